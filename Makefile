@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+
+.PHONY: demo test lint lock
+
+demo: .venv/demo.stamp
+	$(BIN)/explorer demo
+
+test: .venv/dev.stamp
+	$(BIN)/pytest --numprocesses 2
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lock: $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+		pyproject.toml --output-file requirements.lock
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/demo.stamp: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) ".[report]"
+	touch $@
+
+.venv/dev.stamp: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) ".[dev]"
+	touch $@

@@ -1,0 +1,1 @@
+"""The problem, the options and the records that every other layer shares."""

@@ -1,0 +1,42 @@
+"""The package's errors, and the wording that they share."""
+
+import difflib
+import logging
+from collections.abc import Iterable
+
+
+class ExplorerError(Exception):
+    """The base of every error that the package raises on purpose."""
+
+
+class InputError(ExplorerError, ValueError):
+    """Bad input or usage; the message names the place and the cause."""
+
+
+class StoreError(ExplorerError):
+    """The database could not be read or written.
+
+    When a solve finished but could not be stored, `result` holds its answer.
+    """
+
+    result: object = None
+
+
+def notice(message: str) -> None:
+    """Tell the user something that is no error, through the `explorer` logger."""
+    logging.getLogger("explorer").warning("%s", message)
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """The first few names, and how many more there are."""
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more if texts else "none"
+
+
+def unknown(kind: str, name: object, known: Iterable[object]) -> str:
+    """Say that `name` is not a known `kind`, with the nearest one and what does exist."""
+    texts = [str(each) for each in known]
+    nearest = difflib.get_close_matches(str(name)[:200], texts[:10_000], n=1)
+    hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
+    return f"unknown {kind} {name!r}{hint} (known: {listing(texts)})"

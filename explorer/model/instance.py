@@ -1,0 +1,140 @@
+"""A shortest path problem with resource constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model.maps import Map, MapSpec
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from numpy.typing import ArrayLike
+
+NodeId: TypeAlias = str | int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """An immutable network. Make one with `explorer.read`, `from_arrays` or `from_networkx`.
+
+    Arcs keep the order in which they were given: arc a runs from `nodes[tail[a]]` to `nodes[head[a]]`.
+    """
+
+    name: str
+    nodes: tuple[NodeId, ...]
+    resources: tuple[str, ...]
+    tail: Ints
+    head: Ints
+    cost: Floats
+    elementary: bool
+    # The rest is in the package's own units, positions and millionths, and is not public.
+    _source: int
+    _sink: int
+    _lower: Fixed
+    _upper: Fixed
+    _use: Fixed
+    _maps: Mapping[tuple[int, int], Map]
+    _at_least: Mapping[int, int]
+    _derived: dict[object, Any] = field(default_factory=dict)
+    """What was computed from everything but the costs; `with_costs` shares it."""
+
+    def __post_init__(self) -> None:
+        for array in (self.tail, self.head, self.cost, self._lower, self._upper, self._use):
+            array.flags.writeable = False
+
+    @property
+    def source(self) -> NodeId:
+        return self.nodes[self._source]
+
+    @property
+    def sink(self) -> NodeId:
+        return self.nodes[self._sink]
+
+    @classmethod
+    def from_arrays(
+        cls,
+        tail: ArrayLike,
+        head: ArrayLike,
+        cost: ArrayLike,
+        use: ArrayLike | None = None,
+        *,
+        source: NodeId,
+        sink: NodeId,
+        nodes: Sequence[NodeId] | None = None,
+        resources: Sequence[str] | None = None,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = np.inf,
+        maps: Mapping[tuple[int, str], MapSpec] = MappingProxyType({}),
+        at_least: Mapping[str, float] = MappingProxyType({}),
+        elementary: bool = False,
+        name: str = "instance",
+    ) -> Instance:
+        """Build from one entry per arc.
+
+        `tail` and `head` are positions in `nodes` (by default 0, 1, 2...), `source` and `sink` are ids.
+        `use` has a column per resource; `lower` and `upper` broadcast to nodes × resources.
+        `maps[arc, resource]` replaces that use by a reset, points or a non-decreasing callable.
+        """
+        from explorer.model import validation as check
+        from explorer.model.fixed import Converter
+
+        tails, heads, ids = check.arcs_and_nodes(tail, head, nodes)
+        uses, names = check.uses_and_resources(use, resources, len(ids), len(tails))
+        places = check.Places(ids, names, tails, heads)
+        ends = check.ends(ids, source, sink)
+        convert = Converter()
+        lowers, uppers = check.windows(lower, upper, places, convert)
+        extensions = check.maps(maps, places, convert)
+        for key in extensions:
+            uses[key] = 0
+        return cls(
+            check.text(name, "name"),
+            ids,
+            names,
+            tails,
+            heads,
+            check.costs(cost, places),
+            bool(elementary),
+            *ends,
+            lowers,
+            uppers,
+            convert(uses, places.use),
+            extensions,
+            check.minimums(at_least, extensions, places, convert),
+        )
+
+    @classmethod
+    def from_networkx(
+        cls, graph: nx.DiGraph, source: NodeId | None = None, sink: NodeId | None = None, **settings: Any
+    ) -> Instance:
+        """Build from a directed graph or multigraph whose attributes follow the JSON format, or cspy's."""
+        from explorer.model.graphs import from_networkx
+
+        return from_networkx(graph, source, sink, **settings)
+
+    def to_networkx(self) -> nx.MultiDiGraph:
+        """The network as a graph that `from_networkx` reads back."""
+        from explorer.model.graphs import to_networkx
+
+        return to_networkx(self)
+
+    def with_costs(self, cost: ArrayLike) -> Instance:
+        """The same network with a new cost per arc. Nothing else is copied or prepared again."""
+        from explorer.model import validation as check
+
+        return replace(self, cost=check.costs(cost, check.Places.of(self)))
+
+    def __reduce__(self) -> tuple[type[Instance], tuple[Any, ...]]:
+        return Instance, tuple(getattr(self, f.name) for f in fields(self) if f.name != "_derived")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: {len(self.nodes):,} nodes, {len(self.tail):,} arcs, "
+            f"resources {list(self.resources)}>"
+        )

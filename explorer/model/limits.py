@@ -1,0 +1,9 @@
+"""The stated limits on an instance."""
+
+MAX_NODES = 10_000_000
+MAX_ARCS = 100_000_000
+MAX_RESOURCES = 256
+MAX_VALUES = 500_000_000
+"""(nodes + arcs) × resources."""
+MAX_RESOURCE = 999_999_999_999
+MAX_COST = 1e15

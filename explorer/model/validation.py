@@ -1,0 +1,200 @@
+"""The checks that every instance passes, whatever it was read from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from explorer.model import limits
+from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model.errors import InputError, unknown
+from explorer.model.fixed import Converter, complaint, to_number
+from explorer.model.maps import Map, MapSpec, parse_map
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from explorer.model.instance import Instance, NodeId
+
+
+class Places(NamedTuple):
+    """Names a node or an arc in a message. Arcs are numbered from 0, in the order given."""
+
+    nodes: tuple[NodeId, ...]
+    resources: tuple[str, ...]
+    tail: Ints
+    head: Ints
+
+    @classmethod
+    def of(cls, instance: Instance) -> Places:
+        return cls(instance.nodes, instance.resources, instance.tail, instance.head)
+
+    def arc(self, arc: int) -> str:
+        return f"arc {arc} ({self.nodes[self.tail[arc]]!r} -> {self.nodes[self.head[arc]]!r})"
+
+    def use(self, arc: int, resource: int) -> str:
+        return f"{self.arc(arc)}, use of {self.resources[resource]!r}"
+
+    def window(self, node: int, resource: int) -> str:
+        return f"node {self.nodes[node]!r}, window of {self.resources[resource]!r}"
+
+    def resource(self, name: str, place: str) -> int:
+        if name not in self.resources:
+            raise InputError(f"{place}: {unknown('resource', name, self.resources)}")
+        return self.resources.index(name)
+
+
+def size(nodes: int = 0, arcs: int = 0, resources: int = 0) -> None:
+    """Refuse a network past the limits. Readers call this before they allocate."""
+    for count, limit, what in (
+        (nodes, limits.MAX_NODES, "nodes"),
+        (arcs, limits.MAX_ARCS, "arcs"),
+        (resources, limits.MAX_RESOURCES, "resources"),
+        ((nodes + arcs) * resources, limits.MAX_VALUES, "resource values"),
+    ):
+        if count > limit:
+            raise InputError(f"{count:,} {what} is past the limit of {limit:,}")
+
+
+def text(value: object, place: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{place}: expected text, found {value!r}")
+    try:
+        value.encode()
+    except UnicodeEncodeError:
+        raise InputError(f"{place}: {value!r} is not valid Unicode") from None
+    return str(value)
+
+
+def numbers(values: ArrayLike, place: str) -> Floats:
+    """A copy as doubles, so that the caller's array may change afterwards."""
+    try:
+        return np.array(values, dtype=np.float64, order="C")
+    except OverflowError:
+        raise InputError(f"{place}: a number is out of range") from None
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{place}: expected an array of numbers ({error})") from None
+
+
+def arcs_and_nodes(
+    tail: ArrayLike, head: ArrayLike, nodes: Sequence[NodeId] | None
+) -> tuple[Ints, Ints, tuple[NodeId, ...]]:
+    tails, heads = numbers(tail, "tail"), numbers(head, "head")
+    if tails.ndim != 1 or tails.shape != heads.shape:
+        raise InputError(f"tail and head need one entry per arc, not shapes {tails.shape} and {heads.shape}")
+    count = limits.MAX_NODES if nodes is None else len(nodes)
+    size(count, len(tails))
+    for name, positions in (("tail", tails), ("head", heads)):
+        bad = np.flatnonzero(~((positions >= 0) & (positions < count) & (positions == np.floor(positions))))
+        if len(bad):
+            raise InputError(f"arc {bad[0]}: {name} {positions[bad[0]]:g} is not the position of a node")
+    if nodes is None:
+        ids: tuple[NodeId, ...] = tuple(range(int(max(tails.max(initial=0), heads.max(initial=0))) + 1))
+    else:
+        ids = tuple(_node_id(node, at) for at, node in enumerate(nodes))
+        _distinct(ids, "node id")
+    return tails.astype(np.int32), heads.astype(np.int32), ids
+
+
+def _node_id(node: object, at: int) -> NodeId:
+    if isinstance(node, str):
+        return text(node, f"node {at}")
+    if isinstance(node, bool) or not isinstance(node, int | np.integer):
+        raise InputError(f"node {at}: an id is a string or an integer, not {node!r}")
+    if not -(2**63) <= node < 2**63:
+        raise InputError(f"node {at}: an integer id must fit 64 bits; write it as a string")
+    return int(node)
+
+
+def _distinct(names: Sequence[object], what: str) -> None:
+    # Compared as text, as the store shows them: 1 and "1" would be one node there.
+    seen: dict[str, int] = {}
+    for at, name in enumerate(names):
+        if seen.setdefault(str(name), at) != at:
+            raise InputError(f"repeated {what} {name!r}, at positions {seen[str(name)]} and {at}")
+
+
+def uses_and_resources(
+    use: ArrayLike | None, resources: Sequence[str] | None, nodes: int, arcs: int
+) -> tuple[Floats, tuple[str, ...]]:
+    count = 0 if resources is None else len(resources)
+    size(nodes, arcs, count)
+    uses = np.zeros((arcs, count)) if use is None else numbers(use, "use")
+    if uses.ndim == 1:
+        uses = uses.reshape(len(uses), 1 if len(uses) else count)
+    if resources is None:
+        resources = [f"r{r}" for r in range(uses.shape[1] if uses.ndim else 0)]
+        size(nodes, arcs, len(resources))
+    names = tuple(text(name, "resources") for name in resources)
+    _distinct(names, "resource")
+    if uses.shape != (arcs, len(names)):
+        raise InputError(f"use has shape {uses.shape}; arcs × resources is {(arcs, len(names))}")
+    return uses, names
+
+
+def ends(nodes: tuple[NodeId, ...], source: NodeId, sink: NodeId) -> tuple[int, int]:
+    texts = [str(node) for node in nodes]
+    for name, node in (("source", source), ("sink", sink)):
+        if str(node) not in texts:
+            raise InputError(f"{name}: {unknown('node', node, nodes)}")
+    if str(source) == str(sink):
+        raise InputError(f"source and sink are both {source!r}; for a round trip, make the sink a copy of it")
+    return texts.index(str(source)), texts.index(str(sink))
+
+
+def costs(cost: ArrayLike, places: Places) -> Floats:
+    values = numbers(cost, "cost")
+    if values.shape != places.tail.shape:
+        raise InputError(f"cost has shape {values.shape}; there are {len(places.tail):,} arcs")
+    if not (values.min(initial=0) >= -limits.MAX_COST and values.max(initial=0) <= limits.MAX_COST):
+        arc = int(np.argmin(np.abs(values) <= limits.MAX_COST))
+        raise InputError(f"{places.arc(arc)}, cost: {complaint(values[arc], limits.MAX_COST)}")
+    return values
+
+
+def windows(lower: ArrayLike, upper: ArrayLike, places: Places, convert: Converter) -> tuple[Fixed, Fixed]:
+    shape = (len(places.nodes), len(places.resources))
+    bounds = []
+    for name, given in (("lower", lower), ("upper", upper)):
+        values = numbers(given, name)
+        if values.shape == shape[:1] and shape[1] == 1:
+            values = values[:, None]
+        try:
+            values = np.ascontiguousarray(np.broadcast_to(values, shape))
+        except ValueError:
+            raise InputError(f"{name} has shape {values.shape}; nodes × resources is {shape}") from None
+        bounds.append(convert(values, places.window, unbounded=name == "upper"))
+    lowers, uppers = bounds
+    for node, resource in np.argwhere(lowers > uppers)[:1]:
+        window = [to_number(lowers[node, resource]), to_number(uppers[node, resource])]
+        raise InputError(f"{places.window(node, resource)}: {window} is inverted, lower above upper")
+    return lowers, uppers
+
+
+def maps(
+    given: Mapping[tuple[int, str], MapSpec], places: Places, convert: Converter
+) -> dict[tuple[int, int], Map]:
+    parsed = {}
+    for key, spec in given.items():
+        if not (isinstance(key, tuple) and len(key) == 2 and key[0] in range(len(places.tail))):
+            raise InputError(f"maps: the key {key!r} is not (position of an arc, resource)")
+        arc = int(key[0])
+        resource = places.resource(key[1], places.arc(arc))
+        parsed[arc, resource] = parse_map(spec, places.use(arc, resource), convert)
+    return dict(sorted(parsed.items()))
+
+
+def minimums(
+    given: Mapping[str, float], mapped: Mapping[tuple[int, int], Map], places: Places, convert: Converter
+) -> dict[int, int]:
+    positions = [places.resource(name, "at_least") for name in given]
+    values = numbers(list(given.values()), "at_least")
+    if values.ndim != 1:
+        raise InputError("at_least: each minimum is one number")
+    fixed = convert(values, lambda at: f"at_least, {places.resources[positions[at]]!r}")
+    for arc, resource in mapped if positions else ():
+        if resource in positions:
+            raise InputError(f"{places.use(arc, resource)}: a resource with a map has no total for at_least")
+    return dict(sorted(zip(positions, fixed.tolist(), strict=True)))
