@@ -7,3 +7,6 @@ MAX_VALUES = 500_000_000
 """(nodes + arcs) × resources."""
 MAX_RESOURCE = 999_999_999_999
 MAX_COST = 1e15
+MAX_FILE_BYTES = 2 * 2**30
+"""Of a file, and of what a workbook unpacks to."""
+MAX_NESTING = 32

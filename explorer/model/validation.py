@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from decimal import Decimal
+from numbers import Real
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -66,6 +69,12 @@ def text(value: object, place: str) -> str:
     except UnicodeEncodeError:
         raise InputError(f"{place}: {value!r} is not valid Unicode") from None
     return str(value)
+
+
+def number(value: object, place: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{place}: expected a number, found {reprlib.repr(value)}")
+    return float(numbers(cast("ArrayLike", value), place))
 
 
 def numbers(values: ArrayLike, place: str) -> Floats:

@@ -1,0 +1,169 @@
+"""The document: a network as the dicts and lists of the JSON format."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import Any, TypeAlias
+
+import numpy as np
+from msgspec import UNSET, Struct, UnsetType
+
+from explorer.model import validation
+from explorer.model.arrays import Floats, Ints
+from explorer.model.draft import Draft
+from explorer.model.errors import InputError, unknown
+from explorer.model.fixed import NO_BOUND, to_number
+from explorer.model.instance import Instance, NodeId
+from explorer.model.maps import MapSpec, Points
+from explorer.model.schema import conform
+
+Windows: TypeAlias = dict[str, tuple[float, float | None]]
+
+
+# A key that was left out stays UNSET, so that a document encodes to as many keys as it was read from.
+class Node(Struct, forbid_unknown_fields=True, gc=False):
+    id: NodeId
+    windows: Windows | UnsetType = UNSET
+
+
+class Arc(Struct, forbid_unknown_fields=True, gc=False):
+    tail: NodeId
+    head: NodeId
+    cost: float
+    use: dict[str, Any] | UnsetType = UNSET
+
+
+class Document(Struct, forbid_unknown_fields=True, kw_only=True):
+    name: str | UnsetType = UNSET
+    resources: list[str] | UnsetType = UNSET
+    source: NodeId | UnsetType = UNSET
+    sink: NodeId | UnsetType = UNSET
+    elementary: bool | UnsetType = UNSET
+    at_least: dict[str, float] | UnsetType = UNSET
+    windows: Windows | UnsetType = UNSET
+    nodes: list[Node] | UnsetType = UNSET
+    arcs: list[Arc]
+
+
+def from_document(document: object, name: str = "instance") -> Instance:
+    """Build from a `Document` or its plain dicts and lists. `name` serves when it has none."""
+    return draft(document if isinstance(document, Document) else conform(document, Document)).build(name)
+
+
+def draft(document: Document) -> Draft:
+    arcs, resources = document.arcs, document.resources or []
+    nodes = document.nodes
+    if nodes is UNSET:
+        nodes = [Node(end) for end in dict.fromkeys(end for arc in arcs for end in (arc.tail, arc.head))]
+    validation.size(len(nodes), len(arcs), len(resources))
+    ids = tuple(node.id for node in nodes)
+    tail = _positions([arc.tail for arc in arcs], ids, "tail")
+    head = _positions([arc.head for arc in arcs], ids, "head")
+    places = validation.Places(ids, tuple(resources), tail, head)
+    use, maps = _uses([arc.use or {} for arc in arcs], places)
+    return Draft(
+        ids,
+        resources,
+        tail,
+        head,
+        validation.numbers([arc.cost for arc in arcs], "cost"),
+        use,
+        *_windows(document.windows or {}, nodes, places),
+        source=None if document.source is UNSET else document.source,
+        sink=None if document.sink is UNSET else document.sink,
+        maps=maps,
+        at_least=document.at_least or {},
+        elementary=document.elementary or False,
+        name=None if document.name is UNSET else document.name,
+    )
+
+
+def _positions(ends: list[NodeId], ids: tuple[NodeId, ...], key: str) -> Ints:
+    index: dict[NodeId, int] = {node: at for at, node in enumerate(ids)}
+    strangers = set(ends) - index.keys()
+    if strangers:
+        # 7 and "7" are one node, as they are in the store.
+        texts = {str(node): at for node, at in index.items()}
+        index |= {end: texts[str(end)] for end in strangers if str(end) in texts}
+    try:
+        return np.array([index[end] for end in ends], dtype=np.int32)
+    except KeyError as error:
+        (end,) = error.args
+        raise InputError(f"arcs[{ends.index(end)}].{key}: {unknown('node', end, ids)}") from None
+
+
+def _uses(
+    uses: Sequence[Mapping[str, Any]], places: validation.Places
+) -> tuple[Floats, dict[tuple[int, str], MapSpec]]:
+    if not set(chain.from_iterable(uses)) <= set(places.resources):
+        for arc, use in enumerate(uses):
+            for name in use:
+                places.resource(name, places.arc(arc))
+    table = np.zeros((len(uses), len(places.resources)))
+    maps = {}
+    for r, name in enumerate(places.resources):
+        column = [use.get(name, 0.0) for use in uses]
+        if not set(map(type, column)) <= {int, float}:
+            for arc, value in enumerate(column):
+                if callable(value) or isinstance(value, Mapping):
+                    maps[arc, name], column[arc] = value, 0.0
+                else:
+                    column[arc] = validation.number(value, places.use(arc, r))
+        table[:, r] = validation.numbers(column, f"use of {name!r}")
+    return table, maps
+
+
+def _windows(shared: Windows, nodes: list[Node], places: validation.Places) -> tuple[Floats, Floats]:
+    bounds = np.empty((len(nodes), len(places.resources), 2))
+    bounds[:] = 0, np.inf
+    for name, (lower, upper) in shared.items():
+        bounds[:, places.resource(name, "windows")] = lower, np.inf if upper is None else upper
+    for at, node in enumerate(nodes):
+        for name, (lower, upper) in (node.windows or {}).items():
+            r = places.resource(name, f"node {node.id!r}, windows")
+            bounds[at, r] = lower, np.inf if upper is None else upper
+    return bounds[:, :, 0], bounds[:, :, 1]
+
+
+def to_document(instance: Instance, *, callables: bool = False) -> dict[str, Any]:
+    """Plain dicts and lists that `from_document` reads back. A callable map is an error unless allowed."""
+    ids, names = instance.nodes, instance.resources
+    document: dict[str, Any] = {
+        "name": instance.name,
+        "resources": list(names),
+        "source": instance.source,
+        "sink": instance.sink,
+    }
+    if instance.elementary:
+        document["elementary"] = True
+    if instance._at_least:
+        document["at_least"] = {names[r]: to_number(least) for r, least in instance._at_least.items()}
+    nodes: list[dict[str, Any]] = [{"id": node} for node in ids]
+    for r, name in enumerate(names):
+        bounds = list(zip(instance._lower[:, r].tolist(), instance._upper[:, r].tolist(), strict=True))
+        owners = nodes if len(set(bounds)) > 1 else [document]
+        for owner, (lower, upper) in zip(owners, bounds, strict=False):
+            if (lower, upper) != (0, NO_BOUND):
+                window = [to_number(lower), None if upper == NO_BOUND else to_number(upper)]
+                owner.setdefault("windows", {})[name] = window
+    return document | {"nodes": nodes, "arcs": _arcs(instance, callables)}
+
+
+def _arcs(instance: Instance, callables: bool) -> list[dict[str, Any]]:
+    ids, names = instance.nodes, instance.resources
+    arcs: list[dict[str, Any]] = [
+        {"tail": ids[tail], "head": ids[head], "cost": int(cost) if cost.is_integer() else cost}
+        for tail, head, cost in zip(
+            instance.tail.tolist(), instance.head.tolist(), instance.cost.tolist(), strict=True
+        )
+    ]
+    for r, name in enumerate(names):
+        for entry, use in zip(arcs, instance._use[:, r].tolist(), strict=True):
+            if use:
+                entry.setdefault("use", {})[name] = to_number(use)
+    for (arc, r), extension in instance._maps.items():
+        if not (callables or isinstance(extension, Points)):
+            place = validation.Places.of(instance).use(arc, r)
+            raise InputError(f"{place}: a Python callable cannot be written as JSON; give it as points")
+        spec = extension.spec() if isinstance(extension, Points) else extension
+        arcs[arc].setdefault("use", {})[names[r]] = spec
+    return arcs

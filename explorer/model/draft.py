@@ -1,0 +1,87 @@
+"""What a reader found, before the user's overrides and the checks that make it an instance."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from explorer.model import validation
+from explorer.model.arrays import Array, Floats
+from explorer.model.errors import InputError, unknown
+from explorer.model.instance import Instance, NodeId
+from explorer.model.maps import MapSpec
+
+
+@dataclass
+class Draft:
+    """The arguments of `Instance.from_arrays`, with `lower` and `upper` at their full shape."""
+
+    nodes: Sequence[NodeId]
+    resources: Sequence[str]
+    tail: Array
+    head: Array
+    cost: Floats
+    use: Floats
+    lower: Floats
+    upper: Floats
+    source: NodeId | None = None
+    sink: NodeId | None = None
+    maps: Mapping[tuple[int, str], MapSpec] = field(default_factory=dict)
+    at_least: Mapping[str, float] = field(default_factory=dict)
+    elementary: bool = False
+    name: str | None = None
+
+    def build(
+        self,
+        name: str = "instance",
+        *,
+        source: NodeId | None = None,
+        sink: NodeId | None = None,
+        limit: Mapping[str, float] | None = None,
+        at_least: Mapping[str, float] | None = None,
+        elementary: bool | None = None,
+    ) -> Instance:
+        """`name` serves when the draft has none; the keywords win over what it holds."""
+        source = self.source if source is None else source
+        sink = self.sink if sink is None else sink
+        if source is None or sink is None:
+            missing = "source" if source is None else "sink"
+            raise InputError(f"no {missing} is given: name it with --{missing} ({missing}= in Python)")
+        return Instance.from_arrays(
+            self.tail,
+            self.head,
+            self.cost,
+            self.use,
+            source=source,
+            sink=sink,
+            nodes=self.nodes,
+            resources=self.resources,
+            lower=self.lower,
+            upper=self._limited(limit, sink) if limit else self.upper,
+            maps=self.maps,
+            at_least={**self.at_least, **(at_least or {})},
+            elementary=self.elementary if elementary is None else elementary,
+            name=name if self.name is None else self.name,
+        )
+
+    def _limited(self, limits: Mapping[str, float], sink: NodeId) -> Floats:
+        """The upper bounds, with no node's above its resource's limit."""
+        upper = self.upper.copy()
+        for name, given in limits.items():
+            if name not in self.resources:
+                raise InputError(f"limit: {unknown('resource', name, self.resources)}")
+            r = self.resources.index(name)
+            limit = validation.number(given, f"limit of {name!r}")
+            if np.isnan(limit):
+                raise InputError(f"limit of {name!r}: NaN is not a number")
+            # A node that opens after the limit keeps its opening time: while the resource
+            # cannot fall, no path through it meets the limit at the sink.
+            falls = (self.use[:, r] < 0).any() or any(key[1] == name for key in self.maps)
+            for node in np.flatnonzero(self.lower[:, r] > limit):
+                if falls or str(self.nodes[node]) == str(sink):
+                    raise InputError(
+                        f"limit of {name!r}: {limit:g} is below the lower bound "
+                        f"{self.lower[node, r]:g} of node {self.nodes[node]!r}"
+                    )
+            upper[:, r] = np.minimum(upper[:, r], np.maximum(limit, self.lower[:, r]))
+        return upper
