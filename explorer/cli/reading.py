@@ -6,9 +6,71 @@ from typing import Any
 
 import click
 
+
+def _assignments(values: tuple[str, ...], form: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for value in values:
+        name, _, content = (part.strip() for part in value.rpartition("="))
+        if not (name and content):
+            raise click.BadParameter(f"expected {form}, found {value!r}")
+        if name in pairs:
+            raise click.BadParameter(f"{name!r} is given twice")
+        pairs[name] = content
+    return pairs
+
+
+def _amounts(_context: object, _option: object, values: tuple[str, ...]) -> dict[str, float | str] | None:
+    amounts: dict[str, float | str] = {}
+    for name, text in _assignments(values, "RESOURCE=VALUE, such as time=480").items():
+        try:
+            amounts[name] = float(text)
+        except ValueError:
+            amounts[name] = text  # perhaps a time, whose unit only the reader knows
+    return amounts or None
+
+
+def _windows(_context: object, _option: object, values: tuple[str, ...]) -> dict[str, list[str]] | None:
+    form = "RESOURCE=LOWER,UPPER, such as time=opens,closes or load=,capacity"
+    windows = {name: text.split(",") for name, text in _assignments(values, form).items()}
+    if any(len(columns) != 2 for columns in windows.values()):
+        raise click.BadParameter(f"expected {form}")
+    return {name: [column.strip() for column in columns] for name, columns in windows.items()} or None
+
+
+def _names(_context: object, _option: object, value: str | None) -> list[str] | None:
+    return None if value is None else [name.strip() for name in value.split(",") if name.strip()]
+
+
+_AMOUNTS = {"metavar": "RESOURCE=VALUE", "multiple": True, "callback": _amounts}
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "source": {"metavar": "NODE", "help": "Where paths start; replaces the file's."},
-    "sink": {"metavar": "NODE", "help": "Where paths end; replaces the file's."},
+    "source": {"metavar": "NODE", "help": "Where paths start."},
+    "sink": {"metavar": "NODE", "help": "Where paths end."},
+    "limit": {**_AMOUNTS, "help": "An upper bound at every node. May be repeated."},
+    "at_least": {**_AMOUNTS, "help": "A minimum on a path's total use. May be repeated."},
+    "elementary": {"is_flag": True, "help": "Let no path visit a node twice."},
+    "nodes": {"metavar": "FILE", "help": "A table of the nodes and their windows."},
+    "tail_column": {"metavar": "NAME", "help": "The column where arcs start."},
+    "head_column": {"metavar": "NAME", "help": "The column where arcs end."},
+    "cost_column": {"metavar": "NAME", "help": "The column of costs."},
+    "id_column": {"metavar": "NAME", "help": "The column of ids in the table of nodes."},
+    "resources": {
+        "metavar": "NAME,...",
+        "callback": _names,
+        "help": "The columns of resources. By default, all other columns of numbers.",
+    },
+    "window": {
+        "metavar": "RESOURCE=LOWER,UPPER",
+        "multiple": True,
+        "callback": _windows,
+        "help": "The columns that bound a resource in the table of nodes. May be repeated.",
+    },
+    "sheet": {"metavar": "NAME", "help": "The workbook's sheet of arcs."},
+    "nodes_sheet": {"metavar": "NAME", "help": "The workbook's sheet of nodes."},
+    "decimal": {"type": click.Choice(["point", "comma"]), "help": "The decimal mark of a table."},
+    "clock_unit": {
+        "type": click.Choice(["seconds", "minutes", "hours"]),
+        "help": "The unit in which times such as 08:30 are counted. By default, minutes.",
+    },
     "encoding": {"metavar": "NAME", "help": "The text's encoding, such as cp1250."},
 }
 

@@ -1,24 +1,47 @@
 """Networks from files, recognised by their content, and back to JSON."""
 
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from explorer.formats import orlib, strict_json
-from explorer.formats.text import File, naming, read_text
-from explorer.model.document import Document, draft, from_document, to_document
+from explorer.formats.options import Options
+from explorer.formats.recognise import load
+from explorer.formats.text import File, naming
+from explorer.model.clock import Clock
+from explorer.model.document import from_document, to_document
 from explorer.model.instance import Instance
 
 __all__ = ["dumps", "from_document", "read", "to_document"]
 
 
-def read(path: File, *, encoding: str | None = None, **options: Any) -> Instance:
-    """Read a network in any of the formats of docs/input.md."""
+def read(path: File, **options: Any) -> Instance:
+    """Read JSON, the OR-Library's RCSP format, GraphML, or a table in CSV, TSV, Parquet or xlsx.
+
+    The options are the command line's flags, as docs/input.md lists them:
+    `read("arcs.csv", nodes="nodes.csv", source="A", sink="B", limit={"time": 480})`.
+    """
+    given = Options.of(options)
+    clock = Clock(given.clock_unit)
     with naming(path):
-        text = read_text(path, encoding)
-        found = orlib.parse(text) if orlib.HEADER.match(text) else draft(strict_json.decode(text, Document))
-        return found.build(Path(path).stem, **options)
+        found, given = load(path, given, clock)
+        return found.build(
+            os.fsencode(Path(path).stem).decode(errors="replace"),
+            source=given.source,
+            sink=given.sink,
+            limit=_amounts(given.limit, "--limit", clock),
+            at_least=_amounts(given.at_least, "--at-least", clock),
+            elementary=given.elementary,
+        )
+
+
+def _amounts(given: Mapping[str, float | str] | None, flag: str, clock: Clock) -> dict[str, float]:
+    return {
+        name: clock.value(value, name, f"{flag} {name}") if isinstance(value, str) else value
+        for name, value in (given or {}).items()
+    }
 
 
 def dumps(instance: Instance) -> str:

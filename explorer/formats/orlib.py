@@ -1,24 +1,31 @@
 """The OR-Library's RCSP format (Beasley and Christofides, 1989), whose limits bind a path's totals."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from explorer.model import limits, validation
-from explorer.model.arrays import Array, Floats
+from explorer.formats.options import Options
+from explorer.model import limits, totals, validation
+from explorer.model.arrays import Floats
 from explorer.model.draft import Draft
 from explorer.model.errors import InputError
-from explorer.model.fixed import SCALE, complaint
+from explorer.model.fixed import complaint
 
-HEADER = re.compile(r"\s*([0-9]{1,99})\s+([0-9]{1,99})\s+([0-9]{1,99})(?!\S)")
-_NUMBER = re.compile(
-    r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)", re.IGNORECASE
-)
+_HEADER = re.compile(r"\s*([0-9]{1,99})\s+([0-9]{1,99})\s+([0-9]{1,99})(?!\S)")
+_TITLE = re.compile(r"(?:[ \t]*(?:[^\s0-9].*)?\n){0,20}")
+_NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 
 
-def parse(text: str) -> Draft:
-    header = HEADER.match(text)
+def start(text: str) -> int | None:
+    """Where the three counts are, under any title; None if the text is not in this format."""
+    title = _TITLE.match(text)
+    return title.end() if title and _HEADER.match(text, title.end()) else None
+
+
+def parse(text: str, options: Options) -> Draft:
+    header = _HEADER.match(text)
     if not header:
         raise InputError("line 1: expected the numbers of nodes, arcs and resources")
     n, m, k = map(int, header.groups())
@@ -31,7 +38,7 @@ def parse(text: str) -> Draft:
     ends = arcs[:, :2]
     for arc, end in np.argwhere((ends < 1) | (ends > n) | (ends != np.floor(ends)))[:1]:
         line = _line(text, sizes[-2] + arc * (3 + k) + end)
-        raise InputError(f"line {line}: unknown node {ends[arc, end]:g} (the nodes are 1 to {n})")
+        raise InputError(f"line {line}: unknown node {ends[arc, end]:.12g} (the nodes are 1 to {n})")
     tail, head = (ends.astype(np.int32) - 1).T
     with np.errstate(invalid="ignore", over="ignore"):
         use = arcs[:, 3:] + node_use[tail] + (head == n - 1)[:, None] * node_use[-1]
@@ -40,16 +47,20 @@ def parse(text: str) -> Draft:
         line = _line(text, sizes[-2] + arc * (3 + k))
         raise InputError(f"line {line}, use of {names[r]!r}: {complaint(use[arc, r], limits.MAX_RESOURCE)}")
     lower, upper = np.zeros((n, k)), np.tile(most, (n, 1))
+    found = Draft(range(1, n + 1), names, tail, head, arcs[:, 2], use, lower, upper, source=1, sink=n)
+    found.elementary = bool(options.elementary)
     at_least = {}
     for r, name in enumerate(names):
         if least[r] > most[r]:
-            raise InputError(f"{name}: the lower limit {least[r]:g} is above the upper limit {most[r]:g}")
+            raise InputError(
+                f"{name}: the lower limit {least[r]:.12g} is above the upper limit {most[r]:.12g}"
+            )
         if (use[:, r] < 0).any() or most[r] < 0:
-            lower[:, r], upper[:-1, r] = _floors(n, tail, head, use[:, r], name), np.inf
-        if least[r] != -np.inf and (least[r] != 0 or lower[-1, r] < 0):
+            lower[:, r], upper[:-1, r] = totals.floors(found, r, 0, n - 1), np.inf
+        if least[r] > lower[-1, r]:
             at_least[name] = float(least[r])
         lower[-1, r] = min(lower[-1, r], most[r])
-    return Draft(range(1, n + 1), names, tail, head, arcs[:, 2], use, lower, upper, 1, n, at_least=at_least)
+    return replace(found, at_least=at_least)
 
 
 def _numbers(text: str, expected: int, header: re.Match[str]) -> Floats:
@@ -70,23 +81,3 @@ def _numbers(text: str, expected: int, header: re.Match[str]) -> Floats:
 
 def _line(text: str, word: int) -> int:
     return text.count("\n", 0, next(islice(re.finditer(r"\S+", text), word, None)).start()) + 1
-
-
-def _floors(n: int, tail: Array, head: Array, use: Floats, name: str) -> Floats:
-    """The least total on arrival at each node: as lower bounds, these never make a path wait."""
-    onward = tail != n - 1
-    tail, head, steps = tail[onward], head[onward], np.rint(use[onward] * SCALE)
-    deepest = steps[steps < 0].sum()
-    least = np.full(n, np.inf)
-    least[0] = 0
-    for _ in range(n):
-        before = least.copy()
-        np.minimum.at(least, head, before[tail] + steps)
-        if (least == before).all():
-            return np.minimum(np.floor(least / SCALE), 0)
-        if least.min() < deepest:
-            break
-    raise InputError(
-        f"{name}: a cycle lowers this resource for ever, so no window can express its limits; "
-        "write the network as JSON, with a lower bound at which it stops"
-    )

@@ -38,7 +38,7 @@ def decode(text: str, kind: type[T] = object) -> T:  # type: ignore[assignment]
 
 def _defaults(kind: type) -> bool:
     """Whether decoding fills in a key, whose colon could hide a dropped one."""
-    schema = msgspec.json.encode(msgspec.json.schema(kind))
+    schema = msgspec.json.encode(msgspec.json.schema(kind, schema_hook=lambda _: {"type": "object"}))
     return b'"default":' in schema
 
 

@@ -23,19 +23,17 @@ _MARKS = (
 )
 
 
-class _Located(InputError):
-    """An input error that already names its file."""
-
-
 @contextmanager
 def naming(path: File) -> Iterator[None]:
     """Put the file's name before every input error raised inside, unless it has one."""
     try:
         yield
-    except _Located:
-        raise
     except InputError as error:
-        raise _Located(f"{os.fspath(path)}: {error}") from None
+        if hasattr(error, "_file"):
+            raise
+        error.args = (f"{os.fspath(path)}: {error}",)
+        vars(error)["_file"] = path
+        raise
 
 
 def read_text(path: File, encoding: str | None = None) -> str:

@@ -9,6 +9,7 @@ from msgspec import UNSET, Struct, UnsetType
 
 from explorer.model import validation
 from explorer.model.arrays import Floats, Ints
+from explorer.model.clock import Clock
 from explorer.model.draft import Draft
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import NO_BOUND, to_number
@@ -16,7 +17,7 @@ from explorer.model.instance import Instance, NodeId
 from explorer.model.maps import MapSpec, Points
 from explorer.model.schema import conform
 
-Windows: TypeAlias = dict[str, tuple[float, float | None]]
+Windows: TypeAlias = dict[str, tuple[float | str, float | str | None]]
 
 
 # A key that was left out stays UNSET, so that a document encodes to as many keys as it was read from.
@@ -49,7 +50,8 @@ def from_document(document: object, name: str = "instance") -> Instance:
     return draft(document if isinstance(document, Document) else conform(document, Document)).build(name)
 
 
-def draft(document: Document) -> Draft:
+def draft(document: Document, clock: Clock | None = None) -> Draft:
+    clock = clock or Clock()
     arcs, resources = document.arcs, document.resources or []
     nodes = document.nodes
     if nodes is UNSET:
@@ -59,7 +61,7 @@ def draft(document: Document) -> Draft:
     tail = _positions([arc.tail for arc in arcs], ids, "tail")
     head = _positions([arc.head for arc in arcs], ids, "head")
     places = validation.Places(ids, tuple(resources), tail, head)
-    use, maps = _uses([arc.use or {} for arc in arcs], places)
+    use, maps = _uses([arc.use or {} for arc in arcs], places, clock)
     return Draft(
         ids,
         resources,
@@ -67,7 +69,7 @@ def draft(document: Document) -> Draft:
         head,
         validation.numbers([arc.cost for arc in arcs], "cost"),
         use,
-        *_windows(document.windows or {}, nodes, places),
+        *_windows(document.windows or {}, nodes, places, clock),
         source=None if document.source is UNSET else document.source,
         sink=None if document.sink is UNSET else document.sink,
         maps=maps,
@@ -92,7 +94,7 @@ def _positions(ends: list[NodeId], ids: tuple[NodeId, ...], key: str) -> Ints:
 
 
 def _uses(
-    uses: Sequence[Mapping[str, Any]], places: validation.Places
+    uses: Sequence[Mapping[str, Any]], places: validation.Places, clock: Clock
 ) -> tuple[Floats, dict[tuple[int, str], MapSpec]]:
     if not set(chain.from_iterable(uses)) <= set(places.resources):
         for arc, use in enumerate(uses):
@@ -106,21 +108,31 @@ def _uses(
             for arc, value in enumerate(column):
                 if callable(value) or isinstance(value, Mapping):
                     maps[arc, name], column[arc] = value, 0.0
-                else:
+                elif isinstance(value, str):
+                    column[arc] = clock.value(value, name, places.use(arc, r))
+                elif not isinstance(value, float):
                     column[arc] = validation.number(value, places.use(arc, r))
         table[:, r] = validation.numbers(column, f"use of {name!r}")
     return table, maps
 
 
-def _windows(shared: Windows, nodes: list[Node], places: validation.Places) -> tuple[Floats, Floats]:
+def _windows(
+    shared: Windows, nodes: list[Node], places: validation.Places, clock: Clock
+) -> tuple[Floats, Floats]:
     bounds = np.empty((len(nodes), len(places.resources), 2))
     bounds[:] = 0, np.inf
-    for name, (lower, upper) in shared.items():
-        bounds[:, places.resource(name, "windows")] = lower, np.inf if upper is None else upper
+
+    def fill(rows: int | slice, windows: Windows, place: str) -> None:
+        for name, window in windows.items():
+            bounds[rows, places.resource(name, place)] = [
+                clock.value(end, name, place) if isinstance(end, str) else np.inf if end is None else end
+                for end in window
+            ]
+
+    fill(slice(None), shared, "windows")
     for at, node in enumerate(nodes):
-        for name, (lower, upper) in (node.windows or {}).items():
-            r = places.resource(name, f"node {node.id!r}, windows")
-            bounds[at, r] = lower, np.inf if upper is None else upper
+        if node.windows:
+            fill(at, node.windows, f"node {node.id!r}, windows")
     return bounds[:, :, 0], bounds[:, :, 1]
 
 

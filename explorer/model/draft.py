@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.model import validation
 from explorer.model.arrays import Array, Floats
-from explorer.model.errors import InputError, unknown
+from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.instance import Instance, NodeId
 from explorer.model.maps import MapSpec
 
@@ -42,11 +42,7 @@ class Draft:
         elementary: bool | None = None,
     ) -> Instance:
         """`name` serves when the draft has none; the keywords win over what it holds."""
-        source = self.source if source is None else source
-        sink = self.sink if sink is None else sink
-        if source is None or sink is None:
-            missing = "source" if source is None else "sink"
-            raise InputError(f"no {missing} is given: name it with --{missing} ({missing}= in Python)")
+        source, sink = self.ends(source, sink)
         return Instance.from_arrays(
             self.tail,
             self.head,
@@ -64,6 +60,18 @@ class Draft:
             name=name if self.name is None else self.name,
         )
 
+    def ends(self, source: NodeId | None = None, sink: NodeId | None = None) -> tuple[NodeId, NodeId]:
+        source = self.source if source is None else source
+        sink = self.sink if sink is None else sink
+        if source is not None and sink is not None:
+            return source, sink
+        end, verb, others = (
+            ("source", "enters", self.head) if source is None else ("sink", "leaves", self.tail)
+        )
+        likely = [repr(self.nodes[at]) for at in np.setdiff1d(np.arange(len(self.nodes)), others).tolist()]
+        hint = f"; no arc {verb} {listing(likely, 5)}" if likely else ""
+        raise InputError(f"no {end} is given: name it with --{end} ({end}= in Python){hint}")
+
     def _limited(self, limits: Mapping[str, float], sink: NodeId) -> Floats:
         """The upper bounds, with no node's above its resource's limit."""
         upper = self.upper.copy()
@@ -77,11 +85,13 @@ class Draft:
             # A node that opens after the limit keeps its opening time: while the resource
             # cannot fall, no path through it meets the limit at the sink.
             falls = (self.use[:, r] < 0).any() or any(key[1] == name for key in self.maps)
-            for node in np.flatnonzero(self.lower[:, r] > limit):
+            for node in np.flatnonzero(self.lower[:, r] > limit).tolist():
                 if falls or str(self.nodes[node]) == str(sink):
                     raise InputError(
-                        f"limit of {name!r}: {limit:g} is below the lower bound "
-                        f"{self.lower[node, r]:g} of node {self.nodes[node]!r}"
+                        f"limit of {name!r}: {limit:.12g} is below the lower bound "
+                        f"{self.lower[node, r]:.12g} of node {self.nodes[node]!r}"
                     )
+            if limit > upper[:, r].max(initial=-np.inf):
+                notice(f"the limit of {limit:.12g} on {name!r} changes nothing: every window is tighter")
             upper[:, r] = np.minimum(upper[:, r], np.maximum(limit, self.lower[:, r]))
         return upper

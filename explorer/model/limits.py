@@ -10,3 +10,5 @@ MAX_COST = 1e15
 MAX_FILE_BYTES = 2 * 2**30
 """Of a file, and of what a workbook unpacks to."""
 MAX_NESTING = 32
+MAX_CELLS = 50_000_000
+"""Rows × columns of a worksheet, which is held whole however few cells are filled."""

@@ -19,19 +19,19 @@ _WORDS = {
 }
 
 
-def conform(value: object, kind: type[T]) -> T:
+def conform(value: object, kind: type[T], place: str = "") -> T:
     """`value` as a `kind`, with nothing coerced."""
     try:
         return msgspec.convert(value, kind)
     except msgspec.ValidationError as error:
-        raise mismatch(error, kind) from None
+        raise mismatch(error, kind, place) from None
     except (OverflowError, SystemError):
         raise InputError("a number is out of range") from None
     except UnicodeError:
         raise InputError("a key is not valid Unicode") from None
 
 
-def mismatch(error: msgspec.ValidationError, kind: type) -> InputError:
+def mismatch(error: msgspec.ValidationError, kind: type, place: str = "") -> InputError:
     """msgspec's complaint as ours: the place first, and the nearest known key for an unknown one."""
     parts = re.fullmatch(r"(.*) - at (?:`key` in )?`\$\.?([^`]*)`", str(error), re.DOTALL)
     cause, path = parts.groups() if parts else (str(error), "")
@@ -41,7 +41,7 @@ def mismatch(error: msgspec.ValidationError, kind: type) -> InputError:
         cause = f"the key {key[1]!r} is missing"
     else:
         cause = re.sub(r"`([\w |]+)`", _in_words, cause[0].lower() + cause[1:])
-    return InputError(f"{path or 'top level'}: {cause}")
+    return InputError(f"{place or path or 'top level'}: {cause}")
 
 
 def _in_words(types: re.Match[str]) -> str:

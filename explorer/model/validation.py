@@ -102,12 +102,12 @@ def arcs_and_nodes(
     if nodes is None:
         ids: tuple[NodeId, ...] = tuple(range(int(max(tails.max(initial=0), heads.max(initial=0))) + 1))
     else:
-        ids = tuple(_node_id(node, at) for at, node in enumerate(nodes))
+        ids = tuple(node_id(node, at) for at, node in enumerate(nodes))
         _distinct(ids, "node id")
     return tails.astype(np.int32), heads.astype(np.int32), ids
 
 
-def _node_id(node: object, at: int) -> NodeId:
+def node_id(node: object, at: int) -> NodeId:
     if isinstance(node, str):
         return text(node, f"node {at}")
     if isinstance(node, bool) or not isinstance(node, int | np.integer):

@@ -1,0 +1,75 @@
+"""`explorer inspect`"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+from explorer.cli.common import db_option
+
+from explorer.cli.reading import reading_options
+
+
+@click.command(epilog="\b\nExample:\n  explorer inspect arcs.csv --nodes nodes.csv --source A --sink B")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@reading_options
+@db_option
+def inspect(file: Path, as_json: bool, reading: dict[str, Any], db: Path) -> None:
+    """Summarise a network without solving it."""
+    from explorer.formats import read
+    from explorer.model.summary import summarise
+
+    summary = summarise(read(file, **reading))
+    if as_json:
+        click.echo(json.dumps(summary))
+        return
+    for label, text in _lines(summary):
+        click.echo(f"{label:<10}{text}")
+
+
+def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    nodes, connected = summary["nodes"], summary["connected_nodes"]
+    yield "name", repr(summary["name"])
+    yield (
+        "paths",
+        f"from {summary['source']!r} to {summary['sink']!r}" + ", elementary" * summary["elementary"],
+    )
+    if not connected:
+        yield "nodes", f"{nodes:,}; no arcs lead from the source to the sink"
+    elif connected < nodes:
+        yield "nodes", f"{nodes:,}, of which {connected:,} lie between the source and the sink"
+    else:
+        yield "nodes", f"{nodes:,}"
+    shape = "acyclic" if summary["acyclic"] else "with cycles"
+    yield "arcs", f"{summary['arcs']:,}, {shape}{_if(summary['parallel_arcs'], ', {:,} parallel')}"
+    if summary["arcs"]:
+        negative = _if(summary["negative_cost_arcs"], "; negative on {:,} of the arcs")
+        yield "cost", _span(summary["min_cost"], summary["max_cost"]) + negative
+    for resource in summary["resources"]:
+        yield "resource", f"{resource['name']!r}: {'; '.join(_facts(resource))}"
+    if not summary["resources"]:
+        yield "resource", "none"
+
+
+def _facts(resource: dict[str, Any]) -> Iterator[str]:
+    if resource["min_use"] is not None:
+        yield f"uses {_span(resource['min_use'], resource['max_use'])}"
+    if resource["maps"]:
+        yield f"a map on {resource['maps']:,} of the arcs"
+    if resource["bounded_nodes"]:
+        span = _span(resource["min_lower"], resource["max_upper"])
+        yield f"bounded at {resource['bounded_nodes']:,} of the nodes, within {span}"
+    else:
+        yield "no upper bound"
+    if resource["at_least"] is not None:
+        yield f"at least {resource['at_least']} in total"
+
+
+def _span(low: float, high: float) -> str:
+    return f"{low:.12g} to {high:.12g}"
+
+
+def _if(count: int, form: str) -> str:
+    return form.format(count) if count else ""

@@ -1,0 +1,171 @@
+"""What a column's name says that it holds."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from explorer.formats.options import Options
+from explorer.formats.table import Cell, as_text
+from explorer.model.errors import InputError, listing, unknown
+
+HEADER_ROWS = 100
+"""How far down a header is looked for."""
+
+_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+
+
+def _ends(words: str) -> list[str]:
+    forms = ("{}", "{}node", "{}id", "{}nodeid", "node{}")
+    return [form.format(word) for word in words.split() for form in forms]
+
+
+# A later group of names counts only when no column has an earlier one.
+_NAMES = {
+    "tail": [_ends("tail from"), _ends("source src origin"), [*_ends("start"), "u", "i", "node1"]],
+    "head": [_ends("head to"), _ends("target dst dest destination"), [*_ends("end sink"), "v", "j", "node2"]],
+    "cost": [["cost", "costs", "arccost", "edgecost"], ["weight", "reducedcost", "price"]],
+    "id": [["id", "node", "nodeid"], ["name", "nodename", "vertex", "label"]],
+}
+_LABELS = {
+    "",
+    "id",
+    "no",
+    "arc",
+    "arcid",
+    "edge",
+    "edgeid",
+    "index",
+    "indexlevel0",
+    "key",
+    "unnamed0",
+    "name",
+}
+_SIDES = (
+    "lower|lb|lo|low|min|minimum|earliest|early|open|opens|opening|start|ready|release|from",
+    "upper|ub|hi|high|max|maximum|latest|late|close|closes|closing|end|due|deadline|to|limit",
+)
+_FILLERS = {"window", "windows", "tw", "bound"}
+_UNITS = {
+    "seconds": ("s", "sec", "secs", "second", "seconds"),
+    "minutes": ("min", "mins", "minute", "minutes"),
+    "hours": ("h", "hr", "hrs", "hour", "hours"),
+}
+
+
+def words(name: str) -> list[str]:
+    """In lower case, without punctuation."""
+    text = unicodedata.normalize("NFKC", name[:1000]).lower()
+    return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in text).split()
+
+
+def without_unit(name: str) -> str:
+    return _BRACKETS.sub("", unicodedata.normalize("NFKC", name).strip()).strip() or name
+
+
+def key(name: str) -> str:
+    """The same for `Travel Time (min)`, `travel_time` and `travelTime`."""
+    return "".join(words(without_unit(name)))
+
+
+def matching(name: str, names: Sequence[str]) -> list[int]:
+    """The positions of a name that the user typed: as typed if it is there, else as loosely as needed."""
+    for form in (str.strip, words, key):
+        if found := [at for at, each in enumerate(names) if form(each) == form(name) and form(name)]:
+            return found
+    return []
+
+
+def named(name: str, header: Sequence[str], flag: str) -> int:
+    found = matching(name, header)
+    if not found:
+        raise InputError(f"{flag}: {unknown('column', name, filter(None, header))}")
+    if len(found) > 1:
+        raise InputError(f"{flag}: {len(found)} columns are named {name!r}; rename one")
+    return found[0]
+
+
+def is_label(name: str) -> bool:
+    """Whether a column numbers its rows, and so is no resource."""
+    return key(name) in _LABELS
+
+
+def time_unit(name: str) -> str | None:
+    last = words(name)[-1:]
+    return next((unit for unit, names in _UNITS.items() if set(last) & set(names)), None)
+
+
+def bound(name: str) -> tuple[str, int] | None:
+    """For a window's column, the key of its resource ("" if it names none) and 0 for lower or 1 for upper."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    for text in (without_unit(spaced), spaced):
+        parts = [word for word in words(text) if word not in _FILLERS]
+        for word, rest in ((parts[:1], parts[1:]), (parts[-1:], parts[:-1])):
+            sides = [side for side, names in enumerate(_SIDES) if set(word) & set(names.split("|"))]
+            # "latest start" is an upper bound, and "start max" too: a second such word only qualifies.
+            if sides and not (word[0] in ("start", "end") and _has_side(rest[-1:])):
+                return "".join(rest), sides[0]
+    return None
+
+
+def _has_side(parts: list[str]) -> bool:
+    return any(part in names.split("|") for part in parts for names in _SIDES)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns that a table must have, each with the name that the user gave it, if any."""
+
+    given: dict[str, str | None]
+
+    @classmethod
+    def of_arcs(cls, options: Options) -> "Roles":
+        return cls({"tail": options.tail_column, "head": options.head_column, "cost": options.cost_column})
+
+    @classmethod
+    def of_nodes(cls, options: Options) -> "Roles":
+        return cls({"id": options.id_column})
+
+    def score(self, row: Sequence[Cell]) -> tuple[int, int]:
+        """How much a row looks like the header: the roles that it names, then its filled cells."""
+        names = [as_text(cell) for cell in row[:1000]]
+        return sum(bool(self._candidates(role, names)) for role in self.given), sum(map(bool, names))
+
+    def header_row(self, rows: Iterable[Sequence[Cell]]) -> tuple[tuple[int, int], int]:
+        """The best score and its row. The first row that names every role wins, if it has company."""
+        best = (0, 0), 0
+        for at, row in zip(range(HEADER_ROWS), rows, strict=False):
+            score = self.score(row)
+            if score[0] == len(self.given) and score[1] > 1:
+                return score, at
+            if score > best[0]:
+                best = score, at
+        return best
+
+    def find(self, header: Sequence[str]) -> dict[str, int]:
+        """The position of each role's column."""
+        found = {role: named(name, header, f"--{role}-column") for role, name in self.given.items() if name}
+        for role in self.given:
+            if role in found:
+                continue
+            others = ["" if at in found.values() else name for at, name in enumerate(header)]
+            candidates = self._candidates(role, others)
+            if not candidates:
+                raise InputError(
+                    f"no column is the {role}: name it with --{role}-column "
+                    f"(the columns are: {listing(map(repr, filter(None, header)))})"
+                )
+            if len(candidates) > 1:
+                names = listing(repr(header[at]) for at in candidates)
+                raise InputError(f"the {role} could be any of {names}: choose with --{role}-column")
+            found[role] = candidates[0]
+        if "tail" in found and found["tail"] == found.get("head"):
+            raise InputError("--tail-column and --head-column name the same column")
+        return found
+
+    def _candidates(self, role: str, header: Sequence[str]) -> list[int]:
+        if name := self.given[role]:
+            return matching(name, header)
+        keys = [key(name) for name in header]
+        groups = ([at for at, each in enumerate(keys) if each in names] for names in _NAMES[role])
+        return next(filter(None, groups), [])

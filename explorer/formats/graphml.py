@@ -1,0 +1,117 @@
+"""GraphML, as a table of its edges and a table of its nodes."""
+
+import io
+import re
+from dataclasses import replace
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser, iterparse
+
+from explorer.formats import ids, tabular
+from explorer.formats.options import Options
+from explorer.formats.table import Table
+from explorer.formats.text import File
+from explorer.model import limits, validation
+from explorer.model.clock import Clock
+from explorer.model.draft import Draft
+from explorer.model.errors import InputError, notice
+
+_TAIL, _HEAD, _ID = "edge source", "edge target", "node id"
+_TRUE = ("true", "1")
+
+
+def declared_encoding(data: bytes) -> str | None:
+    declared = re.match(rb"""\s*<\?xml[^>]{0,99}encoding\s*=\s*["']([\w.-]+)""", data[:300])
+    # A declaration that can be read byte by byte is not in UTF-16, whatever it says.
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+
+
+def parse(text: str, path: File, options: Options, clock: Clock) -> Draft:
+    root = _root(text)
+    graphs = root.findall(".//{*}graph")
+    if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
+        raise InputError("GraphML must hold exactly one graph, with no nested graphs and no hyperedges")
+    graph = graphs[0]
+    nodes, edges = graph.findall("{*}node"), graph.findall("{*}edge")
+    validation.size(len(nodes), len(edges))
+    node_rows = _records(root, nodes, "node", {_ID: "id"})
+    arc_rows = _records(root, edges, "edge", {_TAIL: "source", _HEAD: "target"})
+    numbers = list(range(1, len(edges) + 1))
+    directed = "false" if graph.get("edgedefault") == "undirected" else "true"
+    both = [at for at, edge in enumerate(edges) if edge.get("directed", directed).lower() not in _TRUE]
+    if both:
+        notice(f"{path}: each of the {len(both):,} undirected edges is read as an arc in both directions")
+        arc_rows += [arc_rows[at] | {_TAIL: arc_rows[at][_HEAD], _HEAD: arc_rows[at][_TAIL]} for at in both]
+        numbers += [at + 1 for at in both]
+    (settings,) = _records(root, [graph], "graph", {})
+    found = tabular.draft(
+        _table(path, arc_rows, numbers, "edge"),
+        _table(path, node_rows, list(range(1, len(nodes) + 1)), "node"),
+        replace(options, tail_column=_TAIL, head_column=_HEAD, id_column=_ID, decimal="point"),
+        clock,
+        windows_expected=False,
+    )
+    found.name = settings.get("name") or None
+    found.source = ids.clean(settings.get("source", "")) or found.source
+    found.sink = ids.clean(settings.get("sink", "")) or found.sink
+    found.elementary = settings.get("elementary", "").lower() in _TRUE
+    return found
+
+
+def _root(text: str) -> Element:
+    depth = 0
+    try:
+        events = iterparse(io.StringIO(text.lstrip()), ("start", "end"), DefusedXMLParser(encoding="utf-8"))
+        for event, element in events:
+            depth += 1 if event == "start" else -1
+            if depth > limits.MAX_NESTING:
+                raise InputError(f"the nesting is past the limit of {limits.MAX_NESTING} levels")
+            root: Element = element
+    except DefusedXmlException:
+        raise InputError("XML that declares entities is refused, as they can expand without limit") from None
+    except ParseError as error:
+        line, column = error.position
+        line += text[: len(text) - len(text.lstrip())].count("\n")
+        cause = str(error).rpartition(": line")[0]
+        raise InputError(
+            f"line {line}, column {column + 1}: the XML is not valid or is truncated ({cause})"
+        ) from None
+    if root.tag.rpartition("}")[2] != "graphml":
+        raise InputError(f"this XML is not GraphML: its root is <{root.tag.rpartition('}')[2]}>")
+    return root
+
+
+def _records(root: Element, elements: list[Element], kind: str, own: dict[str, str]) -> list[dict[str, str]]:
+    """Each element's `own` attributes, then its data by name."""
+    names, defaults = {}, {}
+    for key in root.iterfind("{*}key"):
+        if key.get("for", "all") in (kind, "all"):
+            names[key.get("id")] = name = key.get("attr.name") or key.get("id", "")
+            if default := key.findtext("{*}default"):
+                defaults[name] = default.strip()
+    records = []
+    for number, element in enumerate(elements, start=1):
+        record = {name: element.get(attribute, "") for name, attribute in own.items()}
+        for data in element:
+            if data.tag.rpartition("}")[2] != "data":
+                continue
+            if data.get("key") not in names:
+                raise InputError(f"{kind} {number}: no <key> for {kind}s has the id {data.get('key')!r}")
+            name = names[data.get("key")]
+            if name in record:
+                raise InputError(f"{kind} {number}: {name!r} is given twice")
+            record[name] = (data.text or "").strip()
+        records.append(record | {name: value for name, value in defaults.items() if name not in record})
+    return records
+
+
+def _table(path: File, records: list[dict[str, str]], numbers: list[int], kind: str) -> Table:
+    if not records:
+        raise InputError(f"the graph has no {kind}s")
+    header = list(dict.fromkeys(name for record in records for name in record))
+    if len(header) * len(records) > limits.MAX_VALUES:
+        raise InputError(f"the {kind}s' attributes are past the limit of {limits.MAX_VALUES:,} values")
+    return Table(
+        path, header, [[record.get(name, "") for record in records] for name in header], numbers, kind
+    )

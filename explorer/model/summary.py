@@ -1,0 +1,75 @@
+"""What can be said of a network without solving it."""
+
+from typing import Any
+
+import numpy as np
+
+from explorer.model.arrays import Flags, Ints
+from explorer.model.fixed import NO_BOUND, to_number
+from explorer.model.instance import Instance
+
+
+def summarise(instance: Instance) -> dict[str, Any]:
+    """The object that `explorer inspect --json` prints."""
+    n, cost = len(instance.nodes), instance.cost
+    onward = instance.tail != instance._sink
+    tail, head = instance.tail[onward], instance.head[onward]
+    useful = _reached(n, tail, head, instance._source) & _reached(n, head, tail, instance._sink)
+    inside = useful[tail] & useful[head]
+    return {
+        "name": instance.name,
+        "nodes": n,
+        "arcs": len(cost),
+        "source": instance.source,
+        "sink": instance.sink,
+        "connected_nodes": int(useful.sum()),
+        "acyclic": _acyclic(n, tail[inside], head[inside]),
+        "elementary": instance.elementary,
+        "parallel_arcs": len(cost) - len(np.unique(instance.tail.astype(np.int64) * n + instance.head)),
+        "negative_cost_arcs": int((cost < 0).sum()),
+        "min_cost": float(cost.min()) if len(cost) else None,
+        "max_cost": float(cost.max()) if len(cost) else None,
+        "resources": [_resource(instance, r) for r in range(len(instance.resources))],
+    }
+
+
+def _resource(instance: Instance, r: int) -> dict[str, Any]:
+    mapped = [arc for arc, resource in instance._maps if resource == r]
+    use, upper = np.delete(instance._use[:, r], mapped), instance._upper[:, r]
+    bounds = upper[upper != NO_BOUND]
+    return {
+        "name": instance.resources[r],
+        "min_use": to_number(use.min()) if len(use) else None,
+        "max_use": to_number(use.max()) if len(use) else None,
+        "maps": len(mapped),
+        "bounded_nodes": len(bounds),
+        "min_lower": to_number(instance._lower[:, r].min()),
+        "max_upper": to_number(bounds.max()) if len(bounds) else None,
+        "at_least": to_number(instance._at_least[r]) if r in instance._at_least else None,
+    }
+
+
+def _successors(n: int, tail: Ints, head: Ints) -> list[list[int]]:
+    heads = head[np.argsort(tail)].tolist()
+    ends = np.bincount(tail, minlength=n).cumsum().tolist()
+    return [heads[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def _reached(n: int, tail: Ints, head: Ints, start: int) -> Flags:
+    successors, seen, stack = _successors(n, tail, head), {start}, [start]
+    while stack:
+        new = set(successors[stack.pop()]) - seen
+        seen |= new
+        stack += new
+    return np.isin(np.arange(n), list(seen))
+
+
+def _acyclic(n: int, tail: Ints, head: Ints) -> bool:
+    successors, entering = _successors(n, tail, head), np.bincount(head, minlength=n).tolist()
+    free = [node for node in range(n) if not entering[node]]
+    for node in free:
+        for successor in successors[node]:
+            entering[successor] -= 1
+            if not entering[successor]:
+                free.append(successor)
+    return len(free) == n
