@@ -1,0 +1,129 @@
+"""How to solve: the algorithms, and which option applies to which."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+from explorer.model.errors import InputError, listing, unknown
+
+REFINING = ("adbs", "adbs-i", "adbs-d", "adbs-l")
+PROJECTING = ("apd-l", "apd-lnd", "ns")
+ALGORITHMS = ("auto", "apd", "apd-nd", "apd-b", *REFINING, *PROJECTING)
+EXACT = ("auto", "apd", "apd-b", "adbs", "adbs-l")
+
+CHOICES = {
+    "multipliers": ("node", "arc"),
+    "strategy": ("1", "2", "3a", "3b", "3c"),
+    "step_rule": ("harmonic", "per-resource", "normalised"),
+}
+_FILTERED = ("gap", "lagrangian_steps", "node_gap")
+_APPLIES = {
+    "gap": ("auto", "apd-b", "adbs-l"),
+    "dominance": ("apd-nd",),
+    "arcs_per_node": ("adbs", "adbs-i", "adbs-d"),
+    "delta": ("adbs-d",),
+    "bound_filter": ("adbs-d",),
+    "finish": ("adbs", "adbs-i", "adbs-d"),
+    "lagrangian_steps": ("adbs-l",),
+    "node_gap": ("adbs-l",),
+    "presplit": REFINING,
+    **dict.fromkeys(("relax", "multipliers", "strategy", "step", "step_rule"), PROJECTING),
+}
+_WHOLE = {"max_iterations": 1, "max_labels": 1, "paths": 1, "arcs_per_node": 1, "lagrangian_steps": 0}
+_REAL = {"time_limit": 0, "gap": 0, "node_gap": 0, "step": 0, "delta": -math.inf}
+_MOST = 2**31 - 2**20
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    """None and False mean "not given". docs/algorithms.md has the meanings and the defaults."""
+
+    algorithm: str = "adbs-l"
+    time_limit: float | None = None
+    max_iterations: int | None = None
+    max_labels: int | None = None
+    gap: float | None = None
+    paths: int | None = None
+    dominance: Sequence[str] | None = None
+    arcs_per_node: int | None = None
+    delta: float | None = None
+    bound_filter: bool = False
+    finish: bool = False
+    lagrangian_steps: int | None = None
+    node_gap: float | None = None
+    presplit: bool = False
+    relax: Sequence[str] | None = None
+    multipliers: str | None = None
+    strategy: str | None = None
+    step: float | None = None
+    step_rule: str | None = None
+
+    @classmethod
+    def of(cls, algorithm: str = "adbs-l", **given: Any) -> "Options":
+        """Build from users' keywords, refusing unknown ones."""
+        for name in given:
+            if name not in NAMES:
+                raise InputError(unknown("option", name, NAMES))
+        return cls(algorithm=algorithm, **given)
+
+    def __post_init__(self) -> None:
+        if self.algorithm not in ALGORITHMS:
+            raise InputError(unknown("algorithm", self.algorithm, ALGORITHMS))
+        for name, value in self.given().items():
+            if not applies(name, self.algorithm, self.bound_filter):
+                also = ", and adbs-d with --bound-filter" if name in _FILTERED else ""
+                raise InputError(
+                    f"{flag(name)} does not apply to {self.algorithm}; it is for {listing(_APPLIES[name])}{also}"
+                )
+            object.__setattr__(self, name, _checked(name, value))
+        if self.finish and self.algorithm == "adbs" and self.arcs_per_node is None:
+            raise InputError("--finish does not apply to adbs without --arcs-per-node: it is exact already")
+
+    def given(self) -> dict[str, Any]:
+        """The options that were set, as JSON values; `Options.of(algorithm, **given)` restores them."""
+        values = ((name, getattr(self, name)) for name in NAMES)
+        return {name: value for name, value in values if value is not None and value is not False}
+
+
+NAMES = tuple(each.name for each in fields(Options) if each.name != "algorithm")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def applies(name: str, algorithm: str, bound_filter: bool = False) -> bool:
+    filtered = algorithm == "adbs-d" and bound_filter and name in _FILTERED
+    return filtered or algorithm in _APPLIES.get(name, ALGORITHMS)
+
+
+def _checked(name: str, value: Any) -> object:
+    if name in CHOICES:
+        if str(value) not in CHOICES[name]:
+            raise InputError(f"{flag(name)}: {unknown('value', value, CHOICES[name])}")
+        return str(value)
+    if name in _WHOLE:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, Integral)
+            or not _WHOLE[name] <= int(value) <= _MOST
+        ):
+            wanted = f"a whole number from {_WHOLE[name]} to {_MOST:,}"
+            raise InputError(f"{flag(name)} must be {wanted}, not {value!r}")
+        return int(value)
+    if name in _REAL:
+        finite = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300  # type: ignore[operator]
+        if not finite or value < _REAL[name]:
+            wanted = "a finite number" + (", 0 or more" if _REAL[name] == 0 else "")
+            raise InputError(f"{flag(name)} must be {wanted}, not {value!r}")
+        return float(value)
+    if name in ("dominance", "relax"):
+        names = [value] if isinstance(value, str) else value
+        if not isinstance(names, list | tuple) or not all(isinstance(each, str) for each in names):
+            raise InputError(f"{flag(name)} must be a list of resources' names, not {value!r}")
+        return tuple(names)
+    if value is not True:
+        raise InputError(f"{flag(name)} must be True or False, not {value!r}")
+    return True

@@ -1,0 +1,182 @@
+"""The plain records that solvers yield and the store writes.
+
+Nodes and arcs are positions in the instance, resources are millionths, and -1 stands for "none".
+Labels, cells and entries of B are numbered from 0 through the whole run.
+Arrays of resources have a column per resource of the round: the instance's, then the hidden ones.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+from explorer.model.arrays import Fixed, Flags, Floats, Ints
+from explorer.model.results import Iteration
+
+Trace: TypeAlias = Literal["full", "summary"]
+Proof: TypeAlias = Literal["closure", "marks", "bounds"]
+
+OUTCOMES = ("split", "bound", "arcs-per-node", "no label", "delta", "node-gap")
+"""What became of an entry of B: its tail's cell was split, or the reason why not."""
+
+
+class Hidden(NamedTuple):
+    """A resource that the solver adds.
+
+    `at_least`: minus the total use of resource `subject`. `visits`: the visits to critical node `subject`.
+    """
+
+    kind: Literal["at_least", "visits"]
+    subject: int
+
+
+class Round(NamedTuple):
+    """The model that the iterations of one round solve."""
+
+    hidden: tuple[Hidden, ...]
+    start: Fixed
+    """The resources of the label at the source."""
+    lower: Fixed
+    upper: Fixed
+    earliest: Fixed
+    """No path reaches the node below this. Meaningless where `reached` is false."""
+    latest: Fixed
+    """No path goes on to the sink from above this. Meaningless where `useful` is false."""
+    reached: Flags
+    useful: Flags
+    compared: Flags
+    """The resources that dominance compares."""
+
+
+class Labels(NamedTuple):
+    label: Ints
+    node: Ints
+    cost: Floats
+    resources: Fixed
+    parent: Ints
+    arc: Ints
+    lagrangian_cost: Floats | None = None
+    """What chapter 4's dominance compares in place of the cost."""
+
+
+class Dominations(NamedTuple):
+    """Labels that left their label set."""
+
+    label: Ints
+    by: Ints
+    """-1: a completion bound ruled it out (`apd-b`), or the next pass began (chapter 4)."""
+
+
+class Cells(NamedTuple):
+    """New cells, with inclusive bounds. A cell leaves the partition when another names it as parent."""
+
+    cell: Ints
+    node: Ints
+    lower: Fixed
+    upper: Fixed
+    parent: Ints
+    entry: Ints
+    """The entry of B that caused the split."""
+
+
+class Marks(NamedTuple):
+    """The cells of G^k that are new, or whose mark changed, at the end of the marking."""
+
+    cell: Ints
+    label: Ints
+
+
+class Entries(NamedTuple):
+    """Entries of B, in the order met: `parent` extended along `arc` is relatively infeasible for `cell`."""
+
+    entry: Ints
+    cell: Ints
+    arc: Ints
+    parent: Ints
+    tail_cell: Ints
+    """λ, the cell that `parent` marks. Either cell may have been made earlier in the same sweep."""
+    outcome: Ints
+    """A position in OUTCOMES."""
+    dual: Floats
+    """F_i(g): +inf where no label fits g, NaN where the rule does not compute it."""
+    reduced_cost: Floats
+
+
+class CellBounds(NamedTuple):
+    """L, for the cells of G^k that are new or whose L changed. +inf: no path; NaN: no bound."""
+
+    cell: Ints
+    bound: Floats
+
+
+class Lagrangian(NamedTuple):
+    """A path to node i within g costs at least distance[i] - u·(g - start), in users' units."""
+
+    multipliers: Floats
+    distance: Floats
+
+
+class Completion(NamedTuple):
+    """A completion bound, as steps.
+
+    Going on to the sink from node i with resources T costs at least H + u·(T - latest[sink]) in users'
+    units, H being the least `value` among i's steps with T[resource] <= `until`, and +inf if there is none.
+    """
+
+    multipliers: Floats
+    resource: int
+    """-1 where H depends on no resource: a node then has at most one step, until NO_BOUND."""
+    node: Ints
+    until: Fixed
+    value: Floats
+
+
+class Multipliers(NamedTuple):
+    """Chapter 4's multipliers after this iteration's step, and the subgradient that the step followed."""
+
+    node: Ints
+    arc: Ints
+    """-1 with multipliers per node; otherwise `node` is the arc's head."""
+    resource: Ints
+    value: Floats
+    subgradient: Floats
+
+
+class Samples(NamedTuple):
+    """Values of callable maps, newly asked for. A `y` of NO_BOUND means that the arc is closed at x."""
+
+    arc: Ints
+    resource: Ints
+    x: Fixed
+    y: Fixed
+
+
+@dataclass(slots=True)
+class Changes:
+    """What one iteration did, in the order in which it happened. None is the same as no rows."""
+
+    round: Round | None = None
+    """In a round's first iteration. No label, cell or bound of an earlier round is then left."""
+    first_cells: Cells | None = None
+    """With `round`: the partition that its first marking uses. These have no parent."""
+    lagrangian: Lagrangian | None = None
+    """At most one a round; it holds from this iteration on."""
+    completions: list[Completion] = field(default_factory=list)
+    """Each holds from this iteration to the end of the round."""
+    multipliers: Multipliers | None = None
+    labels: Labels | None = None
+    extended: Ints | None = None
+    """The labels that joined M."""
+    dominations: Dominations | None = None
+    marks: Marks | None = None
+    cell_bounds: CellBounds | None = None
+    entries: Entries | None = None
+    cells: Cells | None = None
+    """Made by the sweep, and so part of the next iteration's partition unless split again."""
+    pending: Ints | None = None
+    """P: the labels that the sweep marked and that are not extended yet."""
+    samples: Samples | None = None
+
+
+class Record(NamedTuple):
+    iteration: Iteration
+    changes: Changes | None
+    """None unless the trace is full."""

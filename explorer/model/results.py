@@ -1,0 +1,80 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from explorer.model.instance import NodeId
+
+Status: TypeAlias = Literal["optimal", "infeasible", "feasible", "unknown"]
+
+TOLERANCE = 1e-9
+"""Bounds and proofs take costs x and y as equal within TOLERANCE × max(1, |x|, |y|)."""
+
+
+@dataclass(frozen=True, slots=True)
+class Path:
+    """A feasible path from the source to the sink."""
+
+    cost: float
+    nodes: list[NodeId]
+    arcs: list[int]
+    """Positions among the instance's arcs, which tell parallel arcs apart."""
+    resources: list[dict[str, float]]
+    """The value of each resource at each of the nodes."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Iteration:
+    """The figures of one iteration: marking k, which gives G^k, and the sweep over it."""
+
+    iteration: int
+    round: int
+    """An elementary instance is solved in rounds, each from empty label sets. Others have round 0 alone."""
+    status: Status
+    """What the run would answer if it ended here."""
+    upper_bound: float | None
+    lower_bound: float | None
+    estimate: float | None
+    """The value of chapter 4's relaxation, which is no bound."""
+    best: Path | None
+    """The cheapest path so far."""
+    labels: int
+    arcs: int
+    cells: int
+    b_size: int
+    p_size: int
+    m_size: int
+    seconds: float
+    """Solving time since the run began."""
+    complete: bool
+    """False when the iteration was cut short."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    """The answer. `optimal` and `infeasible` are given only with a proof."""
+
+    algorithm: str
+    status: Status
+    paths: list[Path]
+    """The cheapest distinct paths that the search met, cheapest first."""
+    lower_bound: float | None
+    iterations: int
+    seconds: float
+    stopped_by: str | None = None
+    """`time-limit`, `max-iterations`, `max-labels`, `gap` or `interrupt`; None if the algorithm ended."""
+    run: int | None = None
+    """The run's number in the store."""
+
+    @property
+    def cost(self) -> float | None:
+        return self.paths[0].cost if self.paths else None
+
+    @property
+    def path(self) -> list[NodeId] | None:
+        return self.paths[0].nodes if self.paths else None
+
+    @property
+    def resources(self) -> dict[str, float] | None:
+        """The value of each resource at the sink."""
+        return self.paths[0].resources[-1] if self.paths else None
