@@ -1,0 +1,108 @@
+"""Taking turns at a database file. DuckDB admits one writing process, or any number of reading ones."""
+
+import os
+import random
+import re
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias, TypeVar
+
+import duckdb
+
+from explorer.model.errors import InputError, StoreError, notice
+from explorer.store.processes import describe
+
+File: TypeAlias = str | os.PathLike[str]
+T = TypeVar("T")
+
+READ_PATIENCE = 10.0
+WRITE_PATIENCE = 60.0
+LONGEST_PAUSE = 0.04
+"""Between two tries at a held file."""
+_LOCKED = re.compile(r"Conflicting lock|Could not set lock|being used by another process|already open in")
+
+
+@dataclass
+class Turn:
+    """This process's use of one file. DuckDB refuses a reading connection beside a writing one."""
+
+    lock: threading.RLock = field(default_factory=threading.RLock)
+    release: Callable[[], None] | None = None
+    """Closes the writing connection, if one is open."""
+    readers: int = 0
+
+    def clear(self) -> None:
+        if self.release:
+            self.release()
+
+
+_turns: dict[Path, Turn] = {}
+
+
+def turn_at(path: Path) -> Turn:
+    return _turns.setdefault(path.resolve(), Turn())
+
+
+def check_header(path: Path) -> None:
+    """DuckDB would open a CSV or JSON file as a database without complaint."""
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(12)[8:] == b"DUCK":
+                    return
+        elif not path.exists():
+            raise InputError(f"{path}: there is no such database; `explorer solve` makes one, --db names one")
+    except PermissionError as error:
+        # Windows lets nobody read a file that DuckDB holds; opening it then says who does.
+        if os.name == "nt":
+            return
+        raise StoreError(f"{path}: cannot read the database: {reason(error)}") from None
+    except OSError as error:
+        raise StoreError(f"{path}: cannot read the database: {reason(error)}") from None
+    raise InputError(f"{path}: this is not a DuckDB database; give --db another file")
+
+
+def patiently(path: Path, connect: Callable[[], T], patience: float) -> T:
+    """Connect, waiting for up to `patience` seconds while another process holds the file."""
+    start, told = time.monotonic(), False
+    while True:
+        try:
+            return connect()
+        except duckdb.Error as error:
+            if "different configuration" in str(error):
+                raise StoreError(f"{path}: this program has another connection to it; close that") from None
+            if not _LOCKED.search(str(error)):
+                raise StoreError(f"{path}: cannot open the database: {reason(error)}") from None
+            waited = time.monotonic() - start
+            if waited > patience:
+                raise StoreError(
+                    f"{path}: {_holder(error)} has held the database for {patience:g} s; "
+                    "close it there, or try again when it has finished"
+                ) from None
+            if waited > 2 and not told:
+                told = True
+                notice(f"{path}: waiting for {_holder(error)}, which holds the database")
+        time.sleep(_jitter.uniform(LONGEST_PAUSE / 4, LONGEST_PAUSE))
+
+
+_jitter = random.SystemRandom()
+
+
+def _holder(error: Exception) -> str:
+    found = re.search(r"PID (\d+)", str(error))
+    return describe(int(found[1])) if found and int(found[1]) else "another process"
+
+
+def reason(error: BaseException) -> str:
+    """The cause in one line, without the wrapping of SQLAlchemy."""
+    error = getattr(error, "orig", None) or error
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror.lower()
+    text = str(error).strip()
+    for cause in ("No space left on device", "Read-only file system", "Permission denied", "File too large"):
+        if cause in text:
+            return cause.lower()
+    return text.partition("\n")[0]

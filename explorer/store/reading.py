@@ -1,0 +1,120 @@
+"""Read-only access. A connection lasts for one task, because a reader keeps every writer out."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import duckdb
+
+from explorer.model.errors import InputError, StoreError, listing
+from explorer.store import access
+from explorer.store.access import File
+from explorer.store.processes import dead_runs
+from explorer.store.versions import head, revision_of
+
+Connection: TypeAlias = duckdb.DuckDBPyConnection
+Parameters: TypeAlias = Sequence[Any] | Mapping[str, Any] | None
+
+_SEALED: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "enable_external_access": False,
+    "python_enable_replacements": False,
+    "lock_configuration": True,
+}
+_FAULTS = (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.FatalException, duckdb.InternalException)
+_HARMLESS = {"SELECT", "CREATE", "SET", "VARIABLE_SET"}
+"""On a read-only connection, CREATE makes temporary objects alone; PIVOT needs it."""
+_EXPLAIN = re.compile(r"\s*EXPLAIN(\s+ANALY[SZ]E)?\s", re.IGNORECASE)
+
+
+class Rows(NamedTuple):
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+
+    def dicts(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+@contextmanager
+def sealed(path: Path, patience: float) -> Iterator[Connection]:
+    def attempt() -> Connection:
+        return duckdb.connect(str(path.resolve()), read_only=True, config=_SEALED)
+
+    turn = access.turn_at(path)
+    with turn.lock:
+        turn.clear()
+        if not turn.readers:  # closing any handle on the file would drop the process's lock on it
+            access.check_header(path)
+        with access.patiently(path, attempt, patience) as connection:
+            turn.readers += 1
+            try:
+                yield connection
+            except _FAULTS as error:
+                raise StoreError(f"{path}: cannot read the database: {access.reason(error)}") from None
+            finally:
+                turn.readers -= 1
+
+
+def revision(path: Path, patience: float) -> str:
+    """The file's schema. Whatever is refused here has not been touched."""
+    with sealed(path, patience) as connection:
+        return revision_of(connection, path)
+
+
+@contextmanager
+def connect(file: File) -> Iterator[Connection]:
+    """A connection that can change nothing. An older database is backed up and migrated first."""
+    path = Path(file)
+    while True:
+        with sealed(path, access.READ_PATIENCE) as connection:
+            if revision_of(connection, path) == head():
+                if dead := dead_runs(connection):
+                    connection.execute(f"SET VARIABLE explorer_dead_runs = {dead}")
+                yield connection
+                return
+        from explorer.store.migrating import upgrade
+
+        upgrade(path)
+
+
+def fetch(connection: Connection, sql: str, parameters: Parameters = None) -> Rows:
+    """Run the package's own SQL."""
+    cursor = connection.execute(sql, parameters)
+    return Rows([column[0] for column in cursor.description or ()], cursor.fetchall())
+
+
+def query(file: File, sql: str, parameters: Parameters = None) -> Rows:
+    """Run anyone's SQL. A mistake in it is an InputError with DuckDB's message."""
+    with connect(file) as connection:
+        try:
+            _refuse_writing(connection, sql)
+            return fetch(connection, sql, parameters)
+        except _FAULTS:
+            raise
+        except duckdb.Error as error:
+            raise InputError(str(error)) from None
+
+
+def _refuse_writing(connection: Connection, sql: str) -> None:
+    """Even without external access, DuckDB lets COPY write over the database's own files."""
+    statements = connection.extract_statements(sql)
+    if not statements:
+        raise InputError("there is no SQL statement to run")
+    for statement in statements:
+        kind = statement.type.name
+        if kind == "EXPLAIN" and (prefix := _EXPLAIN.match(statement.query)):
+            _refuse_writing(connection, statement.query[prefix.end() :])
+        elif kind not in _HARMLESS:
+            raise InputError(f"the database is read-only here, so {kind} statements are refused")
+
+
+def find_run(connection: Connection, run: int) -> dict[str, Any]:
+    """The run's row of `runs`. An unknown run says which exist."""
+    found = fetch(connection, f"FROM runs WHERE run = {int(run)}").dicts() if abs(run) < 2**31 else []
+    if not found:
+        known = connection.execute("SELECT run FROM _runs ORDER BY run DESC").fetchall()
+        raise InputError(f"there is no run {run} (stored, latest first: {listing(row[0] for row in known)})")
+    return found[0]

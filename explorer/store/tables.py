@@ -1,0 +1,156 @@
+"""The tables behind the public views. A change here needs a migration; docs/store.md has the conventions.
+
+There are no keys: they halve the rate of writing and block later changes. `explorer check` tests integrity.
+"""
+
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.types import TypeEngine
+
+metadata = sa.MetaData()
+
+INT, LONG, DOUBLE, FLAG, TEXT = sa.Integer(), sa.BigInteger(), sa.Double(), sa.Boolean(), sa.String()
+FIXED = sa.DECIMAL(18, 6)
+VECTOR = sa.ARRAY(FIXED)
+
+
+def table(name: str, /, *, optional: str = "", **columns: TypeEngine[Any]) -> sa.Table:
+    """Only the columns named in `optional` may be NULL."""
+    nullable = optional.split()
+    return sa.Table(
+        name, metadata, *(sa.Column(key, kind, nullable=key in nullable) for key, kind in columns.items())
+    )
+
+
+counters = table("_counters", last_run=INT)
+
+instances = table("_instances", instance_id=INT, hash=TEXT, source_id=INT, sink_id=INT, elementary=FLAG)
+resources = table("_resources", instance_id=INT, resource=INT, name=TEXT, at_least=FIXED, optional="at_least")
+nodes = table("_nodes", instance_id=INT, node_id=INT, node=TEXT, is_integer=FLAG, lower=VECTOR, upper=VECTOR)
+arcs = table("_arcs", instance_id=INT, arc=INT, tail_id=INT, head_id=INT, cost=DOUBLE, use=VECTOR)
+maps = table("_maps", instance_id=INT, arc=INT, resource=INT, x=VECTOR, y=VECTOR, optional="x y")
+
+runs = table(
+    "_runs",
+    run=INT,
+    kind=TEXT,
+    instance_id=INT,
+    instance=TEXT,
+    algorithm=TEXT,
+    requested_algorithm=TEXT,
+    options=TEXT,
+    trace=TEXT,
+    status=TEXT,
+    cost=DOUBLE,
+    lower_bound=DOUBLE,
+    iterations=INT,
+    seconds=DOUBLE,
+    stopped_by=TEXT,
+    proof=TEXT,
+    error=TEXT,
+    job=TEXT,
+    started_at=sa.DateTime(),
+    version=TEXT,
+    host=TEXT,
+    pid=LONG,
+    process_started=DOUBLE,
+    optional="instance_id cost lower_bound stopped_by proof error job",
+)
+iterations = table(
+    "_iterations",
+    run=INT,
+    iteration=INT,
+    round=INT,
+    status=TEXT,
+    upper_bound=DOUBLE,
+    lower_bound=DOUBLE,
+    estimate=DOUBLE,
+    path=INT,
+    labels=LONG,
+    arcs=LONG,
+    cells=LONG,
+    b_size=LONG,
+    p_size=LONG,
+    m_size=LONG,
+    seconds=DOUBLE,
+    complete=FLAG,
+    optional="upper_bound lower_bound estimate path",
+)
+paths = table("_paths", run=INT, path=INT, iteration=INT, rank=INT, cost=DOUBLE, optional="iteration rank")
+path_steps = table(
+    "_path_steps", run=INT, path=INT, step=INT, node_id=INT, arc=INT, resources=VECTOR, optional="arc"
+)
+
+
+def _traced(name: str, *, optional: str = "", **columns: TypeEngine[Any]) -> sa.Table:
+    """A table of changes: each row names the iteration that wrote it."""
+    return table(name, run=INT, round=INT, iteration=INT, **columns, optional=optional)
+
+
+rounds = _traced("_rounds", start=VECTOR, compared=sa.ARRAY(FLAG))
+hidden = _traced("_hidden", resource=INT, kind=TEXT, subject=INT)
+round_nodes = _traced(
+    "_round_nodes",
+    node_id=INT,
+    lower=VECTOR,
+    upper=VECTOR,
+    earliest=VECTOR,
+    latest=VECTOR,
+    reached=FLAG,
+    useful=FLAG,
+)
+labels = _traced(
+    "_labels",
+    label=INT,
+    node_id=INT,
+    cost=DOUBLE,
+    resources=VECTOR,
+    parent=INT,
+    arc=INT,
+    lagrangian_cost=DOUBLE,
+    optional="parent arc lagrangian_cost",
+)
+extensions = _traced("_extensions", label=INT)
+pending = _traced("_pending", label=INT)
+dominations = _traced("_dominations", label=INT, dominated_by=INT, optional="dominated_by")
+cells = _traced(
+    "_cells",
+    cell=INT,
+    node_id=INT,
+    lower=VECTOR,
+    upper=VECTOR,
+    parent=INT,
+    entry=INT,
+    optional="parent entry",
+)
+marks = _traced("_marks", cell=INT, label=INT, optional="label")
+cell_bounds = _traced("_cell_bounds", cell=INT, bound=DOUBLE, optional="bound")
+entries = _traced(
+    "_entries",
+    entry=INT,
+    cell=INT,
+    arc=INT,
+    parent=INT,
+    tail_cell=INT,
+    outcome=TEXT,
+    dual=DOUBLE,
+    reduced_cost=DOUBLE,
+    optional="dual reduced_cost",
+)
+lagrangians = _traced("_lagrangians", multipliers=sa.ARRAY(DOUBLE))
+distances = _traced("_distances", node_id=INT, distance=DOUBLE, optional="distance")
+completions = _traced(
+    "_completions", completion=INT, multipliers=sa.ARRAY(DOUBLE), resource=INT, optional="resource"
+)
+completion_steps = _traced("_completion_steps", completion=INT, node_id=INT, until=FIXED, value=DOUBLE)
+multipliers = _traced(
+    "_multipliers",
+    node_id=INT,
+    arc=INT,
+    resource=INT,
+    value=DOUBLE,
+    subgradient=DOUBLE,
+    optional="arc value subgradient",
+)
+samples = _traced("_samples", arc=INT, resource=INT, x=FIXED, y=FIXED)

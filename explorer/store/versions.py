@@ -1,0 +1,39 @@
+"""Which schema a database has, told without importing Alembic."""
+
+from functools import cache
+from pathlib import Path
+
+import duckdb
+
+from explorer.model.bundled import bundled
+from explorer.model.errors import InputError
+
+VERSION_TABLE = "_explorer_version"
+"""Not Alembic's default name, which any other project's database may hold too."""
+
+
+@cache
+def revisions() -> list[str]:
+    """Oldest first. A migration's file name starts with its revision."""
+    return sorted(script.name[:4] for script in (bundled("migrations") / "versions").glob("[0-9]*.py"))
+
+
+def head() -> str:
+    return revisions()[-1]
+
+
+def revision_of(connection: duckdb.DuckDBPyConnection, path: Path) -> str:
+    """Refuses a database that is someone else's, or newer than the package."""
+    try:
+        found = connection.execute(f"SELECT version_num FROM {VERSION_TABLE}").fetchall()
+    except duckdb.CatalogException:
+        found = []
+    if len(found) != 1:
+        raise InputError(f"{path}: this DuckDB database was not made by explorer; give --db another file")
+    revision = str(found[0][0])
+    if revision not in revisions():
+        raise InputError(
+            f"{path}: its schema, {revision}, is newer than this package's, {head()}; "
+            "upgrade the package: pip install --upgrade adbs-explorer"
+        )
+    return revision
