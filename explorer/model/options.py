@@ -25,7 +25,7 @@ _APPLIES = {
     "arcs_per_node": ("adbs", "adbs-i", "adbs-d"),
     "delta": ("adbs-d",),
     "bound_filter": ("adbs-d",),
-    "finish": ("adbs", "adbs-i", "adbs-d"),
+    "finish": ("adbs-i", "adbs-d"),
     "lagrangian_steps": ("adbs-l",),
     "node_gap": ("adbs-l",),
     "presplit": REFINING,
@@ -78,8 +78,6 @@ class Options:
                     f"{flag(name)} does not apply to {self.algorithm}; it is for {listing(_APPLIES[name])}{also}"
                 )
             object.__setattr__(self, name, _checked(name, value))
-        if self.finish and self.algorithm == "adbs" and self.arcs_per_node is None:
-            raise InputError("--finish does not apply to adbs without --arcs-per-node: it is exact already")
 
     def given(self) -> dict[str, Any]:
         """The options that were set, as JSON values; `Options.of(algorithm, **given)` restores them."""

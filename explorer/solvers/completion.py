@@ -1,0 +1,101 @@
+"""Completion bounds: what going on from a label to the sink must at least cost."""
+
+import math
+
+import numpy as np
+
+from explorer.model.arrays import Floats, Ints
+from explorer.model.fixed import NO_BOUND
+from explorer.model.records import Completion
+from explorer.solvers.kernels.layout import EVERY_LABEL, Completions, Network
+from explorer.solvers.labelling import Labelling
+from explorer.solvers.layout import EXACT_KEYS, NO_MAPS
+from explorer.solvers.problem import Problem
+
+
+class Completer:
+    """Solves the problem backward under c + u·t, keeping at most one resource: time, where there is one."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.resource = _resource_to_keep(problem)
+        if self.resource >= 0:
+            net, kept = problem.net, np.s_[:, self.resource : self.resource + 1]
+            # Backward, minus the latest value grows along arcs as a resource does forward.
+            lower, upper = -net.upper[kept], -problem.layout.earliest[kept]
+            order = net.order[::-1].copy()
+            self._net = Network(net.sink, -1, net.acyclic, order, lower[net.sink], lower, upper, NO_MAPS)
+            self._into = problem.into._replace(use=problem.into.use[kept].copy())
+
+    @property
+    def possible(self) -> bool:
+        return self.resource >= 0 or not self._problem.negative_cycle
+
+    def shortest(self, multipliers: Floats) -> tuple[float, Floats]:
+        """The least c + u·t from the source, and that path's total uses."""
+        problem = self._problem
+        if self.resource < 0:
+            found = problem.distances(multipliers, backward=True)
+            return (float(found[0][problem.net.source]), found[1]) if found else (math.inf, multipliers)
+        state = self._label(multipliers)
+        path = state.ancestry(state.cheapest(problem.net.source))
+        if not path:
+            return math.inf, multipliers
+        uses = problem.layout.use[state.labels.arc[path[1:]]]
+        return float(state.labels.cost[path[-1]]), uses.sum(axis=0, dtype=float)
+
+    def bound(self, multipliers: Floats) -> Completion | None:
+        """With multipliers per millionth."""
+        if self.resource < 0:
+            found = self._problem.distances(multipliers, backward=True)
+            if not found:
+                return None
+            node: Ints = np.flatnonzero(found[0] < np.inf).astype(np.int32)
+            return Completion(multipliers, -1, node, np.full(len(node), NO_BOUND), found[0][node])
+        state = self._label(multipliers)
+        size = state.sets.size
+        node = np.repeat(np.arange(len(size), dtype=np.int32), size)
+        label = state.sets.label[np.arange(len(node)) + (state.sets.first - (np.cumsum(size) - size))[node]]
+        until, value = -state.labels.resources[label, 0], state.labels.cost[label]
+        return Completion(multipliers, self.resource, node, until, value)
+
+    def _label(self, multipliers: Floats) -> Labelling:
+        into = self._problem.into
+        cost = into.cost
+        for r in np.flatnonzero(multipliers):
+            cost = cost + multipliers[r] * into.use[:, r]
+        state = Labelling(self._problem, EXACT_KEYS, EVERY_LABEL, (self._net, self._into._replace(cost=cost)))
+        state.mark()
+        return state
+
+
+def _resource_to_keep(problem: Problem) -> int:
+    """One that ends every cycle if cycles pay, or else the one with the tightest windows that wait; or -1."""
+    layout, count = problem.layout, len(problem.instance.resources)
+    wanted = layout.least_use > 0 if problem.negative_cycle else layout.waits
+    if not wanted[:count].any() or not problem.usable.any():
+        return -1
+    earliest, latest = layout.earliest[problem.usable], problem.net.upper[problem.usable]
+    wanted = wanted & ~layout.mapped & (latest.max(axis=0) < NO_BOUND)
+    looseness = (latest - earliest).mean(axis=0) / np.maximum(latest.max(axis=0) - earliest.min(axis=0), 1)
+    return int(np.where(wanted, looseness, np.inf)[:count].argmin()) if wanted[:count].any() else -1
+
+
+def combine(problem: Problem, bounds: list[Completion]) -> Completions:
+    nodes, net = problem.layout.nodes, problem.net
+    first = np.zeros((len(bounds), nodes + 1), np.int64)
+    floor, used = np.full(nodes, -np.inf), 0
+    for f, bound in enumerate(bounds):
+        first[f] = np.searchsorted(bound.node, np.arange(nodes + 1))
+        least = np.where(np.diff(first[f]) > 0, np.append(bound.value, np.inf)[first[f, :-1]], np.inf)
+        floor = np.maximum(floor, least + (problem.layout.earliest - net.upper[net.sink]) @ bound.multipliers)
+        first[f] += used
+        used += len(bound.node)
+    return Completions(
+        np.array([bound.multipliers for bound in bounds]),
+        first,
+        np.concatenate([bound.until for bound in bounds]),
+        np.concatenate([bound.value for bound in bounds]),
+        floor,
+        max(bounds[0].resource, 0),
+    )

@@ -1,0 +1,182 @@
+"""Preparing a network: grouping and ordering its arcs, reachable values, and shortest distances."""
+
+import numpy as np
+
+from explorer.model.arrays import Fixed, Flags, Floats, Ints
+from explorer.model.fixed import NO_BOUND
+from explorer.solvers.kernels.jit import kernel, step
+from explorer.solvers.kernels.layout import CLOSED, DEAD, MAPPED, UNREACHED, Arcs, Network
+from explorer.solvers.kernels.maps import backward, forward
+
+
+@kernel
+def group(near: Ints, far: Ints, use: Fixed, tail: Ints, keep: Flags, arcs: Arcs, extent: Fixed) -> int:
+    """Sort the arcs with a kept tail by their `near` end, stably. `extent` gets each use's range."""
+    for a in range(len(near)):
+        if keep[tail[a]]:
+            arcs.first[near[a] + 2] += 1
+    for i in range(2, len(arcs.first)):
+        arcs.first[i] += arcs.first[i - 1]
+    for a in range(len(near)):
+        if keep[tail[a]]:
+            at = arcs.first[near[a] + 1]
+            arcs.first[near[a] + 1] = at + 1
+            arcs.other[at], arcs.arc[at] = far[a], a
+            for r in range(use.shape[1]):
+                value = use[a, r]
+                arcs.use[at, r] = value
+                if value < extent[0, r]:
+                    extent[0, r] = value
+                if value > extent[1, r]:
+                    extent[1, r] = value
+    return int(arcs.first[-1])
+
+
+@kernel
+def postorder(
+    out: Arcs, source: int, order: Ints, stack: Ints, cursor: Ints, state: Ints
+) -> tuple[int, bool]:
+    """Depth first from the source. Returns how many nodes it reached, and whether it met no cycle."""
+    count, depth, acyclic = 0, 0, True
+    stack[0], cursor[0], state[source] = source, out.first[source], 1
+    while depth >= 0:
+        node, a = stack[depth], cursor[depth]
+        end = out.first[node + 1]
+        while a < end and state[out.other[a]]:
+            acyclic &= state[out.other[a]] == 2
+            a += 1
+        if a < end:
+            cursor[depth] = a + 1
+            head = out.other[a]
+            depth += 1
+            stack[depth], cursor[depth], state[head] = head, out.first[head], 1
+        else:
+            state[node], order[count] = 2, node
+            count += 1
+            depth -= 1
+    return count, acyclic
+
+
+@kernel
+def find_earliest(net: Network, out: Arcs, earliest: Fixed, due: Flags, patience: int, values: Fixed) -> None:
+    """After `patience` passes a value that still falls drops to its window's end, which is always valid."""
+    resources, passes, again = len(values), 0, True
+    for r in range(resources):
+        earliest[net.source, r] = net.start[r]
+    due[net.source] = True
+    while again:
+        again, passes = False, passes + 1
+        for node in net.order:
+            if not due[node]:
+                continue
+            due[node] = False
+            for a in range(out.first[node], out.first[node + 1]):
+                head, usable, gains = out.other[a], True, False
+                for r in range(resources):
+                    value = max(net.lower[head, r], forward(net.maps, out.use[a, r], earliest[node, r]))
+                    # An overflow is for the labelling to report: it must not pass for infeasibility.
+                    values[r] = value if value == CLOSED else min(value, NO_BOUND)
+                    usable &= values[r] <= net.upper[head, r]
+                    gains |= values[r] < earliest[head, r]
+                if usable and gains:
+                    due[head], again = True, not net.acyclic
+                    for r in range(resources):
+                        if values[r] < earliest[head, r]:
+                            rushed = passes > patience and earliest[head, r] != UNREACHED
+                            earliest[head, r] = net.lower[head, r] if rushed else values[r]
+
+
+@kernel
+def find_latest(
+    net: Network, into: Arcs, earliest: Fixed, latest: Fixed, due: Flags, patience: int, values: Fixed
+) -> None:
+    """The mirror of `find_earliest`."""
+    resources, passes, again = len(values), 0, True
+    for r in range(resources):
+        latest[net.sink, r] = net.upper[net.sink, r]
+    due[net.sink] = True
+    while again:
+        again, passes = False, passes + 1
+        for position in range(len(net.order) - 1, -1, -1):
+            node = net.order[position]
+            if not due[node]:
+                continue
+            due[node] = False
+            for a in range(into.first[node], into.first[node + 1]):
+                tail, usable, gains = into.other[a], True, False
+                for r in range(resources):
+                    values[r] = min(net.upper[tail, r], backward(net.maps, into.use[a, r], latest[node, r]))
+                    usable &= values[r] >= earliest[tail, r]
+                    gains |= values[r] > latest[tail, r]
+                if usable and gains:
+                    due[tail], again = True, not net.acyclic
+                    for r in range(resources):
+                        if values[r] > latest[tail, r]:
+                            rushed = passes > patience and latest[tail, r] != DEAD
+                            latest[tail, r] = net.upper[tail, r] if rushed else values[r]
+
+
+@step
+def loops(via: Ints, count: int, stamp: Ints) -> bool:
+    """Whether following `via` ever comes back, which shortest distances do only on a negative cycle."""
+    for i in range(count):
+        stamp[i] = -1
+    for i in range(count):
+        at = i
+        while at >= 0 and stamp[at] < 0:
+            stamp[at] = i
+            at = via[at]
+        if at >= 0 and stamp[at] == i:
+            return True
+    return False
+
+
+@kernel
+def find_distances(
+    arcs: Arcs,
+    order: Ints,
+    acyclic: bool,
+    usable: Flags,
+    noise: float,
+    multipliers: Floats,
+    distance: Floats,
+    links: Ints,
+    total: Floats,
+    origin: int,
+    goal: int,
+) -> bool:
+    """Shortest distances from `origin` under c + u·t; false on a negative cycle.
+
+    `total` gets the uses along the way to `goal`. `links` is room for four numbers per node.
+    """
+    via, by_arc, due, stamp = links[0], links[1], links[2], links[3]
+    weighted = False
+    for r in range(len(total)):
+        total[r] = 0
+        weighted |= multipliers[r] > 0
+    for i in range(len(distance)):
+        distance[i], via[i], due[i] = np.inf, -1, 0
+    distance[origin], due[origin] = 0, 1
+    again = True
+    while again:
+        again = False
+        for node in order:
+            if not due[node]:
+                continue
+            due[node] = 0
+            for a in range(arcs.first[node], arcs.first[node + 1]):
+                other, cost = arcs.other[a], arcs.cost[a]
+                for r in range(len(total) if weighted else 0):
+                    cost += multipliers[r] * arcs.use[a, r]
+                cost += distance[node]
+                if cost + noise * abs(cost) < distance[other] and usable[other]:
+                    distance[other], via[other], by_arc[other], due[other] = cost, node, a, 1
+                    again = not acyclic
+        if again and loops(via, len(via), stamp):
+            return False
+    while via[goal] >= 0:
+        for r in range(len(total)):
+            if arcs.use[by_arc[goal], r] < MAPPED:
+                total[r] += arcs.use[by_arc[goal], r]
+        goal = via[goal]
+    return True

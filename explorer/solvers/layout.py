@@ -1,0 +1,166 @@
+"""An instance laid out for the kernels: everything that does not depend on the costs."""
+
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from explorer.model.arrays import Array, Fixed, Flags, Ints
+from explorer.model.fixed import NO_BOUND
+from explorer.model.instance import Instance
+from explorer.model.maps import Points
+from explorer.solvers import hidden
+from explorer.solvers.callables import Callables
+from explorer.solvers.kernels import graph
+from explorer.solvers.kernels.layout import DEAD, MAPPED, UNREACHED, Arcs, Keys, Maps, Network
+
+_PATIENCE = 50
+"""Passes allowed for reachable values to settle where a cycle may lower a resource step by step."""
+_NO_COSTS = np.empty(0)
+
+
+def lay_out(instance: Instance, critical: tuple[int, ...], callables: Callables | None) -> "Layout":
+    """The layout for a round. The first round's is kept for the next solve, unless it calls Python."""
+    if critical or callables:
+        return Layout(instance, critical, callables)
+    if Layout not in instance._derived:
+        instance._derived[Layout] = Layout(instance, (), None)
+    layout: Layout = instance._derived[Layout]
+    return layout
+
+
+def _frozen(array: Array) -> Array:
+    """Numba compiles again for a writable or strided array."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+class Layout:
+    def __init__(self, instance: Instance, critical: tuple[int, ...], callables: Callables | None) -> None:
+        columns = hidden.minimums(instance) + [hidden.visits(instance, node) for node in critical]
+        self.hidden = tuple(column.hidden for column in columns)
+        self.resources = len(instance.resources) + len(columns)
+        self.nodes = nodes = len(instance.nodes)
+        self._tail, self._head = _frozen(instance.tail), _frozen(instance.head)
+        source, sink = int(instance._source), int(instance._sink)
+
+        lower, upper, use = instance._lower.copy(), instance._upper.copy(), instance._use
+        start = np.array([*lower[source], *(column.start for column in columns)], np.int64)
+        if columns:
+            lower = np.column_stack([lower, *(column.lower for column in columns)])
+            upper = np.column_stack([upper, *(column.upper for column in columns)])
+            use = np.column_stack([use, *(column.use for column in columns)])
+        elif not self.resources:
+            # The kernels assume a resource; one that never changes does no harm.
+            start, use = np.zeros(1, np.int64), np.zeros((len(use), 1), np.int64)
+            lower, upper = np.zeros((2, nodes, 1), np.int64)
+        if instance._maps:
+            use = use.copy()
+            use[tuple(np.array(list(instance._maps)).T)] = MAPPED + np.arange(len(instance._maps))
+        self.use = _frozen(use)
+        self._extent = np.array([[MAPPED], [-MAPPED]]).repeat(len(start), axis=1)
+
+        self._onward = np.arange(nodes) != sink
+        self.out = self._group(self._tail, self._head, self._onward)
+        order, stack, cursor, state = np.zeros((4, nodes + 1), np.int32)
+        count, acyclic = graph.postorder(self.out, source, order, stack, cursor, state)
+        self._onward &= state[:nodes] > 0
+        lower, upper = np.ascontiguousarray(lower), np.ascontiguousarray(upper)
+        order = order[:count][::-1].copy()
+        self.net = Network(source, sink, acyclic, order, start, lower, upper, _maps(instance, callables))
+        self.least_use, self.most_use = self._extent.copy()
+        self.mapped: Flags = self.most_use >= MAPPED
+
+    def _group(self, near: Ints, far: Ints, keep: Flags, among: Ints | None = None) -> Arcs:
+        tail, use = self._tail, self.use
+        if among is not None:
+            near, far, tail, use = (_frozen(array[among]) for array in (near, far, tail, use))
+        first, (other, arc) = np.zeros(self.nodes + 2, np.int32), np.empty((2, len(near)), np.int32)
+        arcs = Arcs(first, other, arc, np.empty(use.shape, np.int64), _NO_COSTS)
+        count = graph.group(near, far, use, tail, keep, arcs, self._extent)
+        arc = arc[:count] if among is None else among[arc[:count]]
+        return Arcs(first[:-1], other[:count], arc, arcs.use[:count], _NO_COSTS)
+
+    @cached_property
+    def into(self) -> Arcs:
+        return self._group(self._head, self._tail, self._onward)
+
+    @cached_property
+    def last(self) -> Arcs:
+        """The arcs into the sink, by tail."""
+        among = np.flatnonzero(self._head == self.net.sink).astype(np.int32)
+        return self._group(self._tail, self._head, self._onward, among)
+
+    @cached_property
+    def _patience(self) -> int:
+        return _PATIENCE if self.mapped.any() or (self.least_use < 0).any() else self.nodes + 1
+
+    @cached_property
+    def earliest(self) -> Fixed:
+        earliest, due = np.full_like(self.net.lower, UNREACHED), np.zeros(self.nodes, np.bool_)
+        graph.find_earliest(self.net, self.out, earliest, due, self._patience, self.net.start.copy())
+        return earliest
+
+    @cached_property
+    def latest(self) -> Fixed:
+        latest, due = np.full_like(self.net.lower, DEAD), np.zeros(self.nodes, np.bool_)
+        graph.find_latest(
+            self.net, self.into, self.earliest, latest, due, self._patience, self.net.start.copy()
+        )
+        return latest
+
+    @cached_property
+    def waits(self) -> Flags:
+        """The resources whose lower bounds rise from the source's."""
+        return np.asarray(self.net.lower.max(axis=0) > self.net.start)
+
+    @cached_property
+    def _spans(self) -> list[tuple[int, int]]:
+        """Roughly where each resource's values lie. A poor guess costs time, never an answer."""
+        net, spans = self.net, []
+        lowest, waited, highest = net.lower.min(axis=0), net.lower.max(axis=0), net.upper.max(axis=0)
+        for r, start in enumerate(net.start.tolist()):
+            low = max(int(lowest[r]), start + 64 * min(int(self.least_use[r]), 0))
+            reach = max(int(waited[r]), start) + self.nodes * max(int(self.most_use[r]), 0)
+            spans.append((low, max(min(int(highest[r]), reach) - low, 0)))
+        return spans
+
+    def keys(self, compared: Flags) -> Keys:
+        if len(compared) == 1 and compared[0]:
+            return EXACT_KEYS
+        counters = range(self.resources - sum(each.kind == "visits" for each in self.hidden), self.resources)
+        chosen = np.flatnonzero(compared).tolist()[:31]
+        narrow = sum(r in counters for r in chosen)
+        wide = (62 - 2 * narrow) // max(len(chosen) - narrow, 1)
+        base, shift, top, offset = np.zeros((4, len(compared)), np.int64)
+        used = guard = 0
+        for r in chosen:
+            bits = 1 if r in counters else wide - 1
+            base[r], span = self._spans[r]
+            shift[r], top[r], offset[r] = max(span.bit_length() - bits, 0), 2**bits - 1, used
+            guard |= 1 << (used + bits)
+            used += bits + 1
+        return Keys(base, shift, top, offset, compared, guard, not compared.all(), False)
+
+
+EXACT_KEYS = Keys(
+    *(np.array([value], np.int64) for value in (-NO_BOUND, 0, 2**62 - 1, 0)),  # type: ignore[misc]
+    np.ones(1, np.bool_),
+    2**62,
+    False,
+    True,
+)
+NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), 0)
+
+
+def _maps(instance: Instance, callables: Callables | None) -> Maps:
+    if not instance._maps:
+        return NO_MAPS
+    points = [each if isinstance(each, Points) else Points((), ()) for each in instance._maps.values()]
+    return Maps(
+        np.cumsum([0, *(len(each.x) for each in points)], dtype=np.int64),
+        np.fromiter(chain.from_iterable(each.x for each in points), np.int64),
+        np.fromiter(chain.from_iterable(each.y for each in points), np.int64),
+        callables.address if callables else 0,
+    )

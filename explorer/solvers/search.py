@@ -1,0 +1,224 @@
+"""A whole run: rounds of iterations, the incumbent, and an honest status."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from explorer.model.errors import InputError, unknown
+from explorer.model.instance import Instance
+from explorer.model.options import PROJECTING, REFINING, Options, flag
+from explorer.model.records import Proof, Record, Trace
+from explorer.model.results import Iteration, Result, Status
+from explorer.solvers.beam import Beam
+from explorer.solvers.callables import Callables
+from explorer.solvers.clock import Clock, Stopped
+from explorer.solvers.labelling import Pump
+from explorer.solvers.layout import lay_out
+from explorer.solvers.method import Method, SinglePass, cutoff_below
+from explorer.solvers.paths import Paths
+from explorer.solvers.problem import Problem
+from explorer.solvers.projection import Progress, Projection
+from explorer.solvers.refinement import Refinement
+from explorer.solvers.tracing import Tracer
+
+
+class Search:
+    """Iterate over it for a record per iteration; without `trace` it yields none and is fastest."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        options: Options,
+        trace: Trace | None = None,
+        multipliers: Progress | None = None,
+    ) -> None:
+        for name in ("dominance", "relax"):
+            for resource in getattr(options, name) or ():
+                if resource not in instance.resources:
+                    raise InputError(f"{flag(name)}: {unknown('resource', resource, instance.resources)}")
+        self.proof: Proof | None = None
+        self.multipliers = multipliers
+        """Chapter 4's, from which another search on the same network can go on."""
+        self._instance, self._options, self._trace = instance, options, trace
+        self._clock = Clock(options.time_limit)
+        self._callables = Callables(instance) if _has_callables(instance) else None
+        self._paths = Paths(instance)
+        self._lower_bound = -math.inf
+        self._stopped_by: str | None = None
+        self._iterations = self._round = self._earlier_labels = self._earlier_extensions = 0
+        self._critical: tuple[int, ...] = ()
+        self._clock.resume()
+        self.algorithm = self._best_exact() if options.algorithm == "auto" else options.algorithm
+        self._method = self._begin_round()
+        self._clock.pause()
+        self._records = self._iterate()
+
+    def __iter__(self) -> Iterator[Record]:
+        return self._records
+
+    def run(self) -> Result:
+        for _ in self._records:
+            pass
+        return self.result()
+
+    def stop(self) -> None:
+        """End the search soon. Safe from any thread and from a signal handler."""
+        self._clock.interrupted = True
+
+    def result(self) -> Result:
+        """The answer so far."""
+        return Result(
+            algorithm=self.algorithm,
+            status=self._status(),
+            paths=self._paths.cheapest[: self._options.paths or 1],
+            lower_bound=self._bound(),
+            iterations=self._iterations,
+            seconds=self._clock.seconds,
+            stopped_by=self._stopped_by,
+        )
+
+    @property
+    def labels_made(self) -> int:
+        return self._earlier_labels + self._method.labelling.count
+
+    @property
+    def extensions(self) -> int:
+        """Extended labels times their nodes' out-arcs."""
+        return self._earlier_extensions + int(self._method.run["extensions"])
+
+    def _best_exact(self) -> str:
+        """With one resource and no cycle, a completion bound costs as much as the answer."""
+        layout = lay_out(self._instance, (), self._callables)
+        return "apd" if layout.resources <= 1 and layout.net.acyclic else "apd-b"
+
+    def _begin_round(self) -> Method:
+        problem = Problem(self._instance, self._options, self._clock, self._critical, self._callables)
+        if self.algorithm in REFINING:
+            return Refinement(problem, self._trace == "full")
+        if self.algorithm in PROJECTING:
+            self.multipliers = Progress.after(self.multipliers, problem)
+            return Projection(problem, self.multipliers)
+        return Beam(problem) if self.algorithm == "apd-b" else SinglePass(problem)
+
+    def _iterate(self) -> Iterator[Record]:
+        tracer = Tracer(self._method, self._trace == "full", None) if self._trace else None
+        while True:
+            self._clock.resume()
+            complete, repeated = self._one_iteration(tracer)
+            going_on = self._decide(repeated)
+            if repeated or not going_on:
+                self._gather()
+            record = self._record(tracer, complete) if tracer else None
+            self._clock.pause()
+            if record:
+                yield record
+            if not going_on:
+                return
+            if repeated:
+                self._clock.resume()
+                self._earlier_labels, self._earlier_extensions = self.labels_made, self.extensions
+                self._critical, self._round = (*self._critical, *repeated), self._round + 1
+                self._method = self._begin_round()
+                tracer = Tracer(self._method, self._trace == "full", tracer) if tracer else None
+                self._clock.pause()
+
+    def _one_iteration(self, tracer: Tracer | None) -> tuple[bool, list[int]]:
+        """Whether it was completed, and the nodes that must become critical."""
+        method, complete, repeated = self._method, False, []
+        method.run["iteration"] = self._iterations
+        self._iterations += 1
+        try:
+            method.mark(self._paths.cost)
+            complete = True
+        except Stopped as stop:
+            self._stopped_by = str(stop)
+        except Pump as pump:
+            repeated = self._break_up(pump.args[0])
+        self._paths.take(method.labelling, method.best_label())
+        if self._instance.elementary and not isinstance(method, Projection):
+            self._paths.gather(method.labelling, 1)
+        if tracer:
+            tracer.after_marking(not (complete and isinstance(method, Refinement)))
+        if complete:
+            try:
+                method.conclude(self._paths.cost)
+                repeated = self._repeated() if method.ended or not method.exact else []
+            except Stopped as stop:
+                self._stopped_by, complete = str(stop), False
+        self._lower_bound = max(self._lower_bound, method.lower_bound)
+        return complete, repeated
+
+    def _break_up(self, cycle: list[int]) -> list[int]:
+        if not self._instance.elementary:
+            names = [repr(self._instance.nodes[node]) for node in cycle]
+            shown = names if len(names) <= 40 else [*names[:30], "...", *names[-2:]]
+            raise InputError(
+                f"the cycle {' -> '.join(shown)} lowers the cost for ever, and no resource stops it; "
+                "bound a resource that it uses, or make the instance elementary"
+            )
+        return sorted(set(cycle))
+
+    def _repeated(self) -> list[int]:
+        """The nodes that the round's best path visits twice, if it undercuts the incumbent."""
+        method = self._method
+        if method.best_cost() >= cutoff_below(self._paths.cost) or not self._instance.elementary:
+            return []
+        state = method.labelling
+        visits = Counter(state.labels.node[state.ancestry(method.best_label())].tolist())
+        return sorted(node for node, count in visits.items() if count > 1)
+
+    def _decide(self, repeated: list[int]) -> bool:
+        """Whether the search goes on."""
+        method, options = self._method, self._options
+        within_gap = bool(options.gap) and self._lower_bound >= cutoff_below(
+            self._paths.cost, options.gap or 0
+        )
+        if self._stopped_by:
+            return False
+        if method.proof and not repeated:
+            self.proof = method.proof
+        elif within_gap and self._paths.cheapest:
+            self._stopped_by = "gap"
+        elif repeated or not method.ended:
+            spent = self._iterations == options.max_iterations
+            self._stopped_by = "max-iterations" if spent else self._clock.reason()
+            return not self._stopped_by
+        return False
+
+    def _gather(self) -> None:
+        if (count := self._options.paths or 1) > 1:
+            # Chapter 4's answer is the label that it keeps at the sink, even when a cheaper one arrived.
+            least = self._paths.cost if isinstance(self._method, Projection) else -math.inf
+            self._paths.gather(self._method.labelling, count, least)
+
+    def _record(self, tracer: Tracer, complete: bool) -> Record:
+        sizes, changes = tracer.after_sweep()
+        best = self._paths.cheapest[0] if self._paths.cheapest else None
+        iteration = Iteration(
+            iteration=self._iterations - 1,
+            round=self._round,
+            status=self._status(),
+            upper_bound=best.cost if best else None,
+            lower_bound=self._bound(),
+            estimate=self._method.estimate,
+            best=best,
+            seconds=self._clock.seconds,
+            complete=complete,
+            **sizes,
+        )
+        return Record(iteration, changes)
+
+    def _status(self) -> Status:
+        if self._paths.cheapest:
+            return "optimal" if self.proof else "feasible"
+        return "infeasible" if self.proof else "unknown"
+
+    def _bound(self) -> float | None:
+        bound = self._paths.cost if self.proof else min(self._lower_bound, self._paths.cost)
+        return bound if math.isfinite(bound) else None
+
+
+def _has_callables(instance: Instance) -> bool:
+    if "callables" not in instance._derived:
+        instance._derived["callables"] = any(map(callable, instance._maps.values()))
+    return bool(instance._derived["callables"])
