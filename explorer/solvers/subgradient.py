@@ -12,6 +12,8 @@ from explorer.solvers.problem import Problem
 _PATIENCE = 3
 """Steps without a better bound before the step is halved."""
 _MOMENTUM = 0.3
+_LEVERAGE = 1000
+"""How far a penalty may outweigh the costs. Any further, and rounding could lift a bound past the optimum."""
 
 
 def relaxable(problem: Problem) -> Flags:
@@ -35,15 +37,16 @@ def ascend(
     """
     room = np.where(free, problem.net.upper[problem.net.sink] - problem.net.start, 0).astype(float)
     # In units of each resource's room, one step size suits them all.
-    scale = free / np.maximum(np.abs(room), np.maximum(problem.layout.most_use, 1))
+    largest_use = np.maximum(problem.layout.most_use, -problem.layout.least_use)
+    scale = free / np.maximum(np.abs(room), np.maximum(largest_use, 1))
     best = multipliers = np.zeros(problem.width) if start is None else start
     direction = np.zeros(problem.width)
-    highest, pace, idle = -math.inf, 1.0, 0
+    highest, magnitude, pace, idle = -math.inf, 1.0, 1.0, 0
     for _ in range(steps):
         length, total = shortest(multipliers)
         value = length - float(multipliers @ room)
         if value > highest:
-            best, highest, idle = multipliers, value, 0
+            best, highest, magnitude, idle = multipliers, value, max(magnitude, abs(value)), 0
         elif (idle := idle + 1) == _PATIENCE:
             pace, idle = pace / 2, 0
         direction = (total - room) * scale + _MOMENTUM * direction
@@ -52,5 +55,6 @@ def ascend(
         if value >= target or not norm or problem.clock.reason():
             break
         aim = min(target, highest + max(abs(highest), 1.0))
-        multipliers = np.maximum(multipliers + pace * (aim - value) / norm * direction * scale, 0)
+        moved = np.maximum(multipliers + pace * (aim - value) / norm * direction * scale, 0)
+        multipliers = np.minimum(moved, _LEVERAGE * magnitude * scale)
     return best

@@ -1,0 +1,74 @@
+"""Random networks, as documents."""
+
+import math
+import random
+
+from hypothesis import strategies as st
+
+MODELS = ("elementary", "at_least", "maps", "callables")
+
+
+def network(seed, resources=None, cyclic=None, models=()):
+    """Small, with parallel arcs and zero and negative values; cheap arcs use more, so that windows bind."""
+    rng = random.Random(seed)
+    size = rng.randint(2, 8)
+    names = ["time", "load", "work"][: rng.randint(1, 3) if resources is None else resources]
+    cyclic = rng.random() < 0.5 if cyclic is None else cyclic
+    unit, cost_unit = rng.choice([1, 1, 0.5, 0.1]), rng.choice([1, 1, 0.1])
+    least_cost, waits = rng.choice([0, 0, -2, -6]), rng.random() < 0.6
+    least_use = {name: rng.choice([0, 0, 1, -2]) for name in names}
+
+    def amount(low, high):
+        return round(rng.randint(low, high) * unit, 1)
+
+    nodes = [{"id": f"n{i}", "windows": {}} for i in range(size)]
+    for name in names:
+        reach = rng.randint(size, 2 * size + 4)
+        for i, node in enumerate(nodes):
+            lower = amount(-1, i + 1) if waits and rng.random() < 0.5 else 0
+            free = not cyclic and rng.random() < 0.1
+            node["windows"][name] = [lower, None if free else max(lower, amount(reach - 4, reach))]
+    arcs = []
+    for _ in range(rng.randint(size, 4 * size)):
+        tail = rng.randrange(size - 1)
+        head = min(tail + rng.choice([1, 1, 1, 2, 3]), size - 1)
+        if cyclic and rng.random() < 0.35:
+            tail, head = rng.randrange(size), rng.randrange(size)
+        use = {name: amount(least_use[name], 4) for name in names}
+        saving = round(sum(use.values()) / unit / max(len(use), 1))
+        cost = round(max(least_cost, rng.randint(least_cost, 6) + 4 - 2 * saving) * cost_unit, 1)
+        arcs.append({"tail": f"n{tail}", "head": f"n{head}", "cost": cost, "use": use})
+    document = {"resources": names, "source": "n0", "sink": f"n{size - 1}", "nodes": nodes, "arcs": arcs}
+
+    if "elementary" in models:
+        document["elementary"] = True
+    counted = names[-1:] if "at_least" in models else []
+    if counted:
+        document["at_least"] = {counted[0]: amount(-1, size + 2)}
+    kinds = ["reset", "points"] * ("maps" in models) + ["callable"] * ("callables" in models)
+    for arc in arcs if kinds else ():
+        for name in names:
+            if name not in counted and rng.random() < 0.3:
+                arc["use"][name] = _map(rng, rng.choice(kinds), amount, unit)
+    rng.shuffle(nodes)
+    return document
+
+
+def _map(rng, kind, amount, unit):
+    if kind == "reset":
+        return {"reset": amount(0, 3)}
+    if kind == "points":
+        count = rng.randint(1, 4)
+        xs, ys = (sorted(amount(0, 14) for _ in range(count)) for _ in "xy")
+        return {"points": [list(pair) for pair in zip(xs, ys, strict=True)]}
+    period, last = rng.randint(1, 4) * unit, amount(4, 30)
+    return lambda value: math.ceil(round(value / period, 9)) * period + unit if value <= last else math.inf
+
+
+def networks(resources=None, cyclic=None, models=()):
+    """A strategy. `models` is a tuple of MODELS, or a strategy of such tuples."""
+    chosen = models if isinstance(models, st.SearchStrategy) else st.just(models)
+    return st.builds(network, st.integers(0, 2**32), st.just(resources), st.just(cyclic), chosen)
+
+
+any_models = st.sets(st.sampled_from(MODELS), max_size=3).map(sorted).map(tuple)
