@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import click
-from explorer.cli.common import db_option
 
+from explorer.cli.common import db_option
 from explorer.cli.reading import reading_options
 
 

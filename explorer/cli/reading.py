@@ -37,7 +37,7 @@ def _windows(_context: object, _option: object, values: tuple[str, ...]) -> dict
     return {name: [column.strip() for column in columns] for name, columns in windows.items()} or None
 
 
-def _names(_context: object, _option: object, value: str | None) -> list[str] | None:
+def names(_context: object, _option: object, value: str | None) -> list[str] | None:
     return None if value is None else [name.strip() for name in value.split(",") if name.strip()]
 
 
@@ -55,7 +55,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "id_column": {"metavar": "NAME", "help": "The column of ids in the table of nodes."},
     "resources": {
         "metavar": "NAME,...",
-        "callback": _names,
+        "callback": names,
         "help": "The columns of resources. By default, all other columns of numbers.",
     },
     "window": {

@@ -65,8 +65,13 @@ def check_header(path: Path) -> None:
     raise InputError(f"{path}: this is not a DuckDB database; give --db another file")
 
 
-def patiently(path: Path, connect: Callable[[], T], patience: float) -> T:
-    """Connect, waiting for up to `patience` seconds while another process holds the file."""
+def patiently(
+    path: Path, connect: Callable[[], T], patience: float, hurry: threading.Event | None = None
+) -> T:
+    """Connect, waiting for up to `patience` seconds while another process holds the file.
+
+    Once `hurry` is set, it waits only as long as another writer's spell may last.
+    """
     start, told = time.monotonic(), False
     while True:
         try:
@@ -77,9 +82,9 @@ def patiently(path: Path, connect: Callable[[], T], patience: float) -> T:
             if not _LOCKED.search(str(error)):
                 raise StoreError(f"{path}: cannot open the database: {reason(error)}") from None
             waited = time.monotonic() - start
-            if waited > patience:
+            if waited > patience or (waited > 2 and hurry and hurry.is_set()):
                 raise StoreError(
-                    f"{path}: {_holder(error)} has held the database for {patience:g} s; "
+                    f"{path}: {_holder(error)} has held the database for {waited:.0f} s; "
                     "close it there, or try again when it has finished"
                 ) from None
             if waited > 2 and not told:

@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from threading import Event
 
 import sqlalchemy as sa
 
@@ -34,11 +35,11 @@ def create(path: Path, revision: str = "head") -> bool:
     return True
 
 
-def upgrade(path: Path) -> tuple[str, str]:
+def upgrade(path: Path, hurry: Event | None = None) -> tuple[str, str]:
     """Back the file up and migrate it, if it is behind. Returns its schema before and after."""
     turn = access.turn_at(path)
     with turn.lock, failing_clearly(path):
-        before = reading.revision(path, access.WRITE_PATIENCE)
+        before = reading.revision(path, hurry)
         if before == head():
             return before, before
         # A reader's hold keeps writers out during the copy, and Windows lets the file be read under it.

@@ -1,9 +1,9 @@
 """Read-only access. A connection lasts for one task, because a reader keeps every writer out."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Event
 from typing import Any, NamedTuple, TypeAlias
 
 import duckdb
@@ -25,9 +25,6 @@ _SEALED: dict[str, Any] = {
     "lock_configuration": True,
 }
 _FAULTS = (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.FatalException, duckdb.InternalException)
-_HARMLESS = {"SELECT", "CREATE", "SET", "VARIABLE_SET"}
-"""On a read-only connection, CREATE makes temporary objects alone; PIVOT needs it."""
-_EXPLAIN = re.compile(r"\s*EXPLAIN(\s+ANALY[SZ]E)?\s", re.IGNORECASE)
 
 
 class Rows(NamedTuple):
@@ -39,7 +36,7 @@ class Rows(NamedTuple):
 
 
 @contextmanager
-def sealed(path: Path, patience: float) -> Iterator[Connection]:
+def sealed(path: Path, patience: float, hurry: Event | None = None) -> Iterator[Connection]:
     def attempt() -> Connection:
         return duckdb.connect(str(path.resolve()), read_only=True, config=_SEALED)
 
@@ -48,7 +45,7 @@ def sealed(path: Path, patience: float) -> Iterator[Connection]:
         turn.clear()
         if not turn.readers:  # closing any handle on the file would drop the process's lock on it
             access.check_header(path)
-        with access.patiently(path, attempt, patience) as connection:
+        with access.patiently(path, attempt, patience, hurry) as connection:
             turn.readers += 1
             try:
                 yield connection
@@ -58,9 +55,9 @@ def sealed(path: Path, patience: float) -> Iterator[Connection]:
                 turn.readers -= 1
 
 
-def revision(path: Path, patience: float) -> str:
+def revision(path: Path, hurry: Event | None = None) -> str:
     """The file's schema. Whatever is refused here has not been touched."""
-    with sealed(path, patience) as connection:
+    with sealed(path, access.WRITE_PATIENCE, hurry) as connection:
         return revision_of(connection, path)
 
 
@@ -90,25 +87,17 @@ def query(file: File, sql: str, parameters: Parameters = None) -> Rows:
     """Run anyone's SQL. A mistake in it is an InputError with DuckDB's message."""
     with connect(file) as connection:
         try:
-            _refuse_writing(connection, sql)
+            kinds = [statement.type.name for statement in connection.extract_statements(sql)]
+            if not kinds:
+                raise InputError("there is no SQL statement to run")
+            # Even without external access, DuckDB lets these write to its folder of temporary files.
+            if "COPY" in kinds or "EXPORT" in kinds:
+                raise InputError("SQL cannot write files here; use --csv or `explorer export`")
             return fetch(connection, sql, parameters)
         except _FAULTS:
             raise
         except duckdb.Error as error:
             raise InputError(str(error)) from None
-
-
-def _refuse_writing(connection: Connection, sql: str) -> None:
-    """Even without external access, DuckDB lets COPY write over the database's own files."""
-    statements = connection.extract_statements(sql)
-    if not statements:
-        raise InputError("there is no SQL statement to run")
-    for statement in statements:
-        kind = statement.type.name
-        if kind == "EXPLAIN" and (prefix := _EXPLAIN.match(statement.query)):
-            _refuse_writing(connection, statement.query[prefix.end() :])
-        elif kind not in _HARMLESS:
-            raise InputError(f"the database is read-only here, so {kind} statements are refused")
 
 
 def find_run(connection: Connection, run: int) -> dict[str, Any]:

@@ -10,8 +10,9 @@ from sqlalchemy.types import TypeEngine
 
 metadata = sa.MetaData()
 
-INT, LONG, DOUBLE, FLAG, TEXT = sa.Integer(), sa.BigInteger(), sa.Double(), sa.Boolean(), sa.String()
-FIXED = sa.DECIMAL(18, 6)
+INT, LONG, FLAG, TEXT = sa.Integer(), sa.BigInteger(), sa.Boolean(), sa.String()
+DOUBLE: TypeEngine[Any] = sa.Double()
+FIXED: TypeEngine[Any] = sa.DECIMAL(18, 6)
 VECTOR = sa.ARRAY(FIXED)
 
 

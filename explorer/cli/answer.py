@@ -1,0 +1,90 @@
+"""How `solve`, `show` and `demo` print iterations and answers."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from explorer.cli.rows import print_rows, shown
+
+if TYPE_CHECKING:
+    from explorer.model.results import Iteration, Result
+
+FIGURES = (
+    "iteration",
+    "upper_bound",
+    "lower_bound",
+    "labels",
+    "cells",
+    "b_size",
+    "p_size",
+    "m_size",
+    "seconds",
+)
+_HEADINGS = ("k", "upper bound", "lower bound", "labels", "cells", "B", "P", "M", "seconds")
+_WIDTHS = (4, 12, 12, 9, 7, 7, 6, 8, 7)
+_STOPS = {"interrupt": "Ctrl-C"}
+
+
+def print_iteration(iteration: "Iteration", err: bool = True) -> None:
+    """One line, of a width that does not depend on the lines to come."""
+    bounds = (iteration.upper_bound, iteration.lower_bound)
+    texts = [
+        str(iteration.iteration),
+        *(shown(None if bound is None else float(f"{bound:.9g}")) for bound in bounds),
+        *(f"{getattr(iteration, name):,}" for name in FIGURES[3:-1]),
+        f"{iteration.seconds:.3f}",
+    ]
+    for line in [_HEADINGS, texts] if iteration.iteration == 0 else [texts]:
+        click.echo(" ".join(map(str.rjust, line, _WIDTHS)), err=err)
+
+
+def as_object(result: "Result") -> dict[str, Any]:
+    """What `solve --json` prints."""
+    names = ("run", "status", "cost", "path", "resources", "lower_bound", "iterations", "seconds")
+    paths = [
+        {"cost": path.cost, "path": path.nodes, "arcs": path.arcs, "resources": path.resources[-1]}
+        for path in result.paths
+    ]
+    return {name: getattr(result, name) for name in (*names, "algorithm", "stopped_by")} | {"paths": paths}
+
+
+def print_result(result: "Result") -> None:
+    print_verdict(as_object(result))
+    print_paths([(path.cost, path.nodes, path.resources) for path in result.paths])
+
+
+def print_verdict(run: Mapping[str, Any]) -> None:
+    """From the keys that `solve --json` and the view `runs` share."""
+    status, cost, bound = run["status"], run["cost"], run["lower_bound"]
+    if cost is not None:
+        verdict = f"cost {shown(cost)}"
+    else:
+        verdict = "no path is feasible" if status == "infeasible" else "no path was found"
+    if status not in ("optimal", "infeasible"):
+        verdict += ", no lower bound" if bound is None else f", lower bound {shown(bound)}"
+    if run["stopped_by"]:
+        verdict += f" (stopped by {_STOPS.get(run['stopped_by'], '--' + run['stopped_by'])})"
+    click.echo(f"{status}: {verdict}")
+    count = f"{run['iterations']:,} iteration" + "s" * (run["iterations"] != 1)
+    stored = "" if run["run"] is None else f", stored as run {run['run']}"
+    click.echo(f"{run['algorithm']}, {count} in {run['seconds']:.3f} s{stored}")
+
+
+def print_paths(paths: Sequence[tuple[float, Sequence[Any], Sequence[Mapping[str, Any]]]]) -> None:
+    """Each is a cost, its nodes and the resources at them. The best is given node by node."""
+    if not paths:
+        return
+    _, nodes, resources = paths[0]
+    click.echo()
+    print_rows(
+        ["node", *resources[0]],
+        ([str(node), *at.values()] for node, at in zip(nodes, resources, strict=True)),
+    )
+    if len(paths) > 1:
+        click.echo()
+        ranked = enumerate(paths, 1)
+        print_rows(
+            ["rank", "cost", "path"],
+            ([rank, cost, " > ".join(map(str, nodes))] for rank, (cost, nodes, _) in ranked),
+        )

@@ -1,0 +1,44 @@
+"""What the commands share."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+import click
+
+Form: TypeAlias = Literal["table", "json", "csv"]
+
+db_option = click.option(
+    "--db",
+    type=click.Path(path_type=Path, readable=False),
+    default="explorer.duckdb",
+    show_default=True,
+    help="The database.",
+)
+
+
+def rows_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --json and --csv, and pass the choice as `form`, for `print_rows`."""
+
+    @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+    @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+    @functools.wraps(command)
+    def chosen(*args: Any, as_json: bool, as_csv: bool, **values: Any) -> Any:
+        if as_json and as_csv:
+            raise click.UsageError("give --json or --csv, not both")
+        return command(*args, form="json" if as_json else "csv" if as_csv else "table", **values)
+
+    return chosen
+
+
+def example(*commands: str) -> str:
+    """The end of a command's help."""
+    return "\b\nExample:" + "".join(f"\n  {command}" for command in commands)
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, so that a name cannot drive the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)

@@ -1,0 +1,40 @@
+"""`explorer runs`"""
+
+from pathlib import Path
+
+import click
+
+from explorer.cli.common import Form, db_option, example, rows_options
+from explorer.cli.rows import print_rows
+
+
+@click.command(epilog=example("explorer runs --csv > runs.csv"))
+@db_option
+@rows_options
+def runs(db: Path, form: Form) -> None:
+    """List the stored runs."""
+    from explorer.store.summaries import list_runs
+
+    found = list_runs(db)
+    if form != "table":
+        print_rows(*found, form)
+        return
+    columns = ["run", "instance", "algorithm", "status", "cost", "lower_bound", "iterations"]
+    rows = (
+        [*(run[name] for name in columns), round(run["seconds"], 3), as_flags(run["options"])]
+        for run in found.dicts()
+    )
+    print_rows([*columns, "seconds", "options"], rows)
+
+
+def as_flags(options: dict[str, object]) -> str:
+    """Stored options, as they would be typed."""
+    from explorer.cli.rows import shown
+    from explorer.model.options import flag
+
+    words = []
+    for name, value in options.items():
+        words.append(flag(name))
+        if value is not True:
+            words.append((",".join(map(shown, value)) or "''") if isinstance(value, list) else shown(value))
+    return " ".join(words)

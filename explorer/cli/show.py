@@ -1,0 +1,52 @@
+"""`explorer show`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from explorer.cli.answer import FIGURES, print_paths, print_verdict
+from explorer.cli.common import Form, db_option, example, printable, rows_options
+from explorer.cli.rows import print_rows, to_json
+from explorer.cli.runs import as_flags
+
+
+@click.command(epilog=example("explorer show 1"))
+@click.argument("run", type=int)
+@db_option
+@rows_options
+def show(run: int, db: Path, form: Form) -> None:
+    """Show a run: its answer, its iterations and its path.
+
+    --csv prints the iterations. --json prints the run as `solve` does, with the iterations under `history`.
+    """
+    from explorer.store.summaries import describe_run
+
+    found, iterations = describe_run(db, run)
+    if form == "csv":
+        print_rows(*iterations, form)
+    elif form == "json":
+        paths = [path | {"resources": path["resources"][-1]} for path in found["paths"]]
+        best = {key: paths[0][key] if paths else None for key in ("path", "resources")}
+        click.echo(to_json(found | best | {"paths": paths, "history": iterations.dicts()}))
+    else:
+        _print(found, iterations.dicts())
+
+
+def _print(run: dict[str, Any], iterations: list[dict[str, Any]]) -> None:
+    started = f"started {run['started_at']:%Y-%m-%d %H:%M} UTC"
+    facts = (run["instance"], as_flags(run["options"]), f"{run['trace']} trace", started)
+    click.echo(printable(", ".join(filter(None, facts))))
+    print_verdict(run)
+    if run["error"]:
+        click.echo(f"error: {printable(run['error'])}")
+    if iterations:
+        columns = list(FIGURES[:-1])
+        if iterations[-1]["round"]:
+            columns.insert(1, "round")
+        if any(each["estimate"] is not None for each in iterations):
+            columns.insert(columns.index("labels"), "estimate")
+        click.echo()
+        rows = ([*(each[name] for name in columns), round(each["seconds"], 3)] for each in iterations)
+        print_rows([*columns, "seconds"], rows)
+    print_paths([(path["cost"], path["path"], path["resources"]) for path in run["paths"]])

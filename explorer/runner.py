@@ -1,0 +1,187 @@
+"""Solving, with each iteration stored as it ends."""
+
+import atexit
+import os
+import signal
+import threading
+import time
+import weakref
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, TypeAlias, get_args
+
+from explorer.model.errors import InputError, unknown
+from explorer.model.instance import Instance
+from explorer.model.options import Options
+from explorer.model.records import Trace
+from explorer.model.results import Iteration, Result
+from explorer.solvers import Search
+
+Store: TypeAlias = str | os.PathLike[str] | None
+Steps: TypeAlias = Generator[Iteration, None, Result]
+
+
+def solve(
+    instance: Instance,
+    algorithm: str = "adbs-l",
+    time_limit: float | None = None,
+    store: Store = None,
+    *,
+    trace: Trace = "full",
+    **options: Any,
+) -> Result:
+    """Find a cheapest feasible path. `store` is the path of a database that keeps the run.
+
+    The options are the command line's flags: `gap=0.5`, `paths=10`. A limit or Ctrl-C returns the best path
+    so far. If the run cannot be stored, solving goes on, and the StoreError holds the answer as `result`.
+    """
+    chosen = _checked(instance, algorithm, time_limit, store, trace, options)
+    if store is not None:
+        return exhaust(_steps(instance, chosen, store, trace))
+    search = Search(instance, chosen, trace=None)
+    with Interrupts(search.stop).caught():
+        return search.run()
+
+
+def iterate(
+    instance: Instance,
+    algorithm: str = "adbs-l",
+    time_limit: float | None = None,
+    store: Store = None,
+    *,
+    trace: Trace = "full",
+    **options: Any,
+) -> Steps:
+    """As `solve`, yielding each iteration once it is stored. Leaving the loop early ends the run there."""
+    steps = _steps(instance, _checked(instance, algorithm, time_limit, store, trace, options), store, trace)
+    _unfinished.add(steps)
+    return steps
+
+
+def exhaust(steps: Steps, watch: Callable[[Iteration], object] | None = None) -> Result:
+    """Run to the end. Ctrl-C stops the search, even if it comes during `watch`."""
+    interrupted = False
+    while True:
+        try:
+            iteration = steps.throw(KeyboardInterrupt) if interrupted else next(steps)
+        except StopIteration as end:
+            result: Result = end.value
+            return result
+        try:
+            if watch:
+                watch(iteration)
+            interrupted = False
+        except KeyboardInterrupt:
+            interrupted = True
+
+
+class Interrupts:
+    """Turns Ctrl-C into a call of `stop`. If that has not helped within a second, the next one raises."""
+
+    def __init__(self, stop: Callable[[], object]) -> None:
+        self._stop = stop
+        self._first: float | None = None
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """Only the main thread gets signals, and a program's own handler is left in place."""
+        ours = threading.current_thread() is threading.main_thread()
+        if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, self._handle)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _handle(self, *_: object) -> None:
+        if self._first is None:
+            self._first = time.monotonic()
+            self._stop()
+        elif time.monotonic() - self._first > 1:
+            raise KeyboardInterrupt
+
+
+def _checked(
+    instance: object,
+    algorithm: str,
+    time_limit: float | None,
+    store: object,
+    trace: str,
+    given: dict[str, Any],
+) -> Options:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Instance, not {type(instance).__name__}; make one with explorer.read, "
+            "Instance.from_networkx or Instance.from_arrays"
+        )
+    if not isinstance(store, str | os.PathLike | None):
+        raise InputError(f"store must be the path of a database or None, not {store!r}")
+    if trace not in get_args(Trace):
+        raise InputError(unknown("trace", trace, get_args(Trace)))
+    return Options.of(algorithm, time_limit=time_limit, **given)
+
+
+def _steps(instance: Instance, options: Options, store: Store, trace: Trace) -> Steps:
+    """Not a generator itself, so that options that do not fit the instance are refused at once."""
+    if store is None:
+        return _unstored(Search(instance, options, trace="summary"))
+    return _stored(Search(instance, options, trace=trace), instance, options, store, trace)
+
+
+def _unstored(search: Search) -> Steps:
+    interrupts, records = Interrupts(search.stop), iter(search)
+    while True:
+        with interrupts.caught():
+            record = next(records, None)
+        if record is None:
+            return search.result()
+        try:
+            yield record.iteration
+        except KeyboardInterrupt:
+            search.stop()
+
+
+def _stored(
+    search: Search, instance: Instance, options: Options, store: str | os.PathLike[str], trace: Trace
+) -> Steps:
+    from explorer.store.recording import Recording
+
+    def stop() -> None:
+        search.stop()
+        recording.hurry()
+
+    interrupts, records = Interrupts(stop), iter(search)
+    with Recording(store) as recording:
+        with interrupts.caught():
+            recording.begin(instance, options, search.algorithm, trace)
+        while True:
+            with interrupts.caught():
+                record = next(records, None)
+                if record is None:
+                    return recording.finish(search.result(), search.proof)
+                recording.write(record)
+            try:
+                yield record.iteration
+            except KeyboardInterrupt:
+                stop()
+            except GeneratorExit:
+                return recording.finish(_abandoned(search.result()), search.proof)
+
+
+def _abandoned(result: Result) -> Result:
+    proved = result.status in ("optimal", "infeasible")
+    return result if proved or result.stopped_by else replace(result, stopped_by="interrupt")
+
+
+_unfinished: weakref.WeakSet[Steps] = weakref.WeakSet()
+
+
+@atexit.register
+def _finish_abandoned() -> None:
+    """While the store still works: Python would close these only as it takes the modules apart."""
+    for steps in list(_unfinished):
+        if not steps.gi_running:  # type: ignore[attr-defined]
+            steps.close()

@@ -1,0 +1,92 @@
+"""One iteration's changes, as rows. In SQL, resources count from 1, as lists do."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from explorer.model.records import OUTCOMES, Changes, Round
+from explorer.model.results import Iteration
+from explorer.store import tables
+from explorer.store.bulk import Coded, insert
+
+
+def write_changes(connection: sa.Connection, run: int, iteration: Iteration, changes: Changes) -> None:
+    write = partial(
+        insert, connection, run=run, round=int(iteration.round), iteration=int(iteration.iteration)
+    )
+    if changes.round is not None:
+        _write_round(write, changes.round)
+    _write_bounds(write, changes)
+    for table, rows in (
+        (tables.cells, changes.first_cells),
+        (tables.labels, changes.labels),
+        (tables.marks, changes.marks),
+        (tables.cell_bounds, changes.cell_bounds),
+        (tables.cells, changes.cells),
+        (tables.multipliers, changes.multipliers),
+        (tables.samples, changes.samples),
+    ):
+        if rows is not None:
+            write(table, **_columns(rows._asdict()))
+    for table, labels in ((tables.extensions, changes.extended), (tables.pending, changes.pending)):
+        if labels is not None:
+            write(table, label=labels)
+    if changes.dominations is not None:
+        write(tables.dominations, label=changes.dominations.label, dominated_by=changes.dominations.by)
+    if changes.entries is not None:
+        write(
+            tables.entries,
+            **changes.entries._asdict() | {"outcome": Coded(changes.entries.outcome, OUTCOMES)},
+        )
+
+
+def _columns(fields: dict[str, Any]) -> dict[str, Any]:
+    if "node" in fields:
+        fields["node_id"] = fields.pop("node")
+    if "resource" in fields:
+        fields["resource"] = fields["resource"] + 1
+    return fields
+
+
+def _write_round(write: Callable[..., None], model: Round) -> None:
+    write(tables.rounds, start=[model.start.tolist()], compared=[model.compared.astype(bool).tolist()])
+    declared = len(model.start) - len(model.hidden)
+    write(
+        tables.hidden,
+        resource=list(range(declared + 1, len(model.start) + 1)),
+        kind=[each.kind for each in model.hidden],
+        subject=[int(each.subject) + (each.kind == "at_least") for each in model.hidden],
+    )
+    write(
+        tables.round_nodes,
+        node_id=np.arange(len(model.lower)),
+        lower=model.lower,
+        upper=model.upper,
+        # Where they mean nothing, these may hold anything, even what no DECIMAL does.
+        earliest=np.where(model.reached[:, None], model.earliest, model.lower),
+        latest=np.where(model.useful[:, None], model.latest, model.upper),
+        reached=model.reached,
+        useful=model.useful,
+    )
+
+
+def _write_bounds(write: Callable[..., None], changes: Changes) -> None:
+    if changes.lagrangian is not None:
+        multipliers, distance = changes.lagrangian
+        write(tables.lagrangians, multipliers=multipliers[None])
+        write(tables.distances, node_id=np.arange(len(distance)), distance=distance)
+    for number, completion in enumerate(changes.completions):
+        resource = int(completion.resource) + 1 or None
+        write(
+            tables.completions, completion=number, multipliers=completion.multipliers[None], resource=resource
+        )
+        write(
+            tables.completion_steps,
+            completion=number,
+            node_id=completion.node,
+            until=completion.until,
+            value=completion.value,
+        )

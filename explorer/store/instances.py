@@ -1,0 +1,68 @@
+"""Instances, stored once per content."""
+
+import numpy as np
+import sqlalchemy as sa
+
+from explorer.model.instance import Instance
+from explorer.model.maps import Points
+from explorer.store import tables
+from explorer.store.bulk import insert
+from explorer.store.restoring import content_hash
+
+
+def store_instance(connection: sa.Connection, instance: Instance) -> int:
+    """Its `instance_id`, whether it is new or was there already."""
+    digest, ids = content_hash(instance), tables.instances.c.instance_id
+    found = connection.scalars(sa.select(ids).where(tables.instances.c.hash == digest)).all()
+    if found:
+        return int(found[0])
+    number = int(connection.scalars(sa.select(sa.func.coalesce(sa.func.max(ids), 0))).one()) + 1
+    insert(
+        connection,
+        tables.instances,
+        instance_id=number,
+        hash=digest,
+        source_id=int(instance._source),
+        sink_id=int(instance._sink),
+        elementary=instance.elementary,
+    )
+    positions = range(len(instance.resources))
+    insert(
+        connection,
+        tables.resources,
+        instance_id=number,
+        resource=[position + 1 for position in positions],
+        name=list(instance.resources),
+        at_least=[instance._at_least.get(position) for position in positions],
+    )
+    insert(
+        connection,
+        tables.nodes,
+        instance_id=number,
+        node_id=np.arange(len(instance.nodes)),
+        node=[str(node) for node in instance.nodes],
+        is_integer=np.array([not isinstance(node, str) for node in instance.nodes]),
+        lower=instance._lower,
+        upper=instance._upper,
+    )
+    insert(
+        connection,
+        tables.arcs,
+        instance_id=number,
+        arc=np.arange(len(instance.tail)),
+        tail_id=instance.tail,
+        head_id=instance.head,
+        cost=instance.cost,
+        use=instance._use,
+    )
+    maps = instance._maps
+    insert(
+        connection,
+        tables.maps,
+        instance_id=number,
+        arc=[int(arc) for arc, _ in maps],
+        resource=[int(resource) + 1 for _, resource in maps],
+        x=[each.x if isinstance(each, Points) else None for each in maps.values()],
+        y=[each.y if isinstance(each, Points) else None for each in maps.values()],
+    )
+    return number

@@ -1,0 +1,108 @@
+"""From stored rows back to the model's objects, and the hash that tells two instances apart."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+from explorer.model.arrays import Array
+from explorer.model.errors import InputError
+from explorer.model.instance import Instance
+from explorer.model.maps import Points
+from explorer.model.options import Options
+from explorer.store.reading import Connection, fetch, find_run
+
+
+def content_hash(instance: Instance) -> str:
+    """Of everything but the name. A callable counts by its place alone: its values belong to the run."""
+    maps = [
+        [int(arc), int(resource), *((each.x, each.y) if isinstance(each, Points) else ())]
+        for (arc, resource), each in sorted(instance._maps.items())
+    ]
+    ends = [int(instance._source), int(instance._sink)]
+    minimums = sorted(instance._at_least.items())
+    outline = [
+        instance.nodes,
+        instance.resources,
+        len(instance.tail),
+        ends,
+        instance.elementary,
+        minimums,
+        maps,
+    ]
+    digest = hashlib.sha256(json.dumps(outline).encode())
+    for array, kind in (
+        (instance.tail, "<i4"),
+        (instance.head, "<i4"),
+        (instance.cost + 0.0, "<f8"),  # -0.0 is 0.0
+        (instance._lower, "<i8"),
+        (instance._upper, "<i8"),
+        (instance._use, "<i8"),
+    ):
+        digest.update(np.ascontiguousarray(array, dtype=kind).reshape(-1).data)
+    return digest.hexdigest()[:32]
+
+
+def instance_of(connection: Connection, run: int) -> Instance:
+    """The instance that a run solved."""
+    name = find_run(connection, run)["instance"]
+    ((instance_id,),) = fetch(connection, f"SELECT instance_id FROM _runs WHERE run = {int(run)}").rows
+    if instance_id is None:
+        raise InputError(f"run {run} has no single network stored with it")
+    return load_instance(connection, instance_id, name)
+
+
+def options_of(connection: Connection, run: int) -> Options:
+    """As they were given, so `auto` stays `auto`."""
+    find_run(connection, run)
+    sql = f"SELECT requested_algorithm, options FROM _runs WHERE run = {int(run)}"
+    ((algorithm, options),) = fetch(connection, sql).rows
+    return Options.of(algorithm, **json.loads(options))
+
+
+def load_instance(connection: Connection, instance_id: int, name: str) -> Instance:
+    """Exactly as it was stored. One with Python callables cannot be."""
+    where = f"WHERE instance_id = {int(instance_id)}"
+
+    def rows(columns: str, table: str, order: str) -> list[tuple[Any, ...]]:
+        return fetch(connection, f"SELECT {columns} FROM {table} {where} ORDER BY {order}").rows
+
+    def arrays(scalars: list[str], vectors: list[str], table: str, order: str) -> list[Array]:
+        terms = [_fixed(f"{vector}[{index + 1}]") for vector in vectors for index in range(len(resources))]
+        named = ", ".join(f"{term} AS c{place}" for place, term in enumerate([*scalars, *terms]))
+        found = connection.execute(f"SELECT {named} FROM {table} {where} ORDER BY {order}").fetchnumpy()
+        columns = [np.asarray(column) for column in found.values()]
+        shape = len(vectors), len(resources), len(columns[0])
+        blocks = np.array(columns[len(scalars) :], dtype=np.int64).reshape(shape)
+        return [*columns[: len(scalars)], *(np.ascontiguousarray(block.T) for block in blocks)]
+
+    ((source, sink, elementary),) = rows("source_id, sink_id, elementary", "_instances", "1")
+    resources = rows(f"name, {_fixed('at_least')}", "_resources", "resource")
+    points = ", ".join(f"list_transform({axis}, lambda v: {_fixed('v')})" for axis in "xy")
+    maps = rows(f"arc, resource - 1, {points}", "_maps", "arc, resource")
+    if any(x is None for _, _, x, _ in maps):
+        raise InputError(f"instance {name!r} has Python callables, which a database cannot hold")
+    nodes = rows("node, is_integer", "_nodes", "node_id")
+    _, lower, upper = arrays(["node_id"], ["lower", "upper"], "_nodes", "node_id")
+    tail, head, cost, use = arrays(["tail_id", "head_id", "cost"], ["use"], "_arcs", "arc")
+    return Instance(
+        name=name,
+        nodes=tuple(int(node) if is_integer else node for node, is_integer in nodes),
+        resources=tuple(resource for resource, _ in resources),
+        tail=tail,
+        head=head,
+        cost=cost,
+        elementary=elementary,
+        _source=source,
+        _sink=sink,
+        _lower=lower,
+        _upper=upper,
+        _use=use,
+        _maps={(arc, resource): Points(tuple(x), tuple(y)) for arc, resource, x, y in maps},
+        _at_least={index: least for index, (_, least) in enumerate(resources) if least is not None},
+    )
+
+
+def _fixed(term: str) -> str:
+    return f"_millionths({term})::BIGINT"

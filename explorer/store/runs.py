@@ -1,0 +1,111 @@
+"""A run's own row, for runs of every kind: begun, brought up to date, removed."""
+
+import json
+import socket
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import sqlalchemy as sa
+
+from explorer.model.errors import InputError, StoreError
+from explorer.store import reading
+from explorer.store.access import File
+from explorer.store.engine import driver
+from explorer.store.lease import Lease
+from explorer.store.processes import dead_runs, describe, identity
+from explorer.store.tables import counters, runs
+
+
+def begin_run(
+    connection: sa.Connection,
+    *,
+    kind: str,
+    instance: str,
+    algorithm: str,
+    options: Mapping[str, Any],
+    trace: str,
+    **columns: Any,
+) -> int:
+    """Add a `running` run, and return its number. `columns` are any others of `_runs`."""
+    _settle_dead_runs(connection)
+    connection.execute(counters.update().values(last_run=counters.c.last_run + 1))
+    run = int(connection.scalars(sa.select(counters.c.last_run)).one())
+    row = {
+        "run": run,
+        "kind": kind,
+        "instance": instance,
+        "algorithm": algorithm,
+        "requested_algorithm": algorithm,
+        "options": json.dumps(options, sort_keys=True),
+        "trace": trace,
+        "status": "running",
+        "iterations": 0,
+        "seconds": 0.0,
+        "started_at": datetime.now(UTC).replace(tzinfo=None),
+        "version": _version(),
+    }
+    connection.execute(runs.insert(), row | identity() | columns)
+    return run
+
+
+def update_run(connection: sa.Connection, run: int, **columns: Any) -> None:
+    if not connection.execute(runs.update().where(runs.c.run == run).values(columns)).rowcount:
+        raise StoreError(f"run {run} was deleted while it was being written")
+
+
+def discard_run(lease: Lease, run: int) -> None:
+    """Undo a run whose input proved bad, as if it had never begun."""
+    with lease.transaction() as connection:
+        _remove(connection, run)
+        connection.execute(counters.update().where(counters.c.last_run == run).values(last_run=run - 1))
+    lease.remove_if_unused()
+
+
+def delete_runs(file: File, numbers: Iterable[int]) -> None:
+    """All of them or none, with the instances that no other run uses."""
+    with Lease(file) as lease:
+        reading.revision(lease.path)  # a lease would create a missing file
+        with lease.transaction() as connection:
+            _settle_dead_runs(connection)
+            for run in (chosen := sorted(set(numbers))):
+                reading.find_run(driver(connection), run)
+                row = connection.execute(sa.select(runs).where(runs.c.run == run)).one()
+                if row.status == "running" and row.host == socket.gethostname():
+                    raise InputError(
+                        f"run {run} is still being written by {describe(row.pid)}; stop that first"
+                    )
+            for run in chosen:
+                _remove(connection, run)
+
+
+def _remove(connection: sa.Connection, run: int) -> None:
+    """A table with a `run` column belongs to runs; one with only an `instance_id` belongs to instances."""
+    native = driver(connection)
+    owners = native.execute(
+        "SELECT table_name, list(column_name) FROM duckdb_columns()"
+        " SEMI JOIN duckdb_tables() USING (table_oid)"
+        " WHERE table_name[1] = '_' AND column_name IN ('run', 'instance_id') GROUP BY ALL"
+    ).fetchall()
+    users = " UNION ".join(f'SELECT instance_id FROM "{name}"' for name, keys in owners if len(keys) == 2)
+    for name, keys in owners:
+        if "run" in keys:
+            native.execute(f'DELETE FROM "{name}" WHERE run = {int(run)}')
+    for name, keys in owners:
+        if "run" not in keys:
+            native.execute(f'DELETE FROM "{name}" WHERE (instance_id IN ({users})) IS NOT TRUE')
+
+
+def _settle_dead_runs(connection: sa.Connection) -> None:
+    if dead := dead_runs(driver(connection)):
+        connection.execute(runs.update().where(runs.c.run.in_(dead)).values(status="interrupted"))
+
+
+@cache
+def _version() -> str:
+    try:
+        return metadata.version("adbs-explorer")
+    except metadata.PackageNotFoundError:
+        return "unknown"

@@ -1,0 +1,118 @@
+"""Writing one shortest path run: a transaction to begin, one per iteration, and one to finish."""
+
+from dataclasses import fields
+from decimal import Decimal
+
+import numpy as np
+import sqlalchemy as sa
+
+from explorer.model.fixed import NO_BOUND, SCALE
+from explorer.model.instance import Instance
+from explorer.model.options import Options
+from explorer.model.records import Proof, Record, Trace
+from explorer.model.results import Iteration, Path, Result
+from explorer.store import tables
+from explorer.store.bulk import insert
+from explorer.store.changes import write_changes
+from explorer.store.instances import store_instance
+from explorer.store.lease import Lease
+from explorer.store.runs import begin_run, update_run
+
+_FIGURES = [each.name for each in fields(Iteration) if each.name != "best"]
+
+
+class RunWriter:
+    """Making one begins the run. `algorithm` is the one that runs, where the options say `auto`."""
+
+    def __init__(
+        self, lease: Lease, instance: Instance, options: Options, algorithm: str, trace: Trace
+    ) -> None:
+        self._lease, self._instance = lease, instance
+        self._paths: dict[tuple[int, ...], int] = {}
+        self._best: int | None = None
+        with lease.transaction() as connection:
+            self.run = begin_run(
+                connection,
+                kind="path",
+                instance=instance.name,
+                instance_id=store_instance(connection, instance),
+                algorithm=algorithm,
+                requested_algorithm=options.algorithm,
+                options=options.given(),
+                trace=trace,
+            )
+
+    def write(self, record: Record) -> None:
+        """The run's row and its best path follow, so that a run that is killed has its answer so far."""
+        iteration = record.iteration
+        with self._lease.transaction() as connection:
+            if record.changes is not None:
+                write_changes(connection, self.run, iteration, record.changes)
+            best = None
+            if iteration.best is not None:
+                best = self._number(connection, iteration.best, int(iteration.iteration))
+            if best != self._best:
+                self._rank(connection, [] if best is None else [best])
+                self._best = best
+            figures = {name: _plain(getattr(iteration, name)) for name in _FIGURES}
+            insert(connection, tables.iterations, run=self.run, path=best, **figures)
+            update_run(
+                connection,
+                self.run,
+                cost=figures["upper_bound"],
+                lower_bound=figures["lower_bound"],
+                iterations=int(iteration.iteration) + 1,
+                seconds=figures["seconds"],
+            )
+
+    def finish(self, result: Result, proof: Proof | None) -> None:
+        with self._lease.transaction() as connection:
+            answer = [self._number(connection, path, None) for path in result.paths]
+            if answer != [self._best]:
+                self._rank(connection, answer)
+            update_run(
+                connection,
+                self.run,
+                status=result.status,
+                cost=_plain(result.cost),
+                lower_bound=_plain(result.lower_bound),
+                seconds=result.seconds,
+                stopped_by=result.stopped_by,
+                proof=proof,
+            )
+
+    def _number(self, connection: sa.Connection, path: Path, iteration: int | None) -> int:
+        """The path's number; a new one is stored."""
+        key = tuple(path.arcs)
+        if key in self._paths:
+            return self._paths[key]
+        number = self._paths[key] = len(self._paths)
+        instance, arcs = self._instance, np.array(path.arcs, dtype=np.int32)
+        values = [[_millionths(at[name]) for name in instance.resources] for at in path.resources]
+        insert(
+            connection, tables.paths, run=self.run, path=number, iteration=iteration, cost=float(path.cost)
+        )
+        insert(
+            connection,
+            tables.path_steps,
+            run=self.run,
+            path=number,
+            step=np.arange(len(arcs) + 1),
+            node_id=np.append(instance._source, instance.head[arcs]),
+            arc=np.append(-1, arcs),
+            resources=np.array(values, dtype=np.int64),
+        )
+        return number
+
+    def _rank(self, connection: sa.Connection, answer: list[int]) -> None:
+        connection.exec_driver_sql(
+            f"UPDATE _paths SET rank = list_position({answer}::INTEGER[], path) WHERE run = {self.run}"
+        )
+
+
+def _millionths(value: float) -> int:
+    return min(round(Decimal(repr(float(value))) * SCALE), NO_BOUND)
+
+
+def _plain(value: object) -> object:
+    return value.item() if isinstance(value, np.generic) else value
