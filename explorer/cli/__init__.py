@@ -1,5 +1,7 @@
 """The command line. Its modules import only Click at the top, so that `--help` answers at once."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -32,6 +34,12 @@ class _Failure(click.ClickException):
 
 
 class _Commands(click.Group):
+    def __call__(self, *args: Any, **settings: Any) -> Any:
+        # As a program: collecting garbage during imports and at exit would be a third of a small solve.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
+        return super().__call__(*args, **settings)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return COMMANDS
 

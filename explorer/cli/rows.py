@@ -22,7 +22,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], form: Form = "table"
         click.echo("[\n " + ",\n ".join(objects) + "\n]" if objects else "[]")
     elif form == "csv":
         # As bytes: UTF-8 whatever the terminal's encoding, and line ends as they are.
-        click.echo(_csv(columns, rows).encode(), nl=False)
+        click.echo(to_csv(columns, rows).encode(), nl=False)
     else:
         click.echo("\n".join(table(columns, rows)))
 
@@ -67,7 +67,7 @@ def to_json(value: Any) -> str:
     return json.dumps(value, default=str)
 
 
-def _csv(columns: Sequence[str], rows: Iterable[Row]) -> str:
+def to_csv(columns: Sequence[str], rows: Iterable[Row]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_field, columns))

@@ -19,7 +19,7 @@ File: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
 READ_PATIENCE = 10.0
-WRITE_PATIENCE = 60.0
+WRITE_PATIENCE = 30.0
 LONGEST_PAUSE = 0.04
 """Between two tries at a held file."""
 _LOCKED = re.compile(r"Conflicting lock|Could not set lock|being used by another process|already open in")
@@ -43,7 +43,10 @@ _turns: dict[Path, Turn] = {}
 
 
 def turn_at(path: Path) -> Turn:
-    return _turns.setdefault(path.resolve(), Turn())
+    file = Path(os.path.realpath(path))
+    if "?" in str(file).removeprefix("\\\\?"):  # DuckDB would put its log in another place
+        raise InputError(f"{path}: DuckDB cannot keep a database under a path with a '?'; give --db another")
+    return _turns.setdefault(file, Turn())
 
 
 def check_header(path: Path) -> None:

@@ -20,9 +20,12 @@ from explorer.store.versions import head, revision_of
 def create(path: Path, revision: str = "head") -> bool:
     """Make the database, whole or not at all. False if another process has made it meanwhile."""
     target = path.resolve()
-    with failing_clearly(path), _scratch(target) as scratch:
+    with access.turn_at(path).lock, failing_clearly(path), _scratch(target) as scratch:
         scratch.touch()  # names a missing or read-only folder more plainly than DuckDB does
         scratch.unlink()
+        if log_of(target).exists() and not target.exists():
+            # Left by a database that was removed or moved. DuckDB would apply it to the new one.
+            log_of(target).replace(target.with_name(f"{target.name}.wal.bak"))
         with open_for_writing(scratch) as connection:
             _migrate(connection, revision)
             driver(connection).execute("CHECKPOINT")

@@ -51,6 +51,11 @@ def sealed(path: Path, patience: float, hurry: Event | None = None) -> Iterator[
                 yield connection
             except _FAULTS as error:
                 raise StoreError(f"{path}: cannot read the database: {access.reason(error)}") from None
+            except RuntimeError as error:
+                if isinstance(error.__cause__, KeyboardInterrupt):  # as DuckDB reports Ctrl-C
+                    connection.interrupt()
+                    raise KeyboardInterrupt from None
+                raise
             finally:
                 turn.readers -= 1
 
