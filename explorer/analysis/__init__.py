@@ -1,0 +1,1 @@
+"""Exploring stored runs: SQL in `queries/`, with thin Python around it."""

@@ -1,0 +1,143 @@
+"""Checking a stored run: its invariants and its proof, by SQL alone."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import duckdb
+
+from explorer.analysis.lookup import Run, find_run
+from explorer.analysis.scripts import Script, script, scripts, session
+from explorer.model.errors import listing
+from explorer.store.access import reason
+from explorer.store.reading import Connection, fetch
+
+_MODEL = ("model", "earliest", "latest")
+_PROOFS = {
+    "closure": (*_MODEL, "completions", "closure"),
+    "marks": (*_MODEL, "cell-values"),
+    "bounds": (*_MODEL, "lagrangian", "cell-values"),
+}
+_CLAIMS = ("optimal", "infeasible")
+_EXAMPLES = 5
+# What damaged rows can make a check raise. It has then failed.
+_DAMAGE = (duckdb.DataError, duckdb.InvalidInputException)
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What one SQL file found."""
+
+    name: str
+    outcome: Literal["passed", "failed", "skipped"]
+    meaning: str
+    violations: int = 0
+    examples: list[dict[str, Any]] = field(default_factory=list)
+    """The first few violating rows."""
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    run: int
+    passed: bool
+    """No check that ran found a violation."""
+    proved: bool
+    """Every check ran and passed, and among them was the proof of `optimal` or `infeasible`."""
+    summary: str
+    findings: list[Finding] = field(repr=False)
+
+
+def check(
+    connection: Connection, run: int, *, seconds: float | None = None, only: str | None = None
+) -> Verdict:
+    """Run every check that applies, or `only` the one of that name. After `seconds` the rest are skipped."""
+    found = find_run(connection, run)
+    steps, findings = _steps(found), {}
+    with session(connection, run=found["run"]) as own, _deadline(own, seconds):
+        for name, each in steps.items():
+            try:
+                if each.name == "setup":
+                    each.run(own)
+                elif only in (None, name):
+                    findings[name] = _finding(own, name, each)
+            except duckdb.InterruptException:
+                break
+            except _DAMAGE as error:
+                findings[name] = Finding(name, "failed", each.meaning, 1, [{"fault": reason(error)}])
+                if each.name == "setup":
+                    break
+            if name == only:
+                break
+    return _verdict(
+        found,
+        [
+            findings.get(name, Finding(name, "skipped", each.meaning))
+            for name, each in steps.items()
+            if name in findings or each.name != "setup"
+        ],
+    )
+
+
+def _steps(run: Run) -> dict[str, Script]:
+    if run["kind"] != "path":
+        return {each.name: each for each in scripts(f"checks/{run['kind']}")}
+    checks = [script("checks/setup"), *scripts("checks/answer")]
+    proofs: tuple[str, ...] = ()
+    if run["trace"] == "full":
+        checks += scripts("checks/trace")
+        if run["status"] in _CLAIMS:
+            # A run that names no proof is held to the one that needs nothing but labels.
+            proofs = ("setup", *_PROOFS.get(run["proof"], _PROOFS["closure"]))
+    return {each.name: each for each in checks} | {
+        f"proof-{name}": script(f"proofs/{name}") for name in proofs
+    }
+
+
+def _finding(connection: Connection, name: str, each: Script) -> Finding:
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE violations AS\n{each.sql}")
+    ((count,),) = fetch(connection, "SELECT count(*) FROM violations").rows
+    examples = fetch(connection, f"FROM violations LIMIT {_EXAMPLES}").dicts() if count else []
+    return Finding(name, "failed" if count else "passed", each.meaning, count, examples)
+
+
+@contextmanager
+def _deadline(connection: Connection, seconds: float | None) -> Iterator[None]:
+    done = threading.Event()
+
+    def watch() -> None:
+        done.wait(seconds)
+        while not done.is_set():
+            connection.interrupt()  # again and again: it is lost between two statements
+            done.wait(0.005)
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+
+
+def _verdict(run: Run, findings: list[Finding]) -> Verdict:
+    failed = [each.name for each in findings if each.outcome == "failed"]
+    passed = sum(each.outcome == "passed" for each in findings)
+    status, tally, proved = run["status"], f"{passed} check{'s' * (passed != 1)} passed", False
+    if failed:
+        summary = f"{len(failed)} of {len(findings)} checks failed: {listing(failed, len(failed))}"
+    elif not findings:
+        summary = "there is nothing to check in a run of this kind"
+    elif passed < len(findings):
+        summary = f"{tally} and {len(findings) - passed} were not run; `explorer check {run['run']}` runs all"
+    elif run["kind"] != "path":
+        summary = tally
+    elif run["trace"] != "full":
+        rest = f"the proof of {status}" if status in _CLAIMS else "checking labels and cells"
+        summary = f"{tally}; {rest} needs a run solved with --trace full"
+    elif status in _CLAIMS:
+        summary, proved = f"{tally}; {status} is proved by {run['proof']}", True
+    else:
+        summary = f"{tally}; the status is {status}, so there is nothing to prove"
+    return Verdict(run["run"], not failed, proved, summary, findings)

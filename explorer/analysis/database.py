@@ -1,0 +1,99 @@
+"""Stored runs from Python."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from explorer.analysis import checks, comparison, graphs, library, lookup, verification
+from explorer.analysis.why import Explanation, why
+from explorer.model.instance import Instance, NodeId
+from explorer.store import reading, restoring, summaries
+from explorer.store.access import File
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Table = list[dict[str, Any]]
+
+
+def open(path: File = "explorer.duckdb") -> "Database":
+    """The runs stored in a database, to read."""
+    return Database(path)
+
+
+class Database:
+    """Each call holds the file only while it lasts, so a solve can write to it in between.
+
+    Rows come as dicts, with resources as exact Decimals.
+    """
+
+    def __init__(self, path: File) -> None:
+        with reading.connect(path):
+            self.path = Path(path).absolute()
+
+    def __repr__(self) -> str:
+        return f"explorer.open({str(self.path)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """There is nothing to close."""
+
+    def runs(self) -> Table:
+        """The view `runs`."""
+        return summaries.list_runs(self.path).dicts()
+
+    def sql(self, query: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None) -> Table:
+        """Read-only SQL, with `?` or `$name` for its parameters."""
+        return reading.query(self.path, query, parameters).dicts()
+
+    def queries(self) -> Table:
+        """The library: each query's `name`, `parameters` and `description`."""
+        return library.list_queries().dicts()
+
+    def query(self, name: str, /, **parameters: NodeId | None) -> Table:
+        """A query of the library: `query("front", run=1, node="hotel")`."""
+        with reading.connect(self.path) as connection:
+            return library.run_query(connection, name, **parameters).dicts()
+
+    def check(self, run: int) -> checks.Verdict:
+        """Verify the run's invariants and its proof."""
+        with reading.connect(self.path) as connection:
+            return checks.check(connection, run)
+
+    def verify(self, run: int) -> verification.Repetition:
+        """Solve the run again, and name the first difference."""
+        return verification.verify(self.path, run)
+
+    def why(
+        self,
+        run: int,
+        path: Sequence[NodeId] | None = None,
+        *,
+        arcs: Sequence[int] | None = None,
+        iteration: int | None = None,
+    ) -> Explanation:
+        """Where the path through these nodes, or along these arcs, stopped and why."""
+        with reading.connect(self.path) as connection:
+            return why(connection, run, path, arcs, iteration)
+
+    def compare(self, *runs: int, by_iteration: bool = False) -> Table:
+        """The rows of `explorer compare`."""
+        with reading.connect(self.path) as connection:
+            found = comparison.find_runs(connection, runs)
+            if by_iteration:
+                return comparison.by_iteration(connection, found).dicts()
+            return comparison.with_parting(
+                comparison.compare(connection, found), comparison.parting(connection, found)
+            ).dicts()
+
+    def network(self, run: int, iteration: int | None = None) -> "nx.MultiDiGraph":
+        """G^k, by default the last. Its vertices are labels, by number, and its arcs have a `cost`."""
+        with reading.connect(self.path) as connection:
+            return graphs.network(connection, run, iteration)
+
+    def instance(self, run: int) -> Instance:
+        """The instance that the run solved."""
+        with reading.connect(self.path) as connection:
+            return restoring.instance_of(connection, lookup.path_run(connection, run)["run"])

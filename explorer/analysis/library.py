@@ -1,0 +1,53 @@
+"""The query library: the SQL files at the top of `queries/`."""
+
+from typing import Any
+
+from explorer.analysis import lookup
+from explorer.analysis.scripts import Script, ask, scripts
+from explorer.model.errors import InputError, listing, unknown
+from explorer.store.reading import Connection, Rows
+
+
+def list_queries() -> Rows:
+    return Rows(
+        ["name", "parameters", "description"], [(each.name, usage(each), each.meaning) for each in scripts()]
+    )
+
+
+def usage(query: Script) -> str:
+    return " ".join(f"--{name}" if required else f"[--{name}]" for name, required in query.parameters.items())
+
+
+def find_query(name: str) -> Script:
+    known = {each.name: each for each in scripts()}
+    if name not in known:
+        raise InputError(f"{unknown('query', name, known)}; `explorer query` lists them")
+    return known[name]
+
+
+def run_query(connection: Connection, name: str, /, **parameters: Any) -> Rows:
+    """A parameter that is None is not given."""
+    query = find_query(name)
+    given = {key: value for key, value in parameters.items() if value is not None}
+    if extra := [f"--{key}" for key in given if key not in query.parameters]:
+        raise InputError(f"query {name} takes no {listing(extra)}; it takes {usage(query)}")
+    if missing := [f"--{key}" for key, required in query.parameters.items() if required and key not in given]:
+        raise InputError(f"query {name} needs {' and '.join(missing)}")
+    if "run" in given:
+        given |= _found(connection, query, given)
+    return ask(connection, name, **given)
+
+
+def _found(connection: Connection, query: Script, given: dict[str, Any]) -> dict[str, Any]:
+    finder = {None: lookup.path_run, "trace": lookup.traced_run}.get(query.needs, lookup.find_run)
+    run = finder(connection, given["run"])
+    if query.needs == "colgen" and run["kind"] != "colgen":
+        raise InputError(f"query {query.name} is for column generation, which run {run['run']} is not")
+    found = {"run": run["run"]}
+    if "iteration" in given:
+        found["iteration"] = lookup.find_iteration(run, given["iteration"])
+    if "label" in given:
+        found["label"] = lookup.find_label(connection, run, given["label"])
+    if "node" in given:
+        (found["node"],) = lookup.find_nodes(connection, run, [given["node"]])
+    return found

@@ -1,0 +1,83 @@
+"""Finding the run, node, iteration or label that a user names. What does not exist says what does."""
+
+from numbers import Integral
+from typing import Any, TypeAlias
+
+from explorer.model.errors import InputError, unknown
+from explorer.store import reading
+from explorer.store.reading import Connection, fetch
+
+Run: TypeAlias = dict[str, Any]
+"""A row of the view `runs`."""
+
+
+def whole(kind: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{kind} must be a whole number, not {value!r}")
+    return int(value)
+
+
+def find_run(connection: Connection, run: object) -> Run:
+    return reading.find_run(connection, whole("run", run))
+
+
+def path_run(connection: Connection, run: object) -> Run:
+    found = find_run(connection, run)
+    if found["kind"] != "path":
+        raise InputError(f"run {run} is column generation, and this needs a shortest path run")
+    return found
+
+
+def traced_run(connection: Connection, run: object) -> Run:
+    found = path_run(connection, run)
+    require_trace(found)
+    return found
+
+
+def require_trace(run: Run) -> None:
+    if run["trace"] != "full":
+        raise InputError(
+            f"run {run['run']} holds only a summary, with no labels or cells; solve again with --trace full"
+        )
+
+
+def find_iteration(run: Run, iteration: object) -> int:
+    """None stands for the last."""
+    count = int(run["iterations"])
+    if not count:
+        raise InputError(f"run {run['run']} has no iteration stored")
+    number = count - 1 if iteration is None else whole("iteration", iteration)
+    if not 0 <= number < count:
+        raise InputError(f"run {run['run']} has no iteration {number} (it has {span(count)})")
+    return number
+
+
+def find_label(connection: Connection, run: Run, label: object) -> int:
+    number = whole("label", label)
+    ((count,),) = fetch(connection, f"SELECT count(*) FROM _labels WHERE run = {run['run']}").rows
+    if not 0 <= number < count:
+        raise InputError(f"run {run['run']} has no label {number} (it has {span(count)})")
+    return number
+
+
+def find_nodes(connection: Connection, run: Run, nodes: list[object]) -> list[str]:
+    """As text, which is how the store holds them."""
+    sql = f"SELECT node FROM nodes WHERE run = {run['run']} ORDER BY position"
+    known = dict.fromkeys(node for (node,) in fetch(connection, sql).rows)
+    names = [str(node) for node in nodes]
+    for name in names:
+        if name not in known:
+            raise InputError(f"run {run['run']}: {unknown('node', name, known)}")
+    return names
+
+
+def resource_names(connection: Connection, run: Run) -> list[str]:
+    """Rounds only add hidden resources at the end, so the last round's names serve for all."""
+    sql = (
+        f"SELECT any_value(name) FROM resources WHERE run = {run['run']} GROUP BY resource ORDER BY resource"
+    )
+    return [name for (name,) in fetch(connection, sql).rows]
+
+
+def span(count: int) -> str:
+    return f"0 to {count - 1}" if count > 1 else "only 0" if count else "none"

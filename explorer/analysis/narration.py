@@ -1,0 +1,46 @@
+"""The rows of queries/events.sql, in words."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from explorer.analysis.wording import box, number, priced
+
+
+def describe(event: dict[str, Any], names: Sequence[str]) -> str:
+    """`names` are the resources'."""
+    kind, other, note = event["event"], event["other"], event["note"]
+    values = "" if event["label"] is None else priced(event["cost"], event["resources"], names)
+    label = f"label {event['label']} {values}"
+    cell = "" if event["lower"] is None else f"cell {event['cell']} {box(event['lower'], event['upper'])}"
+    match kind:
+        case "round":
+            return f"round {event['number']} begins from empty label sets" + (
+                f", tracking {note}" if note else ""
+            )
+        case "completion":
+            return "a new completion bound holds from here on"
+        case "made":
+            return f"{label} " + (
+                "starts" if other is None else f"from label {other} at {event['other_node']}"
+            )
+        case "dominated":
+            return f"{label} by label {other}"
+        case "marked":
+            return f"{cell} " + (f"by {label}" if values else "has no label under its corner")
+        case "entry":
+            reduced = "" if event["value"] is None else f", reduced cost {number(event['value'])}"
+            outcome = f"split cell {event['cell']}" if note == "split" else f"not split ({note})"
+            return (
+                f"entry {event['number']} of B: label {event['label']} extends to {values}, "
+                f"past cell {other} of {event['other_node']}{reduced}; {outcome}"
+            )
+        case "split":
+            return f"{cell} from cell {other}"
+        case "pending":
+            return f"{label} joins P"
+        case "multiplier":
+            arc = "" if event["number"] is None else f" on arc {event['number']}"
+            return f"u({note}){arc} is now {number(event['value'])}"
+        case "bounds":
+            return f"upper bound {number(event['cost'])}, lower bound {number(event['value'])}: {note}"
+    return label

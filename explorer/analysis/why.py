@@ -1,0 +1,173 @@
+"""Why a path was lost: first whether it is feasible at all, then what became of its labels."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from explorer.analysis import lookup
+from explorer.analysis.fate import Fate, Inquiry
+from explorer.analysis.lookup import Run
+from explorer.analysis.scripts import assign, script, session
+from explorer.analysis.wording import number
+from explorer.model.errors import InputError, listing
+from explorer.store.reading import Connection, fetch
+
+Step = dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    """Where a path stopped, and why. docs/exploring.md lists the reasons."""
+
+    run: int
+    iteration: int
+    reason: str
+    node: str
+    message: str
+    by: int | None
+    """The label that dominates it or holds its cell."""
+    by_path: list[str] | None
+    steps: list[Step]
+    """Its `node`, `arc`, `cost`, `resources` and `label`, up to the first window that it breaks."""
+
+
+def why(
+    connection: Connection,
+    run: int,
+    path: Sequence[object] | None = None,
+    arcs: Sequence[int] | None = None,
+    iteration: int | None = None,
+) -> Explanation:
+    """The path is given from the source on, by its nodes or by its arcs. It may stop short of the sink."""
+    found = lookup.path_run(connection, run)
+    k = lookup.find_iteration(found, iteration)
+    if (path is None) == (arcs is None):
+        raise InputError("give the path by its nodes (--path) or by its arcs (--arcs), and not both")
+    if isinstance(path, str) or isinstance(arcs, str):
+        raise InputError("give the path as a list, not as one string")
+    nodes = (
+        _ends(connection, found, arcs)
+        if arcs is not None
+        else lookup.find_nodes(connection, found, [*(path or ())])
+    )
+    at_sink = _require_route(connection, found, nodes)
+    choices = [[int(arc)] for arc in arcs] if arcs is not None else _choices(connection, found, nodes)
+    names = lookup.resource_names(connection, found)
+
+    with session(connection, run=found["run"], iteration=k, choices=choices) as own:
+        script("checks/setup").run(own)
+        steps = script("why/walk").run(own).dicts()
+        taken = [step["arc"] for step in steps[1:]]
+        assign(own, arcs=taken)
+        labels = script("why/labels").run(own).dicts()
+        fate = _infeasibility(own, found, steps, names, at_sink) or _answer(own, found, k, taken, nodes[-1])
+        if not fate:
+            lookup.require_trace(found)
+            fate = Inquiry(own, found, k, names).follow(labels, taken, at_sink)
+
+    notes = []
+    if any(len(each) > 1 for each in choices[: len(taken)]):
+        notes.append(f"Of the parallel arcs this takes {','.join(map(str, taken))}; --arcs names others.")
+    if any(step["callable"] for step in steps[max(len(labels), 1) :]):
+        notes.append(
+            "Where the run did not sample a callable, its values here are the least that they can be."
+        )
+    numbers = {each["step"]: each["label"] for each in labels}
+    shown = [
+        {key: step[key] for key in ("node", "arc", "cost")}
+        | {"resources": dict(zip(names, step["resources"], strict=False)), "label": numbers.get(place)}
+        for place, step in enumerate(steps)
+    ]
+    message = " ".join([fate.message, *notes])
+    return Explanation(found["run"], k, fate.reason, fate.node, message, fate.by, fate.by_path, shown)
+
+
+def _ends(connection: Connection, run: Run, arcs: Sequence[int]) -> list[str]:
+    """The nodes along these arcs."""
+    numbers = [lookup.whole("an arc", arc) for arc in arcs]
+    ((count,),) = fetch(connection, f"SELECT count(*) FROM arcs WHERE run = {run['run']}").rows
+    for arc in numbers:
+        if not 0 <= arc < count:
+            raise InputError(f"run {run['run']} has no arc {arc} (it has {lookup.span(count)})")
+    sql = f"SELECT arc, tail, head FROM arcs WHERE run = {run['run']} AND list_contains({numbers}, arc)"
+    ends = {arc: (tail, head) for arc, tail, head in fetch(connection, sql).rows}
+    for before, after in pairwise(numbers):
+        if ends[before][1] != ends[after][0]:
+            raise InputError(
+                f"arc {before} ends at {ends[before][1]!r}, but arc {after} starts at {ends[after][0]!r}"
+            )
+    return [ends[arc][0] for arc in numbers[:1]] + [ends[arc][1] for arc in numbers]
+
+
+def _require_route(connection: Connection, run: Run, nodes: list[str]) -> bool:
+    """Whether it ends at the sink."""
+    sql = (
+        f"SELECT max(node) FILTER (is_source), max(node) FILTER (is_sink) FROM nodes WHERE run = {run['run']}"
+    )
+    ((source, sink),) = fetch(connection, sql).rows
+    if nodes[:1] != [source] or len(nodes) < 2:
+        raise InputError(f"a path starts at the source, {source!r}, and takes at least one arc")
+    if sink in nodes[:-1]:
+        raise InputError(f"a path ends when it first reaches the sink, {sink!r}")
+    return bool(nodes[-1] == sink)
+
+
+def _choices(connection: Connection, run: Run, nodes: list[str]) -> list[list[int]]:
+    sql = (
+        f"SELECT tail, head, list(arc ORDER BY arc) FROM arcs WHERE run = {run['run']}"
+        " AND tail IN (SELECT unnest(?)) GROUP BY ALL ORDER BY min(arc)"
+    )
+    between = {(tail, head): arcs for tail, head, arcs in fetch(connection, sql, [nodes[:-1]]).rows}
+    for tail, head in pairwise(nodes):
+        if (tail, head) not in between:
+            onward = listing(end for start, end in between if start == tail)
+            raise InputError(f"no arc leads from {tail!r} to {head!r} (its arcs lead to: {onward})")
+    return [between[pair] for pair in pairwise(nodes)]
+
+
+def _infeasibility(
+    connection: Connection, run: Run, steps: list[Step], names: list[str], at_sink: bool
+) -> Fate | None:
+    visits: Counter[str] = Counter()
+    for step in steps:
+        node = step["node"]
+        visits[node] += 1
+        if run["elementary"] and visits[node] > 1:
+            return Fate("repeat", node, f"It visits {node} twice, and the instance is elementary.")
+        broken = [
+            f"the map of {name} closes arc {step['arc']}"
+            if value is None
+            else f"{name} is {number(value)}, or {number(value - upper)} over the bound of {number(upper)}"
+            for name, value, upper in zip(names, step["resources"], step["upper"], strict=False)
+            if value is None or value > upper
+        ]
+        if broken:
+            return Fate("window", node, f"It breaks the window at {node}: {'; '.join(broken)}.")
+    minimums = fetch(connection, "SELECT name, at_least FROM the_resources ORDER BY resource").rows
+    for (name, least), total in zip(minimums, steps[-1]["totals"], strict=True):
+        if at_sink and least is not None and total < least:
+            short = f"{number(least - total)} under the minimum of {number(least)}"
+            return Fate("minimum", steps[-1]["node"], f"Its total {name} is {number(total)}, or {short}.")
+    return None
+
+
+def _answer(connection: Connection, run: Run, k: int, arcs: list[int], node: str) -> Fate | None:
+    """Whether it is among the reported paths, which need not be labels."""
+    sql = (
+        "SELECT p.cost, p.rank, p.iteration, p.path = i.path FROM paths p, the_iterations i"
+        f" WHERE p.run = {run['run']} AND p.arcs = {arcs} AND i.iteration = {k}"
+    )
+    last = k == run["iterations"] - 1
+    for cost, rank, since, best in fetch(connection, sql).rows:
+        if best:
+            place = "the run's answer" if last else f"the best path of iteration {k}"
+            return Fate(
+                "found", node, f"It was found in iteration {since}, and at cost {number(cost)} is {place}."
+            )
+        if last and rank:
+            return Fate(
+                "found", node, f"It was found, and at cost {number(cost)} has rank {rank} in the answer."
+            )
+    return None

@@ -1,0 +1,66 @@
+"""`explorer replay`"""
+
+import dataclasses
+import sys
+from pathlib import Path
+
+import click
+
+from explorer.cli.common import Form, db_option, example, printable, rows_options
+from explorer.cli.rows import print_rows
+
+
+@click.command(epilog=example("explorer replay 1 --iteration 0 --node hotel", "explorer replay 1 --verify"))
+@click.argument("run", type=int)
+@click.option("--iteration", type=int, help="Only this iteration.")
+@click.option("--node", help="Only what happens at this node.")
+@click.option(
+    "--verify", is_flag=True, help="Solve the stored instance again, and name the first difference."
+)
+@db_option
+@rows_options
+def replay(run: int, iteration: int | None, node: str | None, verify: bool, db: Path, form: Form) -> None:
+    """Tell what each iteration did, in order.
+
+    On a terminal it steps forward and back; piped, it prints everything. With --verify, the exit code is 1 if
+    the run differs.
+    """
+    if verify:
+        if iteration is not None or node is not None:
+            raise click.UsageError("--verify compares the whole run, and takes no --iteration or --node")
+        _verify(db, run, form)
+        return
+    from explorer.analysis import library, lookup
+    from explorer.cli.stepping import Story, step_through
+    from explorer.store.reading import connect
+
+    with connect(db) as connection:
+        events = library.run_query(connection, "events", run=run, iteration=iteration, node=node)
+        names = lookup.resource_names(connection, lookup.find_run(connection, run))
+    if form != "table":
+        print_rows(*events, form)
+    elif not events.rows:
+        click.echo(f"run {run} has no iteration stored", err=True)
+    elif _on_terminal():
+        step_through(Story(events, names))
+    else:
+        story = Story(events, names)
+        for start in range(0, len(story), 1000):
+            click.echo("\n".join(story.lines(start, start + 1000)))
+
+
+def _on_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def _verify(db: Path, run: int, form: Form) -> None:
+    from explorer.analysis.verification import verify
+
+    repetition = verify(db, run)
+    if form == "table":
+        click.echo(printable(f"run {run}: {repetition.message}"))
+    else:
+        fields = dataclasses.asdict(repetition)
+        print_rows(list(fields), [list(fields.values())], form)
+    if not repetition.same:
+        raise SystemExit(1)

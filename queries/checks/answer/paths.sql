@@ -1,0 +1,54 @@
+-- Every reported path is feasible and has its reported cost, and the first of them is the run's answer.
+WITH steps AS (
+    SELECT *, row_number() OVER w - 1 AS place, lag(node_id) OVER w AS before_id, lag(resources) OVER w AS before
+    FROM _path_steps WHERE run = getvariable('run')
+    WINDOW w AS (PARTITION BY path ORDER BY step)
+), sampled AS (
+    SELECT path, step, count(DISTINCT resource) AS known
+    FROM steps s JOIN _samples m USING (run, arc) WHERE m.x = s.before[m.resource] GROUP BY ALL
+), walked AS (
+    SELECT s.*, n.node, n.upper, a.cost, a.use, a.tail_id, a.head_id, m.callables, coalesce(k.known, 0) AS known,
+           CASE WHEN s.place = 0 THEN n.lower ELSE _extend(s.before, a.use, m.maps, n.lower) END AS due
+    FROM steps s
+    CROSS JOIN the_run r
+    LEFT JOIN the_nodes n ON n.node_id = s.node_id
+    LEFT JOIN _arcs a ON a.instance_id = r.instance_id AND a.arc = s.arc
+    LEFT JOIN the_maps m ON m.arc = s.arc
+    LEFT JOIN sampled k ON k.path = s.path AND k.step = s.step
+), wholes AS (
+    SELECT path, sum(cost ORDER BY step) AS cost, count(*) - count(DISTINCT node_id) AS repeats,
+           arg_max(node_id, step) AS end_id
+    FROM walked GROUP BY path
+), faults AS (
+    SELECT path, node, CASE
+        WHEN step <> place THEN 'a step is missing or repeated'
+        WHEN step = 0 AND (node_id <> source_id OR arc IS NOT NULL) THEN 'it does not start at the source'
+        WHEN step > 0 AND (tail_id = before_id AND head_id = node_id AND tail_id <> sink_id) IS NOT TRUE
+            THEN 'its arc does not lead here'
+        WHEN trace = 'full' AND known < len(callables) THEN 'a callable has no sample for this step'
+        -- A path's resources were stored from doubles. A summary has no samples to hold a callable to.
+        WHEN len(resources) <> len(due) OR len(list_filter(resources, lambda v, i:
+                 (abs(v::DOUBLE - due[i]::DOUBLE) <= 1e-15 * greatest(abs(v), abs(before[i]))
+                  OR (trace <> 'full' AND list_contains(callables, i) AND v >= due[i])) IS NOT TRUE)) > 0
+            THEN 'its resources do not follow from the arc'
+        WHEN NOT (_fits(due, upper) AND _fits(resources, upper)) THEN 'it breaks the window'
+        END AS fault
+    FROM walked, (SELECT source_id, sink_id, trace FROM the_run)
+    UNION ALL
+    SELECT p.path, NULL, CASE
+        WHEN w.end_id IS DISTINCT FROM r.sink_id THEN 'it does not end at the sink'
+        WHEN NOT same_cost(w.cost, p.cost) THEN 'its arcs cost ' || coalesce(w.cost, 0) || ', not ' || p.cost
+        WHEN r.elementary AND w.repeats > 0 THEN 'it visits a node twice'
+        WHEN NOT at_most(r.cost, p.cost) THEN 'it is cheaper than the run''s answer'
+        END
+    FROM _paths p JOIN the_run r USING (run) LEFT JOIN wholes w USING (path)
+    UNION ALL
+    SELECT path, NULL, 'its total ' || name || ' is under the minimum'
+    FROM walked, the_resources
+    GROUP BY path, resource, name, at_least HAVING sum(use[resource]) < at_least
+    UNION ALL
+    SELECT p.path, NULL, 'the first path does not have the run''s cost'
+    FROM the_run r LEFT JOIN _paths p ON p.run = r.run AND p.rank = 1
+    WHERE p.cost IS DISTINCT FROM r.cost
+)
+FROM faults WHERE fault IS NOT NULL ORDER BY ALL;

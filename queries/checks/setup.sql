@@ -1,0 +1,93 @@
+-- What every check and proof is written against: one run's rows, as temporary tables.
+-- In any DuckDB client: SET VARIABLE run = 1; then this file; then a check, which returns its violations.
+
+-- x <= y within the tolerance. NULL and NaN never pass, and an infinity is forgiven nothing.
+CREATE OR REPLACE TEMP MACRO at_most(x, y) AS coalesce(
+    NOT isnan(x) AND NOT isnan(y)
+    AND (x <= y OR (isfinite(x - y) AND x - y <= 1e-9 * greatest(1, abs(x), abs(y)))), false);
+
+CREATE OR REPLACE TEMP MACRO same_cost(x, y) AS at_most(x, y) AND at_most(y, x);
+
+-- a <= b in every resource. The first few are spelled out, because a join can then compare them as it probes.
+CREATE OR REPLACE TEMP MACRO fits(a, b) AS
+    coalesce(a[1], 0) <= coalesce(b[1], 0) AND coalesce(a[2], 0) <= coalesce(b[2], 0)
+    AND coalesce(a[3], 0) <= coalesce(b[3], 0) AND coalesce(a[4], 0) <= coalesce(b[4], 0)
+    AND CASE WHEN len(a) <= 4 THEN true ELSE _fits(a, b) END;
+
+-- The lesser of a and b in each resource; NULL where a is.
+CREATE OR REPLACE TEMP MACRO capped(a, b) AS
+    list_transform(a, lambda v, r: CASE WHEN v > b[r] THEN b[r] ELSE v END);
+
+CREATE OR REPLACE TEMP MACRO dot(u, t) AS
+    coalesce(list_sum(list_transform(u, lambda v, r: v * t[r]::DOUBLE)), 0);
+
+CREATE OR REPLACE TEMP MACRO never() AS 2147483647;
+
+-- `target` is what a proof must show that no path undercuts.
+CREATE OR REPLACE TEMP TABLE the_run AS
+SELECT r.*, i.source_id, i.sink_id, i.elementary,
+       CASE WHEN r.status = 'infeasible' THEN 'inf'::DOUBLE ELSE r.cost END AS target,
+       r.algorithm LIKE 'adbs%' AS refines, r.algorithm IN ('apd-l', 'apd-lnd', 'ns') AS projects
+FROM _runs r LEFT JOIN _instances i USING (instance_id)
+WHERE r.run = getvariable('run');
+
+CREATE OR REPLACE TEMP TABLE the_iterations AS FROM _iterations WHERE run = getvariable('run');
+CREATE OR REPLACE TEMP TABLE the_nodes AS FROM _nodes SEMI JOIN the_run USING (instance_id);
+CREATE OR REPLACE TEMP TABLE the_resources AS FROM _resources SEMI JOIN the_run USING (instance_id);
+CREATE OR REPLACE TEMP TABLE the_rounds AS FROM _rounds WHERE run = getvariable('run');
+
+CREATE OR REPLACE TEMP TABLE the_windows AS
+SELECT w.*, n.node FROM _round_nodes w LEFT JOIN the_nodes n USING (node_id) WHERE w.run = getvariable('run');
+
+-- A callable is known only where it was sampled. It stands here as the lowest non-decreasing map through those
+-- samples, a staircase, so that what is proved holds whatever it does in between.
+CREATE OR REPLACE TEMP TABLE the_maps AS
+WITH samples AS (
+    SELECT arc, resource, x, max(y) AS y FROM _samples WHERE run = getvariable('run') GROUP BY ALL
+), treads AS (
+    SELECT arc, resource, x, y, lead(_plus(x, -0.000001), 1, _no_bound()) OVER (PARTITION BY arc, resource ORDER BY x) AS until
+    FROM (FROM samples UNION ALL SELECT arc, resource, -_no_bound(), -_no_bound() FROM _maps SEMI JOIN the_run USING (instance_id) WHERE x IS NULL)
+), stairs AS (
+    SELECT arc, resource, flatten(list([x, until] ORDER BY x)) AS x, flatten(list([y, y] ORDER BY x)) AS y
+    FROM treads WHERE y < _no_bound() GROUP BY ALL
+), points AS (
+    SELECT arc, list({'resource': resource, 'points': {'x': coalesce(m.x, s.x), 'y': coalesce(m.y, s.y)}}) AS maps,
+           list(resource) FILTER (m.x IS NULL) AS callables
+    FROM _maps m SEMI JOIN the_run USING (instance_id) LEFT JOIN stairs s USING (arc, resource)
+    GROUP BY arc
+)
+SELECT arc, callables,
+       list_transform(range(1, width + 1), lambda r: list_filter(maps, lambda m: m['resource'] = r)[1]['points']) AS maps
+FROM points, (SELECT count(*) AS width FROM the_resources);
+
+-- By round, with the uses of its hidden resources. No arc leaves the sink.
+CREATE OR REPLACE TEMP TABLE the_arcs AS
+SELECT a.round, a.arc, a.tail_id, a.head_id, a.cost, a.use, m.maps
+FROM _round_arcs a LEFT JOIN the_maps m USING (arc)
+WHERE a.run = getvariable('run');
+
+-- A label is in the sets of G^k for born <= k < gone. Dominance compares `weight` and `compared`.
+CREATE OR REPLACE TEMP TABLE the_labels AS
+SELECT l.*, coalesce(l.dominated, never()) AS gone, n.node, coalesce(l.lagrangian_cost, l.cost) AS weight,
+       list_filter(l.resources, lambda v, r: o.compared[r]) AS compared
+FROM _label_lives l LEFT JOIN the_nodes n USING (node_id) LEFT JOIN the_rounds o USING (round)
+WHERE l.run = getvariable('run');
+
+-- A cell is in the partition of G^k for since <= k < gone.
+CREATE OR REPLACE TEMP TABLE the_cells AS
+SELECT c.*, least(c.split, e.last) + 1 AS gone, n.node
+FROM _cell_lives c
+LEFT JOIN the_nodes n USING (node_id)
+LEFT JOIN (SELECT round, max(iteration) AS last FROM the_iterations GROUP BY round) e USING (round)
+WHERE c.run = getvariable('run');
+
+-- Each entry of B with its g: the most that a label at the tail may hold to fit the corner of μ.
+CREATE OR REPLACE TEMP VIEW the_entries AS
+SELECT e.*, a.tail_id, a.head_id, a.cost AS arc_cost, mu.node, mu.upper AS corner,
+       capped(_retract(capped(mu.upper, j.latest), a.use, a.maps), i.latest) AS g
+FROM _entries e
+LEFT JOIN the_arcs a USING (round, arc)
+LEFT JOIN the_cells mu ON mu.round = e.round AND mu.cell = e.cell AND mu.node_id = a.head_id
+LEFT JOIN the_windows i ON i.round = e.round AND i.node_id = a.tail_id
+LEFT JOIN the_windows j ON j.round = e.round AND j.node_id = a.head_id
+WHERE e.run = getvariable('run');

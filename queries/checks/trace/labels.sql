@@ -1,0 +1,20 @@
+-- Every label follows from its parent and its arc, within its window.
+SELECT l.born AS iteration, l.node, l.label, l.cost, l.resources, CASE
+    WHEN l.parent IS NULL THEN CASE
+        WHEN (l.node_id = r.source_id AND l.cost = 0 AND l.resources = o.start AND l.arc IS NULL) IS NOT TRUE
+        THEN 'it has no parent, yet is not the start at the source' END
+    WHEN (p.label < l.label AND p.extended = l.born) IS NOT TRUE THEN 'its parent was not extended then'
+    WHEN (a.tail_id = p.node_id AND a.head_id = l.node_id) IS NOT TRUE THEN 'its arc does not lead from its parent'
+    WHEN NOT same_cost(l.cost, p.cost + a.cost) THEN 'its cost is not its parent''s plus its arc''s'
+    WHEN l.resources IS DISTINCT FROM _extend(p.resources, a.use, a.maps, w.lower)
+        THEN 'its resources do not follow from its parent''s'
+    WHEN NOT _fits(l.resources, w.upper) THEN 'it breaks its window'
+    END AS fault
+FROM the_labels l
+CROSS JOIN the_run r
+LEFT JOIN the_rounds o ON o.round = l.round
+LEFT JOIN the_labels p ON p.round = l.round AND p.label = l.parent
+LEFT JOIN the_arcs a ON a.round = l.round AND a.arc = l.arc
+LEFT JOIN the_windows w ON w.round = l.round AND w.node_id = l.node_id
+WHERE fault IS NOT NULL
+ORDER BY l.label;

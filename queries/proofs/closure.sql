@@ -1,0 +1,44 @@
+-- Every feasible extension of a kept label is dominated by a kept label, or cannot beat the run's cost.
+WITH kept AS MATERIALIZED (
+    SELECT label, node_id, node, cost, resources FROM the_labels SEMI JOIN the_end USING (round) WHERE gone = never()
+), extensions AS (
+    SELECT l.label AS parent, a.arc, a.head_id AS node_id, l.cost + a.cost AS cost,
+           _extend(l.resources, a.use, a.maps, j.lower) AS resources
+    FROM kept l JOIN usable_arcs a ON a.tail_id = l.node_id JOIN last_windows j ON j.node_id = a.head_id
+    UNION ALL
+    SELECT NULL, NULL, source_id, 0, start FROM the_end
+), feasible AS MATERIALIZED (
+    SELECT row_number() OVER () AS id, x.*
+    FROM extensions x JOIN last_windows w USING (node_id)
+    WHERE w.useful AND _fits(x.resources, w.latest)
+), stairs AS (
+    SELECT iteration, completion, node_id, until,
+           min(value) OVER (PARTITION BY iteration, completion, node_id ORDER BY until DESC) AS value
+    FROM last_steps
+), bounded AS (
+    SELECT x.id
+    FROM (
+        SELECT x.id, x.node_id, c.iteration, c.completion, e.target,
+               coalesce(x.resources[c.resource], -_no_bound()) AS held,
+               x.cost + dot(c.multipliers, list_transform(x.resources, lambda v, r: v::DECIMAL(19,6) - e.sink_latest[r])) AS cost
+        FROM feasible x, last_completions c, the_end e
+    ) x
+    ASOF LEFT JOIN stairs s
+        ON s.iteration = x.iteration AND s.completion = x.completion AND s.node_id = x.node_id AND x.held <= s.until
+    WHERE at_most(x.target, x.cost + coalesce(s.value, 'inf'))
+), open AS MATERIALIZED (
+    SELECT x.*, x.cost + 1e-9 * greatest(1, abs(x.cost)) AS most
+    FROM feasible x ANTI JOIN bounded USING (id)
+    WHERE x.node_id <> (SELECT sink_id FROM the_end) OR NOT at_most((SELECT target FROM the_end), x.cost)
+), dominated AS (
+    SELECT x.id
+    FROM open x JOIN kept l ON l.node_id = x.node_id AND l.cost <= x.most AND fits(l.resources, x.resources)
+    WHERE isfinite(x.cost) AND x.node_id <> (SELECT sink_id FROM the_end)
+)
+SELECT w.node, x.parent, x.arc, x.cost, x.resources
+FROM open x ANTI JOIN dominated USING (id) JOIN last_windows w USING (node_id)
+UNION ALL
+SELECT l.node, l.label, NULL, l.cost, l.resources
+FROM kept l JOIN the_end e ON l.node_id = e.sink_id
+WHERE NOT at_most(e.target, l.cost)
+ORDER BY ALL;

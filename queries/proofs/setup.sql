@@ -1,0 +1,45 @@
+-- What the proofs are written against: the last iteration and its round. Run checks/setup.sql first.
+
+CREATE OR REPLACE TEMP TABLE the_end AS
+SELECT r.run, r.proof, r.target, r.source_id, r.sink_id, i.iteration, i.round, o.start, s.latest AS sink_latest
+FROM the_run r
+LEFT JOIN (FROM the_iterations ORDER BY iteration DESC LIMIT 1) i ON true
+LEFT JOIN the_rounds o ON o.round = i.round
+LEFT JOIN the_windows s ON s.round = i.round AND s.node_id = r.sink_id;
+
+CREATE OR REPLACE TEMP TABLE last_windows AS FROM the_windows SEMI JOIN the_end USING (round);
+
+-- The arcs out of reached nodes, each with the least resources that it can bring to its head.
+CREATE OR REPLACE TEMP TABLE last_arcs AS
+SELECT a.*, _extend(i.earliest, a.use, a.maps, j.lower) AS soonest
+FROM the_arcs a
+JOIN last_windows i ON i.round = a.round AND i.node_id = a.tail_id
+JOIN last_windows j ON j.node_id = a.head_id
+WHERE i.reached;
+
+-- Given the proofs `earliest` and `latest`, every feasible path keeps to these arcs.
+CREATE OR REPLACE TEMP TABLE usable_arcs AS
+SELECT a.* EXCLUDE (soonest), i.node AS tail, j.node AS head, i.earliest AS tail_earliest, i.latest AS tail_latest
+FROM last_arcs a
+JOIN last_windows i ON i.node_id = a.tail_id
+JOIN last_windows j ON j.node_id = a.head_id
+WHERE i.useful AND j.useful AND _fits(a.soonest, j.latest);
+
+CREATE OR REPLACE TEMP TABLE last_lagrangian AS
+SELECT g.* FROM _lagrangians g JOIN the_end e USING (run, round) ORDER BY g.iteration DESC LIMIT 1;
+
+CREATE OR REPLACE TEMP VIEW last_distances AS
+SELECT node_id, distance FROM _distances SEMI JOIN last_lagrangian USING (run, iteration);
+
+CREATE OR REPLACE TEMP VIEW last_completions AS FROM _completions SEMI JOIN the_end USING (run, round);
+
+CREATE OR REPLACE TEMP VIEW last_steps AS FROM _completion_steps SEMI JOIN the_end USING (run, round);
+
+-- One finite u >= 0 per resource, and 0 on those that may not be relaxed.
+CREATE OR REPLACE TEMP MACRO admissible(u, width, barred) AS coalesce(
+    len(u) = width
+    AND len(list_filter(u, lambda v, r: (v = 0 OR (v > 0 AND isfinite(v) AND NOT list_contains(barred, r))) IS NOT TRUE)) = 0,
+    false);
+
+CREATE OR REPLACE TEMP VIEW mapped_resources AS
+SELECT coalesce(list(DISTINCT resource), []) AS mapped FROM _maps SEMI JOIN the_run USING (instance_id);

@@ -1,0 +1,42 @@
+-- What met a label's extension along an arc; with no arc, the label itself. Run checks/setup.sql first.
+-- `dominated_by` was in the head's set in iteration `at`. `promise` is the cost plus the best completion bound then.
+-- Parameters: run, iteration, label, at, [arc]
+WITH it AS MATERIALIZED (
+    SELECT l.round, w.node_id, w.node, l.cost + coalesce(a.cost, 0) AS cost, l.weight + coalesce(a.cost, 0) AS weight,
+           CASE WHEN a.arc IS NULL THEN l.resources ELSE _extend(l.resources, a.use, a.maps, w.lower) END AS resources,
+           w.upper, w.latest, w.useful, a.arc
+    FROM the_labels l
+    LEFT JOIN the_arcs a ON a.round = l.round AND a.arc = getvariable('arc')
+    JOIN the_windows w ON w.round = l.round AND w.node_id = coalesce(a.head_id, l.node_id)
+    WHERE l.label = getvariable('label')
+), penalty AS (
+    -- Chapter 4's stored pass follows the iteration's step in ns and at the end of apd-lnd, and otherwise precedes it.
+    SELECT coalesce(sum(m.value * (it.resources[m.resource]::DOUBLE - it.upper[m.resource]::DOUBLE)), 0) AS penalty
+    FROM it CROSS JOIN the_run r
+    JOIN _multipliers m ON m.run = r.run AND m.round = it.round AND m.node_id = it.node_id
+    WHERE coalesce(m.arc, it.arc) = it.arc AND m.iteration = getvariable('at') - CASE
+        WHEN r.algorithm = 'ns' THEN 0
+        WHEN r.algorithm = 'apd-lnd' AND r.stopped_by IS NULL AND getvariable('at') = r.iterations - 1 THEN 0
+        ELSE 1 END
+), dominator AS (
+    SELECT d.label
+    FROM it CROSS JOIN penalty JOIN the_rounds o USING (round) JOIN the_labels d USING (round, node_id), the_run r
+    WHERE d.label <> getvariable('label') AND d.born <= getvariable('at') AND getvariable('at') <= d.gone
+      AND (d.born = getvariable('at') OR NOT r.projects) AND at_most(d.weight, it.weight + penalty)
+      AND _fits(d.compared, list_filter(it.resources, lambda v, i: o.compared[i]))
+    ORDER BY d.gone > getvariable('iteration') DESC, d.weight, d.label
+    LIMIT 1
+), promises AS (
+    SELECT any_value(it.cost + dot(c.multipliers, list_transform(it.resources, lambda v, i: v::DECIMAL(19,6) - sink.latest[i])))
+           + coalesce(min(s.value) FILTER (c.resource IS NULL OR it.resources[c.resource] <= s.until), 'inf') AS promise
+    FROM it CROSS JOIN the_run r
+    JOIN the_windows sink ON sink.round = it.round AND sink.node_id = r.sink_id
+    JOIN _completions c ON c.run = r.run AND c.round = it.round AND c.iteration <= getvariable('at')
+    LEFT JOIN _completion_steps s
+        ON s.run = c.run AND s.iteration = c.iteration AND s.completion = c.completion AND s.node_id = it.node_id
+    GROUP BY c.iteration, c.completion
+)
+SELECT node, cost, resources, weight + penalty AS weight, latest, useful, (FROM dominator) AS dominated_by,
+       (SELECT max(promise) FROM promises) AS promise, i.upper_bound, i.complete
+FROM it, penalty, the_iterations i
+WHERE i.iteration = getvariable('at');
