@@ -1,0 +1,93 @@
+"""`explorer colgen`"""
+
+import functools
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from explorer.cli.colgen_answer import Progress, print_solution
+from explorer.cli.common import Form, db_option, example, rows_options
+from explorer.model.errors import InputError, StoreError
+from explorer.model.options import flag
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "pricing": {
+        "metavar": "'NAME [from=K] [OPTION=VALUE...]'",
+        "multiple": True,
+        "help": "auto (the default), exact, or an algorithm of `solve` with its options. Repeat it for a "
+        "schedule: a stage takes over at iteration from=K, or else when the one before it stalls.",
+    },
+    "lp_only": {"is_flag": True, "help": "Stop at the LP, with no integer solution."},
+    "time_limit": {
+        "type": float,
+        "metavar": "SECONDS",
+        "help": "Stop after this long, with the best so far.",
+    },
+    "max_iterations": {"type": int, "metavar": "N", "help": "End the LP after N iterations."},
+    "columns": {
+        "type": int,
+        "metavar": "N",
+        "help": "Take at most N per network and iteration. [default: 200]",
+    },
+    "mip_time": {"type": float, "metavar": "SECONDS", "help": "For the MIP after the dive. [default: 10]"},
+    "threads": {"type": int, "metavar": "N", "help": "Price N networks at once. [default: one per core]"},
+}
+
+
+def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(command)
+    def gathered(*args: Any, **values: Any) -> Any:
+        options = {name: values.pop(name) for name in _OPTIONS}
+        return command(*args, options=options | {"pricing": options["pricing"] or None}, **values)
+
+    for name, settings in reversed(_OPTIONS.items()):
+        click.option(flag(name), **settings)(gathered)
+    return gathered
+
+
+@click.command(
+    epilog=example(
+        "explorer colgen problem.json",
+        "explorer colgen csp50.txt --crews 27",
+        "explorer colgen problem.json --pricing apd-nd --pricing 'adbs-d from=40'",
+    )
+)
+@click.argument("file", metavar="PROBLEM", type=click.Path(path_type=Path))
+@_settings
+@db_option
+@click.option("--no-store", is_flag=True, help="Leave the database alone.")
+@rows_options
+@click.option("--crews", type=int, metavar="K", help="The number of duties, for the OR-Library crew format.")
+@click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250.")
+@click.option(
+    "--clock-unit",
+    type=click.Choice(["seconds", "minutes", "hours"]),
+    help="The unit in which times such as 08:30 are counted. By default, minutes.",
+)
+def colgen(file: Path, options: dict[str, Any], db: Path, no_store: bool, form: Form, **reading: Any) -> None:
+    """Cover tasks with paths by column generation, and store the run.
+
+    PROBLEM is JSON, an OR-Library crew scheduling file or an MDVSP file.
+    A limit or Ctrl-C gives the best so far.
+    """
+    from explorer.colgen.settings import Settings
+    from explorer.formats.problems import read
+
+    settings = Settings.of(**options)  # before a large file is read
+    problem = read(file, **reading)
+    from explorer.colgen.loop import Generation
+    from explorer.colgen.running import run
+
+    try:
+        with Progress(sys.stderr.isatty(), settings.mip_time) as progress:
+            solution = run(Generation(problem, settings), None if no_store else db, progress)
+    except InputError as error:
+        raise error if str(error).startswith(f"{db}: ") else InputError(f"{file}: {error}") from None
+    except StoreError as error:
+        if error.result is not None:
+            print_solution(error.result, form)  # type: ignore[arg-type]
+        raise
+    print_solution(solution, form)

@@ -1,0 +1,153 @@
+"""How `colgen` and `show` print the iterations and the answer of column generation."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from explorer.cli.common import Form, printable
+from explorer.cli.rows import print_rows, shown, to_json
+from explorer.model.errors import listing
+
+if TYPE_CHECKING:
+    from explorer.model.generation import Solution, Step
+
+_KEYS = (
+    *("run", "status", "objective", "lp_status", "lp_objective", "lower_bound", "gap"),
+    *("iterations", "seconds", "stopped_by", "unmet"),
+)
+_SCHEDULE = ("network", "count", "cost", "tasks", "path", "arcs", "resources")
+_LINE = "{:>4} {:<11} {:<8} {:>12} {:>12} {:>7} {:>11} {:>8}"
+
+
+class Progress:
+    """A line per iteration, on a terminal."""
+
+    def __init__(self, visible: bool, mip_time: float) -> None:
+        self._visible, self._mip_time, self._begun = visible, mip_time, False
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._begun:
+            click.echo(err=True)
+
+    def __call__(self, step: "Step") -> None:
+        if not self._visible:
+            return
+        if not self._begun:
+            self._begun = True
+            headings = ("k", "phase", "pricing", "objective", "lower bound", "columns", "labels", "seconds")
+            click.echo(_LINE.format(*headings), err=True)
+        values = (shown(_rounded(value)) for value in (step.objective, step.lower_bound))
+        sizes = (f"{len(step.columns):,}", f"{sum(network.labels for network in step.networks):,}")
+        figures = (
+            step.iteration,
+            step.phase,
+            step.pricing.split()[0],
+            *values,
+            *sizes,
+            f"{step.seconds:.1f}",
+        )
+        click.echo(_LINE.format(*figures), err=True)
+        if step.phase == "mip":
+            click.echo(
+                f"solving the MIP over the generated columns, for up to {self._mip_time:g} s", err=True
+            )
+
+
+def print_solution(solution: "Solution", form: Form) -> None:
+    answer = {key: getattr(solution, key) for key in _KEYS}
+    answer["schedules"] = [{key: getattr(each, key) for key in _SCHEDULE} for each in solution.schedules]
+    if form == "json":
+        click.echo(to_json(answer))
+    elif form == "csv":
+        summary = ["status", "objective", "lp_objective"]
+        rows = [
+            [number, *(each[key] for key in _SCHEDULE[:5])]
+            for number, each in enumerate(answer["schedules"], 1)
+        ]
+        lines = ([*(answer[key] for key in summary), *row] for row in rows or [[None] * 6])
+        print_rows([*summary, "schedule", *_SCHEDULE[:5]], lines, form)
+    else:
+        _print_schedules(answer)
+        _print_verdict(answer)
+
+
+def show_colgen(db: Path, run: int, form: Form) -> None:
+    """`explorer show`, for a run of column generation."""
+    from explorer.cli.runs import as_flags
+    from explorer.store.colgen_reading import describe_colgen
+
+    found, iterations = describe_colgen(db, run)
+    if form == "csv":
+        print_rows(*iterations, form)
+    elif form == "json":
+        click.echo(to_json(found | {"history": iterations.dicts()}))
+    else:
+        started = f"started {found['started_at']:%Y-%m-%d %H:%M} UTC"
+        click.echo(
+            printable(", ".join(filter(None, (found["instance"], as_flags(found["options"]), started))))
+        )
+        _print_verdict(found)
+        if found["error"]:
+            click.echo(f"error: {printable(found['error'])}")
+        if iterations.rows:
+            columns = ["iteration", "phase", "pricing", "objective", "lower_bound", "columns", "labels"]
+            rows = (
+                [*(_rounded(each[name]) for name in columns), round(each["seconds"], 3)]
+                for each in iterations.dicts()
+            )
+            click.echo()
+            print_rows([*columns, "seconds"], rows)
+        _print_schedules(found, after=True)
+
+
+def _print_schedules(answer: Mapping[str, Any], after: bool = False) -> None:
+    if not (schedules := answer["schedules"]):
+        return
+    columns = ["network", *["count"] * any(each["count"] > 1 for each in schedules), "cost"]
+    rows = (
+        [number, *(each[key] for key in columns), " > ".join(map(str, each["tasks"])) or None]
+        for number, each in enumerate(schedules, 1)
+    )
+    click.echo(nl=after)
+    print_rows(["schedule", *columns, "tasks"], rows)
+    click.echo(nl=not after)
+
+
+def _print_verdict(answer: Mapping[str, Any]) -> None:
+    status, objective, bound = answer["status"], answer["objective"], _rounded(answer["lower_bound"])
+    unmet = printable(listing(answer["unmet"]))
+    if status == "infeasible":
+        verdict = f"no solution exists; the nearest falls short on {unmet}"
+    elif objective is not None:
+        count = sum(each["count"] for each in answer["schedules"])
+        verdict = f"cost {shown(objective)}, {count:,} schedule{'s' * (count != 1)}"
+        if answer["gap"] and status != "optimal":
+            verdict += f", at most {100 * answer['gap']:.2g}% above the optimum"
+    elif status in ("optimal", "feasible"):
+        verdict = "the LP alone was solved"
+    else:
+        verdict = (
+            "no integer solution was found" if answer["lp_objective"] is not None else "no solution was found"
+        )
+        verdict += f"; still short on {unmet}" if answer["unmet"] else ""
+    if stopped_by := answer["stopped_by"]:
+        verdict += f" (stopped by {'Ctrl-C' if stopped_by == 'interrupt' else '--' + stopped_by})"
+    click.echo(f"{status}: {verdict}")
+    value = shown(_rounded(answer["lp_objective"]))
+    if answer["lp_status"] == "optimal":
+        click.echo(f"LP optimum {value}, proved")
+    elif answer["lp_objective"] is not None:
+        known = "no lower bound" if bound is None else f"lower bound {shown(bound)}"
+        click.echo(f"LP value {value}, not proved optimal; {known}")
+    count = f"{answer['iterations']:,} iteration" + "s" * (answer["iterations"] != 1)
+    stored = "" if answer["run"] is None else f", stored as run {answer['run']}"
+    click.echo(f"{count} in {answer['seconds']:.3f} s{stored}")
+
+
+def _rounded(value: Any) -> Any:
+    return float(f"{value:.10g}") if isinstance(value, float) else value

@@ -1,0 +1,24 @@
+"""Where `-o` sends a file's content."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from explorer.cli.convert import _write
+from explorer.model.errors import InputError
+
+
+def write_output(content: bytes, output: Path | None, keep: Iterable[Path]) -> None:
+    """To standard output, or to a file that is none of `keep`."""
+    if output is None or str(output) == "-":
+        click.echo(content, nl=False)
+        return
+    try:
+        for kept in keep:
+            if output.exists() and kept.exists() and output.samefile(kept):
+                raise InputError(f"{output}: writing here would replace {kept}; give -o another name")
+        _write(output, content)
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise InputError(f"{output}: cannot write the file: {cause}") from None

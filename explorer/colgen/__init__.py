@@ -1,0 +1,45 @@
+"""Column generation: tasks covered by paths, which the shortest path algorithms price."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from explorer.colgen.generators import crew_pairing, vehicle_scheduling
+    from explorer.colgen.running import solve
+    from explorer.formats.problems import read
+    from explorer.model.generation import Schedule, Solution
+    from explorer.model.problem import Network, Problem
+    from explorer.store.colgen_reading import pricing_instance
+
+__all__ = [
+    "Network",
+    "Problem",
+    "Schedule",
+    "Solution",
+    "crew_pairing",
+    "pricing_instance",
+    "read",
+    "solve",
+    "vehicle_scheduling",
+]
+
+# Loaded on first use: generating a problem needs none of Numba, HiGHS and DuckDB.
+_HOMES = {
+    "colgen.generators": ("crew_pairing", "vehicle_scheduling"),
+    "colgen.running": ("solve",),
+    "formats.problems": ("read",),
+    "model.generation": ("Schedule", "Solution"),
+    "model.problem": ("Network", "Problem"),
+    "store.colgen_reading": ("pricing_instance",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"explorer.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,96 @@
+"""Paths as columns of the master."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.model.arrays import Floats, Ints
+from explorer.model.generation import Schedule
+from explorer.model.problem import Problem
+from explorer.model.results import Path
+
+
+class Column(NamedTuple):
+    network: int
+    path: Path
+    cost: float
+    """Without duals, unlike the path's."""
+    terms: dict[int, float]
+    """Its coefficients by row, in the order in which the path meets them."""
+
+
+class Matrix(NamedTuple):
+    """Columns in compressed sparse form."""
+
+    cost: Floats
+    start: Ints
+    row: Ints
+    value: Floats
+
+    @classmethod
+    def of(cls, columns: Sequence[Column]) -> "Matrix":
+        return cls(
+            np.array([column.cost for column in columns], np.float64),
+            np.cumsum([0, *(len(column.terms) for column in columns)], dtype=np.int32),
+            np.array([row for column in columns for row in column.terms], np.int32),
+            np.array([value for column in columns for value in column.terms.values()], np.float64),
+        )
+
+    def per_column(self, entries: Floats) -> Floats:
+        """Sum a value per entry over each column."""
+        count = len(self.cost)
+        return np.bincount(np.repeat(np.arange(count), np.diff(self.start)), entries, count).astype(
+            np.float64
+        )
+
+
+class Pool:
+    """Every column of a run, numbered as it came."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.columns: list[Column] = []
+        self._numbers: dict[tuple[int, ...], int] = {}
+
+    def add(self, column: Column) -> int:
+        """The column's number, which is an old one if the path came before."""
+        number = self._numbers.setdefault((column.network, *column.path.arcs), len(self.columns))
+        if number == len(self.columns):
+            self.columns.append(column)
+        return number
+
+    def cost(self, counts: Mapping[int, float]) -> float:
+        return float(sum(self.columns[number].cost * count for number, count in counts.items()))
+
+    def activity(self, counts: Mapping[int, float]) -> Floats:
+        """What the columns supply to each row."""
+        total = np.zeros(len(self.problem._rows))
+        for number, count in counts.items():
+            for row, value in self.columns[number].terms.items():
+                total[row] += value * count
+        return total
+
+    def schedules(self, counts: Mapping[int, float]) -> list[Schedule]:
+        tasks = self.problem.tasks
+        order = sorted(
+            counts, key=lambda number: (self.columns[number].network, [*self.columns[number].terms])
+        )
+        return [
+            Schedule(
+                network=self.problem.networks[column.network].name,
+                count=counts[number],
+                cost=column.cost,
+                tasks=[tasks[row] for row in _visits(column, len(tasks))],
+                path=column.path.nodes,
+                arcs=column.path.arcs,
+                resources=column.path.resources,
+                column=number,
+            )
+            for number, column in ((number, self.columns[number]) for number in order)
+        ]
+
+
+def _visits(column: Column, tasks: int) -> list[int]:
+    return list(Counter({row: int(n) for row, n in column.terms.items() if row < tasks}).elements())

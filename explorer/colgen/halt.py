@@ -1,0 +1,36 @@
+"""When a run must stop."""
+
+import math
+import time
+
+from explorer.solvers import Search
+
+
+class Halt:
+    """The run's clock, and the switch that stops the searches under way."""
+
+    def __init__(self) -> None:
+        self.limit = math.inf
+        self.interrupted = False
+        self.searches: set[Search] = set()
+        self._began: float | None = None
+
+    def start(self, limit: float) -> None:
+        self._began, self.limit = time.perf_counter(), limit
+
+    @property
+    def seconds(self) -> float:
+        return 0.0 if self._began is None else time.perf_counter() - self._began
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else max(self.limit - self.seconds, 0.0)
+
+    def reason(self) -> str | None:
+        return "interrupt" if self.interrupted else None if self.left else "time-limit"
+
+    def interrupt(self) -> None:
+        """Safe from any thread and from a signal handler."""
+        self.interrupted = True
+        for search in self.searches.copy():
+            search.stop()

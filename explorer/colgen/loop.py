@@ -1,0 +1,213 @@
+"""Column generation (thesis 3.2.1), then a dive and a MIP for an integer solution."""
+
+import math
+import os
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.colgen import bounds, mip
+from explorer.colgen.columns import Column, Pool
+from explorer.colgen.diving import Dive, whole
+from explorer.colgen.halt import Halt
+from explorer.colgen.master import ZERO, Master, Optimum
+from explorer.colgen.pricing import Subproblem, load_kernels
+from explorer.colgen.reach import refuse_uncoverable
+from explorer.colgen.settings import Settings
+from explorer.colgen.stages import Stages
+from explorer.colgen.state import State
+from explorer.model.arrays import Floats
+from explorer.model.generation import NewColumn, Phase, Priced, Solution, Step
+from explorer.model.problem import Problem
+
+_LP_SHARE = 0.7
+"""Of a time limit, when an integer solution is wanted too."""
+_PRICINGS = 12
+"""Per step of a dive, unless artificial columns are in use."""
+_RETREATS = 30
+_NEAR = 4
+"""Paths per task that the networks offer the MIP, beyond those that the LP asked for."""
+
+
+class Generation:
+    """Iterate over it for a `Step` per iteration. Building it refuses what is wrong with the input."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings = problem, settings
+        self._halt = Halt()
+        self._stages = Stages(stages := settings.stages())
+        self._subproblems = [Subproblem(problem, at, self._halt) for at in range(len(problem.networks))]
+        algorithms = {each.resolve(stage.options) for each in self._subproblems for stage in stages}
+        refuse_uncoverable(problem)
+        for algorithm in sorted(algorithms):
+            load_kernels(algorithm)
+        self._pool = Pool(problem)
+        self._master = Master(self._pool, self._halt)
+        self._state = State(self._pool, self._master.unit, settings.lp_only)
+        self._threads = min(settings.threads or _cores(), len(problem.networks))
+        self._executor = ThreadPoolExecutor(self._threads, "pricing")
+        self._limit = math.inf if settings.time_limit is None else settings.time_limit
+        self._master_seconds = 0.0
+        self._seconds: float | None = None
+        self._steps = self._iterate()
+
+    def __iter__(self) -> Iterator[Step]:
+        return self._steps
+
+    def run(self) -> Solution:
+        for _ in self._steps:
+            pass
+        return self.result()
+
+    def stop(self) -> None:
+        """End the run soon. Safe from any thread and from a signal handler."""
+        self._halt.interrupt()
+
+    def result(self) -> Solution:
+        """The answer so far."""
+        return self._state.solution(self._halt.seconds if self._seconds is None else self._seconds)
+
+    def _iterate(self) -> Iterator[Step]:
+        self._halt.start(self._limit * (1 if self.settings.lp_only else _LP_SHARE))
+        with self._executor:
+            try:
+                yield from self._solve_lp()
+                self._halt.limit = self._limit
+                if self._state.root and not self.settings.lp_only:
+                    yield from self._solve_integer(self._state.root)
+            except BaseException:
+                # Leaving waits for the other networks' searches.
+                self._halt.interrupt()
+                raise
+        self._seconds = self._halt.seconds
+
+    def _solve_lp(self) -> Iterator[Step]:
+        master, state = self._master, self._state
+        phase: Phase = "lp"
+        while not self._halted():
+            if not (optimum := self._solve_master()):
+                continue
+            if phase == "feasibility" and not optimum.unmet:
+                phase = "lp"
+                master.penalise(None)
+                continue
+            state.unmet = list(optimum.unmet)
+            if not optimum.unmet:
+                state.root = optimum
+                state.consider(whole(optimum.counts))
+            if state.iterations == self.settings.max_iterations:
+                state.stopped_by = "max-iterations"
+                return
+            self._stages.note(state.iterations, optimum.objective)
+            added = yield from self._price(phase, optimum, optimum.duals)
+            if state.lp_ended:
+                return
+            if not (added or self._halt.reason() or self._stages.advance()):
+                if phase == "feasibility" or not optimum.unmet:
+                    return
+                # No finite penalty proves that the artificial columns are needed.
+                phase = "feasibility"
+                master.seek_feasibility()
+
+    def _halted(self) -> bool:
+        """Whether the LP must end. Until it has a solution to dive from, it may have all the time."""
+        if not self._state.root and self._halt.reason():
+            self._halt.limit = self._limit
+        self._state.stopped_by = self._halt.reason()
+        return self._state.stopped_by is not None
+
+    def _solve_integer(self, root: Optimum) -> Iterator[Step]:
+        master, state, halt = self._master, self._state, self._halt
+        if not (state.proved or halt.reason()):
+            master.penalise(10 * max(master.penalty or 0, np.abs(root.duals).max(), master.unit))
+            yield from self._dive(root)
+        if not (state.proved or halt.reason()) and self.settings.mip_time:
+            gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
+            paths = 100 + _NEAR * len(self.problem.tasks) // len(self._subproblems)
+            options = replace(self._stages.options, paths=paths)
+            yield from self._step("mip", root, root.duals, lambda each: each.near(root.duals, options, gap))
+            state.consider(mip.improve(self._pool, root, state.best, halt, self.settings.mip_time))
+        if not state.proved:
+            state.stopped_by = halt.reason() or state.stopped_by
+
+    def _dive(self, root: Optimum) -> Iterator[Step]:
+        dive = Dive(self._pool, _RETREATS)
+        optimum: Optimum | None = root
+        while not self._halt.reason():
+            if optimum and not optimum.unmet and (counts := whole(optimum.counts)) is not None:
+                self._state.consider(counts)
+                return
+            before = optimum.objective if optimum else -math.inf
+            if not (optimum and not optimum.unmet and dive.descend(optimum.counts)) and not dive.retreat():
+                return
+            self._master.fix(dive.fixed)
+            used_up, pricings = dive.used_up(), 0
+            while (optimum := self._solve_master()) and not self._halt.reason():
+                pricings += 1
+                settled = pricings > _PRICINGS or bounds.meets(optimum.objective, before, self._master.unit)
+                if settled and not optimum.unmet:
+                    break
+                if not (yield from self._price("dive", optimum, np.where(used_up, -np.inf, optimum.duals))):
+                    break
+
+    def _solve_master(self) -> Optimum | None:
+        began = self._halt.seconds
+        optimum = self._master.solve()
+        self._master_seconds += self._halt.seconds - began
+        return optimum
+
+    def _price(self, phase: Phase, optimum: Optimum, duals: Floats) -> Generator[Step, None, int]:
+        options, tolerance, most = self._stages.options, self._master.tolerance, self.settings.columns
+
+        def price(each: Subproblem) -> tuple[Priced, list[Column]]:
+            return each.price(duals, options, free=phase == "feasibility", most=most, tolerance=tolerance)
+
+        return self._step(phase, optimum, duals, price)
+
+    def _step(
+        self,
+        phase: Phase,
+        optimum: Optimum,
+        duals: Floats,
+        price: Callable[[Subproblem], tuple[Priced, list[Column]]],
+    ) -> Generator[Step, None, int]:
+        """Price every network, yield the record, and return how many columns the master gained."""
+        state, pool, master, began = self._state, self._pool, self._master, self._halt.seconds
+        found = list((self._executor.map if self._threads > 1 else map)(price, self._subproblems))
+        pricing_seconds, priced = self._halt.seconds - began, [each for each, _ in found]
+        if phase == "lp":
+            state.bound = max(
+                state.bound, bounds.lagrangian_bound(self.problem, optimum, priced, master.tolerance)
+            )
+        elif phase == "feasibility":
+            state.infeasible = bounds.lagrangian_bound(self.problem, optimum, priced, master.tolerance) > ZERO
+        known, held = len(pool.columns), len(master.numbers)
+        added = master.add([pool.add(column) for _, columns in found for column in columns])
+        step = Step(
+            iteration=state.iterations,
+            phase=phase,
+            pricing=self._stages.text,
+            objective=optimum.objective,
+            artificial=sum(optimum.unmet.values()),
+            lower_bound=state.lower_bound,
+            upper_bound=state.upper_bound,
+            master_columns=held,
+            master_seconds=self._master_seconds,
+            pricing_seconds=pricing_seconds,
+            seconds=self._halt.seconds,
+            duals=duals,
+            networks=priced,
+            columns=[
+                NewColumn(number, column.network, column.cost, column.path.cost, column.path.arcs)
+                for number, column in enumerate(pool.columns[known:], known)
+            ],
+        )
+        state.iterations, self._master_seconds = state.iterations + 1, 0.0
+        yield step
+        return added
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

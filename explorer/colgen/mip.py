@@ -1,0 +1,47 @@
+"""The integer master over the generated columns. Its optimum proves nothing about the other paths."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from highspy import HighsVarType
+
+from explorer.colgen import highs
+from explorer.colgen.columns import Matrix, Pool
+from explorer.colgen.diving import whole
+from explorer.colgen.halt import Halt
+from explorer.colgen.master import Optimum
+
+_PER_ROW = 10
+"""With more columns than this, HiGHS spends its time on the root."""
+_NODES = 500
+"""Later nodes mostly go into a proof, which would be worth nothing here."""
+
+
+def improve(
+    pool: Pool, root: Optimum, start: Mapping[int, int] | None, halt: Halt, seconds: float
+) -> dict[int, int] | None:
+    """The best solution that HiGHS finds in the time, from `start` if there is one."""
+    problem, every = pool.problem, Matrix.of(pool.columns)
+    reduced = every.cost - every.per_column(every.value * root.duals[every.row])
+    order = np.argsort(reduced, kind="stable")
+    if start is not None:
+        # A column whose reduced cost passes the gap is in no better solution.
+        order = order[reduced[order] <= pool.cost(start) - root.objective]
+    numbers = sorted({*order[: _PER_ROW * len(problem._rows) + 2000].tolist(), *(start or ())})
+    if not numbers:
+        return None
+    model = highs.with_rows(
+        problem, halt, time_limit=min(seconds, halt.left), mip_rel_gap=0.0, mip_max_nodes=_NODES
+    )
+    highs.add_columns(model, Matrix.of([pool.columns[n] for n in numbers]), 1 / highs.cost_unit(problem))
+    positions = np.arange(len(numbers), dtype=np.int32)
+    model.changeColsIntegrality(
+        len(numbers), positions, np.full(len(numbers), HighsVarType.kInteger.value, np.uint8)
+    )
+    if start is not None:
+        model.setSolution(len(numbers), positions, np.array([start.get(n, 0) for n in numbers], np.float64))
+    model.run()
+    if not model.getSolution().value_valid or not math.isfinite(model.getObjectiveValue()):
+        return None
+    return whole(dict(zip(numbers, np.rint(model.getSolution().col_value).tolist(), strict=True)))

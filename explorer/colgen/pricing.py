@@ -1,0 +1,134 @@
+"""The subproblems: each network searched, again and again, for task-disjoint columns."""
+
+import functools
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from explorer.colgen.columns import Column
+from explorer.colgen.halt import Halt
+from explorer.model.arrays import Floats
+from explorer.model.errors import InputError
+from explorer.model.generation import Priced
+from explorer.model.instance import Instance
+from explorer.model.options import Options
+from explorer.model.problem import Problem
+from explorer.model.results import Path, Result
+from explorer.solvers import Search
+from explorer.solvers.kernels.jit import loading_seconds
+
+
+@functools.cache
+def load_kernels(algorithm: str) -> None:
+    """Solve a toy network, so that compilation counts neither as pricing nor against a time limit."""
+    toy = Instance.from_arrays(
+        [0, 0, 1, 1], [1, 1, 2, 2], [0, 1, 0, 5], [2, 1, 1, 0], source=0, sink=2, upper=2
+    )
+    Search(toy, Options.of(algorithm, paths=2)).run()
+
+
+class Subproblem:
+    """One network. Subproblems share nothing that changes, so each may have a thread."""
+
+    def __init__(self, problem: Problem, network: int, halt: Halt) -> None:
+        self._network, self._halt, self._tasks = network, halt, len(problem.tasks)
+        self._instance = problem.networks[network].instance
+        self._coefficients = arcs, rows, _ = problem._coefficients[network]
+        self._first = np.searchsorted(arcs, np.arange(len(self._instance.tail) + 1))
+        order = np.argsort(rows, kind="stable")
+        self._arcs_of = np.split(arcs[order], np.searchsorted(rows[order], np.arange(1, len(problem._rows))))
+        self._multipliers: Any = None
+
+    def resolve(self, options: Options) -> str:
+        """The algorithm that `options` mean for this network. Refuses those that do not fit it."""
+        try:
+            return Search(self._instance, options).algorithm
+        except InputError as error:
+            raise InputError(f"network {self._instance.name!r}: {error}") from None
+
+    def price(
+        self, duals: Floats, options: Options, *, free: bool, most: int, tolerance: float
+    ) -> tuple[Priced, list[Column]]:
+        """Search, take the disjoint paths of negative reduced cost, close their tasks, and search again.
+
+        With `free`, arcs cost nothing but their duals.
+        """
+        began = _cpu_seconds()
+        cost = self._coefficients.reduced(self._instance.cost * (not free), duals)
+        before = self._multipliers
+        first, search = self._search(cost, options, before)
+        # The later searches see only part of the network, so their multipliers are not kept.
+        self._multipliers = search.multipliers
+        result, searches, labels = first, 1, search.labels_made
+        columns: list[Column] = []
+        taken: set[int] = set()
+        while True:
+            closed = self._take([p for p in result.paths if p.cost < -tolerance], columns, taken, most)
+            if not closed or len(columns) >= most or self._halt.reason():
+                break
+            cost = cost.copy()
+            cost[np.concatenate([self._arcs_of[row] for row in closed])] = math.inf
+            result, search = self._search(cost, options, before)
+            searches, labels = searches + 1, labels + search.labels_made
+        return _priced(first, searches, labels, began), columns
+
+    def near(self, duals: Floats, options: Options, gap: float) -> tuple[Priced, list[Column]]:
+        """The paths that one search meets with a reduced cost within `gap`, disjoint or not."""
+        began = _cpu_seconds()
+        cost = self._coefficients.reduced(self._instance.cost, duals)
+        result, search = self._search(cost, options, self._multipliers)
+        columns = (self._column(path, set()) for path in result.paths if path.cost <= gap)
+        return _priced(result, 1, search.labels_made, began), list(filter(None, columns))
+
+    def _search(self, cost: Floats, options: Options, multipliers: Any) -> tuple[Result, Search]:
+        if (left := self._halt.left) < (math.inf if options.time_limit is None else options.time_limit):
+            options = replace(options, time_limit=left)
+        try:
+            search = Search(replace(self._instance, cost=cost), options, None, multipliers)
+            self._halt.searches.add(search)
+            if self._halt.interrupted:
+                search.stop()
+            try:
+                return search.run(), search
+            finally:
+                self._halt.searches.discard(search)
+        except InputError as error:
+            raise InputError(f"network {self._instance.name!r}, under the master's duals: {error}") from None
+
+    def _take(self, paths: Sequence[Path], columns: list[Column], taken: set[int], most: int) -> list[int]:
+        """Add the paths that share no task with earlier ones to `columns`, and return their tasks."""
+        closed: list[int] = []
+        for path in paths:
+            if len(columns) < most and (column := self._column(path, taken)):
+                tasks = [row for row in column.terms if row < self._tasks]
+                taken.update(tasks)
+                closed += tasks
+                columns.append(column)
+        return closed
+
+    def _column(self, path: Path, taken: set[int]) -> Column | None:
+        """None if the path meets a task that is taken."""
+        first, (_, rows, values) = self._first, self._coefficients
+        terms: dict[int, float] = {}
+        for arc in path.arcs:
+            for at in range(first.item(arc), first.item(arc + 1)):
+                if (row := rows.item(at)) in taken:
+                    return None
+                terms[row] = terms.get(row, 0.0) + values.item(at)
+        return Column(self._network, path, math.fsum(self._instance.cost[path.arcs]), terms)
+
+
+def _cpu_seconds() -> float:
+    return time.thread_time() - loading_seconds()
+
+
+def _priced(first: Result, searches: int, labels: int, began: float) -> Priced:
+    bound = math.inf if first.status == "infeasible" else first.lower_bound
+    seconds = max(_cpu_seconds() - began, 0.0)
+    return Priced(
+        first.algorithm, first.cost, -math.inf if bound is None else bound, searches, labels, seconds
+    )

@@ -1,0 +1,42 @@
+"""Tasks that no path can cover, found before solving."""
+
+import numpy as np
+
+from explorer.model.arrays import Flags
+from explorer.model.errors import InputError, listing
+from explorer.model.fixed import NO_BOUND
+from explorer.model.instance import Instance
+from explorer.model.problem import Problem
+from explorer.solvers.callables import Callables
+from explorer.solvers.kernels.layout import DEAD, UNREACHED
+from explorer.solvers.layout import lay_out
+
+
+def refuse_uncoverable(problem: Problem) -> None:
+    """Each resource is tested alone. A task that they rule out only together is left for pricing to find."""
+    covered = np.zeros(len(problem._rows), np.bool_)
+    for at, (network, (arcs, rows, _)) in enumerate(
+        zip(problem.networks, problem._coefficients, strict=True)
+    ):
+        if problem._upper[problem._first_fleet + at]:
+            covered[rows[_usable(network.instance)[arcs]]] = True
+    missing = [task for row, task in enumerate(problem.tasks) if problem._lower[row] and not covered[row]]
+    if missing:
+        kind, them = ("task", "it") if len(missing) == 1 else ("tasks", "them")
+        raise InputError(
+            f"no network can cover {kind} {listing(map(repr, missing))}: "
+            f"no path from a source to a sink passes {them} within the windows"
+        )
+
+
+def _usable(instance: Instance) -> Flags:
+    """The arcs that lead from the earliest values at their tail to within the latest at their head."""
+    has_callables = any(map(callable, instance._maps.values()))
+    layout = lay_out(instance, (), Callables(instance) if has_callables else None)
+    own = np.s_[:, : len(instance.resources)]
+    earliest, latest = layout.earliest[instance.tail], layout.latest[instance.head]
+    usable = (earliest[:, 0] != UNREACHED) & (latest[:, 0] != DEAD) & (instance.tail != instance._sink)
+    fits = (earliest[own] + instance._use <= latest[own]) | (latest[own] == NO_BOUND)
+    for key in instance._maps:
+        fits[key] = True
+    return np.asarray(usable & fits.all(axis=1))

@@ -1,0 +1,57 @@
+"""Column generation from start to end, with each iteration stored as it ends."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from explorer.colgen.loop import Generation
+from explorer.colgen.settings import Settings
+from explorer.model.errors import InputError
+from explorer.model.generation import Solution, Step
+from explorer.model.problem import Problem
+from explorer.runner import Interrupts, Store
+
+
+def solve(
+    problem: Problem,
+    pricing: str | Sequence[str] = "auto",
+    time_limit: float | None = None,
+    store: Store = None,
+    **options: Any,
+) -> Solution:
+    """Solve the LP by column generation, then look for an integer solution.
+
+    `store` is the path of a database that keeps the run. The options are the command line's flags:
+    `lp_only=True`, `threads=1`. A limit or Ctrl-C returns the best so far.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {type(problem).__name__}; make one with explorer.colgen.read or Problem"
+        )
+    if not isinstance(store, str | os.PathLike | None):
+        raise InputError(f"store must be the path of a database or None, not {store!r}")
+    settings = Settings.of(pricing=pricing, time_limit=time_limit, **options)
+    return run(Generation(problem, settings), store, lambda step: None)
+
+
+def run(generation: Generation, store: Store, watch: Callable[[Step], object]) -> Solution:
+    if store is None:
+        with Interrupts(generation.stop).caught():
+            for step in generation:
+                watch(step)
+            return generation.result()
+
+    from explorer.store.colgen_writing import ColgenRecording
+
+    def stop() -> None:
+        generation.stop()
+        recording.hurry()
+
+    recording: Any = ColgenRecording(store)
+    with recording, Interrupts(stop).caught():
+        recording.start(generation.problem, generation.settings.given())
+        for step in generation:
+            recording.write(step)
+            watch(step)
+        solution: Solution = recording.finish(generation.result(), None)
+        return solution

@@ -1,0 +1,129 @@
+"""How to generate columns: the pricing schedule and the limits."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any, NamedTuple, cast
+
+from explorer.model.errors import InputError, unknown
+from explorer.model.options import ALGORITHMS, NAMES, PROJECTING, Options, flag
+
+LADDER = ("apd-nd", "exact")
+"""What `auto` stands for."""
+_PATHS = 30
+"""How many paths a search returns, for the task-disjoint ones among them."""
+_KEYS = ["from", *(name.replace("_", "-") for name in NAMES)]
+
+
+class Stage(NamedTuple):
+    text: str
+    """Without its from=."""
+    options: Options
+    start: int | None
+    """The iteration at which it takes over; None: when the stage before it stalls."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    """docs/colgen.md has the meanings."""
+
+    pricing: str | Sequence[str] = "auto"
+    lp_only: bool = False
+    columns: int = 200
+    time_limit: float | None = None
+    max_iterations: int | None = None
+    mip_time: float = 10.0
+    threads: int | None = None
+
+    @classmethod
+    def of(cls, **given: Any) -> "Settings":
+        """Build from users' keywords, refusing unknown ones. None means "not given"."""
+        names = [each.name for each in fields(cls)]
+        for name in given:
+            if name not in names:
+                raise InputError(unknown("option", name, names))
+        if given.get("lp_only") and given.get("mip_time") is not None:
+            raise InputError("--mip-time does not apply with --lp-only")
+        return cls(**{name: value for name, value in given.items() if value is not None})
+
+    def __post_init__(self) -> None:
+        for name in ("columns", "max_iterations", "threads", "time_limit", "mip_time"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _checked(name, value))
+        if not isinstance(self.lp_only, bool):
+            raise InputError(f"--lp-only must be True or False, not {self.lp_only!r}")
+        parts = [self.pricing] if isinstance(self.pricing, str) else self.pricing
+        if not isinstance(parts, list | tuple) or not all(isinstance(part, str) for part in parts):
+            raise InputError(f"--pricing must be text or a list of texts, not {self.pricing!r}")
+        stages = (" ".join(stage.split()) for part in parts for stage in part.split(";"))
+        object.__setattr__(self, "pricing", "; ".join(filter(None, stages)))
+        self.stages()
+
+    def given(self) -> dict[str, Any]:
+        """What differs from the defaults, as JSON values; `Settings.of(**given)` restores them."""
+        values = ((each, getattr(self, each.name)) for each in fields(self))
+        return {each.name: value for each, value in values if value != each.default}
+
+    def stages(self) -> list[Stage]:
+        stages = []
+        for text in str(self.pricing).split("; "):
+            try:
+                stages += _parse(text)
+            except InputError as error:
+                raise InputError(f"--pricing {text!r}: {error}") from None
+        if stages[0].start:
+            raise InputError(f"--pricing: the first stage starts at iteration 0, not from={stages[0].start}")
+        starts = [stage.start for stage in stages if stage.start is not None]
+        if starts != sorted(set(starts)):
+            raise InputError(f"--pricing: the stages' from= iterations must rise, and they are {starts}")
+        return stages
+
+
+def _checked(name: str, value: Any) -> float:
+    whole = "time" not in name
+    kind: type = Integral if whole else Real
+    if isinstance(value, bool) or not isinstance(value, kind) or not whole <= cast(float, value) < 1e9:
+        wanted = "a whole number, 1 or more" if whole else "a number of seconds, 0 or more"
+        raise InputError(f"{flag(name)} must be {wanted}, not {value!r}")
+    return (int if whole else float)(cast(float, value))
+
+
+def _parse(text: str) -> list[Stage]:
+    """An algorithm, then its options as KEY=VALUE. A value runs to the next key, so it may hold spaces."""
+    algorithm, *pairs = re.split(r" (?=[\w-]+=|(?:bound-filter|finish|presplit)(?: |$))", text)
+    if algorithm not in (*ALGORITHMS, "exact"):
+        hint = '; options go as KEY=VALUE, stages apart by ";"' if re.search("[ ,:]", algorithm) else ""
+        raise InputError(unknown("algorithm", algorithm, [*ALGORITHMS, "exact"]) + hint)
+    given: dict[str, Any] = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if key.replace("_", "-") not in _KEYS:
+            raise InputError(unknown("option", key, _KEYS))
+        name = key.replace("-", "_")
+        if name in given:
+            raise InputError(f"{key} is given twice")
+        given[name] = _value(name, value) if equals else True
+    start = given.pop("from", None)
+    if start is not None and not (isinstance(start, int) and start >= 0):
+        raise InputError(f"from must be the number of an iteration, not {start!r}")
+    if algorithm == "auto":
+        if given:
+            raise InputError("auto takes no option but from=; write out its stages to change them")
+        first, *others = (stage for rung in LADDER for stage in _parse(rung))
+        return [first._replace(start=start), *others]
+    # Section 4.3.4: one subgradient step per iteration of the master.
+    defaults = {"paths": _PATHS} | ({"max_iterations": 1} if algorithm in PROJECTING else {})
+    options = Options.of("auto" if algorithm == "exact" else algorithm, **defaults | given)
+    return [Stage(" ".join([algorithm, *(p for p in pairs if not p.startswith("from="))]), options, start)]
+
+
+def _value(name: str, text: str) -> object:
+    if name in ("dominance", "relax"):
+        return [each.strip() for each in text.split(",") if each.strip()]
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text

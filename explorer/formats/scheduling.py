@@ -1,0 +1,145 @@
+"""Two formats of bare numbers: crew scheduling (Beasley and Cao, 1996) and multi-depot vehicle scheduling."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from explorer.model import limits, validation
+from explorer.model.arrays import Flags, Floats
+from explorer.model.errors import InputError
+from explorer.model.instance import Instance
+from explorer.model.problem import Network, Problem
+
+_HEADER = re.compile(
+    r"(?:[ \t]*(?:[^\s0-9].*)?\n){0,20}\s*(?=([0-9]{1,18})\s+([0-9]{1,18}(?:\.[0-9]{0,18})?)\s)"
+)
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+
+
+class _Numbers:
+    """A file's numbers, each of which can say on what line it stands."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        words = text.split()
+        for word in dict.fromkeys(words):
+            if not _NUMBER.fullmatch(word):
+                raise self.error(words.index(word), f"{word[:40]!r} is not a number")
+        self.values: Floats = np.array(words, dtype=np.float64)
+        self.refuse(np.abs(self.values) > limits.MAX_RESOURCE, 0, 1, "{:g} is out of range")
+
+    def error(self, at: int, cause: str) -> InputError:
+        start = next(islice(re.finditer(r"\S+", self._text), at, None)).start()
+        line = self._text.count("\n", 0, start) + 1
+        return InputError(f"line {line}: {cause}")
+
+    def refuse(self, bad: Flags, start: int, stride: int, cause: str) -> None:
+        """`bad` speaks of every `stride`-th number from `start`; `cause` takes the first bad one."""
+        for index in np.flatnonzero(bad)[:1].tolist():
+            at = start + index * stride
+            raise self.error(at, cause.format(self.values[at]))
+
+
+def recognises(text: str) -> bool:
+    """A crew file's first line holds two numbers, and an MDVSP file has -1 after its fleets."""
+    if not (header := _HEADER.match(text)):
+        return False
+    depots, rest = int(header[1]), text[header.end() :]
+    after_fleets = rest.split(maxsplit=min(depots, 10**6) + 3)[depots + 2 : depots + 3]
+    return after_fleets == ["-1"] or len(rest.partition("\n")[0].split()) == 2
+
+
+def parse(text: str, name: str, crews: int | None) -> Problem:
+    header = _HEADER.match(text)
+    if not header:
+        raise InputError("this is not JSON, the OR-Library crew scheduling format or the MDVSP format")
+    numbers = _Numbers("\n" * text.count("\n", 0, header.end()) + text[header.end() :])
+    first, second = numbers.values[:2].tolist()
+    count = len(numbers.values)
+    is_matrix = count == 2 + first + (first + second) ** 2
+    # A depot has no arc to itself, so a matrix opens with -1 where a crew file has a time.
+    opens_as_matrix = count > 2 + first and numbers.values[2 + int(first)] == -1
+    if opens_as_matrix or (is_matrix and crews is None):
+        if crews is not None:
+            raise InputError("--crews applies only to the crew format; this MDVSP file has its own fleets")
+        return _vehicles(numbers, name)
+    return _crews(numbers, name, crews)
+
+
+def _crews(numbers: _Numbers, name: str, crews: int | None) -> Problem:
+    values = numbers.values
+    n, limit = int(values[0]), values[1]
+    first_arc = 2 + 2 * n
+    if len(values) < first_arc or (len(values) - first_arc) % 3:
+        raise numbers.error(
+            len(values) - 1,
+            f"the file is truncated: the crew format has two numbers for each of {n:,} tasks, "
+            "then three for each transition",
+        )
+    start, finish = values[2:first_arc].reshape(n, 2).T
+    numbers.refuse(finish < start, 3, 2, "the task finishes at {:.12g}, before it starts")
+    tail, head, cost = values[first_arc:].reshape(-1, 3).T
+    for offset, ends in enumerate((tail, head)):
+        unknown = (ends < 1) | (ends > n) | (ends != np.floor(ends))
+        numbers.refuse(unknown, first_arc + offset, 3, f"unknown task {{:.12g}} (the tasks are 1 to {n})")
+    before, after = tail.astype(int) - 1, head.astype(int) - 1
+    overlap = (start[after] < finish[before]) | (before == after)
+    numbers.refuse(overlap, first_arc + 1, 3, "task {:.12g} starts before the one that it follows finishes")
+    if crews is None:
+        raise InputError("the crew format leaves out the number of crews: give it with --crews")
+    if isinstance(crews, bool) or not isinstance(crews, int | np.integer) or crews < 1:
+        raise InputError(f"--crews must be a whole number, 1 or more, not {crews!r}")
+    tasks, none = np.arange(1, n + 1), np.zeros(n)
+    instance = Instance.from_arrays(
+        np.concatenate([none, tail, tasks]),
+        np.concatenate([tasks, head, none + n + 1]),
+        np.concatenate([none, cost, none]),
+        np.concatenate([finish - start, finish[after] - finish[before], none]),
+        nodes=["start", *range(1, n + 1), "end"],
+        source="start",
+        sink="end",
+        resources=["time"],
+        upper=limit,
+        name="crews",
+    )
+    return Problem(range(1, n + 1), [Network(instance, fleet=(crews, crews))], name=f"{name}-{crews}")
+
+
+def _vehicles(numbers: _Numbers, name: str) -> Problem:
+    values = numbers.values
+    numbers.refuse(values[:2] % 1 != 0, 0, 1, "{:.12g} is not a whole number")
+    m, n = int(values[0]), int(values[1])
+    expected = 2 + m + (m + n) ** 2
+    if len(values) != expected:
+        cause = "the file is truncated" if len(values) < expected else "there are numbers after the matrix"
+        raise numbers.error(
+            min(len(values) - 1, expected),
+            f"{cause}: {m:,} depots and {n:,} trips take {expected:,} numbers in the MDVSP format, "
+            f"and it has {len(values):,}",
+        )
+    fleets, matrix = values[2 : 2 + m], values[2 + m :].reshape(m + n, m + n)
+    numbers.refuse((fleets < 0) | (fleets % 1 != 0), 2, 1, "a fleet is a whole number, not {:.12g}")
+    negative = (matrix < 0) & (matrix != -1)
+    numbers.refuse(negative.ravel(), 2 + m, 1, "{:.12g} is neither a cost nor -1, which means no arc")
+    validation.size(m * (n + 2), m * int((matrix[m:, m:] >= 0).sum()))
+    networks = []
+    for depot in range(m):
+        costs = np.full((n + 2, n + 2), -1.0)
+        costs[0, 1:-1], costs[1:-1, 1:-1], costs[1:-1, -1] = (
+            matrix[depot, m:],
+            matrix[m:, m:],
+            matrix[m:, depot],
+        )
+        tail, head = np.nonzero(costs >= 0)
+        instance = Instance.from_arrays(
+            tail,
+            head,
+            costs[tail, head],
+            nodes=["start", *range(1, n + 1), "end"],
+            source="start",
+            sink="end",
+            name=f"depot {depot + 1}",
+        )
+        networks.append(Network(instance, fleet=(0, fleets[depot])))
+    return Problem(range(1, n + 1), networks, name=name)

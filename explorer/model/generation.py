@@ -1,0 +1,111 @@
+"""What column generation yields and returns.
+
+Networks are positions in the problem. Duals follow the master's rows: tasks, links, then fleets.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from explorer.model.arrays import Floats
+from explorer.model.instance import NodeId
+from explorer.model.problem import TaskId
+from explorer.model.results import Status
+
+Phase: TypeAlias = Literal["lp", "feasibility", "dive", "mip"]
+"""`feasibility` prices with every arc at cost 0, to drive out the artificial columns.
+
+`mip` prices once more under the LP's last duals, for columns that the LP does not need and the MIP may.
+"""
+
+
+class NewColumn(NamedTuple):
+    column: int
+    """Columns are numbered from 0 through the whole run."""
+    network: int
+    cost: float
+    reduced_cost: float
+    arcs: list[int]
+
+
+class Priced(NamedTuple):
+    """One network's pricing in one iteration."""
+
+    algorithm: str
+    reduced_cost: float | None
+    """The least that was found; None without a path."""
+    bound: float
+    """No path has a lower reduced cost: -inf from a heuristic, +inf if there is no path."""
+    searches: int
+    labels: int
+    cpu_seconds: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    """One iteration: the master solved, then every network priced under its duals."""
+
+    iteration: int
+    phase: Phase
+    pricing: str
+    """The stage of the pricing schedule, as `--pricing` takes it."""
+    objective: float
+    """The master's, artificial columns included."""
+    artificial: float
+    """How much of the rows the artificial columns still supply."""
+    lower_bound: float | None
+    upper_bound: float | None
+    master_columns: int
+    master_seconds: float
+    pricing_seconds: float
+    seconds: float
+    """Since the run began."""
+    duals: Floats
+    """-inf for a task or fleet that a dive has used up."""
+    networks: list[Priced]
+    columns: list[NewColumn]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Schedule:
+    """A path that a solution uses."""
+
+    network: str
+    count: float
+    """How many times: a whole number, except in the LP's solution."""
+    cost: float
+    tasks: list[TaskId]
+    path: list[NodeId]
+    arcs: list[int]
+    resources: list[dict[str, float]]
+    """The value of each resource at each node of the path."""
+    column: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Solution:
+    """The answer. `optimal` and `infeasible` are given only with a proof."""
+
+    status: Status
+    """Of the integer problem, or of the LP when only that was asked for."""
+    objective: float | None
+    schedules: list[Schedule]
+    lp_status: Status
+    lp_objective: float | None
+    """The LP's value over the generated columns. It is a bound only if `lp_status` is `optimal`."""
+    lp_schedules: list[Schedule]
+    lower_bound: float | None
+    unmet: list[str]
+    """The tasks, links and fleets that still needed artificial columns."""
+    iterations: int
+    seconds: float
+    stopped_by: str | None = None
+    """`time-limit`, `max-iterations` or `interrupt`; None if the run ended by itself."""
+    run: int | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """(objective - lower_bound) / |objective|."""
+        if self.objective is None or self.lower_bound is None:
+            return None
+        excess = max(self.objective - self.lower_bound, 0.0)
+        return excess and excess / (abs(self.objective) or abs(self.lower_bound))

@@ -1,0 +1,211 @@
+"""A master problem (thesis 3.2.2): paths of several networks that together cover tasks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from explorer.model import validation
+from explorer.model.arrays import Floats, Ints
+from explorer.model.errors import InputError, unknown
+from explorer.model.fixed import complaint
+from explorer.model.instance import Instance, NodeId
+
+TaskId: TypeAlias = str | int
+Range: TypeAlias = tuple[float | None, float | None]
+"""The least and the most; None for no bound."""
+
+MAX_AMOUNT = 1e9
+"""Of a count, a link's bound or a coefficient: the simplex method's tolerances fail beyond it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """An instance's part in a problem. It goes by the instance's name."""
+
+    instance: Instance
+    _: KW_ONLY
+    fleet: Range = (0, None)
+    """How many paths it supplies."""
+    node_tasks: Mapping[NodeId, Sequence[TaskId]] = field(default_factory=dict)
+    """The tasks that entering a node covers. A node that is not listed covers the task of its own id."""
+    arc_tasks: Mapping[int, Sequence[TaskId]] = field(default_factory=dict)
+    """The tasks that an arc covers, by the arc's position."""
+    links: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    """For each link, its coefficients by the arcs' positions."""
+
+    @property
+    def name(self) -> str:
+        return self.instance.name
+
+
+class Coefficients(NamedTuple):
+    """What one network's arcs add to the master's rows, in the order of the arcs."""
+
+    arc: Ints
+    row: Ints
+    value: Floats
+
+    def reduced(self, cost: Floats, duals: Floats) -> Floats:
+        """Arc costs under which a path costs its reduced cost (3.20). A dual of -inf closes a task's arcs."""
+        return cost - np.bincount(self.arc, self.value * duals[self.row], len(cost))
+
+
+class Problem:
+    """Tasks to cover, networks that supply paths, and links: linear rows over the networks' arcs.
+
+    `tasks` lists those to cover exactly once, or maps each to its range, such as `(1, None)`.
+    """
+
+    def __init__(
+        self,
+        tasks: Iterable[TaskId] | Mapping[TaskId, Range],
+        networks: Iterable[Network],
+        *,
+        links: Mapping[str, Range] | None = None,
+        name: str = "problem",
+    ) -> None:
+        links = links or {}
+        self.name = validation.text(name, "name")
+        self.tasks: tuple[TaskId, ...] = tuple(_task_id(task, at) for at, task in enumerate(tasks))
+        self.links = tuple(validation.text(link, "links") for link in links)
+        self.networks = tuple(networks)
+        for at, network in enumerate(self.networks):
+            if not isinstance(network, Network) or not isinstance(network.instance, Instance):
+                raise InputError(f"networks[{at}]: expected a Network around an Instance, found {network!r}")
+        for what, given in (("task", self.tasks), ("network", self.networks)):
+            if not given:
+                raise InputError(f"a problem needs at least one {what}")
+        distinct(self.tasks, "task")
+        distinct([network.name for network in self.networks], "network name")
+        covers = tasks.values() if isinstance(tasks, Mapping) else [(1, 1)] * len(self.tasks)
+        # The master's rows: the tasks, the links, then a fleet per network.
+        self._rows = (
+            *(("task", str(task)) for task in self.tasks),
+            *(("link", link) for link in self.links),
+            *(("fleet", network.name) for network in self.networks),
+        )
+        ranges = [*covers, *links.values(), *(network.fleet for network in self.networks)]
+        bounds = [_bounds(given, *row) for given, row in zip(ranges, self._rows, strict=True)]
+        self._lower, self._upper = np.array(bounds, dtype=np.float64).T.copy()
+        self._first_fleet = len(self.tasks) + len(self.links)
+        self._coefficients = tuple(map(self._gather, range(len(self.networks))))
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {len(self.tasks):,} tasks, {len(self.networks):,} networks>"
+
+    def _gather(self, position: int) -> Coefficients:
+        network = self.networks[position]
+        instance = network.instance
+        try:
+            arc, row = _node_covers(network, self.tasks)
+            listed = np.array([*_arc_covers(network, self.tasks), *self._link_terms(network)]).reshape(-1, 3)
+        except InputError as error:
+            raise InputError(f"network {network.name!r}: {error}") from None
+        # A path enters the sink once, so those arcs count the fleet.
+        last = np.flatnonzero(instance.head == instance._sink)
+        arcs = np.concatenate([arc, last, listed[:, 0]]).astype(np.int32)
+        rows = np.concatenate([row, np.full(len(last), self._first_fleet + position), listed[:, 1]])
+        values = np.concatenate([np.ones(len(arc) + len(last)), listed[:, 2]])
+        order = np.argsort(arcs, kind="stable")
+        return Coefficients(arcs[order], rows.astype(np.int32)[order], values[order])
+
+    def _link_terms(self, network: Network) -> Iterable[tuple[int, int, float]]:
+        places = validation.Places.of(network.instance)
+        for link, terms in network.links.items():
+            if link not in self.links:
+                raise InputError(unknown("link", link, self.links))
+            if not isinstance(terms, Mapping):
+                raise InputError(f"link {link!r}: expected coefficients by the arcs' positions")
+            row = len(self.tasks) + self.links.index(link)
+            for arc, value in terms.items():
+                place = f"{places.arc(_arc(arc, network))}, link {link!r}"
+                yield arc, row, _amount(value, place)
+
+
+def distinct(names: Iterable[object], what: str) -> None:
+    """Refuse a repeat. 1 and "1" are the same, as they are in the store."""
+    seen: set[str] = set()
+    for name in names:
+        if str(name) in seen:
+            raise InputError(f"repeated {what} {name!r}")
+        seen.add(str(name))
+
+
+def _task_id(task: object, at: int) -> TaskId:
+    if isinstance(task, str):
+        return validation.text(task, f"tasks[{at}]")
+    if isinstance(task, bool) or not isinstance(task, int | np.integer) or not -(2**63) <= task < 2**63:
+        raise InputError(f"tasks[{at}]: an id is a string or a 64-bit integer, not {task!r}")
+    return int(task)
+
+
+def _amount(value: object, place: str) -> float:
+    number = validation.number(value, place)
+    if not abs(number) <= MAX_AMOUNT:
+        raise InputError(f"{place}: {complaint(number, MAX_AMOUNT)}")
+    return number
+
+
+def _bounds(given: object, kind: str, name: str) -> tuple[float, float]:
+    place = f"network {name!r}, fleet" if kind == "fleet" else f"{kind} {name!r}"
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise InputError(f"{place}: expected a pair, the least and the most, found {given!r}")
+    floor = -math.inf if kind == "link" else 0.0
+    lower = floor if given[0] in (None, -math.inf) else _amount(given[0], place)
+    upper = math.inf if given[1] in (None, math.inf) else _amount(given[1], place)
+    for count in () if kind == "link" else (lower, upper):
+        if count < 0 or not (count.is_integer() or count == math.inf):
+            raise InputError(f"{place}: a count is a whole number, 0 or more, not {count:g}")
+    if lower > upper:
+        raise InputError(f"{place}: {list(given)} is inverted, the least above the most")
+    return lower, upper
+
+
+def _arc(arc: object, network: Network) -> int:
+    if not isinstance(arc, int | np.integer) or not 0 <= arc < len(network.instance.tail):
+        raise InputError(f"{arc!r} is not the position of an arc")
+    return int(arc)
+
+
+def _task_rows(covered: object, rows: Mapping[str, int], place: str) -> list[int]:
+    if not isinstance(covered, list | tuple):
+        raise InputError(f"{place}: expected a list of tasks, found {covered!r}")
+    for task in covered:
+        if str(task) not in rows:
+            raise InputError(f"{place}: {unknown('task', task, rows)}")
+    return [rows[str(task)] for task in covered]
+
+
+def _node_covers(network: Network, tasks: Sequence[TaskId]) -> tuple[Ints, Ints]:
+    """Each pair of an arc and a task of its head."""
+    instance = network.instance
+    rows = {str(task): row for row, task in enumerate(tasks)}
+    covered = {node: [rows[node]] if node in rows else [] for node in map(str, instance.nodes)}
+    for node, listed in network.node_tasks.items():
+        if str(node) not in covered:
+            raise InputError(unknown("node", node, instance.nodes))
+        covered[str(node)] = _task_rows(listed, rows, f"node {node!r}")
+    if covered[str(instance.source)]:
+        raise InputError(
+            f"the source {instance.source!r} cannot cover a task, as a path does not enter it; "
+            "give the task to the arcs that leave it, and the source an empty list of tasks"
+        )
+    counts = np.array([len(each) for each in covered.values()])
+    flat = np.array([row for each in covered.values() for row in each], dtype=np.int32)
+    per_arc = counts[instance.head]
+    arcs = np.repeat(np.arange(len(per_arc), dtype=np.int32), per_arc)
+    within = np.arange(len(arcs)) - (np.cumsum(per_arc) - per_arc)[arcs]
+    return arcs, flat[(np.cumsum(counts) - counts)[instance.head[arcs]] + within]
+
+
+def _arc_covers(network: Network, tasks: Sequence[TaskId]) -> Iterable[tuple[int, int, float]]:
+    rows = {str(task): row for row, task in enumerate(tasks)}
+    places = validation.Places.of(network.instance)
+    for arc, listed in network.arc_tasks.items():
+        for row in _task_rows(listed, rows, places.arc(_arc(arc, network))):
+            yield arc, row, 1.0

@@ -1,0 +1,101 @@
+"""A master problem as the dicts and lists of its JSON format."""
+
+import math
+from typing import Any
+
+from msgspec import UNSET, Struct, UnsetType
+
+from explorer.model import document
+from explorer.model.clock import Clock
+from explorer.model.errors import InputError
+from explorer.model.problem import Network, Problem, Range, TaskId, distinct
+
+
+class Node(document.Node, forbid_unknown_fields=True, gc=False):
+    tasks: list[TaskId] | UnsetType = UNSET
+
+
+class Arc(document.Arc, forbid_unknown_fields=True, gc=False):
+    tasks: list[TaskId] | UnsetType = UNSET
+    links: dict[str, float] | UnsetType = UNSET
+
+
+class NetworkDocument(document.Document, forbid_unknown_fields=True, kw_only=True):
+    fleet: Range | UnsetType = UNSET
+    nodes: list[Node] | UnsetType = UNSET  # type: ignore[assignment]
+    arcs: list[Arc]  # type: ignore[assignment]
+
+
+class Task(Struct, forbid_unknown_fields=True):
+    id: TaskId
+    cover: Range | UnsetType = UNSET
+
+
+class ProblemDocument(Struct, forbid_unknown_fields=True, kw_only=True):
+    name: str | UnsetType = UNSET
+    cover: Range | UnsetType = UNSET
+    tasks: list[TaskId | Task]
+    links: dict[str, Range] | UnsetType = UNSET
+    networks: list[NetworkDocument]
+
+
+def from_document(given: ProblemDocument, name: str, clock: Clock) -> Problem:
+    """`name` serves when the document has none."""
+    tasks = [task if isinstance(task, Task) else Task(task) for task in given.tasks]
+    distinct((task.id for task in tasks), "task")
+    return Problem(
+        {task.id: task.cover or given.cover or (1, 1) for task in tasks},
+        [_network(network, at, clock) for at, network in enumerate(given.networks)],
+        links=given.links or {},
+        name=name if given.name is UNSET else given.name,
+    )
+
+
+def _network(given: NetworkDocument, at: int, clock: Clock) -> Network:
+    try:
+        for end in ("source", "sink"):
+            if getattr(given, end) is UNSET:
+                raise InputError(f"the key {end!r} is missing")
+        instance = document.draft(given, clock).build(f"network {at + 1}")
+    except InputError as error:
+        raise InputError(f"networks[{at}]: {error}") from None
+    links: dict[str, dict[int, float]] = {}
+    for position, arc in enumerate(given.arcs):
+        for link, value in arc.links.items() if arc.links else ():
+            links.setdefault(link, {})[position] = value
+    return Network(
+        instance,
+        fleet=given.fleet or (0, None),
+        node_tasks={node.id: node.tasks for node in given.nodes or () if node.tasks is not UNSET},
+        arc_tasks={position: arc.tasks for position, arc in enumerate(given.arcs) if arc.tasks},
+        links=links,
+    )
+
+
+def to_document(problem: Problem) -> dict[str, Any]:
+    """Plain dicts and lists that read back as the same problem."""
+    ranges = [
+        [None if math.isinf(end) else int(end) if end.is_integer() else end for end in ends]
+        for ends in zip(problem._lower.tolist(), problem._upper.tolist(), strict=True)
+    ]
+    tasks = [
+        task if cover == [1, 1] else {"id": task, "cover": cover}
+        for task, cover in zip(problem.tasks, ranges, strict=False)
+    ]
+    links = dict(zip(problem.links, ranges[len(tasks) :], strict=False))
+    networks = list(map(_network_document, problem.networks, ranges[problem._first_fleet :]))
+    return {"name": problem.name, "tasks": tasks, **({"links": links} if links else {}), "networks": networks}
+
+
+def _network_document(network: Network, fleet: list[Any]) -> dict[str, Any]:
+    written = {"name": network.name, "fleet": fleet} | document.to_document(network.instance)
+    nodes: Any = {str(node["id"]): node for node in written["nodes"]}
+    arcs: Any = written["arcs"]
+    for node, tasks in network.node_tasks.items():
+        nodes[str(node)]["tasks"] = list(tasks)
+    for arc, tasks in network.arc_tasks.items():
+        arcs[arc]["tasks"] = list(tasks)
+    for link, terms in network.links.items():
+        for arc, value in terms.items():
+            arcs[arc].setdefault("links", {})[link] = float(value)
+    return written

@@ -1,0 +1,63 @@
+"""The tables of column generation runs."""
+
+import sqlalchemy as sa
+
+from explorer.store.tables import DOUBLE, INT, LONG, TEXT, table
+
+runs = table(
+    "_colgen_runs",
+    run=INT,
+    problem_hash=TEXT,
+    pricing=TEXT,
+    lp_status=TEXT,
+    lp_objective=DOUBLE,
+    objective=DOUBLE,
+    unmet=sa.ARRAY(TEXT),
+    optional="lp_objective objective unmet",
+)
+networks = table("_colgen_networks", run=INT, network_id=INT, network=TEXT, instance_id=INT)
+rows = table("_colgen_rows", run=INT, row_id=INT, kind=TEXT, name=TEXT, lower=DOUBLE, upper=DOUBLE)
+coefficients = table("_colgen_coefficients", run=INT, network_id=INT, arc=INT, row_id=INT, value=DOUBLE)
+iterations = table(
+    "_colgen_iterations",
+    run=INT,
+    iteration=INT,
+    phase=TEXT,
+    pricing=TEXT,
+    objective=DOUBLE,
+    artificial=DOUBLE,
+    lower_bound=DOUBLE,
+    upper_bound=DOUBLE,
+    master_columns=INT,
+    master_seconds=DOUBLE,
+    pricing_seconds=DOUBLE,
+    seconds=DOUBLE,
+    optional="lower_bound upper_bound",
+)
+pricings = table(
+    "_colgen_pricings",
+    run=INT,
+    iteration=INT,
+    network_id=INT,
+    algorithm=TEXT,
+    reduced_cost=DOUBLE,
+    bound=DOUBLE,
+    searches=INT,
+    labels=LONG,
+    cpu_seconds=DOUBLE,
+    optional="reduced_cost",
+)
+duals = table("_colgen_duals", run=INT, iteration=INT, row_id=INT, dual=DOUBLE)
+columns = table(
+    "_colgen_columns",
+    run=INT,
+    iteration=INT,
+    column_id=INT,
+    network_id=INT,
+    cost=DOUBLE,
+    reduced_cost=DOUBLE,
+    arcs=sa.ARRAY(INT),
+)
+schedules = table(
+    "_colgen_schedules", run=INT, solution=TEXT, schedule=INT, column_id=INT, count=DOUBLE, resources=TEXT
+)

@@ -1,0 +1,149 @@
+"""Writing one column generation run: a transaction to begin, one per iteration, and one to finish."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from explorer.model.generation import Solution, Step
+from explorer.model.problem import Problem
+from explorer.store import colgen_tables as tables
+from explorer.store.bulk import insert
+from explorer.store.instances import store_instance
+from explorer.store.lease import Lease
+from explorer.store.recording import Recording
+from explorer.store.restoring import content_hash
+from explorer.store.runs import begin_run, update_run
+
+_FIGURES = [name for name in tables.iterations.c.keys() if name != "run"]  # noqa: SIM118
+
+
+def problem_hash(problem: Problem) -> str:
+    """Of everything but the problem's name."""
+    outline = [problem._rows, [content_hash(network.instance) for network in problem.networks]]
+    digest = hashlib.sha256(json.dumps(outline).encode())
+    for array in (problem._lower, problem._upper, *(a for arrays in problem._coefficients for a in arrays)):
+        digest.update((array + 0.0).astype("<f8").tobytes())
+    return digest.hexdigest()[:32]
+
+
+class ColgenWriter:
+    """Making one begins the run. `options` are the settings that were given."""
+
+    def __init__(self, lease: Lease, problem: Problem, options: Mapping[str, Any]) -> None:
+        self._lease, self._lp_only = lease, bool(options.get("lp_only"))
+        with lease.transaction() as connection:
+            self.run = run = begin_run(
+                connection,
+                kind="colgen",
+                instance=problem.name,
+                algorithm="colgen",
+                options=options,
+                trace="summary",
+            )
+            insert(
+                connection,
+                tables.runs,
+                run=run,
+                problem_hash=problem_hash(problem),
+                pricing=options.get("pricing", "auto"),
+                lp_status="unknown",
+            )
+            _store_problem(connection, run, problem)
+
+    def write(self, step: Step) -> None:
+        keys = {"run": self.run, "iteration": step.iteration}
+        with self._lease.transaction() as connection:
+            figures = {name: getattr(step, name) for name in _FIGURES}
+            insert(connection, tables.iterations, run=self.run, **figures)
+            insert(connection, tables.duals, **keys, row_id=np.arange(len(step.duals)), dual=step.duals)
+            algorithm, reduced_cost, bound, searches, labels, cpu_seconds = zip(*step.networks, strict=True)
+            insert(
+                connection,
+                tables.pricings,
+                **keys,
+                network_id=np.arange(len(step.networks)),
+                algorithm=list(algorithm),
+                reduced_cost=np.array(reduced_cost, np.float64),
+                bound=np.array(bound),
+                searches=np.array(searches),
+                labels=np.array(labels),
+                cpu_seconds=np.array(cpu_seconds),
+            )
+            insert(
+                connection,
+                tables.columns,
+                **keys,
+                column_id=np.array([each.column for each in step.columns]),
+                network_id=np.array([each.network for each in step.columns]),
+                cost=np.array([each.cost for each in step.columns]),
+                reduced_cost=np.array([each.reduced_cost for each in step.columns]),
+                arcs=[each.arcs for each in step.columns],
+            )
+            if step.phase == "lp" and not step.artificial:
+                self._update(connection, lp_status="feasible", lp_objective=step.objective)
+            update_run(
+                connection,
+                self.run,
+                lower_bound=step.lower_bound,
+                iterations=step.iteration + 1,
+                seconds=step.seconds,
+            )
+
+    def finish(self, solution: Solution, proof: None = None) -> None:
+        with self._lease.transaction() as connection:
+            for kind, schedules in (("integer", solution.schedules), ("lp", solution.lp_schedules)):
+                insert(
+                    connection,
+                    tables.schedules,
+                    run=self.run,
+                    solution=kind,
+                    schedule=np.arange(len(schedules)) + 1,
+                    column_id=[each.column for each in schedules],
+                    count=np.array([each.count for each in schedules], np.float64),
+                    resources=[json.dumps(each.resources) for each in schedules],
+                )
+            names = ("lp_status", "lp_objective", "objective", "unmet")
+            self._update(connection, **{name: getattr(solution, name) for name in names})
+            update_run(
+                connection,
+                self.run,
+                status=solution.status,
+                cost=solution.lp_objective if self._lp_only else solution.objective,
+                lower_bound=solution.lower_bound,
+                seconds=solution.seconds,
+                stopped_by=solution.stopped_by,
+                proof="duals" if solution.status in ("optimal", "infeasible") else None,
+            )
+
+    def _update(self, connection: sa.Connection, **columns: Any) -> None:
+        connection.execute(tables.runs.update().where(tables.runs.c.run == self.run).values(columns))
+
+
+class ColgenRecording(Recording):
+    def start(self, problem: Problem, options: Mapping[str, Any]) -> None:
+        with self._surviving():
+            self._writer = ColgenWriter(self._lease, problem, options)  # type: ignore[assignment]
+
+
+def _store_problem(connection: sa.Connection, run: int, problem: Problem) -> None:
+    insert(
+        connection,
+        tables.rows,
+        run=run,
+        row_id=np.arange(len(problem._rows)),
+        kind=[kind for kind, _ in problem._rows],
+        name=[name for _, name in problem._rows],
+        lower=problem._lower,
+        upper=problem._upper,
+    )
+    for at, (network, (arc, row, value)) in enumerate(
+        zip(problem.networks, problem._coefficients, strict=True)
+    ):
+        keys = {"run": run, "network_id": at}
+        number = store_instance(connection, network.instance)
+        insert(connection, tables.networks, **keys, network=network.name, instance_id=number)
+        insert(connection, tables.coefficients, **keys, arc=arc, row_id=row, value=value)

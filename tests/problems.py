@@ -1,0 +1,102 @@
+"""Small random master problems, and their optima from a model that lists every path."""
+
+import random
+
+import exhaustive
+import highspy
+import numpy as np
+
+
+def problem(seed):
+    """A document with covers, fleets, links, tasks on nodes and arcs, resets, and sometimes cycles."""
+    rng = random.Random(seed)
+    tasks = [f"t{k}" for k in range(rng.randint(2, 6))]
+    unit = rng.choice([1, 1, 1, 0.37, 1e-5, 1e7])
+    covers = [[1, 1]] * 6 + [[1, None], [2, None], [2, 2], [0, 1]]
+    return {
+        "tasks": [{"id": task, "cover": rng.choice(covers)} for task in tasks],
+        "links": {"x": rng.choice([[None, 2], [1, None], [None, -1], [-1, 1.5], [None, None], [None, None]])},
+        "networks": [_network(rng, f"n{k}", tasks, unit) for k in range(rng.randint(1, 3))],
+    }
+
+
+def _network(rng, name, tasks, unit):
+    cyclic = rng.random() < 0.3
+    pairs = [("o", task) for task in tasks] + [(task, "d") for task in tasks]
+    pairs += [(a, b) for a in tasks for b in tasks if (a != b if cyclic else a < b)]
+    arcs = []
+    for tail, head in (pair for pair in pairs if rng.random() < 0.85):
+        use = {"time": rng.randint(2, 4), "load": {"reset": 0} if rng.random() < 0.1 else rng.randint(0, 3)}
+        arc = {
+            "tail": tail,
+            "head": head,
+            "cost": (rng.randint(-3, 9) + 15 * (tail == "o")) * unit,
+            "use": use,
+        }
+        if rng.random() < 0.3:
+            arc["links"] = {"x": rng.choice([1, 1, -1, 0.5])}
+        if rng.random() < 0.04:
+            arc["tasks"] = [rng.choice(tasks)]
+        arcs.append(arc)
+    return {
+        "name": name,
+        "fleet": rng.choice([[0, 9], [0, 9], [0, 2], [1, 3], [2, 2], [0, 1]]),
+        "resources": ["time", "load"],
+        "source": "o",
+        "sink": "d",
+        "elementary": cyclic and rng.random() < 0.5,
+        "windows": {"time": [0, 12], "load": [0, 6]},
+        "nodes": [{"id": node} for node in ["o", *tasks, "d"]],
+        "arcs": arcs,
+    }
+
+
+def paths(network, arcs=(), values=None):
+    """Every feasible path, as a tuple of positions of arcs."""
+    nodes = [network["source"], *(network["arcs"][at]["head"] for at in arcs)]
+    if nodes[-1] == network["sink"]:
+        yield arcs
+        return
+    for at, arc in enumerate(network["arcs"]):
+        if arc["tail"] == nodes[-1] and not (network["elementary"] and arc["head"] in nodes):
+            after = exhaustive.step(network, arc, exhaustive.start(network) if values is None else values)
+            if after is not None:
+                yield from paths(network, (*arcs, at), after)
+
+
+def rows(document):
+    ranges = {task["id"]: task["cover"] for task in document["tasks"]} | document["links"]
+    ranges |= {network["name"]: network["fleet"] for network in document["networks"]}
+    return {k: (-np.inf if a is None else a, np.inf if b is None else b) for k, (a, b) in ranges.items()}
+
+
+def column(document, network, path):
+    """Its cost, and what it adds to each row."""
+    terms = dict.fromkeys(rows(document), 0.0) | {network["name"]: 1.0}
+    arcs = [network["arcs"][at] for at in path]
+    for arc in arcs:
+        for task in [*arc.get("tasks", []), *[arc["head"]] * (arc["head"] != "d")]:
+            terms[task] += 1
+        terms["x"] += arc.get("links", {}).get("x", 0)
+    return sum(arc["cost"] for arc in arcs), np.array(list(terms.values()))
+
+
+def optimum(document, integer):
+    """None if the problem is infeasible."""
+    columns = [column(document, each, path) for each in document["networks"] for path in paths(each)]
+    scale = max((abs(cost) for cost, _ in columns), default=1) / 100 or 1
+    model = highspy.Highs()
+    model.silent()
+    model.setOptionValue("mip_rel_gap", 0.0)
+    for lower, upper in rows(document).values():
+        model.addRow(lower, upper, 0, [], [])
+    model.addCol(0, 0, 0, 0, [], [])  # HiGHS does not judge a model without columns
+    for number, (cost, terms) in enumerate(columns, 1):
+        (held,) = np.nonzero(terms)
+        model.addCol(cost / scale, 0, np.inf, len(held), held, terms[held])
+        if integer:
+            model.changeColIntegrality(number, highspy.HighsVarType.kInteger)
+    model.run()
+    status = model.getModelStatus()
+    assert status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+    return model.getObjectiveValue() * scale if status == highspy.HighsModelStatus.kOptimal else None
