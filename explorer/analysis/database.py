@@ -62,6 +62,11 @@ class Database:
         with reading.connect(self.path) as connection:
             return checks.check(connection, run)
 
+    def replay(self, run: int, *, iteration: int | None = None, node: NodeId | None = None) -> Table:
+        """What each iteration did, in order: one row per event."""
+        with reading.connect(self.path) as connection:
+            return library.events(connection, run, iteration, node).dicts()
+
     def verify(self, run: int) -> verification.Repetition:
         """Solve the run again, and name the first difference."""
         return verification.verify(self.path, run)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from explorer.analysis import lookup
-from explorer.analysis.scripts import Script, ask, scripts
+from explorer.analysis.scripts import Script, ask, script, scripts
 from explorer.model.errors import InputError, listing, unknown
 from explorer.store.reading import Connection, Rows
 
@@ -27,7 +27,16 @@ def find_query(name: str) -> Script:
 
 def run_query(connection: Connection, name: str, /, **parameters: Any) -> Rows:
     """A parameter that is None is not given."""
-    query = find_query(name)
+    return _run(connection, name, find_query(name), parameters)
+
+
+def events(connection: Connection, run: int, iteration: int | None = None, node: object = None) -> Rows:
+    """What each iteration did, in order."""
+    path = "replay/events"
+    return _run(connection, path, script(path), {"run": run, "iteration": iteration, "node": node})
+
+
+def _run(connection: Connection, name: str, query: Script, parameters: dict[str, Any]) -> Rows:
     given = {key: value for key, value in parameters.items() if value is not None}
     if extra := [f"--{key}" for key in given if key not in query.parameters]:
         raise InputError(f"query {name} takes no {listing(extra)}; it takes {usage(query)}")

@@ -1,4 +1,4 @@
-"""The rows of queries/events.sql, in words."""
+"""The rows of queries/replay/events.sql, in words."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -35,7 +35,7 @@ def replay(run: int, iteration: int | None, node: str | None, verify: bool, db: 
     from explorer.store.reading import connect
 
     with connect(db) as connection:
-        events = library.run_query(connection, "events", run=run, iteration=iteration, node=node)
+        events = library.events(connection, run, iteration, node)
         names = lookup.resource_names(connection, lookup.find_run(connection, run))
     if form != "table":
         print_rows(*events, form)

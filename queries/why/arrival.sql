@@ -21,7 +21,7 @@ WITH it AS MATERIALIZED (
 ), dominator AS (
     SELECT d.label
     FROM it CROSS JOIN penalty JOIN the_rounds o USING (round) JOIN the_labels d USING (round, node_id), the_run r
-    WHERE d.label <> getvariable('label') AND d.born <= getvariable('at') AND getvariable('at') <= d.gone
+    WHERE (d.label <> getvariable('label') OR it.arc IS NOT NULL) AND getvariable('at') BETWEEN d.born AND d.gone
       AND (d.born = getvariable('at') OR NOT r.projects) AND at_most(d.weight, it.weight + penalty)
       AND _fits(d.compared, list_filter(it.resources, lambda v, i: o.compared[i]))
     ORDER BY d.gone > getvariable('iteration') DESC, d.weight, d.label
