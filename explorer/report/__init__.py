@@ -1,0 +1,7 @@
+"""Stored runs as one HTML page, or as figures for a paper. All data comes from the public SQL layer."""
+
+from explorer.report.extra import MissingExtra
+from explorer.report.figure import write_figure
+from explorer.report.page import write_report
+
+__all__ = ["MissingExtra", "write_figure", "write_report"]

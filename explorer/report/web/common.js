@@ -1,0 +1,75 @@
+// What every view uses. Users' names reach the page only as text nodes, or through forPlotly.
+"use strict";
+
+const INK = "#1c2530";
+const SOFT = "#5b6673";
+const byId = (id) => document.getElementById(id);
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else element.setAttribute(name, value);
+  }
+  return setContent(element, children);
+}
+
+/** Children may be strings, elements or lists of them; null and false are skipped. */
+function setContent(element, ...children) {
+  element.replaceChildren();
+  for (const child of children.flat(Infinity)) if (child != null && child !== false) element.append(child);
+  return element;
+}
+
+const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const classes = (flags) => Object.keys(flags).filter((name) => flags[name]).join(" ");
+
+/** Plotly reads a subset of HTML in its text, and %{...} in its templates. */
+const forPlotly = (text) => text.replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+
+const FORMATS = new Map();
+function number(value, digits = 12) {
+  if (value == null) return "–";
+  if (value !== 0 && Math.abs(value) < 1e-6) return value.toExponential(0);
+  if (Math.abs(value) >= 10 ** (digits - 1)) digits = Math.min(21, Math.floor(Math.log10(Math.abs(value))) + 1);
+  if (!FORMATS.has(digits)) FORMATS.set(digits, new Intl.NumberFormat("en", { maximumSignificantDigits: digits }));
+  return FORMATS.get(digits).format(value + 0);
+}
+
+const plural = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;
+const clip = (text, most) => (text.length > most ? `${[...text].slice(0, most - 1).join("")}…` : text);
+const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+
+function groupBy(items, key) {
+  const groups = new Map();
+  for (const item of items) (groups.get(key(item)) ?? groups.set(key(item), []).get(key(item))).push(item);
+  return groups;
+}
+
+/** A table as the Python side writes it, as one object per row. */
+function objects(table) {
+  return (table?.rows ?? []).map((row) => {
+    const object = {};
+    table.columns.forEach((column, place) => (object[column] = row[place]));
+    return object;
+  });
+}
+
+function plot(element, traces, layout) {
+  const axis = { gridcolor: "#edf0f3", zeroline: false, automargin: true, exponentformat: "none", separatethousands: true };
+  const whole = {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
+    margin: { l: 50, r: 12, t: 10, b: 40 },
+    hovermode: "closest",
+    hoverlabel: { bgcolor: "#fff", font: { color: INK }, align: "left" },
+    showlegend: true,
+    legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", x: 0, tracegroupgap: 0 },
+    ...layout,
+    xaxis: { ...axis, ...layout.xaxis },
+    yaxis: { ...axis, ...layout.yaxis },
+  };
+  const buttons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
+  return Plotly.react(element, traces, whole, { responsive: true, displaylogo: false, modeBarButtons: buttons });
+}

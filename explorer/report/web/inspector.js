@@ -1,0 +1,122 @@
+// The panel that explains what was clicked: a label, an entry of B or a cell boundary.
+"use strict";
+
+const OUTCOMES = {
+  bound: "No cell was split for it: the bound shows that no path through it can be good enough.",
+  "arcs-per-node": "No cell was split for it: --arcs-per-node had been reached.",
+  "no label": "No cell was split for it: the node that it comes from holds no label that would fit.",
+  delta: "No cell was split for it: its reduced cost is not below --delta.",
+  "node-gap": "No cell was split for it: it could gain no more than --node-gap.",
+};
+const STATES = { m: "in M: extended", p: "in P: marked, to extend", waiting: "not extended", dominated: "dominated" };
+
+/** "cost 7, time 16" */
+function values(trace, k, { cost, resources }) {
+  const names = trace.resourceNames(k);
+  const uses = resources.map((value, r) => `${names[r]} ${value == null ? "closed" : number(value, 15)}`);
+  return [`cost ${number(cost)}`, ...uses].join(", ");
+}
+
+/** "time 28 > 24", for each resource in which an entry of B passes its cell's corner. */
+function overshoot(trace, k, { resources, corner }) {
+  const names = trace.resourceNames(k);
+  const excess = (value, r) => {
+    if (value == null) return `${names[r]} is past the end of the arc's map`;
+    return corner[r] != null && value > corner[r] && `${names[r]} ${number(value, 15)} > ${number(corner[r], 15)}`;
+  };
+  // With no excess here, it is the map or the tail's window that leaves no room.
+  return resources.map(excess).filter(Boolean).join(", ") || "it cannot take the arc in time";
+}
+
+/** The labels of the path that the selection stands for, and the entry of B that follows them, if any. */
+function pickedPath({ trace, picked }) {
+  const entry = picked?.entry ?? picked?.cuts?.[0].entry;
+  const label = picked?.label ?? trace.labels.get(entry?.parent);
+  return { labels: trace.ancestry(label), entry };
+}
+
+function showInspector(view) {
+  const { picked } = view;
+  let content = aboutBestPath(view);
+  if (picked?.label) content = aboutLabel(view, picked.label);
+  if (picked?.entry) content = aboutEntry(view, picked.entry);
+  if (picked?.cuts) content = aboutCuts(view, picked.cuts);
+  setContent(byId("inspector"), content);
+}
+
+const link = (text, change) => html("button", { class: "link", type: "button", click: () => update(change) }, text);
+const labelLink = (label) => link(`label ${label.label}`, { node: label.node, picked: { label } });
+const entryLink = (entry) => link(`entry ${entry.entry} of B`, { k: entry.iteration, node: entry.node, picked: { entry } });
+const steps = (items) => html("p", { class: "steps" }, items.map((item, place) => [place > 0 && " → ", item]));
+
+function aboutBestPath({ trace, k }) {
+  const { nodes } = trace.bestPath(k);
+  const heading = nodes.length ? `Best path so far: cost ${number(trace.iterations[k].upper_bound)}` : "No path so far";
+  const hint = "Click a label for its path and its fate, a △ for why it is in B, or a cell boundary for its cause.";
+  return [
+    html("h2", {}, heading),
+    steps(nodes.map((node) => link(trace.name(node), { node }))),
+    trace.traced && html("p", { class: "caption" }, trace.refines ? hint : "Click a label for its path and its fate."),
+  ];
+}
+
+function aboutLabel({ trace, k }, label) {
+  const by = trace.labels.get(label.dominated_by);
+  const life = [`Made in iteration ${label.born}`];
+  life.push(label.extended == null ? ", never extended" : `, extended in iteration ${label.extended}`);
+  if (label.dominated == null) life.push(", never dominated.");
+  else if (label.dominated_by == null) {
+    const cause = trace.iterations[k].estimate == null ? "a completion bound ruled it out" : "a new pass began";
+    life.push(`, and dropped in iteration ${label.dominated}, when ${cause}.`);
+  } else {
+    const winner = by ? [labelLink(by), ` (${values(trace, k, by)})`] : `label ${label.dominated_by}`;
+    life.push(`, and dominated in iteration ${label.dominated} by `, winner, ".");
+  }
+  const entry = trace.entriesAt(label.node, k).find((each) => each.parent === label.parent && each.arc === label.arc);
+  if (entry) life.push(" It is also ", entryLink(entry), ", since it overshoots a lower cell.");
+  const step = (each) => [
+    link(trace.name(each.node), { node: each.node, picked: { label: each } }),
+    html("small", {}, ` (${[each.cost, ...each.resources.slice(0, 1)].map((v) => number(v, 6)).join(", ")})`),
+  ];
+  return [
+    html("h2", {}, `Label ${label.label} at ${trace.name(label.node)}: ${values(trace, k, label)}`),
+    steps(trace.ancestry(label).map(step)),
+    html("p", { class: "life" }, life),
+  ];
+}
+
+function whyInB(trace, k, entry) {
+  const parent = trace.labels.get(entry.parent);
+  return [
+    labelLink(parent),
+    ` at ${trace.name(parent.node)} (${values(trace, k, parent)}) would reach ${trace.name(entry.node)} at cost `,
+    `${number(entry.cost)}, which would be the best in a cell there, but it overshoots the cell's corner: `,
+    `${overshoot(trace, k, entry)}.`,
+  ];
+}
+
+function aboutEntry({ trace, k }, entry) {
+  const tail = trace.labels.get(entry.parent).node;
+  const label = trace.labelsOf.get(entry.node)?.find((each) => each.parent === entry.parent && each.arc === entry.arc);
+  const split = ["So a cell of ", link(trace.name(tail), { node: tail }), " was split, to seek a label that fits."];
+  return [
+    html("h2", {}, `Entry ${entry.entry} of B at ${trace.name(entry.node)}: ${values(trace, k, entry)}`),
+    html("p", {}, "Extended, ", whyInB(trace, k, entry)),
+    html("p", {}, entry.outcome === "split" ? split : OUTCOMES[entry.outcome]),
+    label && html("p", {}, "It is within the window, as ", labelLink(label), "."),
+  ];
+}
+
+function aboutCuts({ trace, k, node }, cuts) {
+  const where = `${trace.resourceNames(k)[cuts[0].resource]} ${number(cuts[0].at, 15)}`;
+  const cause = ({ entry, sweep }) =>
+    entry
+      ? html("p", {}, `Cut by sweep ${sweep} because of `, entryLink(entry), ": ", whyInB(trace, k, entry))
+      : html("p", {}, "Cut before the search began, by --presplit.");
+  return [
+    html("h2", {}, `Cell boundary at ${trace.name(node)}: ${where}`),
+    cuts.slice(0, 3).map(cause),
+    cuts.length > 3 && html("p", {}, `${plural(cuts.length - 3, "more cell")} here had a cut at the same value.`),
+    cuts[0].entry && html("p", { class: "caption" }, `A label within ${where} would not overshoot in this resource.`),
+  ];
+}

@@ -1,0 +1,77 @@
+// The figures of the current iteration, and what it did in words.
+"use strict";
+
+const PATH_FIGURES = [
+  ["upper_bound", "upper bound", "The cost of the best path so far"],
+  ["lower_bound", "lower bound", "No path is cheaper than this"],
+  ["estimate", "estimate", "The value of the relaxation, which is no bound"],
+  ["labels", "labels", "Undominated labels, over all nodes"],
+  ["cells", "cells", "Cells, over all nodes"],
+  ["b_size", "△ B", "Relatively infeasible extensions that this sweep met"],
+  ["p_size", "◆ P", "Labels that this sweep marked, to be extended next"],
+  ["m_size", "● M", "Labels extended so far"],
+];
+const COLGEN_FIGURES = [
+  ["objective", "objective", "The master's, artificial columns included"],
+  ["lower_bound", "lower bound", "No solution is cheaper than this"],
+  ["upper_bound", "best integer", "The cost of the best integer solution so far"],
+  ["reduced_cost", "reduced cost", "The least that pricing found"],
+  ["master_columns", "columns", "In the master"],
+  ["seconds", "seconds", "Since the run began"],
+];
+const PHASES = {
+  lp: "Solving the LP",
+  feasibility: "Driving out the artificial columns",
+  dive: "Diving for an integer solution",
+  mip: "Gathering columns for the MIP",
+};
+
+function showStory({ run, k }) {
+  const now = run.iterations[k];
+  byId("timeline").hidden = !now;
+  if (!now) return setContent(byId("story"), "No iteration of this run is stored.");
+  const colgen = run.facts.kind === "colgen";
+  const sweeps = run.facts.algorithm.startsWith("adbs");
+  const applies = ([column]) =>
+    column === "estimate"
+      ? run.iterations.some((row) => row.estimate != null)
+      : sweeps || !["cells", "b_size", "p_size"].includes(column);
+  const figures = (colgen ? COLGEN_FIGURES : PATH_FIGURES).filter(applies).map(([column, name, title]) => {
+    const value = number(now[column], column === "seconds" ? 3 : 8);
+    return html("div", { title }, html("dt", {}, name), html("dd", { "data-figure": column }, value));
+  });
+  setContent(byId("figures"), figures);
+  const rounds = run.iterations.at(-1).round > 0 ? `, round ${now.round}` : "";
+  const last = run.iterations.length - 1;
+  setContent(byId("position"), html("b", {}, `Iteration ${k}${rounds}`), last ? ` (0 to ${last})` : " (the only one)");
+  setContent(byId("story"), colgen ? colgenStory(run.run, now) : pathStory(now, run.iterations[k - 1], sweeps).join(" "));
+}
+
+function pathStory(now, before, sweeps) {
+  const continues = before?.round === now.round;
+  const extended = plural(now.m_size - (continues ? before.m_size : 0), "label");
+  const was = before?.upper_bound;
+  let found = "found no better path";
+  if (now.upper_bound == null) found = "found no feasible path";
+  else if (was == null) found = `found a path of cost ${number(now.upper_bound)}`;
+  else if (now.upper_bound < was) found = `improved the best path from ${number(was)} to ${number(now.upper_bound)}`;
+
+  const said = before && !continues ? [`Round ${now.round} starts again from empty label sets.`] : [];
+  said.push(`${sweeps ? "The marking" : "This pass"} extended ${extended} and ${found}.`);
+  if (sweeps && now.b_size > 0) {
+    const [b, p] = [plural(now.b_size, "cheap extension"), plural(now.p_size, "more label")];
+    said.push(`The sweep met ${b} that overshot a cell (B), and marked ${p} to extend (P).`);
+  } else if (sweeps && now.complete) said.push("The sweep met no entry of B.");
+  if (!now.complete) said.push("It was cut short by a limit or by Ctrl-C.");
+  if (now.status === "optimal") said.push("The best path is proved optimal.");
+  if (now.status === "infeasible") said.push("It is proved that there is none.");
+  return said;
+}
+
+function colgenStory(run, now) {
+  const artificial = now.artificial > 1e-6 ? " The master still needs artificial columns." : "";
+  const work = `made ${plural(now.labels, "label")} in ${number(now.pricing_seconds, 2)} s`;
+  const did = `${PHASES[now.phase]}: pricing by ${now.pricing} ${work} and added ${plural(now.columns, "column")}.`;
+  const command = html("code", {}, `explorer pricing ${run} --iteration ${now.iteration}`);
+  return [did, artificial, html("span", { class: "caption" }, " To store it as a run with its labels: ", command)];
+}
