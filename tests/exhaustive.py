@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from itertools import pairwise
+from operator import ge
 
 MILLION = 10**6
 
@@ -54,8 +55,8 @@ class Endless(Exception):
     """The states do not run out."""
 
 
-def optimum(document):
-    """The least cost; inf with no path; -inf if a cycle of states, on the way to the sink or not, pays."""
+def optimum(document, dead_ends=False):
+    """Least cost: inf with no path, -inf if a cycle on one (with `dead_ends`, anywhere) pays for ever."""
     minimums = {name: exact(least) for name, least in document.get("at_least", {}).items()}
     visited = frozenset([document["source"]] if document.get("elementary") else [])
     first = (document["source"], start(document), (0,) * len(minimums), visited)
@@ -72,11 +73,21 @@ def optimum(document):
                 after = step(document, arc, values)
                 if after is not None:
                     sums = (
-                        t + exact(arc["use"].get(name, 0)) for t, name in zip(totals, minimums, strict=True)
+                        t + exact(arc.get("use", {}).get(name, 0))
+                        for t, name in zip(totals, minimums, strict=True)
                     )
                     reached = (arc["head"], after, tuple(sums), visited and visited | {arc["head"]})
                     moves[state].append((reached, exact(arc["cost"])))
                     stack.append(reached)
+    ends = {
+        state for state in moves if state[0] == document["sink"] and all(map(ge, state[2], minimums.values()))
+    }
+    useful, count = set(moves if dead_ends else ends), None
+    while count != len(useful):
+        count = len(useful)
+        useful |= {
+            state for state, onward in reversed(moves.items()) if any(to in useful for to, _ in onward)
+        }
     costs, changed = {first: (0, 0)}, {first: None}
     while changed:
         current, changed = changed, {}
@@ -85,15 +96,9 @@ def optimum(document):
             if length > len(moves):
                 return -math.inf
             for reached, more in moves[state]:
-                if reached not in costs or cost + more < costs[reached][0]:
+                if reached in useful and (reached not in costs or cost + more < costs[reached][0]):
                     costs[reached], changed[reached] = (cost + more, length + 1), None
-    ends = [
-        cost
-        for (node, _, totals, _), (cost, _) in costs.items()
-        if node == document["sink"]
-        and all(t >= least for t, least in zip(totals, minimums.values(), strict=True))
-    ]
-    return float(min(ends, default=math.inf))
+    return float(min((costs[state][0] for state in ends), default=math.inf))
 
 
 def replay(document, path):
@@ -114,4 +119,4 @@ def replay(document, path):
     if document.get("elementary"):
         assert len(set(path.nodes)) == len(path.nodes)
     for name, least in document.get("at_least", {}).items():
-        assert sum(exact(arc["use"].get(name, 0)) for arc in arcs) >= exact(least)
+        assert sum(exact(arc.get("use", {}).get(name, 0)) for arc in arcs) >= exact(least)

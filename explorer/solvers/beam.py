@@ -15,9 +15,11 @@ from explorer.solvers.problem import Problem
 from explorer.solvers.subgradient import ascend, relaxable
 
 _WIDENING = 4
-_STEPS = 15
-_HARD = 8
-"""Extensions per arc after which a round of subgradient steps is likely to pay for itself."""
+_UNLIMITED = 2**40
+_STEPS = 12
+_ENOUGH = 0.85
+_HARD = 2
+"""Look for multipliers once the labelling has done the work of this many backward solves."""
 
 
 class Beam(Method):
@@ -35,14 +37,16 @@ class Beam(Method):
         run, state = self.run, self.labelling
         upper = min(incumbent, self.best_cost())
         run["cutoff"] = cutoff_below(upper, run["gap"])
-        run["width"] = min(max(run["width"] * _WIDENING, 1), 2**40)
         if not self._completer.possible:
-            run["width"] = 2**40
+            run["width"] = _UNLIMITED
         elif not self._bounds:
+            run["width"] = 1
             self._add_bound(np.zeros(self.problem.width))
-        elif run["extensions"] > max(_HARD * len(state.out.arc), _WIDENING * self._tuned_at):
-            self._tuned_at = int(run["extensions"])
-            self._tune(upper)
+        else:
+            run["width"] = min(run["width"] * _WIDENING, _UNLIMITED)
+            if run["work"] > max(_HARD * self._completer.work, _WIDENING * self._tuned_at):
+                self._tuned_at = max(int(run["work"]), _STEPS * self._completer.work // _WIDENING)
+                self._tune(upper)
         state.sets.changed[:] = True
         state.mark()
         self._least = least_promise(state.net, state.labels, state.sets, state.completions, run)
@@ -56,9 +60,12 @@ class Beam(Method):
         free = relaxable(self.problem) & (np.arange(self.problem.width) != self._completer.resource)
         if free.any():
             before = self._bounds[-1].multipliers
-            multipliers = ascend(self.problem, self._completer.shortest, free, upper, _STEPS, before)
+            multipliers = ascend(self.problem, self._completer.shortest, free, upper, _STEPS, before, _ENOUGH)
             if multipliers is not before:
                 self._add_bound(multipliers)
+                if not before.any():
+                    # A narrow beam under the first Lagrangian bound soon finds a better incumbent.
+                    self.run["width"] = _WIDENING
 
     def conclude(self, incumbent: float) -> None:
         least, upper = self._least, min(incumbent, self.best_cost())

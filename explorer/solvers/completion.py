@@ -1,16 +1,23 @@
 """Completion bounds: what going on from a label to the sink must at least cost."""
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
 from explorer.model.arrays import Floats, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Completion
+from explorer.solvers.kernels.graph import penalise
 from explorer.solvers.kernels.layout import EVERY_LABEL, Completions, Network
 from explorer.solvers.labelling import Labelling
 from explorer.solvers.layout import EXACT_KEYS, NO_MAPS
 from explorer.solvers.problem import Problem
+
+Solved: TypeAlias = tuple[Completion | None, float, Floats]
+
+_OVERHEAD = 30_000
+"""What Python adds to a backward solve."""
 
 
 class Completer:
@@ -18,6 +25,9 @@ class Completer:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._known: dict[bytes, Solved] = {}
+        self.work = _OVERHEAD + 2 * len(problem.into.arc)
+        """Of one backward solve, in the kernels' units."""
         self.resource = _resource_to_keep(problem)
         if self.resource >= 0:
             net, kept = problem.net, np.s_[:, self.resource : self.resource + 1]
@@ -25,7 +35,7 @@ class Completer:
             lower, upper = -net.upper[kept], -problem.layout.earliest[kept]
             order = net.order[::-1].copy()
             self._net = Network(net.sink, -1, net.acyclic, order, lower[net.sink], lower, upper, NO_MAPS)
-            self._into = problem.into._replace(use=problem.into.use[kept].copy())
+            self._out = problem.out._replace(use=problem.out.use[kept].copy())
 
     @property
     def possible(self) -> bool:
@@ -33,40 +43,42 @@ class Completer:
 
     def shortest(self, multipliers: Floats) -> tuple[float, Floats]:
         """The least c + u·t from the source, and that path's total uses."""
-        problem = self._problem
-        if self.resource < 0:
-            found = problem.distances(multipliers, backward=True)
-            return (float(found[0][problem.net.source]), found[1]) if found else (math.inf, multipliers)
-        state = self._label(multipliers)
-        path = state.ancestry(state.cheapest(problem.net.source))
-        if not path:
-            return math.inf, multipliers
-        uses = problem.layout.use[state.labels.arc[path[1:]]]
-        return float(state.labels.cost[path[-1]]), uses.sum(axis=0, dtype=float)
+        return self._solved(multipliers)[1:]
 
     def bound(self, multipliers: Floats) -> Completion | None:
         """With multipliers per millionth."""
-        if self.resource < 0:
-            found = self._problem.distances(multipliers, backward=True)
-            if not found:
-                return None
-            node: Ints = np.flatnonzero(found[0] < np.inf).astype(np.int32)
-            return Completion(multipliers, -1, node, np.full(len(node), NO_BOUND), found[0][node])
-        state = self._label(multipliers)
-        size = state.sets.size
-        node = np.repeat(np.arange(len(size), dtype=np.int32), size)
-        label = state.sets.label[np.arange(len(node)) + (state.sets.first - (np.cumsum(size) - size))[node]]
-        until, value = -state.labels.resources[label, 0], state.labels.cost[label]
-        return Completion(multipliers, self.resource, node, until, value)
+        solved = self._solved(multipliers)
+        self._known = {multipliers.tobytes(): solved}
+        return solved[0]
 
-    def _label(self, multipliers: Floats) -> Labelling:
-        into = self._problem.into
-        cost = into.cost
-        for r in np.flatnonzero(multipliers):
-            cost = cost + multipliers[r] * into.use[:, r]
-        state = Labelling(self._problem, EXACT_KEYS, EVERY_LABEL, (self._net, self._into._replace(cost=cost)))
+    def _solved(self, multipliers: Floats) -> Solved:
+        if (key := multipliers.tobytes()) not in self._known:
+            self._known[key] = (self._by_distances if self.resource < 0 else self._by_labels)(multipliers)
+        return self._known[key]
+
+    def _by_distances(self, multipliers: Floats) -> Solved:
+        found = self._problem.distances(multipliers, backward=True)
+        if not found:
+            return None, math.inf, multipliers
+        distance, total = found
+        node: Ints = np.flatnonzero(distance < np.inf).astype(np.int32)
+        bound = Completion(multipliers, -1, node, np.full(len(node), NO_BOUND), distance[node])
+        return bound, float(distance[self._problem.net.source]), total
+
+    def _by_labels(self, multipliers: Floats) -> Solved:
+        problem, out = self._problem, self._problem.out
+        cost = np.empty_like(out.cost)
+        penalise(out, multipliers, cost)
+        state = Labelling(problem, EXACT_KEYS, EVERY_LABEL, (self._net, self._out._replace(cost=cost)))
         state.mark()
-        return state
+        self.work = _OVERHEAD + int(state.run["work"]) + len(cost)
+        labels, size = state.labels, state.sets.size
+        node = np.repeat(np.arange(len(size), dtype=np.int32), size)
+        kept = state.sets.label[np.arange(len(node)) + (state.sets.first - (np.cumsum(size) - size))[node]]
+        bound = Completion(multipliers, self.resource, node, -labels.resources[kept, 0], labels.cost[kept])
+        path = state.ancestry(state.cheapest(problem.net.source))
+        length = float(labels.cost[path[-1]]) if path else math.inf
+        return bound, length, problem.layout.use[labels.arc[path[1:]]].sum(axis=0, dtype=float)
 
 
 def _resource_to_keep(problem: Problem) -> int:

@@ -1,11 +1,12 @@
 """A search's labels, and the calls that grow them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Ints
+from explorer.model.arrays import Array, Fixed, Ints
 from explorer.model.errors import InputError
 from explorer.model.limits import MAX_RESOURCE
 from explorer.model.validation import Places
@@ -13,6 +14,7 @@ from explorer.solvers.clock import Stopped
 from explorer.solvers.kernels import layout, marking
 from explorer.solvers.kernels.layout import (
     Arcs,
+    Batches,
     Cells,
     Completions,
     Keys,
@@ -29,6 +31,8 @@ T = TypeVar("T", bound=tuple[Any, ...])
 
 _SLICE = 3_000_000
 """Units of work between looks at the clock: some hundredths of a second."""
+_RESERVE = 256
+"""Of the labels allowed, those kept back for `salvage`."""
 
 _INTS, _FIXED, _FLOATS = np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0)
 _TABLE = np.empty((0, 1), np.int64)
@@ -39,7 +43,9 @@ _NO_TREE = Tree(_INTS, _INTS, _FIXED, _INTS)
 
 def no_cells(width: int) -> Cells:
     table, flags = np.empty((0, width), np.int64), np.empty(0, np.bool_)
-    return Cells(_INTS, table, table, _INTS, *[_FLOATS] * 3, *[_INTS] * 5, flags, _INTS)  # type: ignore[call-arg, arg-type]
+    kinds: dict[str, Array] = dict.fromkeys(Cells._fields, _INTS)
+    kinds |= dict.fromkeys(("value", "bound", "onward", "least"), _FLOATS)
+    return Cells(**kinds | {"lower": table, "corner": table, "due": flags})
 
 
 _NO_CELLS = no_cells(1)
@@ -67,7 +73,7 @@ class Labelling:
         self, problem: Problem, keys: Keys, selection: int, over: tuple[Network, Arcs] | None = None
     ) -> None:
         self.problem, self.keys = problem, keys
-        self.net, self.out = net, out = over or (problem.net, problem.out)
+        self.net, self.into = net, into = over or (problem.net, problem.into)
         self.completions, self.penalties = NO_COMPLETIONS, _NO_PENALTIES
         self._watch = problem.negative_cycle and over is None
         self.run = run = np.zeros(1, layout.RUN)[0]
@@ -76,7 +82,8 @@ class Labelling:
 
         nodes = len(net.lower)
         # Pumps are looked for whenever the arrays grow, so where there may be one they start small.
-        size = min(problem.max_labels, 64 + 2 * nodes if self._watch else 1024 + len(out.arc) // 2)
+        self._most = problem.max_labels - min(problem.max_labels // 8, _RESERVE)
+        size = min(self._most, 64 + 2 * nodes if self._watch else 1024 + len(into.arc) // 2)
         table = np.empty((size, len(net.start)), np.int64)
         self.labels = labels = Labels(np.empty(size), table, *np.empty((7, size), np.int32))
         pool = 4096 + min(64 * nodes, 4 * size)
@@ -90,6 +97,8 @@ class Labelling:
             np.empty(pool, np.int32),
             np.empty(pool),
         )
+        first, end = np.zeros((2, nodes), np.int32)
+        self._batches = Batches(first, end, np.full(nodes, np.inf))
         labels.cost[0], labels.resources[0], labels.node[0] = 0, net.start, net.source
         labels.parent[0] = labels.arc[0] = labels.extended[0] = labels.dominated[0] = -1
         fields = np.minimum(np.maximum(net.start - keys.base, 0) >> keys.shift, keys.top)
@@ -114,17 +123,49 @@ class Labelling:
         return path[::-1]
 
     def mark(self, cells: Cells = _NO_CELLS, tree: Tree = _NO_TREE) -> None:
-        def call() -> int:
-            state = self.labels, self.sets, self.keys, cells, tree, self.completions, self.penalties
-            return marking.mark(self.net, self.out, *state, self.run, self.values)
+        self.drive(lambda: self._mark(self.net, cells, tree), self._grow)
 
-        self.drive(call, self._grow)
+    def salvage(self) -> None:
+        """After a marking was cut short, extend the labels chosen so far into the sink, if that pays."""
+        net, run, best = self.net, self.run, self.cheapest(self.net.sink)
+        run["cutoff"], run["gap"] = self.labels.cost[best] if best >= 0 else np.inf, 0
+        self._most, self._watch = self.problem.max_labels, False
+        with suppress(Stopped):
+            self._tidy(
+                layout.SALVAGE, net._replace(order=np.array([net.sink], np.int32)), _NO_CELLS, _NO_TREE
+            )
 
-    def drive(self, call: Callable[[], int], grow: Callable[[], None] | None = None) -> int:
+    def update_marks(self, cells: Cells, tree: Tree) -> None:
+        self.sets.changed[:] = True
+        self._tidy(layout.MARKS_ONLY, self.net, cells, tree)
+
+    def _tidy(self, selection: int, net: Network, cells: Cells, tree: Tree) -> None:
+        before, self.run["selection"] = self.run["selection"], selection
+        try:
+            self.drive(lambda: self._mark(net, cells, tree), self._grow, timed=False)
+        finally:
+            self.run["selection"] = before
+
+    def _mark(self, net: Network, cells: Cells, tree: Tree) -> int:
+        state = (
+            self.labels,
+            self.sets,
+            self._batches,
+            self.keys,
+            cells,
+            tree,
+            self.completions,
+            self.penalties,
+        )
+        return marking.mark(net, self.into, *state, self.run, self.values)
+
+    def drive(
+        self, call: Callable[[], int], grow: Callable[[], None] | None = None, timed: bool = True
+    ) -> int:
         """Call a kernel from its start until it ends, making room and minding the clock in between."""
         run = self.run
-        run["position"] = run["again"] = run["chunk"] = run["batch"] = run["scoring"] = 0
-        run["cell"] = -1
+        run["position"] = run["again"] = run["chunk"] = run["scoring"] = 0
+        run["node"] = run["cell"] = -1
         # Python functions are a thousand times slower than the work that a slice is sized for.
         amount = _SLICE // 1000 if self.problem.callables else _SLICE
         while True:
@@ -135,7 +176,8 @@ class Labelling:
                 grow()
             elif code != layout.PAUSED:
                 return code
-            self.problem.clock.check()
+            if timed:
+                self.problem.clock.check()
 
     def check(self) -> None:
         """Raise what went wrong inside a kernel."""
@@ -155,11 +197,11 @@ class Labelling:
     def _grow(self) -> None:
         self._look_for_pump()
         run, size = self.run, len(self.labels.cost)
-        if self.count + min(run["batch"] - run["chunk"], layout.CHUNK) <= size:
+        if self.count + run["wanted"] <= size:
             pooled = ("cost", "key", "label", "promise")
             self.sets = resized(self.sets, 2 * len(self.sets.cost), int(run["pool"]), pooled)
-        elif size < self.problem.max_labels:
-            self.labels = resized(self.labels, min(2 * size, self.problem.max_labels), self.count)
+        elif size < self._most:
+            self.labels = resized(self.labels, min(2 * size, self._most), self.count)
         else:
             raise Stopped("max-labels")
 

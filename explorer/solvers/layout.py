@@ -29,7 +29,7 @@ def lay_out(instance: Instance, critical: tuple[int, ...], callables: Callables 
     return layout
 
 
-def _frozen(array: Array) -> Array:
+def frozen(array: Array) -> Array:
     """Numba compiles again for a writable or strided array."""
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
@@ -42,7 +42,7 @@ class Layout:
         self.hidden = tuple(column.hidden for column in columns)
         self.resources = len(instance.resources) + len(columns)
         self.nodes = nodes = len(instance.nodes)
-        self._tail, self._head = _frozen(instance.tail), _frozen(instance.head)
+        self._tail, self._head = frozen(instance.tail), frozen(instance.head)
         source, sink = int(instance._source), int(instance._sink)
 
         lower, upper, use = instance._lower.copy(), instance._upper.copy(), instance._use
@@ -58,39 +58,37 @@ class Layout:
         if instance._maps:
             use = use.copy()
             use[tuple(np.array(list(instance._maps)).T)] = MAPPED + np.arange(len(instance._maps))
-        self.use = _frozen(use)
+        self.use = frozen(use)
         self._extent = np.array([[MAPPED], [-MAPPED]]).repeat(len(start), axis=1)
 
-        self._onward = np.arange(nodes) != sink
-        self.out = self._group(self._tail, self._head, self._onward)
-        order, stack, cursor, state = np.zeros((4, nodes + 1), np.int32)
-        count, acyclic = graph.postorder(self.out, source, order, stack, cursor, state)
-        self._onward &= state[:nodes] > 0
+        self._sink = sink
+        self.into = self._group(self._head, self._tail)
+        order, stack, cursor, state = np.zeros((4, nodes), np.int32)
+        acyclic = graph.postorder(self.into, sink, order, stack, cursor, state)
         lower, upper = np.ascontiguousarray(lower), np.ascontiguousarray(upper)
-        order = order[:count][::-1].copy()
         self.net = Network(source, sink, acyclic, order, start, lower, upper, _maps(instance, callables))
         self.least_use, self.most_use = self._extent.copy()
         self.mapped: Flags = self.most_use >= MAPPED
 
-    def _group(self, near: Ints, far: Ints, keep: Flags, among: Ints | None = None) -> Arcs:
+    def _group(self, near: Ints, far: Ints, among: Ints | None = None) -> Arcs:
         tail, use = self._tail, self.use
         if among is not None:
-            near, far, tail, use = (_frozen(array[among]) for array in (near, far, tail, use))
+            near, far, tail, use = (frozen(array[among]) for array in (near, far, tail, use))
         first, (other, arc) = np.zeros(self.nodes + 2, np.int32), np.empty((2, len(near)), np.int32)
         arcs = Arcs(first, other, arc, np.empty(use.shape, np.int64), _NO_COSTS)
-        count = graph.group(near, far, use, tail, keep, arcs, self._extent)
+        count = graph.group(near, far, use, tail, self._sink, arcs, self._extent)
         arc = arc[:count] if among is None else among[arc[:count]]
         return Arcs(first[:-1], other[:count], arc, arcs.use[:count], _NO_COSTS)
 
     @cached_property
-    def into(self) -> Arcs:
-        return self._group(self._head, self._tail, self._onward)
+    def out(self) -> Arcs:
+        return self._group(self._tail, self._head)
 
     @cached_property
     def last(self) -> Arcs:
         """The arcs into the sink, by tail."""
         among = np.flatnonzero(self._head == self.net.sink).astype(np.int32)
-        return self._group(self._tail, self._head, self._onward, among)
+        return self._group(self._tail, self._head, among)
 
     @cached_property
     def _patience(self) -> int:
@@ -98,8 +96,8 @@ class Layout:
 
     @cached_property
     def earliest(self) -> Fixed:
-        earliest, due = np.full_like(self.net.lower, UNREACHED), np.zeros(self.nodes, np.bool_)
-        graph.find_earliest(self.net, self.out, earliest, due, self._patience, self.net.start.copy())
+        earliest, changed = np.full_like(self.net.lower, UNREACHED), np.full(self.nodes, -1, np.int32)
+        graph.find_earliest(self.net, self.into, earliest, changed, self._patience, self.net.start.copy())
         return earliest
 
     @cached_property
@@ -144,13 +142,8 @@ class Layout:
         return Keys(base, shift, top, offset, compared, guard, not compared.all(), False)
 
 
-EXACT_KEYS = Keys(
-    *(np.array([value], np.int64) for value in (-NO_BOUND, 0, 2**62 - 1, 0)),  # type: ignore[misc]
-    np.ones(1, np.bool_),
-    2**62,
-    False,
-    True,
-)
+_ZERO = np.zeros(1, np.int64)
+EXACT_KEYS = Keys(_ZERO - NO_BOUND, _ZERO, _ZERO + 2**62 - 1, _ZERO, np.ones(1, np.bool_), 2**62, False, True)
 NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), 0)
 
 

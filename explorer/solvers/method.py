@@ -8,7 +8,6 @@ import numpy as np
 from explorer.model.arrays import Flags
 from explorer.model.records import Changes, Proof
 from explorer.solvers.kernels.beam import MOST_ROUNDING, ROUNDING
-from explorer.solvers.kernels.cells import mark_every_cell
 from explorer.solvers.kernels.layout import EVERY_LABEL
 from explorer.solvers.labelling import Labelling
 from explorer.solvers.partition import Partition
@@ -57,8 +56,11 @@ class Method:
 
     def update_marks(self) -> None:
         """For the trace: algorithms that do not steer by marks, or were cut short, have stale ones."""
-        state, partition = self.labelling, self.partition
-        mark_every_cell(state.labels, state.sets, state.keys, partition.cells, partition.tree, self.run)
+        self.labelling.update_marks(self.partition.cells, self.partition.tree)
+
+    def salvage(self) -> None:
+        """Make the most of a marking that was cut short."""
+        self.labelling.salvage()
 
     def annotate(self, changes: Changes) -> None:
         """Add what only this algorithm has to the iteration's trace."""

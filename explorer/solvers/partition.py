@@ -16,10 +16,10 @@ _MOST_SLABS = 2_000_000
 
 
 class Slabs(NamedTuple):
-    """Node i's window cut on one resource into count[i] cells of width[i], the last taking the rest."""
+    """Node i's window cut on one resource into cells[i] slabs of width[i], the last taking the rest."""
 
     resource: int
-    count: Fixed
+    cells: Fixed
     width: Fixed
 
 
@@ -48,8 +48,8 @@ def presplit(problem: Problem) -> Slabs | None:
         raise InputError(
             "--presplit needs a bounded resource with a positive use on every arc of every cycle"
         )
-    slabs = min(choices, key=lambda each: each.count.sum(dtype=float))
-    if (total := slabs.count.sum(dtype=float)) > _MOST_SLABS:
+    slabs = min(choices, key=lambda each: each.cells.sum(dtype=float))
+    if (total := slabs.cells.sum(dtype=float)) > _MOST_SLABS:
         raise InputError(f"--presplit would make {total:,.0f} cells, and the limit is {_MOST_SLABS:,}")
     return slabs
 
@@ -58,7 +58,7 @@ class Partition:
     def __init__(self, problem: Problem, run: Run, slabs: Slabs | None = None) -> None:
         self._run, self._most = run, MEMORY // (100 + 16 * problem.width)
         windows, nodes = problem.layout.net, problem.layout.nodes
-        count = slabs.count if slabs else np.ones(nodes, np.int64)
+        count = slabs.cells if slabs else np.ones(nodes, np.int64)
         node = np.repeat(np.arange(nodes), count)
         first, total = np.cumsum(count) - count, len(node)
         size = 2 * total + 1024
@@ -67,7 +67,7 @@ class Partition:
         cells.node[:total], cells.next[:total] = node, np.arange(1, total + 1)
         cells.lower[:total], cells.corner[:total] = windows.lower[node], windows.upper[node]
         cells.next[first + count - 1] = -1
-        cells.mark[:total] = cells.parent[:total] = cells.entry[:total] = -1
+        cells.mark[:total] = cells.parent[:total] = cells.entry[:total] = cells.via_arc[:total] = -1
         cells.value[:total] = np.inf
         if slabs:
             r, inner = slabs.resource, np.flatnonzero(cells.next[:total] >= 0)

@@ -10,9 +10,9 @@ from explorer.model.options import Options
 from explorer.model.records import Round
 from explorer.solvers.callables import Callables
 from explorer.solvers.clock import Clock
-from explorer.solvers.kernels.graph import find_distances
+from explorer.solvers.kernels.graph import find_distances, gather
 from explorer.solvers.kernels.layout import DEAD, UNREACHED, Arcs
-from explorer.solvers.layout import lay_out
+from explorer.solvers.layout import frozen, lay_out
 
 MEMORY = 2 * 2**30
 """Bytes for labels by default, and as many for cells."""
@@ -33,22 +33,24 @@ class Problem:
         self.net = layout.net
         self.width = len(self.net.start)
         self.max_labels = options.max_labels or MEMORY // (120 + 8 * self.width)
-        self.out = self._priced(layout.out)
+        self.into = self._priced(layout.into)
         self.noise = 0.0
         self.negative_cycle = False
-        if not self.net.acyclic and self.out.cost.min() < 0:
-            self.noise = _NOISE if (self.out.cost != np.rint(self.out.cost)).any() else 0.0
+        if not self.net.acyclic and self.into.cost.min() < 0:
+            self.noise = _NOISE if (self.into.cost != np.rint(self.into.cost)).any() else 0.0
             if self.distances(np.zeros(self.width)) is None:
                 # Labels that can no longer reach the sink would otherwise go round it for nothing.
                 self.tighten()
                 self.negative_cycle = self.distances(np.zeros(self.width)) is None
 
     def _priced(self, arcs: Arcs) -> Arcs:
-        return Arcs(*arcs[:4], self.instance.cost.take(arcs.arc))
+        cost = np.empty(len(arcs.arc))
+        gather(frozen(self.instance.cost), arcs.arc, cost)
+        return arcs._replace(cost=cost)
 
     @cached_property
-    def into(self) -> Arcs:
-        return self._priced(self.layout.into)
+    def out(self) -> Arcs:
+        return self._priced(self.layout.out)
 
     @cached_property
     def last(self) -> Arcs:

@@ -77,14 +77,16 @@ class Projection(Method):
     def conclude(self, incumbent: float) -> None:
         self.ended = not self._left
 
+    def salvage(self) -> None:
+        """A pass that was cut short leaves nothing in the ledger."""
+
     def _pass(self, relaxed: bool) -> Labelling:
         problem, net = self.problem, self.problem.net
         over = net._replace(upper=np.where(self._relaxed, NO_BOUND, net.upper)) if relaxed else net
-        state = Labelling(problem, self.labelling.keys, EVERY_LABEL, (over, problem.out))
+        state = Labelling(problem, self.labelling.keys, EVERY_LABEL, (over, problem.into))
         excess = np.full((len(problem.instance.tail), problem.width), DEAD)
         state.penalties = Penalties(self._progress.multipliers / SCALE, net.upper, excess, self._per_arc)
         state.mark()
-        self.run["extensions"] += state.run["extensions"]
         return state
 
     def _step(self, state: Labelling) -> None:
@@ -106,7 +108,8 @@ class Projection(Method):
     def _true_costs(self, state: Labelling) -> tuple[Floats, Flags]:
         """Each label's cost without penalties, and whether its whole path keeps the windows."""
         labels, count = state.labels, state.count
-        feasible = (labels.resources[:count] <= self.problem.net.upper[labels.node[:count]]).all(axis=1)
+        within = labels.resources[:count] <= self.problem.net.upper[labels.node[:count]]
+        feasible: Flags = np.asarray(within.all(axis=1))
         cost, done, parent = np.zeros(count), np.arange(count) == 0, labels.parent[:count]
         while len(level := np.flatnonzero(done[parent] & ~done)):
             cost[level] = cost[parent[level]] + self.problem.instance.cost[labels.arc[level]]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from explorer.model import records
-from explorer.model.arrays import Floats, Ints
+from explorer.model.arrays import Array, Floats, Ints
 from explorer.model.fixed import SCALE
 from explorer.solvers.clock import Stopped
 from explorer.solvers.kernels import bounds, layout, sweep
@@ -34,11 +34,12 @@ class Refinement(Method):
         run["watch"] = problem.negative_cycle
         self.exact = options.algorithm not in _RULES or options.finish
         self._filtered = options.algorithm == "adbs-l" or options.bound_filter
-        self._bounded = self._plain_once = self._tried_multipliers = False
+        self._bounded = self._had_bound = self._plain_once = self._tried_multipliers = False
         self._entries = Entries(*(np.empty(1024 * tracing, kind) for kind in ["i4"] * 5 + ["f8"] * 2))
         self._guide = Guide(
             problem.layout.earliest,
             np.empty(nodes),
+            np.zeros(nodes),
             np.empty(0),
             np.zeros(problem.width),
             np.zeros(nodes, np.bool_),
@@ -52,13 +53,15 @@ class Refinement(Method):
         self._marked_cells = 0
 
     def mark(self, incumbent: float) -> None:
+        self._had_bound = self._bounded
         self.run["b_size"], self._bounded, self._marked_cells = 0, False, self.partition.count
         self.labelling.mark(self.partition.cells, self.partition.tree)
 
     def conclude(self, incumbent: float) -> None:
         run, upper = self.run, min(incumbent, self.best_cost())
         run["cutoff"] = cutoff_below(upper, self.options.gap or 0.0)
-        self._reset_floor()
+        sets = self.labelling.sets
+        self._guide.cheapest[:] = np.where(sets.size > 0, sets.cost[sets.first], np.inf)
         if self._filtered:
             self._bound(upper)
         filtered = self._bounded and not self._plain_once
@@ -86,10 +89,6 @@ class Refinement(Method):
         else:
             self.ended = True
 
-    def _reset_floor(self) -> None:
-        sets = self.labelling.sets
-        self._guide.floor[:] = np.where(sets.size > 0, sets.cost[sets.first], np.inf)
-
     def _sink_bound(self) -> float:
         return float(self.partition.cells.bound[self.partition.tree.head[self.problem.net.sink]])
 
@@ -99,14 +98,15 @@ class Refinement(Method):
             self._find_multipliers(upper)
         problem, guide, (cells, tree) = self.problem, self._guide, (self.partition.cells, self.partition.tree)
         count = self.partition.count
+        # With one resource, refining a partition never lowers L.
+        cells.least[:count] = cells.bound[:count] if self._had_bound and problem.width == 1 else -np.inf
+        guide.floor[:] = guide.cheapest
         cells.bound[:count], cells.via[:count] = cells.value[:count], -1
         guide.changed[:] = guide.seen[:] = 0
         arguments = problem.net, problem.into, cells, tree, guide, self.run, self.labelling.values
         self._bounded = self.labelling.drive(lambda: bounds.bound(*arguments)) == layout.DONE
         if self._bounded:
             self.lower_bound = max(self.lower_bound, min(self._sink_bound(), upper))
-        else:
-            self._reset_floor()
 
     def _find_multipliers(self, upper: float) -> None:
         problem, steps = self.problem, self.options.lagrangian_steps
@@ -155,7 +155,8 @@ class Refinement(Method):
         changes.lagrangian, self._lagrangian = self._lagrangian, None
         used, total = int(self.run["b_size"]), int(self.run["entries"])
         numbers = np.arange(total - used, total, dtype=np.int32)
-        changes.entries = records.Entries(numbers, *(column[:used].copy() for column in self._entries))
+        columns: list[Array] = [column[:used].copy() for column in self._entries]
+        changes.entries = records.Entries(numbers, *columns)
         if self._filtered and (self._bounded or len(self._traced_bounds)):
             changes.cell_bounds = self._changed_bounds()
 

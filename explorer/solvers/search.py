@@ -45,7 +45,7 @@ class Search:
         self._paths = Paths(instance)
         self._lower_bound = -math.inf
         self._stopped_by: str | None = None
-        self._iterations = self._round = self._earlier_labels = self._earlier_extensions = 0
+        self._iterations = self._round = self._earlier_labels = 0
         self._critical: tuple[int, ...] = ()
         self._clock.resume()
         self.algorithm = self._best_exact() if options.algorithm == "auto" else options.algorithm
@@ -81,11 +81,6 @@ class Search:
     def labels_made(self) -> int:
         return self._earlier_labels + self._method.labelling.count
 
-    @property
-    def extensions(self) -> int:
-        """Extended labels times their nodes' out-arcs."""
-        return self._earlier_extensions + int(self._method.run["extensions"])
-
     def _best_exact(self) -> str:
         """With one resource and no cycle, a completion bound costs as much as the answer."""
         layout = lay_out(self._instance, (), self._callables)
@@ -116,7 +111,7 @@ class Search:
                 return
             if repeated:
                 self._clock.resume()
-                self._earlier_labels, self._earlier_extensions = self.labels_made, self.extensions
+                self._earlier_labels = self.labels_made
                 self._critical, self._round = (*self._critical, *repeated), self._round + 1
                 self._method = self._begin_round()
                 tracer = Tracer(self._method, self._trace == "full", tracer) if tracer else None
@@ -132,6 +127,7 @@ class Search:
             complete = True
         except Stopped as stop:
             self._stopped_by = str(stop)
+            method.salvage()
         except Pump as pump:
             repeated = self._break_up(pump.args[0])
         self._paths.take(method.labelling, method.best_label())

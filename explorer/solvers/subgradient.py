@@ -7,11 +7,12 @@ import numpy as np
 
 from explorer.model.arrays import Flags, Floats
 from explorer.model.fixed import NO_BOUND
+from explorer.solvers.kernels.ascent import aim
 from explorer.solvers.problem import Problem
 
-_PATIENCE = 3
-"""Steps without a better bound before the step is halved."""
-_MOMENTUM = 0.3
+_WORTHWHILE = 0.02
+"""The share of the gap that a step must promise to close."""
+_MOST_PATHS = 100
 _LEVERAGE = 1000
 """How far a penalty may outweigh the costs. Any further, and rounding could lift a bound past the optimum."""
 
@@ -30,31 +31,38 @@ def ascend(
     target: float,
     steps: int,
     start: Floats | None = None,
+    enough: float = 1.0,
 ) -> Floats:
-    """The best multipliers, per millionth, that Polyak steps toward `target` find.
+    """The best multipliers, per millionth, that subgradient steps toward `target` find.
 
-    `shortest` gives the least c + u·t of a path, and that path's total uses.
+    `shortest` gives the least c + u·t of a path, and that path's total uses. The steps end early once they
+    have closed the share `enough` of the gap.
     """
     room = np.where(free, problem.net.upper[problem.net.sink] - problem.net.start, 0).astype(float)
     # In units of each resource's room, one step size suits them all.
     largest_use = np.maximum(problem.layout.most_use, -problem.layout.least_use)
-    scale = free / np.maximum(np.abs(room), np.maximum(largest_use, 1))
+    unit = np.maximum(np.abs(room), np.maximum(largest_use, 1))
+    scale = free / unit
     best = multipliers = np.zeros(problem.width) if start is None else start
-    direction = np.zeros(problem.width)
-    highest, magnitude, pace, idle = -math.inf, 1.0, 1.0, 0
-    for _ in range(steps):
+    costs, slopes = np.empty(min(steps, _MOST_PATHS)), np.empty((min(steps, _MOST_PATHS), problem.width))
+    highest, magnitude, goal = -math.inf, 1.0, target
+    for step in range(steps):
         length, total = shortest(multipliers)
         value = length - float(multipliers @ room)
+        if not step and math.isfinite(target - value):
+            goal = value + enough * (target - value)
         if value > highest:
-            best, highest, magnitude, idle = multipliers, value, max(magnitude, abs(value)), 0
-        elif (idle := idle + 1) == _PATIENCE:
-            pace, idle = pace / 2, 0
-        direction = (total - room) * scale + _MOMENTUM * direction
-        direction[(multipliers == 0) & (direction < 0)] = 0
-        norm = float(direction @ direction)
-        if value >= target or not norm or problem.clock.reason():
+            best, highest, magnitude = multipliers, value, max(magnitude, abs(value))
+        if value >= goal or problem.clock.reason():
             break
-        aim = min(target, highest + max(abs(highest), 1.0))
-        moved = np.maximum(multipliers + pace * (aim - value) / norm * direction * scale, 0)
-        multipliers = np.minimum(moved, _LEVERAGE * magnitude * scale)
+        # Every path met limits the bound at any multipliers, so a step can respect them all.
+        costs[step % _MOST_PATHS] = length - float(multipliers @ total)
+        slopes[step % _MOST_PATHS] = (total - room) * scale
+        top, scaled = min(target, highest + max(abs(highest), 1.0)), np.empty(problem.width)
+        level = aim(
+            costs[: step + 1], slopes[: step + 1], best * unit, _LEVERAGE * magnitude, highest, top, scaled
+        )
+        if level - highest <= _WORTHWHILE * (top - highest):
+            break
+        multipliers = scaled * scale
     return best

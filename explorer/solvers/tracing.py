@@ -1,6 +1,6 @@
 """Turns a method's arrays into each iteration's figures and changes."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -118,4 +118,5 @@ class Tracer:
 
 
 def _renumbered(rows: T, **shifts: int) -> T:
-    return rows._replace(**{name: _shifted(getattr(rows, name), by) for name, by in shifts.items()})
+    shifted: dict[str, Any] = {name: _shifted(getattr(rows, name), by) for name, by in shifts.items()}
+    return rows._replace(**shifted)

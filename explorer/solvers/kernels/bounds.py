@@ -33,8 +33,12 @@ def lagrangian_bound(net: Network, guide: Guide, node: int, g: Fixed) -> float:
 @step
 def _relax(net: Network, into: Arcs, cells: Cells, tree: Tree, guide: Guide, run: Run, g: Fixed) -> None:
     node, cell = run.node, run.cell
-    best, seen = cells.bound[cell], guide.seen[node]
-    for a in range(into.first[node], into.first[node + 1]):
+    best, least, seen = cells.bound[cell], cells.least[cell], guide.seen[node]
+    first, end = into.first[node], into.first[node + 1]
+    # The arc that gave L last time often settles it at once.
+    last = cells.via_arc[cell]
+    for at in range(first - (last >= 0), end if best > least else -1):
+        a = at if at >= first else last
         tail, cost = into.other[a], into.cost[a]
         if guide.floor[tail] + cost >= best or guide.changed[tail] < seen:
             continue
@@ -46,8 +50,10 @@ def _relax(net: Network, into: Arcs, cells: Cells, tree: Tree, guide: Guide, run
             origin = locate(tree, tail, g)
             through = max(known, cells.bound[origin]) + cost
             if through + run.noise * abs(through) < best:
-                best, cells.via[cell] = through, origin
-    run.work += 1 + (into.first[node + 1] - into.first[node] >> 1)
+                best, cells.via[cell], cells.via_arc[cell] = through, origin, a
+                if best <= least:
+                    break
+    run.work += 1 + (end - first >> 1)
     if best < cells.bound[cell]:
         cells.bound[cell], guide.floor[node] = best, min(guide.floor[node], best)
         guide.changed[node], run.again = run.ticks, not net.acyclic
@@ -55,7 +61,7 @@ def _relax(net: Network, into: Arcs, cells: Cells, tree: Tree, guide: Guide, run
 
 @step
 def _is_stale(into: Arcs, guide: Guide, node: int) -> bool:
-    for a in range(into.first[node], into.first[node + 1]):  # noqa: SIM110 (Numba compiles no generators)
+    for a in range(into.first[node], into.first[node + 1]):
         if guide.changed[into.other[a]] >= guide.seen[node]:
             return True
     return False

@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.model.arrays import Fixed
-from explorer.solvers.kernels.jit import kernel, step
+from explorer.solvers.kernels.jit import step
 from explorer.solvers.kernels.layout import Arcs, Cells, Guide, Keys, Labels, Network, Run, Sets, Tree
 from explorer.solvers.kernels.maps import backward
 from explorer.solvers.kernels.sets import cheapest_under
@@ -50,12 +50,6 @@ def mark_cells(labels: Labels, sets: Sets, keys: Keys, cells: Cells, tree: Tree,
         run.work += 4
 
 
-@kernel
-def mark_every_cell(labels: Labels, sets: Sets, keys: Keys, cells: Cells, tree: Tree, run: Run) -> None:
-    for node in range(len(tree.head)):
-        mark_cells(labels, sets, keys, cells, tree, run, node)
-
-
 @step
 def split(
     labels: Labels, sets: Sets, keys: Keys, cells: Cells, tree: Tree, run: Run, cell: int, g: Fixed
@@ -80,6 +74,7 @@ def split(
         tree.axis[leaf], tree.child[leaf] = -1, box
         cells.node[box], cells.slot[box], cells.next[box] = node, leaf, after if last else box + 1
         cells.parent[box], cells.entry[box], cells.bound[box] = cell, run.entries, cells.bound[cell]
+        cells.via_arc[box] = cells.via_arc[cell]
         # The first box keeps the corner and the mark, and so whatever was still to be asked of them.
         cells.onward[box] = cells.onward[cell] if box == first else np.inf
         cells.due[box] = cells.due[cell] if box == first else not run.filtered

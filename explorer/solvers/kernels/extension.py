@@ -9,6 +9,7 @@ from explorer.solvers.kernels.jit import step
 from explorer.solvers.kernels.layout import (
     BEAM,
     CLOSED,
+    SALVAGE,
     Arcs,
     Completions,
     Keys,
@@ -57,7 +58,7 @@ def _passes_through(labels: Labels, label: int, node: int) -> bool:
 @step
 def extend(
     net: Network,
-    out: Arcs,
+    into: Arcs,
     labels: Labels,
     sets: Sets,
     keys: Keys,
@@ -69,26 +70,27 @@ def extend(
     first: int,
     end: int,
 ) -> None:
-    head, bounded = out.other[a], len(completions.multipliers) > 0
+    head, bounded = run.node, len(completions.multipliers) > 0
     floor = completions.floor[head] if bounded else 0.0
     for b in range(first, end):
-        label = labels.batch[b]
-        cost = labels.cost[label] + out.cost[a]
-        if cost + floor >= (run.cutoff if bounded else np.inf):
+        label = labels.chosen[b]
+        cost = labels.cost[label] + into.cost[a]
+        if cost + floor >= (run.cutoff if bounded or run.selection == SALVAGE else np.inf):
             break
-        moving = arrive(net, out, run, a, head, labels.resources[label], values)
+        run.work += 4 + len(values)
+        moving = arrive(net, into, run, a, head, labels.resources[label], values)
         if moving < 0:
             continue
         if len(penalties.multipliers):
             # Penalties can make any cycle pay, and relaxed windows would never end it.
             if not net.acyclic and _passes_through(labels, label, head):
                 continue
-            cost += _penalty(penalties, out.arc[a], head, values)
+            cost += _penalty(penalties, into.arc[a], head, values)
         if not bounded or cost + completion(net, completions, head, values, run.cutoff - cost) < run.cutoff:
             key = key_of(keys, values)
             if not is_dominated(labels, sets, keys, run, head, cost, values, key):
-                insert(labels, sets, keys, run, head, cost, values, key, label, out.arc[a])
-                if head == net.sink and run.selection == BEAM:
+                insert(labels, sets, keys, run, head, cost, values, key, label, into.arc[a])
+                if head == net.sink and run.selection >= BEAM:
                     run.cutoff = min(run.cutoff, cutoff_below(cost, run.gap))
         # It waited in every resource, so it dominates the dearer labels' extensions.
         if not moving:
@@ -98,7 +100,7 @@ def extend(
 @step
 def extend_one_resource(
     net: Network,
-    out: Arcs,
+    into: Arcs,
     labels: Labels,
     sets: Sets,
     keys: Keys,
@@ -109,15 +111,24 @@ def extend_one_resource(
     end: int,
 ) -> None:
     """`extend` as a merge of two staircases, for one plain resource."""
-    head, use, arc_cost = out.other[a], out.use[a, 0], out.cost[a]
+    head, use, arc_cost = run.node, into.use[a, 0], into.cost[a]
     lower, upper = net.lower[head, 0], net.upper[head, 0]
+    # No extension is cheaper than the first label's or earlier than the last's: often that settles all.
+    soonest = max(labels.resources[labels.chosen[end - 1], 0] + use, lower) - keys.base[0]
+    at = sets.first[head] + sets.size[head]
+    cheapest = labels.cost[labels.chosen[first]] + arc_cost
+    while at > sets.first[head] and sets.key[at - 1] <= soonest:
+        at -= 1
+        if sets.cost[at] <= cheapest:
+            return
+    run.work += 2 + end - first + (sets.size[head] >> 2)
     cheaper = 0
     for b in range(first, end):
-        label = labels.batch[b]
+        label = labels.chosen[b]
         value = max(labels.resources[label, 0] + use, lower)
         if value > upper:
             if upper == NO_BOUND:
-                run.overflow = out.arc[a]
+                run.overflow = into.arc[a]
             continue
         cost = labels.cost[label] + arc_cost
         most, key = cost + run.noise * abs(cost), value - keys.base[0]
@@ -126,9 +137,9 @@ def extend_one_resource(
             cheaper = size
         while cheaper < size and sets.cost[held + cheaper] <= most:
             cheaper += 1
-        if (not cheaper or sets.key[held + cheaper - 1] > key) and cost < np.inf:
+        if not cheaper or sets.key[held + cheaper - 1] > key:
             values[0] = value
-            insert(labels, sets, keys, run, head, cost, values, key, label, out.arc[a])
+            insert(labels, sets, keys, run, head, cost, values, key, label, into.arc[a])
             while cheaper and (cheaper > sets.size[head] or sets.cost[sets.first[head] + cheaper - 1] > cost):
                 cheaper -= 1
         if value == lower:

@@ -10,15 +10,15 @@ from explorer.solvers.kernels.maps import backward, forward
 
 
 @kernel
-def group(near: Ints, far: Ints, use: Fixed, tail: Ints, keep: Flags, arcs: Arcs, extent: Fixed) -> int:
-    """Sort the arcs with a kept tail by their `near` end, stably. `extent` gets each use's range."""
+def group(near: Ints, far: Ints, use: Fixed, tail: Ints, sink: int, arcs: Arcs, extent: Fixed) -> int:
+    """Sort the arcs, but the sink's, by their `near` end, stably. `extent` gets each use's range."""
     for a in range(len(near)):
-        if keep[tail[a]]:
+        if tail[a] != sink:
             arcs.first[near[a] + 2] += 1
     for i in range(2, len(arcs.first)):
         arcs.first[i] += arcs.first[i - 1]
     for a in range(len(near)):
-        if keep[tail[a]]:
+        if tail[a] != sink:
             at = arcs.first[near[a] + 1]
             arcs.first[near[a] + 1] = at + 1
             arcs.other[at], arcs.arc[at] = far[a], a
@@ -33,57 +33,81 @@ def group(near: Ints, far: Ints, use: Fixed, tail: Ints, keep: Flags, arcs: Arcs
 
 
 @kernel
-def postorder(
-    out: Arcs, source: int, order: Ints, stack: Ints, cursor: Ints, state: Ints
-) -> tuple[int, bool]:
-    """Depth first from the source. Returns how many nodes it reached, and whether it met no cycle."""
-    count, depth, acyclic = 0, 0, True
-    stack[0], cursor[0], state[source] = source, out.first[source], 1
-    while depth >= 0:
-        node, a = stack[depth], cursor[depth]
-        end = out.first[node + 1]
-        while a < end and state[out.other[a]]:
-            acyclic &= state[out.other[a]] == 2
-            a += 1
-        if a < end:
-            cursor[depth] = a + 1
-            head = out.other[a]
-            depth += 1
-            stack[depth], cursor[depth], state[head] = head, out.first[head], 1
-        else:
-            state[node], order[count] = 2, node
-            count += 1
-            depth -= 1
-    return count, acyclic
+def gather(values: Floats, positions: Ints, gathered: Floats) -> None:
+    for at in range(len(positions)):
+        gathered[at] = values[positions[at]]
 
 
 @kernel
-def find_earliest(net: Network, out: Arcs, earliest: Fixed, due: Flags, patience: int, values: Fixed) -> None:
-    """After `patience` passes a value that still falls drops to its window's end, which is always valid."""
+def penalise(arcs: Arcs, multipliers: Floats, costs: Floats) -> None:
+    """c + u·t"""
+    for a in range(len(costs)):
+        cost = arcs.cost[a]
+        for r in range(len(multipliers)):
+            cost += multipliers[r] * arcs.use[a, r]
+        costs[a] = cost
+
+
+@kernel
+def postorder(into: Arcs, sink: int, order: Ints, stack: Ints, cursor: Ints, state: Ints) -> bool:
+    """Depth first against the arcs, from the sink and then from what is left. True if it met no cycle."""
+    count, acyclic = 0, True
+    for attempt in range(-1, len(order)):
+        root = sink if attempt < 0 else attempt
+        if state[root]:
+            continue
+        depth, stack[0], cursor[0], state[root] = 0, root, into.first[root], 1
+        while depth >= 0:
+            node, a = stack[depth], cursor[depth]
+            end = into.first[node + 1]
+            while a < end and state[into.other[a]]:
+                acyclic &= state[into.other[a]] == 2
+                a += 1
+            if a < end:
+                cursor[depth], tail = a + 1, into.other[a]
+                depth += 1
+                stack[depth], cursor[depth], state[tail] = tail, into.first[tail], 1
+            else:
+                state[node], order[count] = 2, node
+                count += 1
+                depth -= 1
+    return acyclic
+
+
+@kernel
+def find_earliest(
+    net: Network, into: Arcs, earliest: Fixed, changed: Ints, patience: int, values: Fixed
+) -> None:
+    """After `patience` passes a value that still falls drops to its window's end, which is always valid.
+
+    `changed` holds the pass in which each node last changed, and -1 at first.
+    """
     resources, passes, again = len(values), 0, True
     for r in range(resources):
         earliest[net.source, r] = net.start[r]
-    due[net.source] = True
+    changed[net.source] = 0
     while again:
         again, passes = False, passes + 1
         for node in net.order:
-            if not due[node]:
-                continue
-            due[node] = False
-            for a in range(out.first[node], out.first[node + 1]):
-                head, usable, gains = out.other[a], True, False
+            for a in range(into.first[node], into.first[node + 1]):
+                tail, usable, gains = into.other[a], True, False
+                if changed[tail] < passes - 1:
+                    continue
                 for r in range(resources):
-                    value = max(net.lower[head, r], forward(net.maps, out.use[a, r], earliest[node, r]))
+                    value = max(net.lower[node, r], forward(net.maps, into.use[a, r], earliest[tail, r]))
                     # An overflow is for the labelling to report: it must not pass for infeasibility.
                     values[r] = value if value == CLOSED else min(value, NO_BOUND)
-                    usable &= values[r] <= net.upper[head, r]
-                    gains |= values[r] < earliest[head, r]
+                    usable &= values[r] <= net.upper[node, r]
+                    gains |= values[r] < earliest[node, r]
                 if usable and gains:
-                    due[head], again = True, not net.acyclic
+                    changed[node], again, settled = passes, not net.acyclic, True
                     for r in range(resources):
-                        if values[r] < earliest[head, r]:
-                            rushed = passes > patience and earliest[head, r] != UNREACHED
-                            earliest[head, r] = net.lower[head, r] if rushed else values[r]
+                        if values[r] < earliest[node, r]:
+                            rushed = passes > patience and earliest[node, r] != UNREACHED
+                            earliest[node, r] = net.lower[node, r] if rushed else values[r]
+                        settled &= earliest[node, r] == net.lower[node, r]
+                    if settled:
+                        break
 
 
 @kernel

@@ -15,8 +15,9 @@ MAPPED = 4 * 10**18
 
 # Why a kernel returned.
 DONE, PAUSED, FULL, NEGATIVE_CYCLE = range(4)
-# Which labels a marking extends.
-EVERY_LABEL, MARKS, BEAM = range(3)
+# Which labels a marking extends. The last two tidy up after one that was cut short: SALVAGE takes the
+# cheapest way into the sink, and MARKS_ONLY extends nothing.
+EVERY_LABEL, MARKS, BEAM, SALVAGE, MARKS_ONLY = range(5)
 # How a sweep ranks the arcs into a node when it may split for only some.
 UNCAPPED, FIRST_MET, ARC_COST, REDUCED_COST = range(4)
 # Positions in records.OUTCOMES.
@@ -50,7 +51,7 @@ class Network(NamedTuple):
     sink: int
     acyclic: bool
     order: Ints
-    """The nodes that the source reaches: topological, but for arcs that close a cycle."""
+    """Topological, but for arcs that close a cycle."""
     start: Fixed
     lower: Fixed
     upper: Fixed
@@ -67,8 +68,17 @@ class Labels(NamedTuple):
     """In which iteration; negative if not yet."""
     dominated: Ints
     by: Ints
-    batch: Ints
-    """The labels being extended, cheapest first."""
+    chosen: Ints
+    """M, in the order chosen."""
+
+
+class Batches(NamedTuple):
+    """The labels that each node chose on its last visit: a stretch of `chosen`, cheapest first."""
+
+    first: Ints
+    end: Ints
+    cost: Floats
+    """Of the cheapest; +inf with none."""
 
 
 class Sets(NamedTuple):
@@ -109,7 +119,11 @@ class Cells(NamedTuple):
     """L"""
     onward: Floats
     """W"""
+    least: Floats
+    """What L cannot fall below in this pass."""
     via: Ints
+    via_arc: Ints
+    """The cell and in-arc that gave L, or -1."""
     parent: Ints
     entry: Ints
     slot: Ints
@@ -143,8 +157,10 @@ class Guide(NamedTuple):
     """What the bound pass and the sweep know about each node."""
 
     earliest: Fixed
+    cheapest: Floats
+    """The least V among its cells."""
     floor: Floats
-    """The least V or L among its cells."""
+    """The least L among its cells."""
     distance: Floats
     """π; empty without a Lagrangian bound."""
     multipliers: Floats
@@ -181,9 +197,9 @@ class Penalties(NamedTuple):
 Run: TypeAlias = Any
 """A record of RUN: counts, settings, and the place at which a kernel resumes."""
 
-_COUNTS = "labels pool cells slots entries b_size extensions work ticks"
+_COUNTS = "labels pool cells slots entries b_size chosen work ticks"
 _SETTINGS = "iteration until selection width rule quota filtered tracing watch"
-_PLACE = "position passes again node chunk batch cursor cell scoring overflow"
+_PLACE = "position passes again node chunk wanted cursor stride cell scoring overflow"
 RUN = np.dtype(
     [(name, np.int64) for name in f"{_COUNTS} {_SETTINGS} {_PLACE}".split()]
     + [(name, np.float64) for name in ("cutoff", "gap", "noise", "delta", "node_gap")],

@@ -1,4 +1,10 @@
-"""The forward pass of every algorithm: choose labels at each node, and extend them."""
+"""The forward pass of every algorithm.
+
+Each node pulls its tails' batches along its in-arcs, then chooses a batch of its own. Pulling keeps one
+label set in the cache, and lets the labels already in it rule out whole arcs.
+"""
+
+import numpy as np
 
 from explorer.model.arrays import Fixed
 from explorer.solvers.kernels.beam import threshold, weigh
@@ -11,8 +17,11 @@ from explorer.solvers.kernels.layout import (
     DONE,
     FULL,
     MARKS,
+    MARKS_ONLY,
     PAUSED,
+    SALVAGE,
     Arcs,
+    Batches,
     Cells,
     Completions,
     Keys,
@@ -30,20 +39,58 @@ _MOST_PENALISED_PASSES = 20
 
 
 @step
-def _next_node(net: Network, sets: Sets, run: Run, penalised: bool) -> int:
-    """The next node whose labels or cells changed, going round again on a cyclic network; or -1."""
-    while True:
-        while run.position < len(net.order):
-            node = net.order[run.position]
-            run.position += 1
-            if sets.changed[node]:
-                sets.changed[node], run.again = False, not net.acyclic
-                return int(node)
-        run.passes += 1
-        run.work += len(net.order) >> 2
-        if not run.again or (penalised and run.passes == _MOST_PENALISED_PASSES):
-            return -1
-        run.position = run.again = 0
+def _ceiling(net: Network, sets: Sets, keys: Keys, completions: Completions, run: Run, node: int) -> float:
+    """A cost above which no arrival at the node matters, whatever its resources."""
+    ceiling = run.cutoff if run.selection == SALVAGE else np.inf
+    if len(completions.multipliers):
+        ceiling = run.cutoff - completions.floor[node] if completions.floor[node] < np.inf else -np.inf
+    dearest = sets.first[node] + sets.size[node] - 1
+    if sets.size[node] and (
+        sets.key[dearest] == net.lower[node, 0] - keys.base[0] if keys.exact else not keys.guard
+    ):
+        ceiling = min(ceiling, sets.cost[dearest])
+    # Finite, so that an empty batch or a closed arc is above it.
+    return min(ceiling, 1e308)
+
+
+@step
+def _pull(
+    net: Network,
+    into: Arcs,
+    labels: Labels,
+    sets: Sets,
+    batches: Batches,
+    keys: Keys,
+    completions: Completions,
+    penalties: Penalties,
+    run: Run,
+    values: Fixed,
+) -> int:
+    node, a, stride, chunk = run.node, run.cursor, run.stride, run.chunk
+    stop = into.first[node + 1] if stride > 0 else into.first[node] - 1
+    penalised = len(penalties.multipliers) > 0
+    plain = keys.exact and not penalised and run.selection < BEAM and len(net.maps.first) == 1
+    ceiling = 1e308 if penalised else _ceiling(net, sets, keys, completions, run, node)
+    while a != stop:
+        tail = into.other[a]
+        if batches.cost[tail] + into.cost[a] > ceiling:
+            chunk, a = 0, a + stride
+            continue
+        first = batches.first[tail] + chunk
+        end = min(first + CHUNK, batches.end[tail])
+        run.wanted = 1 if run.selection == SALVAGE else end - first
+        if run.work > run.until or not has_room(labels, sets, run, node, run.wanted):
+            run.cursor, run.chunk = a, chunk
+            return PAUSED if run.work > run.until else FULL
+        born = run.labels
+        if plain:
+            extend_one_resource(net, into, labels, sets, keys, run, values, a, first, end)
+        else:
+            extend(net, into, labels, sets, keys, completions, penalties, run, values, a, first, end)
+        if run.labels > born and not penalised:
+            ceiling = _ceiling(net, sets, keys, completions, run, node)
+        chunk, a = (chunk + CHUNK, a) if end < batches.end[tail] else (0, a + stride)
+    return DONE
 
 
 @step
@@ -57,12 +104,12 @@ def _choose(
     completions: Completions,
     run: Run,
     node: int,
-) -> int:
-    """Move the node's chosen labels from P to M, and list them as the batch."""
-    if run.selection == MARKS:
+) -> None:
+    """Move the node's chosen labels from P to M, and list them."""
+    if run.selection in (MARKS, MARKS_ONLY):
         mark_cells(labels, sets, keys, cells, tree, run, node)
-    if node == net.sink:
-        return 0
+    if node == net.sink or run.selection == MARKS_ONLY:
+        return
     most, places = 0.0, run.width
     if run.selection == MARKS:
         cell = tree.head[node]
@@ -73,7 +120,6 @@ def _choose(
     elif run.selection == BEAM:
         weigh(net, labels, sets, completions, run, node)
         most = threshold(sets, node, run.width)
-    count = 0
     for at in range(sets.first[node], sets.first[node] + sets.size[node]):
         label = sets.label[at]
         if run.selection == BEAM:
@@ -81,18 +127,35 @@ def _choose(
                 continue
             places -= 1
         if labels.extended[label] < 0 and (run.selection != MARKS or labels.extended[label] == _WANTED):
-            labels.extended[label], labels.batch[count] = run.iteration, label
-            count += 1
+            labels.extended[label], labels.chosen[run.chosen] = run.iteration, label
+            run.chosen += 1
     run.work += 8 + sets.size[node]
-    return count
+
+
+@step
+def _enter(into: Arcs, batches: Batches, run: Run, node: int) -> None:
+    """Take the in-arcs from their cheaper end: then fewer labels are made only to be dominated."""
+    low, high = into.first[node], into.first[node + 1] - 1
+    run.node, run.cursor, run.stride, run.chunk = node, low, 1, 0
+    if run.selection == MARKS_ONLY:
+        run.cursor = high + 1
+    elif low + 2 < high:
+        early, late = low + (high - low) // 4, high - (high - low) // 4
+        if (
+            batches.cost[into.other[late]] + into.cost[late]
+            < batches.cost[into.other[early]] + into.cost[early]
+        ):
+            run.cursor, run.stride = high, -1
+    run.work += 2 + (high - low >> 2)
 
 
 @kernel
 def mark(
     net: Network,
-    out: Arcs,
+    into: Arcs,
     labels: Labels,
     sets: Sets,
+    batches: Batches,
     keys: Keys,
     cells: Cells,
     tree: Tree,
@@ -101,26 +164,25 @@ def mark(
     run: Run,
     values: Fixed,
 ) -> int:
-    penalised = len(penalties.multipliers) > 0
-    plain = keys.exact and not penalised and run.selection != BEAM and len(net.maps.first) == 1
-    while True:
-        if run.chunk >= run.batch:
-            run.node = _next_node(net, sets, run, penalised)
-            if run.node < 0:
-                return DONE
-            run.batch = _choose(net, labels, sets, keys, cells, tree, completions, run, run.node)
-            run.chunk, run.cursor = 0, out.first[run.node]
-        first, end = run.chunk, min(run.chunk + CHUNK, run.batch)
-        for a in range(run.cursor, out.first[run.node + 1] if end > first else 0):
-            if run.work > run.until or not has_room(labels, sets, run, out.other[a], end - first):
-                run.cursor = a
-                return PAUSED if run.work > run.until else FULL
-            if plain:
-                extend_one_resource(net, out, labels, sets, keys, run, values, a, first, end)
-            else:
-                extend(net, out, labels, sets, keys, completions, penalties, run, values, a, first, end)
-            run.work += end - first
-        run.extensions += (end - first) * (out.first[run.node + 1] - out.first[run.node])
-        run.chunk, run.cursor = end, out.first[run.node]
-        if run.work > run.until:
-            return PAUSED
+    """On a cyclic network it goes round until a whole pass has chosen nothing."""
+    while run.work <= run.until:
+        if run.node < 0:
+            if run.position == len(net.order):
+                run.passes += 1
+                if not run.again or (len(penalties.multipliers) and run.passes == _MOST_PENALISED_PASSES):
+                    return DONE
+                run.position = run.again = 0
+            _enter(into, batches, run, net.order[run.position])
+            run.position += 1
+        code = _pull(net, into, labels, sets, batches, keys, completions, penalties, run, values)
+        if code != DONE:
+            return code
+        node, first = run.node, run.chosen
+        if sets.changed[node]:
+            sets.changed[node] = False
+            _choose(net, labels, sets, keys, cells, tree, completions, run, node)
+        batches.first[node], batches.end[node], batches.cost[node] = first, run.chosen, np.inf
+        if run.chosen > first:
+            batches.cost[node], run.again = labels.cost[labels.chosen[first]], not net.acyclic
+        run.node = -1
+    return PAUSED

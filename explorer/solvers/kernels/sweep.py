@@ -119,9 +119,11 @@ def _sweep_cell(
     """Steps 1 to 4 on each arc into the cell. False when room ran out."""
     node, cell = run.node, run.cell
     value, onward = cells.value[cell], cells.onward[cell]
+    worthwhile = min(value, run.cutoff - onward) if run.filtered and not run.scoring else -np.inf
     for a in range(run.cursor, into.first[node + 1]):
         tail, cost = into.other[a], into.cost[a]
-        if guide.floor[tail] + cost >= value:
+        # Most arcs neither hold an entry of B nor pass the filter.
+        if guide.cheapest[tail] + cost >= value and guide.floor[tail] + cost >= worthwhile:
             continue
         run.work += 4 + len(g)
         if not demand(net, into, guide, node, cells.corner[cell], a, g):

@@ -1,0 +1,195 @@
+"""Every algorithm against exhaustive search, on random networks."""
+
+import math
+from itertools import pairwise
+
+import pytest
+from exhaustive import Endless, optimum, replay
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from networks import MODELS, any_models, network, networks
+
+import explorer
+from explorer.formats import from_document
+from explorer.model.options import CHOICES, PROJECTING, Options
+from explorer.solvers import Search
+
+EXACT = [
+    ("apd", {}),
+    ("apd-b", {}),
+    ("auto", {"paths": 3}),
+    ("adbs", {}),
+    ("adbs", {"arcs_per_node": 1}),
+    ("adbs-l", {}),
+    ("adbs-l", {"lagrangian_steps": 5}),
+    ("adbs-l", {"lagrangian_steps": 0, "paths": 3}),
+    ("adbs-i", {"finish": True}),
+    ("adbs-d", {"finish": True, "bound_filter": True}),
+]
+
+
+def cost_of(result):
+    return math.inf if result.cost is None else result.cost
+
+
+def bounded_optimum(document):
+    """Leaves out the networks with a cycle that pays for ever."""
+    try:
+        assume(optimum(document, dead_ends=True) > -math.inf)
+    except Endless:
+        assume(False)
+    return optimum(document)
+
+
+def searched(document, instance, algorithm, options, best):
+    """The result, once everything that any algorithm promises has been checked."""
+    search = Search(instance, Options.of(algorithm, **options), "summary")
+    steps = [record.iteration for record in search]
+    result = search.result()
+    for path in result.paths:
+        replay(document, path)
+    assert len({tuple(path.arcs) for path in result.paths}) == len(result.paths)
+    assert [path.cost for path in result.paths] == sorted(path.cost for path in result.paths)
+    uppers = [math.inf if step.upper_bound is None else step.upper_bound for step in steps]
+    lowers = [-math.inf if step.lower_bound is None else step.lower_bound for step in steps]
+    assert all(later <= earlier for earlier, later in pairwise(uppers))
+    assert max(lowers) <= best + 1e-9
+    assert uppers[-1] == cost_of(result) >= best - 1e-9
+    if result.status in ("optimal", "infeasible"):
+        assert cost_of(result) == pytest.approx(best, abs=1e-9)
+    return result
+
+
+def assert_exact(document):
+    best, instance = bounded_optimum(document), from_document(document)
+    for algorithm, options in EXACT:
+        result = searched(document, instance, algorithm, options, best)
+        assert result.status == ("optimal" if best < math.inf else "infeasible"), (algorithm, options)
+
+
+@settings(max_examples=400)
+@given(networks())
+def test_exact_algorithms_find_the_optimum(document):
+    assert_exact(document)
+
+
+@settings(max_examples=30)
+@given(networks(resources=0))
+def test_exact_algorithms_need_no_resource(document):
+    assert_exact(document)
+
+
+@pytest.mark.parametrize("models", [*((model,) for model in MODELS), any_models], ids=[*MODELS, "mixed"])
+def test_exact_algorithms_on_richer_models(models):
+    settings(max_examples=120)(given(networks(models=models))(assert_exact))()
+
+
+@settings(max_examples=150)
+@given(networks(cyclic=True, models=any_models), st.integers(1, 4))
+def test_exact_algorithms_where_cycles_pay(document, discount):
+    for arc in document["arcs"]:
+        arc["cost"] -= discount
+    assert_exact(document)
+
+
+def test_an_incumbent_prunes_nothing_without_a_completion_bound():
+    """Labels dearer than the incumbent were dropped although negative costs could still redeem them."""
+    document = network(7981, models=("at_least",))
+    assert explorer.solve(from_document(document), "apd-b").cost == pytest.approx(optimum(document))
+
+
+def test_multipliers_stay_small_enough_for_rounding():
+    """With no incumbent they grew to 1e14, and the rounded bound passed the optimum of -0.2."""
+    document = network(282)
+    searched(document, from_document(document), "adbs-l", {}, optimum(document))
+
+
+@settings(max_examples=200)
+@given(networks())
+def test_g0_is_apd_nd(document):
+    bounded_optimum(document)
+    instance = from_document(document)
+    projected = explorer.solve(instance, "apd-nd")
+    for algorithm in ("adbs", "adbs-l", "adbs-i", "adbs-d"):
+        assert explorer.solve(instance, algorithm, max_iterations=1).cost == projected.cost
+
+
+@settings(max_examples=200)
+@given(networks(models=any_models), st.integers(1, 2))
+def test_heuristic_rules_lie_between_the_optimum_and_apd_nd(document, quota):
+    best, instance = bounded_optimum(document), from_document(document)
+    projected = cost_of(searched(document, instance, "apd-nd", {}, best))
+    for algorithm, more in (("adbs-i", {}), ("adbs-d", {}), ("adbs-d", {"bound_filter": True, "delta": -1})):
+        result = searched(document, instance, algorithm, {"arcs_per_node": quota, **more}, best)
+        assert cost_of(result) <= projected + 1e-9
+
+
+@settings(max_examples=100)
+@given(networks(models=any_models), st.sampled_from([0.3, 1, 4]))
+def test_a_gap_is_kept(document, gap):
+    best, instance = bounded_optimum(document), from_document(document)
+    for algorithm in ("adbs-l", "apd-b"):
+        result = searched(document, instance, algorithm, {"gap": gap}, best)
+        assert cost_of(result) <= best + gap + 1e-9
+        assert result.status != "feasible" or result.cost - result.lower_bound <= gap + 1e-9
+    searched(document, instance, "adbs-l", {"node_gap": gap}, best)
+
+
+@settings(max_examples=100)
+@given(networks(resources=3))
+def test_apd_nd_on_a_subset(document):
+    best, instance = bounded_optimum(document), from_document(document)
+    assert searched(document, instance, "apd-nd", {"dominance": ["load"]}, best).status in (
+        "feasible",
+        "unknown",
+    )
+    whole = searched(document, instance, "apd-nd", {"dominance": document["resources"]}, best)
+    assert whole.status in ("optimal", "infeasible")
+
+
+@settings(max_examples=150)
+@given(
+    networks(models=any_models),
+    st.sampled_from(PROJECTING),
+    st.fixed_dictionaries({name: st.sampled_from(values) for name, values in CHOICES.items()}),
+    st.sampled_from([None, ["time"]]),
+)
+def test_projections_return_feasible_paths_and_no_bound(document, algorithm, choices, relax):
+    options = {"max_iterations": 4, "paths": 2, "relax": relax, **choices}
+    result = searched(document, from_document(document), algorithm, options, bounded_optimum(document))
+    assert result.status in ("feasible", "unknown")
+    assert result.lower_bound is None
+
+
+@settings(max_examples=100)
+@given(networks(cyclic=True, resources=2))
+def test_presplit_gives_bounds_despite_negative_cycles(document):
+    for arc in document["arcs"]:
+        arc["cost"] -= 3
+        arc["use"]["time"] = abs(arc["use"]["time"]) + 0.5
+    best, instance = bounded_optimum(document), from_document(document)
+    for algorithm in ("adbs", "adbs-l"):
+        assert searched(document, instance, algorithm, {"presplit": True}, best).status in (
+            "optimal",
+            "infeasible",
+        )
+    if best < math.inf:
+        assert next(explorer.iterate(instance, presplit=True)).lower_bound is not None
+
+
+@settings(max_examples=100)
+@given(networks(models=any_models), st.integers(1, 30), st.sampled_from(["apd", "apd-b", "adbs-l", "ns"]))
+def test_a_search_cut_short_stays_honest(document, most, algorithm):
+    instance = from_document(document)
+    searched(document, instance, algorithm, {"max_labels": most}, bounded_optimum(document))
+
+
+@settings(max_examples=200)
+@given(networks(cyclic=True, resources=1))
+def test_a_cycle_that_pays_for_ever_is_refused(document):
+    for arc in document["arcs"]:
+        arc["cost"] -= 3
+    assume(optimum(document) == -math.inf)
+    for algorithm, options in EXACT:
+        with pytest.raises(explorer.InputError, match="lowers the cost for ever"):
+            explorer.solve(from_document(document), algorithm, **options)

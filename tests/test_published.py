@@ -1,0 +1,35 @@
+"""The answers that others have published."""
+
+import csv
+
+import pytest
+
+import explorer
+
+
+def listed(folder):
+    with (folder / "optima.csv").open(newline="") as file:
+        rows = [(explorer.read(folder / name), answer) for name, answer, *_ in list(csv.reader(file))[1:]]
+    assert rows
+    return rows
+
+
+def assert_answer(instance, answer, algorithm):
+    result = explorer.solve(instance, algorithm)
+    expected = ("infeasible", None) if answer == "infeasible" else ("optimal", pytest.approx(float(answer)))
+    assert (result.status, result.cost) == expected, instance.name
+
+
+@pytest.mark.parametrize("algorithm", ["adbs-l", "apd", "apd-b", "adbs"])
+def test_or_library(data, algorithm):
+    rows = listed(data / "rcsp")
+    assert len(rows) == 24
+    for instance, answer in rows:
+        if algorithm != "adbs" or len(instance.resources) == 1:
+            assert_answer(instance, answer, algorithm)
+
+
+@pytest.mark.parametrize("algorithm", ["adbs-l", "apd", "apd-b", "adbs", "auto"])
+def test_cases(data, algorithm):
+    for instance, answer in listed(data / "cases"):
+        assert_answer(instance, answer, algorithm)
