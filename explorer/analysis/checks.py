@@ -132,7 +132,7 @@ def _verdict(run: Run, findings: list[Finding]) -> Verdict:
     elif passed < len(findings):
         summary = f"{tally} and {len(findings) - passed} were not run; `explorer check {run['run']}` runs all"
     elif run["kind"] != "path":
-        summary = tally
+        summary = f"{tally}, taking the bounds that pricing reported on trust"
     elif run["trace"] != "full":
         rest = f"the proof of {status}" if status in _CLAIMS else "checking labels and cells"
         summary = f"{tally}; {rest} needs a run solved with --trace full"

@@ -24,7 +24,10 @@ def find_run(connection: Connection, run: object) -> Run:
 def path_run(connection: Connection, run: object) -> Run:
     found = find_run(connection, run)
     if found["kind"] != "path":
-        raise InputError(f"run {run} is column generation, and this needs a shortest path run")
+        raise InputError(
+            f"run {run} is column generation, and this needs a shortest path run; "
+            f"`explorer pricing {run} --iteration K` makes one from a pricing problem"
+        )
     return found
 
 

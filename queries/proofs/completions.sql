@@ -36,4 +36,4 @@ FROM demands d
 ASOF LEFT JOIN stairs s
     ON s.iteration = d.iteration AND s.completion = d.completion AND s.node_id = d.tail_id AND d.g <= s.until
 WHERE NOT at_most(s.value, d.value)
-ORDER BY ALL;
+ORDER BY iteration, completion, arc NULLS FIRST, fault;

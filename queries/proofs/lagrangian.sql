@@ -16,4 +16,4 @@ FROM last_lagrangian g CROSS JOIN usable_arcs a
 JOIN last_distances i ON i.node_id = a.tail_id
 JOIN last_distances j ON j.node_id = a.head_id
 WHERE NOT at_most(j.distance, i.distance + a.cost + dot(g.multipliers, a.use))
-ORDER BY ALL;
+ORDER BY arc NULLS FIRST, node NULLS FIRST;
