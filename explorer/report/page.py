@@ -19,7 +19,6 @@ ROOM = 7_000_000
 """Bytes for the networks, labels and cells of all the runs. Plotly takes 5 MB more."""
 CHECK_SECONDS = 3.0
 """For each run."""
-_SCRIPTS = ("common", "trace", "story", "inspector", "network", "node", "tables", "graph", "charts", "page")
 
 
 def write_report(
@@ -73,8 +72,7 @@ def _render(**values: Any) -> str:
     environment.filters["number"] = _number
     return environment.get_template("page.html").render(
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
-        style=(web / "style.css").read_text(encoding="utf-8"),
-        scripts=[(web / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS],
+        source=lambda name: (web / name).read_text(encoding="utf-8"),
         **values,
     )
 

@@ -23,17 +23,22 @@ function setContent(element, ...children) {
 const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-const classes = (flags) => Object.keys(flags).filter((name) => flags[name]).join(" ");
+const classes = (flags) =>
+  Object.keys(flags)
+    .filter((name) => flags[name])
+    .join(" ");
 
-/** Plotly reads a subset of HTML in its text, and %{...} in its templates. */
-const forPlotly = (text) => text.replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+/** Plotly reads a subset of HTML in its text, and $...$ and %{...} too. */
+const forPlotly = (text) => text.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
 const FORMATS = new Map();
 function number(value, digits = 12) {
   if (value == null) return "–";
   if (value !== 0 && Math.abs(value) < 1e-6) return value.toExponential(0);
-  if (Math.abs(value) >= 10 ** (digits - 1)) digits = Math.min(21, Math.floor(Math.log10(Math.abs(value))) + 1);
-  if (!FORMATS.has(digits)) FORMATS.set(digits, new Intl.NumberFormat("en", { maximumSignificantDigits: digits }));
+  if (Math.abs(value) >= 10 ** (digits - 1))
+    digits = Math.min(21, Math.floor(Math.log10(Math.abs(value))) + 1);
+  if (!FORMATS.has(digits))
+    FORMATS.set(digits, new Intl.NumberFormat("en", { maximumSignificantDigits: digits }));
   return FORMATS.get(digits).format(value + 0);
 }
 
@@ -58,7 +63,13 @@ function objects(table) {
 }
 
 function plot(element, traces, layout) {
-  const axis = { gridcolor: "#edf0f3", zeroline: false, automargin: true, exponentformat: "none", separatethousands: true };
+  const axis = {
+    gridcolor: "#edf0f3",
+    zeroline: false,
+    automargin: true,
+    exponentformat: "none",
+    separatethousands: true,
+  };
   const whole = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
     margin: { l: 50, r: 12, t: 10, b: 40 },
@@ -71,5 +82,6 @@ function plot(element, traces, layout) {
     yaxis: { ...axis, ...layout.yaxis },
   };
   const buttons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
-  return Plotly.react(element, traces, whole, { responsive: true, displaylogo: false, modeBarButtons: buttons });
+  const config = { responsive: true, displaylogo: false, modeBarButtons: buttons, typesetMath: false };
+  return Plotly.react(element, traces, whole, config);
 }

@@ -12,13 +12,19 @@ function showGraph(view) {
   byId("graph-card").hidden = !trace?.traced;
   if (!trace?.traced) return;
   const now = trace.iterations[k];
-  const small = trace.whole && trace.nodes.size <= SMALL.nodes && now.labels <= SMALL.labels && now.cells <= SMALL.cells;
+  const small =
+    trace.whole && trace.nodes.size <= SMALL.nodes && now.labels <= SMALL.labels && now.cells <= SMALL.cells;
   byId("graph-k").textContent = k;
   byId("graph").parentNode.hidden = byId("graph-legend").hidden = !small;
   if (!small) {
     const limits = `${SMALL.nodes} nodes, ${SMALL.labels} labels and ${SMALL.cells} cells`;
     const size = `${plural(now.labels, "label")} and ${plural(now.arcs, "arc")}`;
-    return setContent(byId("graph-caption"), `has ${size}. It is drawn for up to ${limits}; `, html("code", {}, "explorer export"), " writes it at any size.");
+    return setContent(
+      byId("graph-caption"),
+      `has ${size}. It is drawn for up to ${limits}; `,
+      html("code", {}, "explorer export"),
+      " writes it at any size.",
+    );
   }
 
   const graph = trace.graphAt(k);
@@ -30,7 +36,14 @@ function showGraph(view) {
   const { boxes, spots, headings, width, height, half } = arrange(view, [...graph.vertices, ...gone]);
 
   const best = String(trace.bestPath(k).arcs);
-  const isBest = (label) => label.node === trace.sink && String(trace.ancestry(label).slice(1).map((each) => each.arc)) === best;
+  const isBest = (label) =>
+    label.node === trace.sink &&
+    String(
+      trace
+        .ancestry(label)
+        .slice(1)
+        .map((each) => each.arc),
+    ) === best;
   const onBest = new Set(trace.ancestry([...graph.vertices].find(isBest)));
   const onPicked = new Set(pickedPath(view).labels);
   const kindOf = (arc) => {
@@ -42,21 +55,41 @@ function showGraph(view) {
   const arcs = ["plain", "new", "best", "picked"].map((kind) =>
     (layers.get(kind) ?? []).map((arc) => {
       const d = route(spots.get(arc.tail), spots.get(arc.head), half, arc.kind);
-      const attributes = { "data-tail": arc.tail.label, "data-head": arc.head.label, "marker-end": `url(#graph-${kind})` };
+      const attributes = {
+        "data-tail": arc.tail.label,
+        "data-head": arc.head.label,
+        "marker-end": `url(#graph-${kind})`,
+      };
       return svg("path", { class: `arc ${arc.kind} ${kind}`, d, ...attributes });
     }),
   );
   const marks = new Set(trace.refines ? boxes.map(({ cell }) => cell.mark) : []);
   const labels = [...spots].map(([label, spot]) => {
-    const flags = { new: added.has(label), mark: marks.has(label.label), picked: label === view.picked?.label };
+    const flags = {
+      new: added.has(label),
+      mark: marks.has(label.label),
+      picked: label === view.picked?.label,
+    };
     return pill(view, label, spot, half, flags);
   });
   const frames = boxes.map((box) => frame(view, box, half, before != null && box.cell.since === k));
-  const size = { viewBox: `0 0 ${width} ${height}`, style: `width: 100%; min-width: ${width * 0.85}px; max-width: ${width * 1.15}px` };
-  fill(byId("graph"), size, [arrowheads("graph"), frames.map(([back]) => back), arcs, frames.map(([, text]) => text), labels, headings]);
+  const size = {
+    viewBox: `0 0 ${width} ${height}`,
+    style: `width: 100%; min-width: ${width * 0.85}px; max-width: ${width * 1.15}px`,
+  };
+  fill(byId("graph"), size, [
+    arrowheads("graph"),
+    frames.map(([back]) => back),
+    arcs,
+    frames.map(([, text]) => text),
+    labels,
+    headings,
+  ]);
 
   const reads = ["cost", ...trace.resourceNames(k).slice(view.resource, view.resource + 1)].join(", ");
-  const change = before ? ` Since iteration ${k - 1}: ${plural(added.size, "label")} came and ${gone.length} went.` : "";
+  const change = before
+    ? ` Since iteration ${k - 1}: ${plural(added.size, "label")} came and ${gone.length} went.`
+    : "";
   setContent(byId("graph-caption"), `Each label reads “${reads}”.${change}`);
 }
 
@@ -66,7 +99,10 @@ function arrange(view, labels) {
   const at = groupBy(labels, (label) => label.node);
   const half = 15 + 3.1 * most([7, ...labels.map((label) => pillText(label, resource).length)]);
   const pitch = 2 * half + (trace.places.size > 6 ? 48 : 90);
-  const blocks = [...trace.places.values()].map((place) => ({ ...place, ...stack(view, place.node, at.get(place.node) ?? []) }));
+  const blocks = [...trace.places.values()].map((place) => ({
+    ...place,
+    ...stack(view, place.node, at.get(place.node) ?? []),
+  }));
   const total = (column) => column.reduce((sum, block) => sum + block.height + GAP, -GAP);
   const columns = [];
   for (const block of blocks) {
@@ -86,8 +122,11 @@ function arrange(view, labels) {
       const x = (place + 0.5) * pitch;
       const attributes = { class: classes({ heading: true, selected: node === view.node }), x, y: top + 14 };
       const title = svg("title", {}, trace.name(node));
-      headings.push(svg("text", { ...attributes, click: () => update({ node }) }, clip(trace.name(node), 16), title));
-      for (const box of cells) boxes.push({ cell: box.cell, x, top: top + box.top, bottom: top + box.bottom });
+      headings.push(
+        svg("text", { ...attributes, click: () => update({ node }) }, clip(trace.name(node), 16), title),
+      );
+      for (const box of cells)
+        boxes.push({ cell: box.cell, x, top: top + box.top, bottom: top + box.bottom });
       for (const [label, y] of rows) spots.set(label, { x, y: top + y });
       top += block.height + GAP;
     }
@@ -116,7 +155,8 @@ function stack({ trace, k }, node, labels) {
   return { cells, rows, height: y };
 }
 
-const pillText = (label, r) => [label.cost, ...label.resources.slice(r, r + 1)].map((value) => number(value, 4)).join(", ");
+const pillText = (label, r) =>
+  [label.cost, ...label.resources.slice(r, r + 1)].map((value) => number(value, 4)).join(", ");
 
 function pill({ trace, k, resource }, label, { x, y }, half, flags) {
   const state = trace.stateOf(label, k);
@@ -124,21 +164,31 @@ function pill({ trace, k, resource }, label, { x, y }, half, flags) {
   return svg(
     "g",
     { ...attributes, click: () => update({ node: label.node, picked: { label } }) },
-    svg("title", {}, `label ${label.label}, ${STATES[state]}: ${values(trace, k, label)}`),
+    svg("title", {}, `label ${label.label}, ${stateInWords(trace, label, k)}: ${values(trace, k, label)}`),
     svg("rect", { x: x - half, y: y - 8.5, width: 2 * half, height: 17, rx: 8.5 }),
     svg("text", { x, y: y + 4 }, svg("tspan", {}, GLYPHS[state]), pillText(label, resource)),
   );
 }
 
 /** A cell's box and its caption, apart, because the arcs pass between the two. */
-function frame({ trace, k, resource }, { cell, x, top, bottom }, half, isNew) {
-  const name = trace.resourceNames(k)[resource];
-  const text = name == null ? "" : interval(trace, cell, k, resource, clip(name, 6));
+function frame({ trace, k }, { cell, x, top, bottom }, half, isNew) {
+  const names = trace.resourceNames(k);
+  const text = names.length === 1 ? interval(trace, cell, k, 0, clip(names[0], 6)) : extent(trace, cell, k);
   const attributes = { class: classes({ cell: true, new: isNew }) };
   const title = () => svg("title", {}, `cell ${cell.cell}: ${extent(trace, cell, k)}`);
   return [
-    svg("g", attributes, title(), svg("rect", { x: x - half - 8, y: top, width: 2 * half + 16, height: bottom - top, rx: 4 })),
-    svg("g", attributes, title(), svg("text", { x, y: top + 11 }, clip(text, Math.floor((2 * half + 40) / 5.2)))),
+    svg(
+      "g",
+      attributes,
+      title(),
+      svg("rect", { x: x - half - 8, y: top, width: 2 * half + 16, height: bottom - top, rx: 4 }),
+    ),
+    svg(
+      "g",
+      attributes,
+      title(),
+      svg("text", { x, y: top + 11 }, clip(text, Math.floor((2 * half + 30) / 5.2))),
+    ),
   ];
 }
 

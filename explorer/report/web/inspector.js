@@ -8,7 +8,17 @@ const OUTCOMES = {
   delta: "No cell was split for it: its reduced cost is not below --delta.",
   "node-gap": "No cell was split for it: it could gain no more than --node-gap.",
 };
-const STATES = { m: "in M: extended", p: "in P: marked, to extend", waiting: "not extended", dominated: "dominated" };
+const STATES = {
+  m: "in M: extended",
+  p: "in P: marked, to extend",
+  waiting: "not extended",
+  dominated: "dominated",
+};
+
+function stateInWords(trace, label, k) {
+  const state = trace.stateOf(label, k);
+  return state === "dominated" && label.dominated_by == null ? "dropped" : STATES[state];
+}
 
 /** "cost 7, time 16" */
 function values(trace, k, { cost, resources }) {
@@ -22,7 +32,9 @@ function overshoot(trace, k, { resources, corner }) {
   const names = trace.resourceNames(k);
   const excess = (value, r) => {
     if (value == null) return `${names[r]} is past the end of the arc's map`;
-    return corner[r] != null && value > corner[r] && `${names[r]} ${number(value, 15)} > ${number(corner[r], 15)}`;
+    return (
+      corner[r] != null && value > corner[r] && `${names[r]} ${number(value, 15)} > ${number(corner[r], 15)}`
+    );
   };
   // With no excess here, it is the map or the tail's window that leaves no room.
   return resources.map(excess).filter(Boolean).join(", ") || "it cannot take the arc in time";
@@ -44,19 +56,30 @@ function showInspector(view) {
   setContent(byId("inspector"), content);
 }
 
-const link = (text, change) => html("button", { class: "link", type: "button", click: () => update(change) }, text);
+const link = (text, change) =>
+  html("button", { class: "link", type: "button", click: () => update(change) }, text);
 const labelLink = (label) => link(`label ${label.label}`, { node: label.node, picked: { label } });
-const entryLink = (entry) => link(`entry ${entry.entry} of B`, { k: entry.iteration, node: entry.node, picked: { entry } });
-const steps = (items) => html("p", { class: "steps" }, items.map((item, place) => [place > 0 && " → ", item]));
+const entryLink = (entry) =>
+  link(`entry ${entry.entry} of B`, { k: entry.iteration, node: entry.node, picked: { entry } });
+const steps = (items) =>
+  html(
+    "p",
+    { class: "steps" },
+    items.map((item, place) => [place > 0 && " → ", item]),
+  );
 
 function aboutBestPath({ trace, k }) {
   const { nodes } = trace.bestPath(k);
-  const heading = nodes.length ? `Best path so far: cost ${number(trace.iterations[k].upper_bound)}` : "No path so far";
-  const hint = "Click a label for its path and its fate, a △ for why it is in B, or a cell boundary for its cause.";
+  const heading = nodes.length
+    ? `Best path so far: cost ${number(trace.iterations[k].upper_bound)}`
+    : "No path so far";
+  const hint =
+    "Click a label for its path and its fate, a △ for why it is in B, or a cell boundary for its cause.";
   return [
     html("h2", {}, heading),
     steps(nodes.map((node) => link(trace.name(node), { node }))),
-    trace.traced && html("p", { class: "caption" }, trace.refines ? hint : "Click a label for its path and its fate."),
+    trace.traced &&
+      html("p", { class: "caption" }, trace.refines ? hint : "Click a label for its path and its fate."),
   ];
 }
 
@@ -66,13 +89,16 @@ function aboutLabel({ trace, k }, label) {
   life.push(label.extended == null ? ", never extended" : `, extended in iteration ${label.extended}`);
   if (label.dominated == null) life.push(", never dominated.");
   else if (label.dominated_by == null) {
-    const cause = trace.iterations[k].estimate == null ? "a completion bound ruled it out" : "a new pass began";
+    const cause =
+      trace.iterations[k].estimate == null ? "a completion bound ruled it out" : "a new pass began";
     life.push(`, and dropped in iteration ${label.dominated}, when ${cause}.`);
   } else {
     const winner = by ? [labelLink(by), ` (${values(trace, k, by)})`] : `label ${label.dominated_by}`;
     life.push(`, and dominated in iteration ${label.dominated} by `, winner, ".");
   }
-  const entry = trace.entriesAt(label.node, k).find((each) => each.parent === label.parent && each.arc === label.arc);
+  const entry = trace
+    .entriesAt(label.node, k)
+    .find((each) => each.parent === label.parent && each.arc === label.arc);
   if (entry) life.push(" It is also ", entryLink(entry), ", since it overshoots a lower cell.");
   const step = (each) => [
     link(trace.name(each.node), { node: each.node, picked: { label: each } }),
@@ -97,8 +123,14 @@ function whyInB(trace, k, entry) {
 
 function aboutEntry({ trace, k }, entry) {
   const tail = trace.labels.get(entry.parent).node;
-  const label = trace.labelsOf.get(entry.node)?.find((each) => each.parent === entry.parent && each.arc === entry.arc);
-  const split = ["So a cell of ", link(trace.name(tail), { node: tail }), " was split, to seek a label that fits."];
+  const label = trace.labelsOf
+    .get(entry.node)
+    ?.find((each) => each.parent === entry.parent && each.arc === entry.arc);
+  const split = [
+    "So a cell of ",
+    link(trace.name(tail), { node: tail }),
+    " was split, to seek a label that fits.",
+  ];
   return [
     html("h2", {}, `Entry ${entry.entry} of B at ${trace.name(entry.node)}: ${values(trace, k, entry)}`),
     html("p", {}, "Extended, ", whyInB(trace, k, entry)),
@@ -116,7 +148,9 @@ function aboutCuts({ trace, k, node }, cuts) {
   return [
     html("h2", {}, `Cell boundary at ${trace.name(node)}: ${where}`),
     cuts.slice(0, 3).map(cause),
-    cuts.length > 3 && html("p", {}, `${plural(cuts.length - 3, "more cell")} here had a cut at the same value.`),
-    cuts[0].entry && html("p", { class: "caption" }, `A label within ${where} would not overshoot in this resource.`),
+    cuts.length > 3 &&
+      html("p", {}, `${plural(cuts.length - 3, "more cell")} here had a cut at the same value.`),
+    cuts[0].entry &&
+      html("p", { class: "caption" }, `A label within ${where} would not overshoot in this resource.`),
   ];
 }

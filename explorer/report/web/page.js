@@ -53,8 +53,11 @@ function openRun(wanted) {
     networkView = new NetworkView(trace);
   }
   byId("explore").hidden = !trace;
-  for (const each of document.querySelectorAll("[data-run]")) each.hidden = each.dataset.run !== String(wanted);
-  for (const each of document.querySelectorAll("[data-kind]")) each.hidden = each.dataset.kind !== run.facts.kind;
+  byId("explore").classList.toggle("bare", !run.traced);
+  for (const each of document.querySelectorAll("[data-run]"))
+    each.hidden = each.dataset.run !== String(wanted);
+  for (const each of document.querySelectorAll("[data-kind]"))
+    each.hidden = each.dataset.kind !== run.facts.kind;
   for (const each of document.getElementsByName("run")) each.checked = each.value === String(wanted);
 }
 
@@ -82,7 +85,9 @@ function goTo(k) {
 function findNode({ target }) {
   const node = nodeNamed(target.value);
   const command = `explorer report ${view.run.run} --node NAME`;
-  target.setCustomValidity(node != null || !target.value ? "" : `No such node in this page. If it was left out: ${command}`);
+  target.setCustomValidity(
+    node != null || !target.value ? "" : `No such node in this page. If it was left out: ${command}`,
+  );
   if (node == null) return target.reportValidity();
   update({ node });
   target.value = "";
@@ -96,7 +101,8 @@ byId("find").addEventListener("change", findNode);
 byId("resource").addEventListener("change", ({ target }) => update({ resource: Number(target.value) }));
 byId("dominated").addEventListener("change", ({ target }) => update({ dominated: target.checked }));
 byId("tables").addEventListener("toggle", () => showTables(view));
-for (const each of document.getElementsByName("run")) each.addEventListener("change", () => update({ run: Number(each.value) }));
+for (const each of document.getElementsByName("run"))
+  each.addEventListener("change", () => update({ run: Number(each.value) }));
 document.addEventListener("keydown", (event) => {
   if (event.target.id === "find" || event.altKey || event.ctrlKey || event.metaKey) return;
   if (event.key === "Escape") update({ picked: null });

@@ -43,25 +43,38 @@ function showStory({ run, k }) {
   setContent(byId("figures"), figures);
   const rounds = run.iterations.at(-1).round > 0 ? `, round ${now.round}` : "";
   const last = run.iterations.length - 1;
-  setContent(byId("position"), html("b", {}, `Iteration ${k}${rounds}`), last ? ` (0 to ${last})` : " (the only one)");
-  setContent(byId("story"), colgen ? colgenStory(run.run, now) : pathStory(now, run.iterations[k - 1], sweeps).join(" "));
+  setContent(
+    byId("position"),
+    html("b", {}, `Iteration ${k}${rounds}`),
+    last ? ` (0 to ${last})` : " (the only one)",
+  );
+  setContent(
+    byId("story"),
+    colgen ? colgenStory(run.run, now) : pathStory(now, run.iterations[k - 1], run.facts.algorithm).join(" "),
+  );
 }
 
-function pathStory(now, before, sweeps) {
+function pathStory(now, before, algorithm) {
+  const sweeps = algorithm.startsWith("adbs");
   const continues = before?.round === now.round;
   const extended = plural(now.m_size - (continues ? before.m_size : 0), "label");
   const was = before?.upper_bound;
   let found = "found no better path";
   if (now.upper_bound == null) found = "found no feasible path";
   else if (was == null) found = `found a path of cost ${number(now.upper_bound)}`;
-  else if (now.upper_bound < was) found = `improved the best path from ${number(was)} to ${number(now.upper_bound)}`;
+  else if (now.upper_bound < was)
+    found = `improved the best path from ${number(was)} to ${number(now.upper_bound)}`;
 
   const said = before && !continues ? [`Round ${now.round} starts again from empty label sets.`] : [];
   said.push(`${sweeps ? "The marking" : "This pass"} extended ${extended} and ${found}.`);
   if (sweeps && now.b_size > 0) {
-    const [b, p] = [plural(now.b_size, "cheap extension"), plural(now.p_size, "more label")];
+    const [b, p] = [
+      plural(now.b_size, "cheap extension"),
+      now.p_size ? plural(now.p_size, "more label") : "no label",
+    ];
     said.push(`The sweep met ${b} that overshot a cell (B), and marked ${p} to extend (P).`);
   } else if (sweeps && now.complete) said.push("The sweep met no entry of B.");
+  if (algorithm === "apd-b") said.push("Labels that a completion bound shows cannot do better are dropped.");
   if (!now.complete) said.push("It was cut short by a limit or by Ctrl-C.");
   if (now.status === "optimal") said.push("The best path is proved optimal.");
   if (now.status === "infeasible") said.push("It is proved that there is none.");
@@ -73,5 +86,9 @@ function colgenStory(run, now) {
   const work = `made ${plural(now.labels, "label")} in ${number(now.pricing_seconds, 2)} s`;
   const did = `${PHASES[now.phase]}: pricing by ${now.pricing} ${work} and added ${plural(now.columns, "column")}.`;
   const command = html("code", {}, `explorer pricing ${run} --iteration ${now.iteration}`);
-  return [did, artificial, html("span", { class: "caption" }, " To store it as a run with its labels: ", command)];
+  return [
+    did,
+    artificial,
+    html("span", { class: "caption" }, " To store it as a run with its labels: ", command),
+  ];
 }

@@ -7,7 +7,12 @@ const MOST_ROWS = 300;
 function interval(trace, cell, k, r, name) {
   const [lower, upper] = [cell.lower[r], cell.upper[r]];
   const cut = lower !== trace.window(cell.node, k, r)[0];
-  const from = lower == null ? "" : cut ? `${number(Number((lower - MILLIONTH).toFixed(6)), 15)} < ` : `${number(lower, 15)} ≤ `;
+  const from =
+    lower == null
+      ? ""
+      : cut
+        ? `${number(Number((lower - MILLIONTH).toFixed(6)), 15)} < `
+        : `${number(lower, 15)} ≤ `;
   return from + name + (upper == null ? "" : ` ≤ ${number(upper, 15)}`);
 }
 
@@ -15,7 +20,7 @@ function interval(trace, cell, k, r, name) {
 function extent(trace, cell, k) {
   const narrowed = (r) => String(trace.window(cell.node, k, r)) !== String([cell.lower[r], cell.upper[r]]);
   const parts = trace.resourceNames(k).map((name, r) => narrowed(r) && interval(trace, cell, k, r, name));
-  return parts.filter(Boolean).join(", ") || "the whole window";
+  return parts.filter(Boolean).join(", ") || "whole window";
 }
 
 function showTables({ trace, k, node }) {
@@ -33,19 +38,51 @@ function showTables({ trace, k, node }) {
     cell.entry == null ? "–" : entryLink(trace.entries.get(cell.entry)),
   ];
   const labelRow = (label) => [labelLink(label), STATES[trace.stateOf(label, k)], ...numbers(label)];
-  const entryRow = (entry) => [entryLink(entry), trace.name(trace.labels.get(entry.parent).node), entry.outcome, ...numbers(entry)];
+  const entryRow = (entry) => [
+    entryLink(entry),
+    trace.name(trace.labels.get(entry.parent).node),
+    entry.outcome,
+    ...numbers(entry),
+  ];
   setContent(
     byId("table-list"),
-    table("cells", `Cells of ${trace.name(node)}`, ["cell", "extent", "mark", "lower bound L", "made because of"], trace.cellsAt(node, k), cellRow),
-    table("labels", "Undominated labels", ["label", "state", "cost", ...names], labels.sort((a, b) => a.cost - b.cost), labelRow),
-    table("entries", "Entries of B", ["entry", "from", "outcome", "cost", ...names], trace.entriesAt(node, k), entryRow),
+    table(
+      "cells",
+      `Cells of ${trace.name(node)}`,
+      ["cell", "extent", "mark", "lower bound L", "made because of"],
+      trace.cellsAt(node, k),
+      cellRow,
+    ),
+    table(
+      "labels",
+      "Undominated labels",
+      ["label", "state", "cost", ...names],
+      labels.sort((a, b) => a.cost - b.cost),
+      labelRow,
+    ),
+    table(
+      "entries",
+      "Entries of B",
+      ["entry", "from", "outcome", "cost", ...names],
+      trace.entriesAt(node, k),
+      entryRow,
+    ),
   );
 }
 
 function table(id, title, columns, items, row) {
   const count = items.length > MOST_ROWS ? `the first ${MOST_ROWS} of ${number(items.length)}` : items.length;
-  const line = (tag, contents) => html("tr", {}, contents.map((content) => html(tag, {}, content)));
-  const body = html("tbody", {}, items.slice(0, MOST_ROWS).map((item) => line("td", row(item))));
+  const line = (tag, contents) =>
+    html(
+      "tr",
+      {},
+      contents.map((content) => html(tag, {}, content)),
+    );
+  const body = html(
+    "tbody",
+    {},
+    items.slice(0, MOST_ROWS).map((item) => line("td", row(item))),
+  );
   const whole = html("table", { id: `table-${id}` }, html("thead", {}, line("th", columns)), body);
   return [html("h3", {}, `${title} (${count})`), items.length > 0 && html("div", { class: "scroll" }, whole)];
 }

@@ -88,7 +88,10 @@ class Trace {
     const { lower, upper } = this.nodes.get(node);
     if (r < lower.length) return [lower[r], upper[r]];
     const first = this.inRound(this.cellsOf, node, k).filter((cell) => cell.parent == null);
-    const ends = [least(first.map((c) => c.lower[r] ?? -Infinity)), most(first.map((c) => c.upper[r] ?? Infinity))];
+    const ends = [
+      least(first.map((c) => c.lower[r] ?? -Infinity)),
+      most(first.map((c) => c.upper[r] ?? Infinity)),
+    ];
     return ends.map((end) => (Number.isFinite(end) ? end : null));
   }
 
@@ -96,7 +99,8 @@ class Trace {
   cuts(node, k, r) {
     const cells = this.inRound(this.cellsOf, node, k);
     const start = this.window(node, k, r)[0];
-    const above = (cell) => cell.lower[r] !== (cell.parent == null ? start : this.cells.get(cell.parent).lower[r]);
+    const above = (cell) =>
+      cell.lower[r] !== (cell.parent == null ? start : this.cells.get(cell.parent).lower[r]);
     return cells
       .filter((cell) => cell.since <= k + 1 && above(cell))
       .map((cell) => ({
@@ -117,7 +121,9 @@ class Trace {
 
   /** Per node: its numbers of cells and live labels in G^k, and whether sweep k splits it. */
   sizesAt(k) {
-    const sizes = new Map([...this.places.keys()].map((node) => [node, { cells: 0, labels: 0, split: false }]));
+    const sizes = new Map(
+      [...this.places.keys()].map((node) => [node, { cells: 0, labels: 0, split: false }]),
+    );
     for (const change of this.sizes) {
       if (change.round !== this.round(k)) continue;
       const size = sizes.get(change.node);
@@ -138,7 +144,9 @@ class Trace {
       live.sort((a, b) => a.cost - b.cost || compareVectors(a.resources, b.resources) || a.label - b.label);
       for (const cell of this.cellsAt(node, k)) {
         const inside = live.filter((label) => contains(cell, label));
-        inside.slice(1).forEach((label, place) => arcs.push({ tail: label, head: inside[place], kind: "chain" }));
+        inside
+          .slice(1)
+          .forEach((label, place) => arcs.push({ tail: label, head: inside[place], kind: "chain" }));
       }
     }
     for (const head of vertices) {
@@ -154,5 +162,7 @@ function compareVectors(a, b) {
 }
 
 function contains(cell, label) {
-  return label.resources.every((v, r) => (cell.lower[r] ?? -Infinity) <= v && v <= (cell.upper[r] ?? Infinity));
+  return label.resources.every(
+    (v, r) => (cell.lower[r] ?? -Infinity) <= v && v <= (cell.upper[r] ?? Infinity),
+  );
 }
