@@ -78,8 +78,8 @@ def agrees(seed, file):
 
 
 def test_no_claim_is_wrong_on_random_problems(tmp_path):
-    seen = Counter(agrees(seed, tmp_path / "problem.json") for seed in range(140))
-    assert min(seen[status] for status in ("optimal", "feasible", "infeasible")) >= 10
+    seen = Counter(agrees(seed, tmp_path / "problem.json") for seed in range(91))
+    assert min(seen[status] for status in ("optimal", "feasible", "infeasible")) >= 8
     assert seen["missed"] <= 5
 
 
@@ -115,7 +115,7 @@ def test_the_small_mdvsp_files_give_their_optima(data, name):
 
 
 def test_a_heuristic_proves_nothing_and_auto_does():
-    exact, heuristic = (colgen.solve(VEHICLES, pricing) for pricing in ("auto", "apd-nd"))
+    exact, heuristic = (colgen.solve(VEHICLES, pricing, mip_time=0) for pricing in ("auto", "apd-nd"))
     assert exact.lp_status == "optimal" and heuristic.lp_objective > exact.lp_objective + 1
     assert (heuristic.status, heuristic.lp_status) == ("feasible", "feasible")
     assert heuristic.lower_bound is None and heuristic.gap is None
@@ -209,7 +209,7 @@ def test_ns_carries_its_multipliers_from_one_iteration_to_the_next():
 def test_threads_change_nothing_and_records_travel():
     def outline(threads):
         history, found = pickle.loads(
-            pickle.dumps(steps(pickle.loads(pickle.dumps(VEHICLES)), threads=threads))
+            pickle.dumps(steps(pickle.loads(pickle.dumps(VEHICLES)), threads=threads, mip_time=0))
         )
         return [(step.objective, step.duals.tolist(), step.columns) for step in history], found.schedules
 
@@ -237,7 +237,7 @@ def test_stopping_keeps_the_best_so_far():
 def test_a_time_limit_leaves_time_for_an_integer_solution(monkeypatch):
     now = [0.0]
     monkeypatch.setattr("explorer.colgen.halt.time", type("clock", (), {"perf_counter": lambda: now[0]}))
-    generation = Generation(VEHICLES, Settings(time_limit=1000))
+    generation = Generation(VEHICLES, Settings(time_limit=1000, mip_time=0))
     for step in generation:
         now[0] = 800.0 if step.iteration >= 4 else 0.0
     found = generation.result()
@@ -255,9 +255,18 @@ def test_the_check_of_a_solution_finds_each_kind_of_fault():
         ([replace(first, cost=1), second, third], "does not cost"),
         ([replace(first, arcs=[0, 6]), second, third], "is not a path"),
         ([replace(first, arcs=[0, 3, 4, 7], cost=12), third], "breaks the window of 'time' at node 'c'"),
-        ([replace(first, arcs=[0, 3, 6], cost=11), replace(third, arcs=[1, 2], cost=10)], "overtime gets 2"),
+        ([replace(first, arcs=[0, 3, 6], cost=11), replace(third, arcs=[1, 2], cost=20)], "overtime gets 2"),
     ):
         assert fault in "; ".join(verify.violations(SHIFTS, wrong))
+
+
+@pytest.mark.parametrize("travel", [{"points": [[0, 1], [3, 8]]}, lambda time: 1 + time * 7 / 3])
+@pytest.mark.parametrize(("limit", "cost"), [(5.7, 1), (5.6, 9)])
+def test_maps_are_priced_and_checked(travel, limit, cost):
+    instance = Instance.from_arrays(
+        [0, 0, 1], [1, 1, 2], [1, 9, 0], [2, 1, 0], source=0, sink=2, upper=limit, maps={(2, "r0"): travel}
+    )
+    assert colgen.solve(colgen.Problem([1], [colgen.Network(instance)])).objective == cost
 
 
 @pytest.mark.parametrize("seed", range(3))

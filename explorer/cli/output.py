@@ -1,11 +1,11 @@
 """Where `-o` sends a file's content."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
 import click
 
-from explorer.cli.convert import _write
 from explorer.model.errors import InputError
 
 
@@ -22,3 +22,17 @@ def write_output(content: bytes, output: Path | None, keep: Iterable[Path]) -> N
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
         raise InputError(f"{output}: cannot write the file: {cause}") from None
+
+
+def _write(output: Path, content: bytes) -> None:
+    """Whole or not at all, so that a full disk leaves an earlier file as it was."""
+    if output.exists() and not output.is_file():
+        output.write_bytes(content)
+        return
+    output = output.resolve()
+    partial = output.with_name(f".{output.name}.{os.getpid()}")
+    try:
+        partial.write_bytes(content)
+        partial.replace(output)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -148,7 +148,7 @@ def pricing_network(problem: Problem, seed: int = 0) -> Instance:
     """The first network under random duals, large enough that long paths have negative costs."""
     instance = problem.networks[0].instance
     duals = np.zeros(len(problem._rows))
-    most = int(instance.cost.max(initial=2)) // 2
+    most = int(instance.cost.max(initial=1))
     duals[: len(problem.tasks)] = np.random.RandomState(seed).randint(most + 1, size=len(problem.tasks))
     return instance.with_costs(problem._coefficients[0].reduced(instance.cost, duals))
 

@@ -14,7 +14,7 @@ from explorer.colgen.master import Optimum
 
 _PER_ROW = 10
 """With more columns than this, HiGHS spends its time on the root."""
-_NODES = 500
+_NODES = 100
 """Later nodes mostly go into a proof, which would be worth nothing here."""
 
 

@@ -7,7 +7,8 @@ from msgspec import UNSET, Struct, UnsetType
 
 from explorer.model import document
 from explorer.model.clock import Clock
-from explorer.model.errors import InputError
+from explorer.model.errors import InputError, listing, notice
+from explorer.model.instance import Instance
 from explorer.model.problem import Network, Problem, Range, TaskId, distinct
 
 
@@ -59,6 +60,8 @@ def _network(given: NetworkDocument, at: int, clock: Clock) -> Network:
         instance = document.draft(given, clock).build(f"network {at + 1}")
     except InputError as error:
         raise InputError(f"networks[{at}]: {error}") from None
+    if given.nodes is UNSET:
+        _notice_dead_ends(instance)
     links: dict[str, dict[int, float]] = {}
     for position, arc in enumerate(given.arcs):
         for link, value in arc.links.items() if arc.links else ():
@@ -70,6 +73,15 @@ def _network(given: NetworkDocument, at: int, clock: Clock) -> Network:
         arc_tasks={position: arc.tasks for position, arc in enumerate(given.arcs) if arc.tasks},
         links=links,
     )
+
+
+def _notice_dead_ends(instance: Instance) -> None:
+    """Without a list of nodes, a misspelt id makes a new node, and its arc is lost to every path."""
+    passable = {*instance.tail.tolist()} & {*instance.head.tolist()} | {instance._source, instance._sink}
+    if ends := [repr(node) for at, node in enumerate(instance.nodes) if at not in passable]:
+        notice(
+            f"network {instance.name!r}: arcs only enter or only leave {listing(ends)}; is an id misspelt?"
+        )
 
 
 def to_document(problem: Problem) -> dict[str, Any]:
