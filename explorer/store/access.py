@@ -5,7 +5,8 @@ import random
 import re
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias, TypeVar
@@ -102,6 +103,17 @@ _jitter = random.SystemRandom()
 def _holder(error: Exception) -> str:
     found = re.search(r"PID (\d+)", str(error))
     return describe(int(found[1])) if found and int(found[1]) else "another process"
+
+
+@contextmanager
+def plain_interrupts() -> Iterator[None]:
+    """DuckDB reports Ctrl-C during a query as a RuntimeError."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
 
 
 def reason(error: BaseException) -> str:

@@ -10,7 +10,7 @@ import duckdb
 import sqlalchemy as sa
 
 from explorer.model.errors import StoreError
-from explorer.store.access import reason
+from explorer.store.access import plain_interrupts, reason
 
 _CONFIG = {"storage_compatibility_version": "v1.4.0", "autoinstall_known_extensions": False}
 
@@ -37,6 +37,7 @@ def driver(connection: sa.Connection) -> duckdb.DuckDBPyConnection:
 @contextmanager
 def failing_clearly(path: Path) -> Iterator[None]:
     try:
-        yield
+        with plain_interrupts():
+            yield
     except (OSError, duckdb.Error, sa.exc.DBAPIError) as error:
         raise StoreError(f"{path}: cannot write the database: {reason(error)}") from error

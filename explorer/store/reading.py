@@ -1,6 +1,7 @@
 """Read-only access. A connection lasts for one task, because a reader keeps every writer out."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from threading import Event
@@ -41,7 +42,7 @@ def sealed(path: Path, patience: float, hurry: Event | None = None) -> Iterator[
         return duckdb.connect(str(path.resolve()), read_only=True, config=_SEALED)
 
     turn = access.turn_at(path)
-    with turn.lock:
+    with turn.lock, access.plain_interrupts():
         turn.clear()
         if not turn.readers:  # closing any handle on the file would drop the process's lock on it
             access.check_header(path)
@@ -51,10 +52,8 @@ def sealed(path: Path, patience: float, hurry: Event | None = None) -> Iterator[
                 yield connection
             except _FAULTS as error:
                 raise StoreError(f"{path}: cannot read the database: {access.reason(error)}") from None
-            except RuntimeError as error:
-                if isinstance(error.__cause__, KeyboardInterrupt):  # as DuckDB reports Ctrl-C
-                    connection.interrupt()
-                    raise KeyboardInterrupt from None
+            except (KeyboardInterrupt, RuntimeError):
+                connection.interrupt()  # or closing would wait for the query
                 raise
             finally:
                 turn.readers -= 1
@@ -84,8 +83,18 @@ def connect(file: File) -> Iterator[Connection]:
 
 def fetch(connection: Connection, sql: str, parameters: Parameters = None) -> Rows:
     """Run the package's own SQL."""
-    cursor = connection.execute(sql, parameters)
-    return Rows([column[0] for column in cursor.description or ()], cursor.fetchall())
+
+    def run() -> Rows:
+        cursor = connection.execute(sql, parameters)
+        return Rows([column[0] for column in cursor.description or ()], cursor.fetchall())
+
+    # DuckDB does not notice Ctrl-C while it fetches, so this thread stays free to.
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(run).result()
+        except KeyboardInterrupt:
+            connection.interrupt()
+            raise
 
 
 def query(file: File, sql: str, parameters: Parameters = None) -> Rows:

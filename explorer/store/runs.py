@@ -59,7 +59,7 @@ def update_run(connection: sa.Connection, run: int, **columns: Any) -> None:
 def discard_run(lease: Lease, run: int) -> None:
     """Undo a run whose input proved bad, as if it had never begun."""
     with lease.transaction() as connection:
-        _remove(connection, run)
+        remove_run(connection, run)
         connection.execute(counters.update().where(counters.c.last_run == run).values(last_run=run - 1))
     lease.remove_if_unused()
 
@@ -78,10 +78,10 @@ def delete_runs(file: File, numbers: Iterable[int]) -> None:
                         f"run {run} is still being written by {describe(row.pid)}; stop that first"
                     )
             for run in chosen:
-                _remove(connection, run)
+                remove_run(connection, run)
 
 
-def _remove(connection: sa.Connection, run: int) -> None:
+def remove_run(connection: sa.Connection, run: int) -> None:
     """A table with a `run` column belongs to runs; one with only an `instance_id` belongs to instances."""
     native = driver(connection)
     owners = native.execute(
