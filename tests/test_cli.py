@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from explorer.cli import main
-from explorer.model.options import NAMES, flag
+from explorer.model.options import ALGORITHMS, NAMES, flag
 
 ROOT = Path(__file__).parent.parent
 HOSTILE = {
@@ -91,8 +91,10 @@ def test_every_option_is_a_flag():
     [
         ("solve missing.json", "missing.json"),
         ("solve cycle.csv --source s --sink t", "cycle.csv: the cycle"),
+        (f"solve '{ROOT / 'fixtures' / 'shifts.json'}'", "`explorer colgen`"),
         ("solve teaching.json -a adsb", "did you mean 'adbs'"),
         ("solve teaching.json -a apd --gap 1", "--gap does not apply to apd"),
+        ("solve teaching.json -a all --relax nothing", "unknown resource"),
         ("solve teaching.json --time-limit nan", "--time-limit must be"),
         ("solve teaching.json --db hostile.json", "Error: hostile.json: this is not a DuckDB database"),
         ("runs --db missing.duckdb", "no such database"),
@@ -175,3 +177,14 @@ def test_db_upgrade():
 def test_demo():
     text = explorer("demo").stdout
     assert "upper bound" in text and "optimal: cost" in text and "stored as run 3" in text
+    assert "<html" in Path(text.split()[-1]).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("store", ["--trace summary", "--no-store"])
+def test_all_variants(store):
+    result = explorer(f"solve teaching.json -a all --arcs-per-node 1 --max-iterations 6 {store} --json")
+    compared = {row["algorithm"]: row for row in json.loads(result.stdout)}
+    assert list(compared) == list(ALGORITHMS[1:]) and "stops after 10 s" in result.stderr
+    assert compared["apd"]["cost"] == compared["adbs-l"]["cost"] < compared["apd-nd"]["cost"]
+    capped = [run["algorithm"] for run in parsed("runs") if "arcs_per_node" in run["options"]]
+    assert capped == ([] if store == "--no-store" else ["adbs", "adbs-i", "adbs-d"])

@@ -17,11 +17,23 @@ from explorer.model.errors import ExplorerError, InputError, unknown
 COMMANDS = [
     "demo",
     "solve",
+    "sweep",
+    "colgen",
+    "pricing",
+    "generate",
     "inspect",
     "convert",
     "runs",
     "show",
     "sql",
+    "query",
+    "check",
+    "replay",
+    "why",
+    "compare",
+    "export",
+    "report",
+    "plot",
     "delete",
     "db",
 ]
@@ -69,13 +81,15 @@ class _Notices(logging.Handler):
         click.echo(printable(record.getMessage()), err=True)
 
 
-@click.group(cls=_Commands, epilog="\b\nExample:\n  explorer solve network.json")
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="\b\nExample:\n  explorer solve network.json",
+)
 @click.version_option(package_name="adbs-explorer", prog_name="explorer")
-@click.help_option("-h", "--help")
 @click.pass_context
 def main(context: click.Context) -> None:
     """Shortest paths with resource constraints by ADBS, with every iteration stored in DuckDB."""
-    context.help_option_names = ["-h", "--help"]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
     logger, notices = logging.getLogger("explorer"), _Notices()

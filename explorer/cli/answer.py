@@ -1,11 +1,14 @@
 """How `solve`, `show` and `demo` print iterations and answers."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from explorer.cli.rows import print_rows, shown
+from explorer.cli.common import Form
+from explorer.cli.rows import print_rows, shown, to_json
+from explorer.model.errors import StoreError
 
 if TYPE_CHECKING:
     from explorer.model.results import Iteration, Result
@@ -49,9 +52,31 @@ def as_object(result: "Result") -> dict[str, Any]:
     return {name: getattr(result, name) for name in (*names, "algorithm", "stopped_by")} | {"paths": paths}
 
 
-def print_result(result: "Result") -> None:
-    print_verdict(as_object(result))
-    print_paths([(path.cost, path.nodes, path.resources) for path in result.paths])
+def print_result(result: "Result", form: Form = "table") -> None:
+    if form == "json":
+        click.echo(to_json(as_object(result)))
+    elif form == "csv":
+        names = list(result.resources or ())
+        steps = [
+            [result.status, rank, path.cost, node, *at.values()]
+            for rank, path in enumerate(result.paths, 1)
+            for node, at in zip(path.nodes, path.resources, strict=True)
+        ]
+        print_rows(["status", "rank", "cost", "node", *names], steps or [[result.status, *[None] * 3]], form)
+    else:
+        print_verdict(as_object(result))
+        print_paths([(path.cost, path.nodes, path.resources) for path in result.paths])
+
+
+@contextmanager
+def answering(form: Form) -> Iterator[None]:
+    """An answer that could not be stored is printed all the same."""
+    try:
+        yield
+    except StoreError as error:
+        if error.result is not None:
+            print_result(cast("Result", error.result), form)
+        raise
 
 
 def print_verdict(run: Mapping[str, Any]) -> None:

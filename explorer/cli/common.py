@@ -9,10 +9,12 @@ import click
 
 Form: TypeAlias = Literal["table", "json", "csv"]
 
+DEFAULT_DB = "explorer.duckdb"
+
 db_option = click.option(
     "--db",
     type=click.Path(path_type=Path, readable=False),
-    default="explorer.duckdb",
+    default=DEFAULT_DB,
     show_default=True,
     help="The database.",
 )

@@ -1,11 +1,13 @@
 """`explorer runs`"""
 
+import shlex
 from pathlib import Path
 
 import click
 
 from explorer.cli.common import Form, db_option, example, rows_options
-from explorer.cli.rows import print_rows
+from explorer.cli.rows import print_rows, shown
+from explorer.model.options import flag
 
 
 @click.command(epilog=example("explorer runs --csv > runs.csv"))
@@ -29,12 +31,9 @@ def runs(db: Path, form: Form) -> None:
 
 def as_flags(options: dict[str, object]) -> str:
     """Stored options, as they would be typed."""
-    from explorer.cli.rows import shown
-    from explorer.model.options import flag
-
     words = []
     for name, value in options.items():
         words.append(flag(name))
         if value is not True:
-            words.append((",".join(map(shown, value)) or "''") if isinstance(value, list) else shown(value))
-    return " ".join(words)
+            words.append(",".join(map(shown, value)) if isinstance(value, list | tuple) else shown(value))
+    return shlex.join(words)

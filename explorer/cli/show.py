@@ -23,7 +23,11 @@ def show(run: int, db: Path, form: Form) -> None:
     from explorer.store.summaries import describe_run
 
     found, iterations = describe_run(db, run)
-    if form == "csv":
+    if found["kind"] == "colgen" and found["status"] != "failed":
+        from explorer.cli.colgen_answer import show_colgen
+
+        show_colgen(db, run, form)
+    elif form == "csv":
         print_rows(*iterations, form)
     elif form == "json":
         paths = [path | {"resources": path["resources"][-1]} for path in found["paths"]]
@@ -37,9 +41,11 @@ def _print(run: dict[str, Any], iterations: list[dict[str, Any]]) -> None:
     started = f"started {run['started_at']:%Y-%m-%d %H:%M} UTC"
     facts = (run["instance"], as_flags(run["options"]), f"{run['trace']} trace", started)
     click.echo(printable(", ".join(filter(None, facts))))
-    print_verdict(run)
+    if run["status"] != "failed":
+        print_verdict(run)
     if run["error"]:
-        click.echo(f"error: {printable(run['error'])}")
+        ending = "failed" if run["status"] == "failed" else "was cut short"
+        click.echo(f"{run['algorithm']} {ending}: {printable(run['error'])}")
     if iterations:
         columns = list(FIGURES[:-1])
         if iterations[-1]["round"]:

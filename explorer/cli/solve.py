@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from explorer.cli.answer import as_object, print_iteration, print_result
+from explorer.cli import variants
+from explorer.cli.answer import answering, print_iteration, print_result
 from explorer.cli.common import Form, db_option, example, rows_options
 from explorer.cli.reading import reading_options
-from explorer.cli.rows import print_rows, to_json
 from explorer.cli.solving import solving_options, trace_option
-from explorer.model.errors import InputError, StoreError
+from explorer.model.errors import InputError
 from explorer.model.options import ALGORITHMS, Options
 
 if TYPE_CHECKING:
+    from explorer.model.instance import Instance
     from explorer.model.records import Trace
-    from explorer.model.results import Result
 
 
 @click.command(
@@ -29,7 +29,12 @@ if TYPE_CHECKING:
 )
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option(
-    "-a", "--algorithm", default="adbs-l", show_default=True, metavar="NAME", help=f"{', '.join(ALGORITHMS)}."
+    "-a",
+    "--algorithm",
+    default="adbs-l",
+    show_default=True,
+    metavar="NAME",
+    help=f"{', '.join(ALGORITHMS)}; or all, to compare them.",
 )
 @db_option
 @click.option("--no-store", is_flag=True, help="Leave the database alone.")
@@ -51,26 +56,36 @@ def solve(
 
     A limit or Ctrl-C gives the best path so far.
     """
-    from explorer.formats import read
-
-    Options.of(algorithm, **options)  # before a large file is read
-    instance = read(file, **reading)
+    # Bad options are refused before a large file is read.
+    chosen = variants.choose(options) if algorithm == "all" else [Options.of(algorithm, **options)]
+    instance = _read(file, reading)
     from explorer import runner
 
     store = None if no_store else db
+    with answering(form), _naming(file, db):
+        if algorithm == "all":
+            variants.compare(instance, chosen, store, trace, form)
+            return
+        if sys.stderr.isatty():
+            steps = runner.iterate(instance, algorithm, store=store, trace=trace, **options)
+            result = runner.exhaust(steps, print_iteration)
+            click.echo(err=True)
+        else:
+            result = runner.solve(instance, algorithm, store=store, trace=trace, **options)
+    print_result(result, form)
+
+
+def _read(file: Path, reading: dict[str, Any]) -> "Instance":
+    from explorer.formats import read
+
     try:
-        with _naming(file, db):
-            if sys.stderr.isatty():
-                steps = runner.iterate(instance, algorithm, store=store, trace=trace, **options)
-                result = runner.exhaust(steps, print_iteration)
-                click.echo(err=True)
-            else:
-                result = runner.solve(instance, algorithm, store=store, trace=trace, **options)
-    except StoreError as error:
-        if error.result is not None:
-            _print(error.result, form)  # type: ignore[arg-type]
+        return read(file, **reading)
+    except InputError:
+        from explorer.formats.problems import is_problem
+
+        if file.is_file() and is_problem(file, reading.get("encoding")):
+            raise InputError(f"{file}: this is a master problem, which `explorer colgen` takes") from None
         raise
-    _print(result, form)
 
 
 @contextmanager
@@ -82,18 +97,3 @@ def _naming(file: Path, db: Path) -> Iterator[None]:
         if str(error).startswith(f"{db}: "):
             raise
         raise InputError(f"{file}: {error}") from None
-
-
-def _print(result: "Result", form: Form) -> None:
-    if form == "json":
-        click.echo(to_json(as_object(result)))
-    elif form == "csv":
-        names = list(result.resources or ())
-        steps = [
-            [result.status, rank, path.cost, node, *at.values()]
-            for rank, path in enumerate(result.paths, 1)
-            for node, at in zip(path.nodes, path.resources, strict=True)
-        ]
-        print_rows(["status", "rank", "cost", "node", *names], steps or [[result.status, *[None] * 3]], form)
-    else:
-        print_result(result)

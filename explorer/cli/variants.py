@@ -1,0 +1,52 @@
+"""`explorer solve -a all`"""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from explorer.cli.common import Form
+from explorer.cli.rows import shown
+from explorer.model.options import Options
+
+if TYPE_CHECKING:
+    from explorer.model.instance import Instance
+    from explorer.model.records import Trace
+
+TIME_LIMIT = 10.0
+"""For each variant, as plain `adbs` may never end where the others do."""
+
+
+def choose(options: dict[str, Any]) -> list[Options]:
+    from explorer.sweep.grid import variants
+
+    return variants(
+        ["all"], {name: [value] for name, value in ({"time_limit": TIME_LIMIT} | options).items()}
+    )
+
+
+def compare(
+    instance: "Instance", variants: list[Options], db: Path | None, trace: "Trace", form: Form
+) -> None:
+    """Without a database, the runs are kept in a temporary one while they are compared."""
+    from tempfile import TemporaryDirectory
+
+    from explorer import runner
+    from explorer.cli.compare import print_comparison
+
+    for each in variants:
+        runner.iterate(instance, each.algorithm, **each.given())  # refuses misfits before anything is stored
+    click.echo(f"each variant stops after {shown(variants[0].time_limit)} s (--time-limit)", err=True)
+    with ExitStack() as stack:
+        if db is None:
+            db, trace = Path(stack.enter_context(TemporaryDirectory()), "variants.duckdb"), "summary"
+        runs: list[int] = []
+        for each in variants:
+            result = runner.solve(instance, each.algorithm, store=db, trace=trace, **each.given())
+            click.echo(f"{each.algorithm}: {result.status}", err=True)
+            assert result.run is not None
+            runs.append(result.run)
+            if result.stopped_by == "interrupt":
+                break
+        print_comparison(db, runs, form)

@@ -1,0 +1,49 @@
+"""Jobs that solve a shortest path problem."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from explorer.model.instance import Instance
+from explorer.model.options import Options
+from explorer.model.records import Trace
+from explorer.sweep.jobs import Solved, Solver, Source, Subject, Variant
+
+if TYPE_CHECKING:
+    from explorer.store.lease import Lease
+
+
+@dataclass(frozen=True)
+class PathVariant(Variant):
+    options: Options
+    trace: Trace
+    kind = "path"
+
+    @property
+    def algorithm(self) -> str:
+        return self.options.algorithm
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return self.options.given()
+
+    @staticmethod
+    def read(source: Source) -> Subject:
+        from explorer.formats import read
+        from explorer.store.restoring import content_hash
+
+        instance = read(source.file, **source.reading)
+        return Subject(instance.name, content_hash(instance), instance)
+
+    def solver(self, model: Instance) -> Solver:
+        from explorer.solvers import Search
+
+        return Search(model, self.options, trace=self.trace)
+
+    def store(self, lease: "Lease", model: Instance, solved: Solved) -> int:
+        from explorer.store.writing import RunWriter
+
+        writer = RunWriter(lease, model, self.options, solved.result.algorithm, self.trace)
+        for record in solved.records:
+            writer.write(record)
+        writer.finish(solved.result, solved.proof)
+        return writer.run
