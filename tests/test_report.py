@@ -63,7 +63,7 @@ def teaching(browser):
 def mixed(browser):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(writing, "CHECK_SECONDS", 0)
-        with opened(browser, " ".join(map(str, RUNS.values()))) as page:
+        with opened(browser, " ".join(str(run) for name, run in RUNS.items() if name != "damaged")) as page:
             yield page
 
 

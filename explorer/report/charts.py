@@ -82,7 +82,9 @@ def curves(
 ) -> list[Series]:
     """One run's measures differ in colour. With several runs, the colour tells the run instead."""
     several, sparse = len(rows) > 1, max(map(len, rows.values())) <= 30
-    drawn, keys, styles = [], {}, {}
+    drawn = []
+    keys: dict[int, Series] = {}
+    styles: dict[int, Series] = {}
     for run in runs:
         points = rows.get(run.number, [])
         # Variants often agree for a while: the curves underneath are thicker, so as to stay in sight.

@@ -20,12 +20,16 @@ function stateInWords(trace, label, k) {
   return state === "dominated" && label.dominated_by == null ? "dropped" : STATES[state];
 }
 
-/** "cost 7, time 16" */
-function values(trace, k, { cost, resources }) {
+/** "time 16", or "r1 = 16" among several, where the numbers in names would run into the values. */
+const named = (names, r, value) => `${names[r]}${names.length > 1 ? "\u00a0=\u00a0" : " "}${value}`;
+
+function valueList(trace, k, { cost, resources }) {
   const names = trace.resourceNames(k);
-  const uses = resources.map((value, r) => `${names[r]} ${value == null ? "closed" : number(value, 15)}`);
-  return [`cost ${number(cost)}`, ...uses].join(", ");
+  const uses = resources.map((value, r) => named(names, r, value == null ? "closed" : number(value, 15)));
+  return [`cost ${number(cost)}`, ...uses];
 }
+
+const values = (trace, k, point) => valueList(trace, k, point).join(", ");
 
 /** "time 28 > 24", for each resource in which an entry of B passes its cell's corner. */
 function overshoot(trace, k, { resources, corner }) {
@@ -33,7 +37,9 @@ function overshoot(trace, k, { resources, corner }) {
   const excess = (value, r) => {
     if (value == null) return `${names[r]} is past the end of the arc's map`;
     return (
-      corner[r] != null && value > corner[r] && `${names[r]} ${number(value, 15)} > ${number(corner[r], 15)}`
+      corner[r] != null &&
+      value > corner[r] &&
+      `${named(names, r, number(value, 15))} > ${number(corner[r], 15)}`
     );
   };
   // With no excess here, it is the map or the tail's window that leaves no room.
@@ -140,7 +146,7 @@ function aboutEntry({ trace, k }, entry) {
 }
 
 function aboutCuts({ trace, k, node }, cuts) {
-  const where = `${trace.resourceNames(k)[cuts[0].resource]} ${number(cuts[0].at, 15)}`;
+  const where = named(trace.resourceNames(k), cuts[0].resource, number(cuts[0].at, 15));
   const cause = ({ entry, sweep }) =>
     entry
       ? html("p", {}, `Cut by sweep ${sweep} because of `, entryLink(entry), ": ", whyInB(trace, k, entry))

@@ -23,7 +23,7 @@ function points({ trace, k }, kind, items, x) {
   const drawn =
     items.length > MOST_POINTS ? items.toSorted((a, b) => a.cost - b.cost).slice(0, MOST_POINTS) : items;
   const hover = (item) => {
-    const lines = values(trace, k, item).split(/(?<=\d), /);
+    const lines = valueList(trace, k, item);
     if (kind === "b")
       lines.push(
         `from ${trace.name(trace.labels.get(item.parent).node)}`,

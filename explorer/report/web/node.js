@@ -73,8 +73,12 @@ function showNode(view) {
   ].filter((each) => each.x.length);
 
   const chart = byId("node-chart");
+  const height = trace.places.size > FEW_NODES ? 475 : 395;
   plot(chart, traces, {
-    height: trace.places.size > FEW_NODES ? 465 : 385,
+    height,
+    // Room for the longest legend, or the plot would jump as its keys come and go.
+    margin: { l: 50, r: 12, t: 10, b: 125 },
+    legend: { orientation: "h", x: 0, y: -42 / (height - 135), yanchor: "top" },
     uirevision: `${trace.run} ${node} ${resource} ${trace.round(k)} ${dominated}`,
     xaxis: {
       title: { text: forPlotly(names[resource] ?? "made in iteration"), standoff: 4 },
