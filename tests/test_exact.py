@@ -184,11 +184,14 @@ def test_a_search_cut_short_stays_honest(document, most, algorithm):
     searched(document, instance, algorithm, {"max_labels": most}, bounded_optimum(document))
 
 
-@settings(max_examples=200)
-@given(networks(cyclic=True, resources=1))
-def test_a_cycle_that_pays_for_ever_is_refused(document):
-    for arc in document["arcs"]:
-        arc["cost"] -= 3
+@settings(max_examples=40)
+@given(networks(cyclic=True), st.integers(0, 3))
+def test_a_cycle_that_pays_for_ever_is_refused(document, position):
+    arc = document["arcs"][position % len(document["arcs"])]
+    undone = {name: -use for name, use in arc["use"].items()}
+    document["arcs"].append(
+        {"tail": arc["head"], "head": arc["tail"], "cost": -arc["cost"] - 1, "use": undone}
+    )
     assume(optimum(document) == -math.inf)
     for algorithm, options in EXACT:
         with pytest.raises(explorer.InputError, match="lowers the cost for ever"):

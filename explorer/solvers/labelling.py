@@ -38,7 +38,7 @@ _INTS, _FIXED, _FLOATS = np.empty(0, np.int32), np.empty(0, np.int64), np.empty(
 _TABLE = np.empty((0, 1), np.int64)
 NO_COMPLETIONS = Completions(np.empty((0, 1)), _TABLE, _FIXED, _FLOATS, _FLOATS, 0)
 _NO_PENALTIES = Penalties(np.empty((0, 1)), _TABLE, _TABLE, False)
-_NO_TREE = Tree(_INTS, _INTS, _FIXED, _INTS)
+_NO_TREE = Tree(_INTS, _INTS, _FIXED, _INTS, _INTS)
 
 
 def no_cells(width: int) -> Cells:

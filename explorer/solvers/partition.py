@@ -63,7 +63,9 @@ class Partition:
         first, total = np.cumsum(count) - count, len(node)
         size = 2 * total + 1024
         self.cells = cells = resized(no_cells(problem.width), size, 0)
-        self.tree = Tree(first.astype(np.int32), *(np.empty(2 * size, kind) for kind in ("i4", "i8", "i4")))
+        self.tree = Tree(
+            first.astype(np.int32), *(np.empty(2 * size, kind) for kind in ("i4", "i8", "i4", "i4"))
+        )
         cells.node[:total], cells.next[:total] = node, np.arange(1, total + 1)
         cells.lower[:total], cells.corner[:total] = windows.lower[node], windows.upper[node]
         cells.next[first + count - 1] = -1
@@ -105,4 +107,4 @@ class Partition:
             raise Stopped("max-labels")
         size = min(2 * len(self.cells.node), self._most)
         self.cells = resized(self.cells, size, self.count)
-        self.tree = resized(self.tree, 2 * size, int(self._run["slots"]), ("axis", "cut", "child"))
+        self.tree = resized(self.tree, 2 * size, int(self._run["slots"]), ("axis", "cut", "child", "up"))

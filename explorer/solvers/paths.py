@@ -1,12 +1,14 @@
 """The cheapest distinct paths that a search has met."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
 from explorer.model.arrays import Fixed, Floats, Ints
-from explorer.model.fixed import to_number
+from explorer.model.fixed import SCALE, to_number
 from explorer.model.instance import Instance
 from explorer.model.results import Path
 from explorer.solvers.kernels.survey import arrivals
@@ -39,40 +41,58 @@ class Paths:
 
     def take(self, state: Labelling, label: int) -> None:
         """Consider a label at the sink."""
-        if label >= 0 and (cost := float(state.labels.cost[label])) < self.cost:
-            labels = state.labels
-            path = self._path(
-                state, int(labels.parent[label]), int(labels.arc[label]), cost, labels.resources[label]
-            )
+        labels = state.labels
+        if label >= 0 and labels.cost[label] < self.cost:
+            ends = [(labels.parent.item(label), labels.arc.item(label))]
+            (path,) = self._paths(state, ends, [labels.cost.item(label)], labels.resources[label : label + 1])
             if not self._instance.elementary or len(set(path.nodes)) == len(path.nodes):
-                self._keep(path)
-                self.cheapest = sorted(self._found.values(), key=lambda each: each.cost)
+                self._keep([path])
 
     def gather(self, state: Labelling, count: int, least: float = -math.inf) -> None:
         """Consider every way into the sink that costs `least` or more, also those dominated there."""
         cutoff = self.cheapest[count - 1].cost if len(self.cheapest) >= count else math.inf
-        fresh = 0
-        for path in self._ways(state, cutoff, least):
-            fresh += self._keep(path)
-            if fresh == count:
-                break
-        self.cheapest = sorted(self._found.values(), key=lambda each: each.cost)
-
-    def _ways(self, state: Labelling, cutoff: float, least: float) -> Iterator[Path]:
         found, costs, values = ways_to_the_sink(state, cutoff, self._instance.elementary)
-        for at in np.argsort(costs, kind="stable"):
-            if costs[at] >= least:
-                yield self._path(state, int(found[at, 0]), int(found[at, 1]), float(costs[at]), values[at])
+        order = np.argsort(costs, kind="stable")
+        order, enough = order[costs[order] >= least], len(self.cheapest) + count
+        for first in range(0, len(order), count + 1):
+            some = order[first : first + count + 1]
+            self._keep(self._paths(state, found[some].tolist(), costs[some].tolist(), values[some]))
+            if len(self.cheapest) >= enough:
+                break
 
-    def _keep(self, path: Path) -> bool:
-        return self._found.setdefault(tuple(path.arcs), path) is path
+    def _keep(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            self._found.setdefault(tuple(path.arcs), path)
+        self.cheapest = sorted(self._found.values(), key=attrgetter("cost"))
 
-    def _path(self, state: Labelling, parent: int, arc: int, cost: float, values: Fixed) -> Path:
-        instance, labels, before = self._instance, state.labels, np.array(state.ancestry(parent))
-        rows = [*labels.resources[before].tolist(), values.tolist()]
-        return Path(
-            cost,
-            [*(instance.nodes[node] for node in labels.node[before].tolist()), instance.sink],
-            [*labels.arc[before[1:]].tolist(), arc],
-            [dict(zip(instance.resources, map(to_number, row), strict=False)) for row in rows],
-        )
+    def _paths(
+        self, state: Labelling, ends: Sequence[Sequence[int]], costs: list[float], at_sink: Fixed
+    ) -> Iterator[Path]:
+        """From each (label, arc into the sink). All are converted together: pricing asks for many."""
+        instance, labels = self._instance, state.labels
+        ancestries = [state.ancestry(label) for label, _ in ends]
+        every = np.fromiter(chain.from_iterable(ancestries), np.int64)
+        nodes = [instance.nodes[node] for node in labels.node[every].tolist()]
+        arcs = labels.arc[every].tolist()
+        resources = _named(instance.resources, np.concatenate([labels.resources[every], at_sink]))
+        first = 0
+        for ancestry, (_, arc), cost, last in zip(
+            ancestries, ends, costs, resources[len(every) :], strict=True
+        ):
+            end = first + len(ancestry)
+            yield Path(
+                cost,
+                [*nodes[first:end], instance.sink],
+                [*arcs[first + 1 : end], arc],
+                [*resources[first:end], last],
+            )
+            first = end
+
+
+def _named(names: tuple[str, ...], values: Fixed) -> list[dict[str, float]]:
+    rows: list[dict[str, float]] = [{} for _ in range(len(values))]
+    for name, column in zip(names, values.T, strict=False):
+        numbers = map(to_number, column.tolist()) if (column % SCALE).any() else (column // SCALE).tolist()
+        for row, number in zip(rows, numbers, strict=True):
+            row[name] = number
+    return rows

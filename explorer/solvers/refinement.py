@@ -22,8 +22,9 @@ _MOST_ENTRIES = 2**25
 
 
 class Refinement(Method):
-    def __init__(self, problem: Problem, tracing: bool) -> None:
+    def __init__(self, problem: Problem, trace: records.Trace | None) -> None:
         super().__init__(problem, layout.MARKS)
+        self._watched, tracing = trace is not None, trace == "full"
         options, run, nodes = self.options, self.run, problem.layout.nodes
         self.partition = Partition(problem, run, presplit(problem) if options.presplit else None)
         run["rule"] = _RULES.get(
@@ -130,6 +131,9 @@ class Refinement(Method):
         problem, state, partition, guide = self.problem, self.labelling, self.partition, self._guide
         cells, count, sink = partition.cells, partition.count, problem.net.sink
         self.run["filtered"] = filtered
+        # All that a last, unwatched sweep can add to the result is whether it splits at all.
+        last = not self._watched and self.run["iteration"] + 1 == self.options.max_iterations
+        self.run["enough"] = count + 1 if last else 2**62
         cells.due[:count] = guide.due[:] = not filtered
         cells.onward[:count], cells.visits[:count] = np.inf, 0
         guide.score[:], guide.taken[:] = np.inf, 0

@@ -89,7 +89,7 @@ class Search:
     def _begin_round(self) -> Method:
         problem = Problem(self._instance, self._options, self._clock, self._critical, self._callables)
         if self.algorithm in REFINING:
-            return Refinement(problem, self._trace == "full")
+            return Refinement(problem, self._trace)
         if self.algorithm in PROJECTING:
             self.multipliers = Progress.after(self.multipliers, problem)
             return Projection(problem, self.multipliers)

@@ -42,7 +42,7 @@ class Tracer:
         method = self._method
         state, partition = method.labelling, method.partition
         needed, occupied = np.zeros(state.count, np.bool_), np.zeros(partition.count, np.bool_)
-        labels, arcs, extended = measure(state.labels, partition.tree, state.count, needed, occupied)
+        labels, arcs, extended = measure(state.labels, partition.tree, state.run, needed, occupied)
         live = partition.live()
         self._sizes = {"labels": labels, "arcs": arcs, "cells": len(live), "m_size": extended}
         self._changes = Changes()

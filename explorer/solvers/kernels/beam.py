@@ -5,7 +5,7 @@ import numpy as np
 from explorer.model.arrays import Fixed
 from explorer.solvers.kernels.jit import kernel, step
 from explorer.solvers.kernels.layout import Completions, Labels, Network, Run, Sets
-from explorer.solvers.kernels.sets import move
+from explorer.solvers.kernels.sets import dominate, move
 
 ROUNDING = 1e-13
 MOST_ROUNDING = 1e-3
@@ -45,7 +45,7 @@ def weigh(net: Network, labels: Labels, sets: Sets, completions: Completions, ru
         if len(completions.multipliers):
             promise += completion(net, completions, node, labels.resources[label], np.inf)
             if promise >= run.cutoff:
-                labels.dominated[label], labels.by[label] = run.iteration, -1
+                dominate(labels, run, label, -1)
                 continue
         move(sets, at, kept)
         sets.promise[kept] = promise

@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.model.arrays import Fixed
-from explorer.solvers.kernels.cells import demand, locate
+from explorer.solvers.kernels.cells import demand
 from explorer.solvers.kernels.graph import loops
 from explorer.solvers.kernels.jit import kernel, step
 from explorer.solvers.kernels.layout import (
@@ -17,6 +17,7 @@ from explorer.solvers.kernels.layout import (
     Run,
     Tree,
 )
+from explorer.solvers.kernels.tree import locate
 
 
 @step
@@ -47,7 +48,7 @@ def _relax(net: Network, into: Arcs, cells: Cells, tree: Tree, guide: Guide, run
             continue
         known = lagrangian_bound(net, guide, tail, g)
         if known + cost < best:
-            origin = locate(tree, tail, g)
+            origin = locate(tree, run, tail, g)
             through = max(known, cells.bound[origin]) + cost
             if through + run.noise * abs(through) < best:
                 best, cells.via[cell], cells.via_arc[cell] = through, origin, a

@@ -1,4 +1,4 @@
-"""Partitions: locating, marking and splitting cells."""
+"""Partitions: marking and splitting cells."""
 
 import numpy as np
 
@@ -7,14 +7,7 @@ from explorer.solvers.kernels.jit import step
 from explorer.solvers.kernels.layout import Arcs, Cells, Guide, Keys, Labels, Network, Run, Sets, Tree
 from explorer.solvers.kernels.maps import backward
 from explorer.solvers.kernels.sets import cheapest_under
-
-
-@step
-def locate(tree: Tree, node: int, point: Fixed) -> int:
-    slot = np.int64(node)
-    while tree.axis[slot] >= 0:
-        slot = tree.child[slot] + (point[tree.axis[slot]] > tree.cut[slot])
-    return int(tree.child[slot])
+from explorer.solvers.kernels.tree import rebalance
 
 
 @step
@@ -81,4 +74,5 @@ def split(
         cells.visits[box] = cells.visits[cell] if box == first else 0
         set_mark(labels, sets, keys, cells, run, box)
     sets.changed[node] = True
+    rebalance(tree, cells, node, g)
     return int(run.cells - 1)

@@ -20,7 +20,7 @@ from explorer.solvers.kernels.layout import (
     Sets,
 )
 from explorer.solvers.kernels.maps import forward
-from explorer.solvers.kernels.sets import insert, is_dominated, key_of
+from explorer.solvers.kernels.sets import insert, is_dominated, key_of, new_label
 
 
 @step
@@ -89,58 +89,9 @@ def extend(
         if not bounded or cost + completion(net, completions, head, values, run.cutoff - cost) < run.cutoff:
             key = key_of(keys, values)
             if not is_dominated(labels, sets, keys, run, head, cost, values, key):
-                insert(labels, sets, keys, run, head, cost, values, key, label, into.arc[a])
+                insert(labels, sets, keys, run, new_label(labels, run, cost, values, label, into.arc[a]), key)
                 if head == net.sink and run.selection >= BEAM:
                     run.cutoff = min(run.cutoff, cutoff_below(cost, run.gap))
         # It waited in every resource, so it dominates the dearer labels' extensions.
         if not moving:
-            break
-
-
-@step
-def extend_one_resource(
-    net: Network,
-    into: Arcs,
-    labels: Labels,
-    sets: Sets,
-    keys: Keys,
-    run: Run,
-    values: Fixed,
-    a: int,
-    first: int,
-    end: int,
-) -> None:
-    """`extend` as a merge of two staircases, for one plain resource."""
-    head, use, arc_cost = run.node, into.use[a, 0], into.cost[a]
-    lower, upper = net.lower[head, 0], net.upper[head, 0]
-    # No extension is cheaper than the first label's or earlier than the last's: often that settles all.
-    soonest = max(labels.resources[labels.chosen[end - 1], 0] + use, lower) - keys.base[0]
-    at = sets.first[head] + sets.size[head]
-    cheapest = labels.cost[labels.chosen[first]] + arc_cost
-    while at > sets.first[head] and sets.key[at - 1] <= soonest:
-        at -= 1
-        if sets.cost[at] <= cheapest:
-            return
-    run.work += 2 + end - first + (sets.size[head] >> 2)
-    cheaper = 0
-    for b in range(first, end):
-        label = labels.chosen[b]
-        value = max(labels.resources[label, 0] + use, lower)
-        if value > upper:
-            if upper == NO_BOUND:
-                run.overflow = into.arc[a]
-            continue
-        cost = labels.cost[label] + arc_cost
-        most, key = cost + run.noise * abs(cost), value - keys.base[0]
-        held, size = sets.first[head], sets.size[head]
-        if size and sets.cost[held + size - 1] <= most:
-            cheaper = size
-        while cheaper < size and sets.cost[held + cheaper] <= most:
-            cheaper += 1
-        if not cheaper or sets.key[held + cheaper - 1] > key:
-            values[0] = value
-            insert(labels, sets, keys, run, head, cost, values, key, label, into.arc[a])
-            while cheaper and (cheaper > sets.size[head] or sets.cost[sets.first[head] + cheaper - 1] > cost):
-                cheaper -= 1
-        if value == lower:
             break

@@ -141,6 +141,9 @@ class Tree(NamedTuple):
     axis: Ints
     cut: Fixed
     child: Ints
+    """The lower side; the upper is the next slot."""
+    up: Ints
+    """Room for the way back from a leaf."""
 
 
 class Entries(NamedTuple):
@@ -198,7 +201,7 @@ Run: TypeAlias = Any
 """A record of RUN: counts, settings, and the place at which a kernel resumes."""
 
 _COUNTS = "labels pool cells slots entries b_size chosen work ticks"
-_SETTINGS = "iteration until selection width rule quota filtered tracing watch"
+_SETTINGS = "iteration until selection width rule quota enough filtered tracing watch"
 _PLACE = "position passes again node chunk wanted cursor stride cell scoring overflow"
 RUN = np.dtype(
     [(name, np.int64) for name in f"{_COUNTS} {_SETTINGS} {_PLACE}".split()]

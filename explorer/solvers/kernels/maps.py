@@ -1,26 +1,9 @@
 """One resource along one arc, forward and backward."""
 
-from typing import Any
-
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
-
 from explorer.model.fixed import NO_BOUND
+from explorer.solvers.kernels.intrinsics import call_back
 from explorer.solvers.kernels.jit import step
 from explorer.solvers.kernels.layout import CLOSED, DEAD, MAPPED, Maps
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _call(_: Any, address: Any, index: Any, value: Any, backward: Any) -> Any:
-    """Call by address: a function as an argument would keep the kernel out of the cache."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        pointer = builder.inttoptr(arguments[0], ir.FunctionType(word, [word] * 3).as_pointer())
-        return builder.call(pointer, arguments[1:])
-
-    return types.int64(*[types.int64] * 4), generate
 
 
 @step
@@ -45,7 +28,7 @@ def forward(maps: Maps, use: int, value: int) -> int:
         return value + use
     first, end = maps.first[use - MAPPED], maps.first[use - MAPPED + 1]
     if first == end:
-        return int(_call(maps.callback, use - MAPPED, value, 0))
+        return int(call_back(maps.callback, use - MAPPED, value, 0))
     if value <= maps.x[first]:
         return int(maps.y[first])
     low, high = first, end - 1
@@ -68,7 +51,7 @@ def backward(maps: Maps, use: int, bound: int) -> int:
         return bound if bound == NO_BOUND else bound - use
     first, end = maps.first[use - MAPPED], maps.first[use - MAPPED + 1]
     if first == end:
-        return int(_call(maps.callback, use - MAPPED, bound, 1))
+        return int(call_back(maps.callback, use - MAPPED, bound, 1))
     if bound < maps.y[first]:
         return DEAD
     low, high = first, end - 1

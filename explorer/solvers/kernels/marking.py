@@ -9,7 +9,7 @@ import numpy as np
 from explorer.model.arrays import Fixed
 from explorer.solvers.kernels.beam import threshold, weigh
 from explorer.solvers.kernels.cells import mark_cells
-from explorer.solvers.kernels.extension import extend, extend_one_resource
+from explorer.solvers.kernels.extension import extend
 from explorer.solvers.kernels.jit import kernel, step
 from explorer.solvers.kernels.layout import (
     BEAM,
@@ -33,6 +33,7 @@ from explorer.solvers.kernels.layout import (
     Tree,
 )
 from explorer.solvers.kernels.sets import has_room
+from explorer.solvers.kernels.staircase import merge
 
 _WANTED = -2
 _MOST_PENALISED_PASSES = 20
@@ -84,7 +85,7 @@ def _pull(
             return PAUSED if run.work > run.until else FULL
         born = run.labels
         if plain:
-            extend_one_resource(net, into, labels, sets, keys, run, values, a, first, end)
+            merge(net, into, labels, sets, keys, run, values, a, first, end)
         else:
             extend(net, into, labels, sets, keys, completions, penalties, run, values, a, first, end)
         if run.labels > born and not penalised:

@@ -1,8 +1,14 @@
 """Label sets and dominance."""
 
+import numpy as np
+
 from explorer.model.arrays import Fixed
+from explorer.solvers.kernels.intrinsics import move_within
 from explorer.solvers.kernels.jit import step
 from explorer.solvers.kernels.layout import Keys, Labels, Run, Sets
+
+_BLOCK = 16
+"""Keys tested at once. With a fixed count and unsigned positions, the compiler uses vector instructions."""
 
 
 @step
@@ -17,6 +23,33 @@ def key_of(keys: Keys, values: Fixed) -> int:
 def may_fit(keys: Keys, key: int, under: int) -> bool:
     """Subtracts all the fields at once: one that is too large borrows its guard bit."""
     return ((under | keys.guard) - key) & keys.guard == keys.guard
+
+
+@step
+def _any_under(sets: Sets, keys: Keys, first: int, key: int) -> bool:
+    found = 0
+    for k in range(_BLOCK):
+        found |= may_fit(keys, sets.key[np.uint64(first + k)], key)
+    return found != 0
+
+
+@step
+def _any_over(sets: Sets, keys: Keys, first: int, key: int) -> bool:
+    found = 0
+    for k in range(_BLOCK):
+        found |= may_fit(keys, key, sets.key[np.uint64(first + k)])
+    return found != 0
+
+
+@step
+def after_cost(sets: Sets, node: int, cost: float) -> int:
+    """The position of the node's first label that is dearer than `cost`."""
+    at, size = sets.first[node], np.int64(sets.size[node])
+    while size > 1:
+        half = size >> 1
+        at += half * (sets.cost[np.uint64(at + half - 1)] <= cost)
+        size -= half
+    return int(at + (size > 0 and sets.cost[at] <= cost))
 
 
 @step
@@ -48,12 +81,17 @@ def is_dominated(
     labels: Labels, sets: Sets, keys: Keys, run: Run, node: int, cost: float, values: Fixed, key: int
 ) -> bool:
     # Rounding can make a lap of a zero-cost cycle look like a gain, for ever: `noise` forbids that.
-    most = cost + run.noise * abs(cost)
-    first = sets.first[node]
-    run.work += sets.size[node] >> 2
-    for at in range(first, first + sets.size[node]):
-        if sets.cost[at] > most:
-            break
+    first, at = sets.first[node], after_cost(sets, node, cost + run.noise * abs(cost))
+    run.work += at - first >> 4
+    # Dearest first: the cheaper a label, the more it tends to have used.
+    singly = _BLOCK // 4
+    while at > first:
+        if not singly and at - first >= _BLOCK:
+            if not _any_under(sets, keys, at - _BLOCK, key):
+                at -= _BLOCK
+                continue
+            singly = _BLOCK
+        at, singly = at - 1, max(singly - 1, 0)
         if may_fit(keys, sets.key[at], key):
             held = labels.resources[sets.label[at]]
             if not keys.partial or sets.cost[at] > cost:
@@ -81,59 +119,82 @@ def move(sets: Sets, origin: int, target: int) -> None:
 
 
 @step
-def insert(
-    labels: Labels,
-    sets: Sets,
-    keys: Keys,
-    run: Run,
-    node: int,
-    cost: float,
-    values: Fixed,
-    key: int,
-    parent: int,
-    arc: int,
-) -> None:
-    """Add an undominated label to its set, and remove those that it dominates."""
+def copy(sets: Sets, origin: int, target: int, count: int) -> None:
+    """`move` for a stretch, which may overlap its target."""
+    if count < _BLOCK:
+        for k in range(count):
+            offset = k if target < origin else count - 1 - k
+            move(sets, origin + offset, target + offset)
+    else:
+        move_within(sets.cost, origin, target, count)
+        move_within(sets.key, origin, target, count)
+        move_within(sets.label, origin, target, count)
+
+
+@step
+def new_label(labels: Labels, run: Run, cost: float, values: Fixed, parent: int, arc: int) -> int:
     label = run.labels
     run.labels += 1
-    labels.cost[label], labels.node[label], labels.parent[label], labels.arc[label] = cost, node, parent, arc
+    labels.cost[label], labels.node[label], labels.parent[label], labels.arc[label] = (
+        cost,
+        run.node,
+        parent,
+        arc,
+    )
     labels.extended[label] = labels.dominated[label] = -1
     for r in range(len(values)):
         labels.resources[label, r] = values[r]
+    return int(label)
 
-    first, size = sets.first[node], sets.size[node]
-    if size == sets.room[node]:
-        for k in range(size):
-            move(sets, first + k, run.pool + k)
-        first = sets.first[node] = run.pool
-        sets.room[node] = max(8, 2 * size)
-        run.pool += sets.room[node]
 
-    end = place = first + size
-    while place > first and sets.cost[place - 1] >= cost:
+@step
+def dominate(labels: Labels, run: Run, label: int, by: int) -> None:
+    labels.dominated[label], labels.by[label] = run.iteration, by
+
+
+@step
+def relocate(sets: Sets, run: Run, node: int, kept: int, size: int) -> None:
+    """Give the node a stretch with room to spare at the pool's end, and bring its first labels along."""
+    copy(sets, sets.first[node], run.pool, kept)
+    sets.first[node], sets.room[node] = run.pool, max(8, 2 * size)
+    run.pool += sets.room[node]
+
+
+@step
+def insert(labels: Labels, sets: Sets, keys: Keys, run: Run, label: int, key: int) -> None:
+    """Add an undominated label to its set, and remove those that it dominates."""
+    node, cost, values = run.node, labels.cost[label], labels.resources[label]
+    if sets.size[node] == sets.room[node]:
+        relocate(sets, run, node, sets.size[node], sets.size[node])
+    first, place = sets.first[node], after_cost(sets, node, cost)
+    while place > first and sets.cost[place - 1] == cost:
         place -= 1
-    run.work += end - place
-    kept = place
-    for at in range(place, end):
-        other = sets.label[at]
-        if may_fit(keys, key, sets.key[at]) and (
-            keys.exact or _fits_where_compared(keys, values, labels.resources[other])
-        ):
-            labels.dominated[other], labels.by[other] = run.iteration, label
-        else:
-            move(sets, at, kept)
-            kept += 1
+    end = first + sets.size[node]
+    run.work += end - place >> 2
+    kept = unmoved = place
+    for block in range(place, end, _BLOCK):
+        if block + _BLOCK <= end and not _any_over(sets, keys, block, key):
+            continue
+        for at in range(block, min(block + _BLOCK, end)):
+            if may_fit(keys, key, sets.key[at]) and _fits_where_compared(
+                keys, values, labels.resources[sets.label[at]]
+            ):
+                dominate(labels, run, sets.label[at], label)
+                if kept < unmoved:
+                    copy(sets, unmoved, kept, at - unmoved)
+                kept, unmoved = kept + at - unmoved, at + 1
+    if kept < unmoved:
+        copy(sets, unmoved, kept, end - unmoved)
+    end = kept + end - unmoved
     while (
-        place < kept
+        place < end
         and sets.cost[place] == cost
         and _sorts_before(labels.resources[sets.label[place]], values)
     ):
         place += 1
-    for at in range(kept, place, -1):
-        move(sets, at - 1, at)
+    copy(sets, place, place + 1, end - place)
     sets.cost[place], sets.key[place], sets.label[place] = cost, key, label
-    sets.size[node] = kept + 1 - first
-    sets.changed[node] = True
+    sets.size[node], sets.changed[node] = end + 1 - first, True
 
 
 @step
@@ -151,8 +212,11 @@ def cheapest_under(labels: Labels, sets: Sets, keys: Keys, run: Run, node: int, 
             else:
                 high = middle
         return int(sets.label[low]) if low < end else -1
-    run.work += sets.size[node] >> 1
-    for at in range(low, end):
-        if may_fit(keys, sets.key[at], key) and fits(labels.resources[sets.label[at]], corner):
-            return int(sets.label[at])
+    run.work += sets.size[node] >> 3
+    for block in range(low, end, _BLOCK):
+        if block + _BLOCK <= end and not _any_under(sets, keys, block, key):
+            continue
+        for at in range(block, min(block + _BLOCK, end)):
+            if may_fit(keys, sets.key[at], key) and fits(labels.resources[sets.label[at]], corner):
+                return int(sets.label[at])
     return -1

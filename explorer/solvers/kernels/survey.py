@@ -2,10 +2,10 @@
 
 from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND
-from explorer.solvers.kernels.cells import locate
 from explorer.solvers.kernels.extension import arrive
 from explorer.solvers.kernels.jit import kernel, step
 from explorer.solvers.kernels.layout import MAPPED, Arcs, Labels, Network, Run, Tree
+from explorer.solvers.kernels.tree import locate
 
 _LAPS = 16
 """How many other visits to its node a label is compared with."""
@@ -86,13 +86,13 @@ def find_pump(
 
 
 @kernel
-def measure(labels: Labels, tree: Tree, count: int, needed: Flags, occupied: Flags) -> tuple[int, int, int]:
+def measure(labels: Labels, tree: Tree, run: Run, needed: Flags, occupied: Flags) -> tuple[int, int, int]:
     """The sizes of the label sets, of G^k's arcs, and of M."""
     live = arcs = extended = 0
-    for label in range(count - 1, -1, -1):
+    for label in range(run.labels - 1, -1, -1):
         extended += labels.extended[label] >= 0
         if labels.dominated[label] < 0:
-            cell = locate(tree, labels.node[label], labels.resources[label])
+            cell = locate(tree, run, labels.node[label], labels.resources[label])
             live, arcs = live + 1, arcs + occupied[cell]
             needed[label] = occupied[cell] = True
         if needed[label] and labels.parent[label] >= 0:

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.model.arrays import Fixed
 from explorer.solvers.kernels.bounds import lagrangian_bound
-from explorer.solvers.kernels.cells import demand, locate, split
+from explorer.solvers.kernels.cells import demand, split
 from explorer.solvers.kernels.jit import kernel, step
 from explorer.solvers.kernels.layout import (
     ARC_COST,
@@ -31,6 +31,7 @@ from explorer.solvers.kernels.layout import (
     Tree,
 )
 from explorer.solvers.kernels.sets import cheapest_under, fits
+from explorer.solvers.kernels.tree import locate
 
 _MOST_VISITS = 4
 """Of one cell in one sweep. Splits can close a negative cycle, around which W would fall for ever."""
@@ -128,7 +129,7 @@ def _sweep_cell(
         run.work += 4 + len(g)
         if not demand(net, into, guide, node, cells.corner[cell], a, g):
             continue
-        origin, excluded = locate(tree, tail, g), False
+        origin, excluded = locate(tree, run, tail, g), False
         if run.filtered:
             least = max(cells.bound[origin], lagrangian_bound(net, guide, tail, g)) + cost
             excluded = least >= value or least + onward >= run.cutoff
@@ -188,7 +189,7 @@ def sweep(
                 run.scoring = False
             else:
                 run.node = _next_node(net, guide, run)
-                if run.node < 0:
+                if run.node < 0 or run.cells >= run.enough:
                     return DONE
                 run.scoring = run.rule != UNCAPPED
             run.cell, run.cursor = tree.head[run.node], -1

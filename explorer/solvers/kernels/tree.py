@@ -1,0 +1,50 @@
+"""The k-d trees that find the cell around a point."""
+
+import numpy as np
+
+from explorer.model.arrays import Fixed
+from explorer.solvers.kernels.jit import step
+from explorer.solvers.kernels.layout import Cells, Run, Tree
+
+
+@step
+def locate(tree: Tree, run: Run, node: int, point: Fixed) -> int:
+    slot, depth = np.int64(node), 0
+    while tree.axis[slot] >= 0:
+        slot = tree.child[slot] + (point[tree.axis[slot]] > tree.cut[slot])
+        depth += 1
+    run.work += depth
+    return int(tree.child[slot])
+
+
+@step
+def _priority(cut: int) -> int:
+    """A hash, so that cuts made in order still give a balanced tree."""
+    mixed = (cut ^ cut >> 29) * 0x2545F4914F6CDD1D
+    return (mixed ^ mixed >> 32) * 0x2545F4914F6CDD1D
+
+
+@step
+def rebalance(tree: Tree, cells: Cells, node: int, point: Fixed) -> None:
+    """Lift the newest cut above the point's leaf as in a treap, past cuts on the same resource."""
+    slot = np.int64(node)
+    while tree.axis[slot] >= 0:
+        below = tree.child[slot] + (point[tree.axis[slot]] > tree.cut[slot])
+        tree.up[below], slot = slot, below
+    slot = tree.up[slot]
+    while slot != node:
+        top = tree.up[slot]
+        axis, cut, pair, below = tree.axis[top], tree.cut[top], tree.child[top], tree.child[slot]
+        if tree.axis[slot] != axis or _priority(tree.cut[slot]) <= _priority(cut):
+            return
+        inner = below + 1 - (slot - pair)
+        tree.cut[top], tree.child[top] = tree.cut[slot], below
+        tree.axis[slot], tree.cut[slot], tree.child[slot] = (
+            tree.axis[inner],
+            tree.cut[inner],
+            tree.child[inner],
+        )
+        if tree.axis[slot] < 0:
+            cells.slot[tree.child[slot]] = slot
+        tree.axis[inner], tree.cut[inner], tree.child[inner] = axis, cut, pair
+        slot = top
