@@ -11,7 +11,7 @@ from explorer.model.arrays import Flags, Floats
 _NEARLY = 1e-6
 _SURE = 0.7
 """A column with this much of the next unit is rounded up."""
-_SHARE = 25
+_SHARE, _HURRIED_SHARE = 25, 4
 """Each step fixes at least one in so many of the paths still open."""
 
 
@@ -42,12 +42,13 @@ class Dive:
         """The rows that the fixed columns fill."""
         return np.asarray(self._pool.activity(self.fixed) >= self._upper)
 
-    def descend(self, counts: Mapping[int, float]) -> bool:
+    def descend(self, counts: Mapping[int, float], hurried: bool) -> bool:
         """Fix more columns. False if none can be."""
         fixed = dict(self.fixed)
         room = self._upper - self._pool.activity(fixed)
         fraction = {n: count % 1 for n, count in counts.items() if _NEARLY < count % 1 < 1 - _NEARLY}
-        wanted = 1 if self._careful else math.ceil(sum(fraction.values()) / _SHARE)
+        share = _HURRIED_SHARE if hurried else _SHARE
+        wanted = 1 if self._careful else math.ceil(sum(fraction.values()) / share)
         chosen: list[int] = []
         for number in sorted(fraction.keys() - self._barred, key=lambda n: (-round(fraction[n], 6), n)):
             if len(chosen) >= wanted and (self._careful or fraction[number] < _SURE):

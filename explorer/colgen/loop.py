@@ -140,14 +140,17 @@ class Generation:
                 self._state.consider(counts)
                 return
             before = optimum.objective if optimum else -math.inf
-            if not (optimum and not optimum.unmet and dive.descend(optimum.counts)) and not dive.retreat():
+            # A rough solution is better than a good one that the time limit cuts off.
+            hurried = self._halt.left < self._halt.seconds
+            descended = optimum and not optimum.unmet and dive.descend(optimum.counts, hurried)
+            if not (descended or dive.retreat()):
                 return
-            self._master.fix(dive.fixed)
             used_up, pricings = dive.used_up(), 0
+            self._master.fix(dive.fixed, used_up)
             while (optimum := self._solve_master()) and not self._halt.reason():
                 pricings += 1
-                settled = pricings > _PRICINGS or bounds.meets(optimum.objective, before, self._master.unit)
-                if settled and not optimum.unmet:
+                recovered = bounds.meets(optimum.objective, before, self._master.unit)
+                if (recovered or pricings > (1 if hurried else _PRICINGS)) and not optimum.unmet:
                     break
                 if not (yield from self._price("dive", optimum, np.where(used_up, -np.inf, optimum.duals))):
                     break

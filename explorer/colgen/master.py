@@ -9,7 +9,7 @@ from highspy import HighsModelStatus
 from explorer.colgen import highs
 from explorer.colgen.columns import Matrix, Pool
 from explorer.colgen.halt import Halt
-from explorer.model.arrays import Floats
+from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import ExplorerError, InputError
 
 ZERO = 1e-7
@@ -35,7 +35,6 @@ class Master:
         self._highs = highs.with_rows(problem, halt, presolve="off")
         self._scale = 1 / self.unit
         self._fixed: Mapping[int, float] = {}
-        self._strategy = _PRIMAL
         self._surplus = np.empty(0, np.int32)
         self.numbers: list[int] = []
         """The pool's columns that the LP holds, after the artificial ones."""
@@ -66,7 +65,7 @@ class Master:
         self._set_costs(0.0, 1.0, self._most)
 
     def _set_costs(self, scale: float, artificial: float, most: Floats | float) -> None:
-        self._scale, count = scale, len(self._short)
+        self._scale, self._dropped_at, count = scale, np.inf, len(self._short)
         costs = [artificial] * count + [self._pool.columns[number].cost * scale for number in self.numbers]
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), np.array(costs))
         self._highs.changeColsBounds(
@@ -83,11 +82,15 @@ class Master:
             self.numbers += new
         return len(new)
 
-    def fix(self, least: Mapping[int, float]) -> None:
-        """Use these columns at least so often, in place of those fixed before."""
-        self._surplus = np.empty(0, np.int32)
+    def fix(self, least: Mapping[int, float], used_up: Flags) -> None:
+        """Use these columns at least so often, in place of those fixed before. They fill `used_up`."""
+        full, columns = set(np.flatnonzero(used_up).tolist()), self._pool.columns
+        # The other columns of those rows must be 0, and would only draw degenerate pivots.
+        useless = [n not in least and not full.isdisjoint(columns[n].terms) for n in self.numbers]
+        self._surplus = np.flatnonzero(useless).astype(np.int32)
+        self._drop_surplus()
         self.add(least)
-        self._fixed, self._strategy = least, _DUAL
+        self._fixed, self._dropped_at = least, np.inf
         count, lower = len(self.numbers), np.array([least.get(number, 0.0) for number in self.numbers])
         positions = np.arange(count, dtype=np.int32) + len(self._short)
         self._highs.changeColsBounds(count, positions, lower, np.full(count, np.inf))
@@ -111,9 +114,8 @@ class Master:
         return self._optimum()
 
     def _run(self) -> HighsModelStatus:
-        # New columns leave the basis primal feasible, and new bounds leave it dual feasible.
-        self._highs.setOptionValue("simplex_strategy", self._strategy)
-        self._strategy = _PRIMAL
+        # New columns leave the basis primal feasible.
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL)
         self._highs.run()
         if self._highs.getModelStatus() not in (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt):
             # The verdict may come from a basis gone bad, so ask again from scratch.
@@ -127,7 +129,10 @@ class Master:
         unit = self.unit if self._scale else 1.0
         values, reduced = np.array(solution.col_value), np.array(solution.col_dual)[first:]
         used = np.flatnonzero(values > ZERO).tolist()
-        if len(reduced) > _ALLOWED * len(problem._rows) + 500:
+        objective, self._surplus = self._highs.getObjectiveValue(), np.empty(0, np.int32)
+        # While the objective stands still, dropped columns could come and go for ever.
+        if len(reduced) > _ALLOWED * len(problem._rows) + 500 and objective < self._dropped_at - ZERO:
+            self._dropped_at = objective
             dearest = np.argsort(reduced, kind="stable")[_KEPT * len(problem._rows) + 300 :]
             idle = (reduced[dearest] > 10 * ZERO) & (values[first:][dearest] <= ZERO)
             self._surplus = np.sort(dearest[idle]).astype(np.int32)
@@ -135,7 +140,7 @@ class Master:
         least = np.where(np.isinf(problem._upper), 0.0, -np.inf)
         most = np.where(np.isinf(problem._lower), 0.0, np.inf)
         return Optimum(
-            self._highs.getObjectiveValue() * unit,
+            objective * unit,
             np.clip(np.array(solution.row_dual) * unit, least, most),
             {self.numbers[at - first]: values.item(at) for at in used if at >= first},
             {self._short.item(at): values.item(at) for at in used if at < first},
