@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: demo test lint lock
+.PHONY: demo test lint benchmark lock
 
 demo: .venv/demo.stamp
 	$(BIN)/explorer demo
@@ -15,6 +15,11 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+benchmark: .venv/demo.stamp
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --requirement benchmarks/requirements.txt
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/overheads.py
 
 lock: $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv

@@ -1,15 +1,19 @@
-"""The oracle: exhaustive search over a document, in exact arithmetic and with no dominance."""
+"""The oracle: exhaustive search over a document, in whole millionths and with no dominance."""
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from operator import ge
+
+import networkx as nx
 
 MILLION = 10**6
 
 
+@cache
 def exact(number):
-    return math.inf if number is None else Fraction(str(number))
+    return math.inf if number is None else round(Fraction(str(number)) * MILLION)
 
 
 def window(document, node, resource):
@@ -20,8 +24,8 @@ def window(document, node, resource):
 def image(use, value):
     """The value at the head before waiting, or None where the arc is closed."""
     if callable(use):
-        result = use(float(value))
-        return None if result == math.inf else Fraction(round(result * MILLION), MILLION)
+        result = use(value / MILLION)
+        return None if result == math.inf else exact(result)
     if not isinstance(use, dict):
         return value + exact(use)
     if "reset" in use:
@@ -31,7 +35,7 @@ def image(use, value):
         return points[0][1]
     for (x0, y0), (x1, y1) in pairwise(points):
         if value <= x1:
-            return Fraction(math.ceil((y0 + (value - x0) * (y1 - y0) / (x1 - x0)) * MILLION), MILLION)
+            return y0 + math.ceil(Fraction((value - x0) * (y1 - y0), x1 - x0))
     return None
 
 
@@ -51,54 +55,50 @@ def step(document, arc, values):
     return tuple(after)
 
 
+def use_of(arc, name):
+    return exact(arc.get("use", {}).get(name, 0))
+
+
 class Endless(Exception):
     """The states do not run out."""
 
 
-def optimum(document, dead_ends=False):
-    """Least cost: inf with no path, -inf if a cycle on one (with `dead_ends`, anywhere) pays for ever."""
+def states(document):
+    """The graph of every state that a path can be in, from "start" to "end"."""
     minimums = {name: exact(least) for name, least in document.get("at_least", {}).items()}
     visited = frozenset([document["source"]] if document.get("elementary") else [])
-    first = (document["source"], start(document), (0,) * len(minimums), visited)
-    moves, stack = {}, [first]
+    stack = [(document["source"], start(document), (0,) * len(minimums), visited)]
+    graph = nx.MultiDiGraph([("start", stack[0], {"weight": 0})])
+    graph.add_node("end")
     while stack:
         node, values, totals, visited = state = stack.pop()
-        if state in moves:
-            continue
-        if len(moves) > 3000:
+        if len(graph) > 3000:
             raise Endless
-        moves[state] = []
-        for arc in document["arcs"] if node != document["sink"] else ():
+        if node == document["sink"]:
+            if all(map(ge, totals, minimums.values())):
+                graph.add_edge(state, "end", weight=0)
+            continue
+        for arc in document["arcs"]:
             if arc["tail"] == node and arc["head"] not in visited:
                 after = step(document, arc, values)
                 if after is not None:
-                    sums = (
-                        t + exact(arc.get("use", {}).get(name, 0))
-                        for t, name in zip(totals, minimums, strict=True)
-                    )
-                    reached = (arc["head"], after, tuple(sums), visited and visited | {arc["head"]})
-                    moves[state].append((reached, exact(arc["cost"])))
-                    stack.append(reached)
-    ends = {
-        state for state in moves if state[0] == document["sink"] and all(map(ge, state[2], minimums.values()))
-    }
-    useful, count = set(moves if dead_ends else ends), None
-    while count != len(useful):
-        count = len(useful)
-        useful |= {
-            state for state, onward in reversed(moves.items()) if any(to in useful for to, _ in onward)
-        }
-    costs, changed = {first: (0, 0)}, {first: None}
-    while changed:
-        current, changed = changed, {}
-        for state in current:
-            cost, length = costs[state]
-            if length > len(moves):
-                return -math.inf
-            for reached, more in moves[state]:
-                if reached in useful and (reached not in costs or cost + more < costs[reached][0]):
-                    costs[reached], changed[reached] = (cost + more, length + 1), None
-    return float(min((costs[state][0] for state in ends), default=math.inf))
+                    sums = tuple(t + use_of(arc, name) for t, name in zip(totals, minimums, strict=True))
+                    reached = (arc["head"], after, sums, visited and visited | {arc["head"]})
+                    if reached not in graph:
+                        stack.append(reached)
+                    graph.add_edge(state, reached, weight=exact(arc["cost"]))
+    return graph
+
+
+def optimum(document, dead_ends=False):
+    """inf with no path; -inf if a cycle on a path (with `dead_ends`, anywhere) pays for ever."""
+    graph = states(document)
+    if not dead_ends:
+        graph.remove_nodes_from(set(graph) - nx.ancestors(graph, "end") - {"start", "end"})
+    try:
+        return nx.single_source_bellman_ford_path_length(graph, "start").get("end", math.inf) / MILLION
+    except nx.NetworkXUnbounded:
+        return -math.inf
 
 
 def replay(document, path):
@@ -113,10 +113,9 @@ def replay(document, path):
     for arc in arcs:
         values.append(step(document, arc, values[-1]))
         assert values[-1] is not None
-    assert path.resources == [
-        dict(zip(document["resources"], map(float, row), strict=True)) for row in values
-    ]
+    names = document["resources"]
+    assert path.resources == [{name: row[r] / MILLION for r, name in enumerate(names)} for row in values]
     if document.get("elementary"):
         assert len(set(path.nodes)) == len(path.nodes)
     for name, least in document.get("at_least", {}).items():
-        assert sum(exact(arc.get("use", {}).get(name, 0)) for arc in arcs) >= exact(least)
+        assert sum(use_of(arc, name) for arc in arcs) >= exact(least)

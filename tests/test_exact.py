@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 from exhaustive import Endless, optimum, replay
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from networks import MODELS, any_models, network, networks
 
@@ -35,10 +35,11 @@ def cost_of(result):
 def bounded_optimum(document):
     """Leaves out the networks with a cycle that pays for ever."""
     try:
-        assume(optimum(document, dead_ends=True) > -math.inf)
+        best = optimum(document, dead_ends=True)
     except Endless:
-        assume(False)
-    return optimum(document)
+        reject()
+    assume(best > -math.inf)
+    return best
 
 
 def searched(document, instance, algorithm, options, best):
@@ -192,7 +193,10 @@ def test_a_cycle_that_pays_for_ever_is_refused(document, position):
     document["arcs"].append(
         {"tail": arc["head"], "head": arc["tail"], "cost": -arc["cost"] - 1, "use": undone}
     )
-    assume(optimum(document) == -math.inf)
+    try:
+        assume(optimum(document) == -math.inf)
+    except Endless:
+        reject()
     for algorithm, options in EXACT:
         with pytest.raises(explorer.InputError, match="lowers the cost for ever"):
             explorer.solve(from_document(document), algorithm, **options)

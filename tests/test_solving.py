@@ -207,3 +207,10 @@ def test_each_kernel_is_compiled_for_one_signature(teaching):
     compiled = [each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)]
     counts = {each.__name__: len(each.signatures) for each in compiled if each.targetoptions.get("nogil")}
     assert counts["mark"] == max(counts.values()) == 1
+
+
+def test_the_python_page_runs(tmp_path, monkeypatch, capsys):
+    page = (FIXTURES.parent / "docs" / "python.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(page.partition("```python\n")[2].partition("```")[0], {})
+    assert capsys.readouterr().out == "0 None 1\n1 6.0 0\n"

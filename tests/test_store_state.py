@@ -152,7 +152,7 @@ def assert_entries(found, state, document):
         for name, before, after in zip(instance.resources, vector(values), row[6], strict=False):
             use = document["arcs"][arc].get("use", {}).get(name, 0)
             image = exhaustive.image(use, exhaustive.exact(before))
-            assert after == (
+            assert (None if after is None else after * exhaustive.MILLION) == (
                 None if image is None else max(image, exhaustive.window(document, head, name)[0])
             )
 

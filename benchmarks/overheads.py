@@ -1,0 +1,134 @@
+"""Time what surrounds a solve: new costs, the trace, whole commands, the first path, and ten times the arcs."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import click
+import numpy as np
+import pricing
+from peers import Timing, time_one
+
+import explorer
+from explorer.formats import dumps
+from explorer.model.options import Options
+from explorer.solvers import Search
+
+TEACHING = Path(__file__).resolve().parent.parent / "fixtures" / "teaching.json"
+Rows = Iterator[tuple[str, str]]
+
+
+def seconds(action: Callable[[], object], repeats: int = 5) -> float:
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - began)
+    return median(times)
+
+
+def network(name: str) -> explorer.Instance:
+    return explorer.Instance.from_arrays(**pricing.arrays(name))
+
+
+def repricing(_: Path) -> Rows:
+    instance = network("windows-350k")
+    for algorithm in ("auto", "adbs-l"):
+        yield _repricing(instance, algorithm)
+
+
+def _repricing(instance: explorer.Instance, algorithm: str) -> tuple[str, str]:
+    pairs = [
+        (
+            seconds(lambda: explorer.solve(instance, algorithm), 1),
+            seconds(lambda: explorer.solve(instance.with_costs(instance.cost), algorithm), 1),
+        )
+        for _ in range(41)
+    ]
+    plain, repriced = np.median(pairs, axis=0)
+    return (
+        f"`with_costs` and `{algorithm}` again, windows-350k",
+        f"{repriced / plain - 1:+.0%} on {plain:.3g} s",
+    )
+
+
+def tracing(folder: Path) -> Rows:
+    instance, stores = network("windows-350k"), (folder / f"trace-{n}.duckdb" for n in range(9))
+    plain = seconds(lambda: explorer.solve(instance))
+    stored = seconds(lambda: explorer.solve(instance.with_costs(instance.cost), store=next(stores)))
+    yield "a full trace of windows-350k into a new database", f"{stored - plain:.2f} s on top"
+
+
+def first_path(_: Path) -> Rows:
+    for algorithm in ("auto", "adbs-l"):
+        times = [next(explorer.iterate(network("tight-75k"), algorithm)) for _ in range(3)]
+        assert all(each.best for each in times)
+        yield (
+            f"the first iteration of `{algorithm}` on tight-75k, with a path",
+            f"{median(t.seconds for t in times):.2g} s",
+        )
+
+
+def scaling(folder: Path) -> Rows:
+    for name in ("windows-350k", "windows-3500k"):
+        arrays = pricing.arrays(name)
+        instance = explorer.Instance.from_arrays(**arrays)
+        (record,) = Search(instance, Options.of("apd"), "full")
+        assert record.changes and record.changes.labels
+        extensions = np.bincount(instance.tail)[record.changes.labels.node[record.changes.extended]].sum()
+        np.savez(folder / "network.npz", **arrays)
+        timing = time_one("apd", folder / "network.npz", 7, 120)
+        assert isinstance(timing, Timing), timing
+        yield (
+            f"`apd` on {len(instance.tail):,} arcs, {extensions:,} extensions",
+            f"{timing.solve / extensions * 1e9:.2g} ns and {timing.mib * 2**20 / extensions:.2g} bytes each",
+        )
+
+
+def commands(folder: Path) -> Rows:
+    def command(*arguments: Any, repeats: int = 5, **variables: str) -> str:
+        line = [sys.executable, "-m", "explorer", *map(str, arguments)]
+        environment = os.environ | variables
+        taken = seconds(
+            lambda: subprocess.run(line, cwd=folder, env=environment, check=True, capture_output=True),
+            repeats,
+        )
+        return f"{taken:.2g} s"
+
+    yield (
+        "the first `solve` ever, compiling",
+        command("solve", TEACHING, repeats=1, NUMBA_CACHE_DIR=str(folder)),
+    )
+    yield "a small `solve`", command("solve", TEACHING)
+    yield "`--help`", command("--help")
+    yield "`runs`", command("runs")
+    yield "`sql`", command("sql", "FROM iterations")
+    for name in ("windows-75k", "windows-350k"):
+        (folder / f"{name}.json").write_text(dumps(network(name)), encoding="utf-8")
+        database = ("--db", f"{name}.duckdb")
+        yield f"`solve {name}.json`, stored in full", command("solve", f"{name}.json", *database, repeats=1)
+        yield f"`check` of {name}", command("check", 1, *database, repeats=1)
+        yield f"`report` of {name}", command("report", 1, *database, repeats=1)
+
+
+PARTS = {part.__name__: part for part in (repricing, tracing, first_path, scaling, commands)}
+
+
+@click.command(help=__doc__)
+@click.option("--part", "parts", type=click.Choice(PARTS), multiple=True, default=tuple(PARTS))
+def main(parts: tuple[str, ...]) -> None:
+    click.echo("| work | measured |\n|---|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        for part in parts:
+            for work, measured in PARTS[part](Path(folder)):
+                click.echo(f"| {work} | {measured} |")
+
+
+if __name__ == "__main__":
+    main()
