@@ -16,7 +16,7 @@ from pricing import arrays
 from explorer import Instance
 from explorer.formats import dumps
 
-LABELS = 1_000_000
+LABELS = 500_000
 
 
 def timed(files: list[Path], workers: int, db: Path, labels: int = LABELS) -> float:
