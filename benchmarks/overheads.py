@@ -1,4 +1,4 @@
-"""Time what surrounds a solve: new costs, the trace, whole commands, the first path, and ten times the arcs."""
+"""Time new costs, the trace, the first path, ten times the arcs, and whole commands."""
 
 import os
 import subprocess

@@ -74,9 +74,8 @@ class Options:
         for name, value in self.given().items():
             if not applies(name, self.algorithm, self.bound_filter):
                 also = ", and adbs-d with --bound-filter" if name in _FILTERED else ""
-                raise InputError(
-                    f"{flag(name)} does not apply to {self.algorithm}; it is for {listing(_APPLIES[name])}{also}"
-                )
+                others = listing(_APPLIES[name]) + also
+                raise InputError(f"{flag(name)} does not apply to {self.algorithm}; it is for {others}")
             object.__setattr__(self, name, _checked(name, value))
 
     def given(self) -> dict[str, Any]:

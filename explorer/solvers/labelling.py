@@ -45,7 +45,8 @@ def no_cells(width: int) -> Cells:
     table, flags = np.empty((0, width), np.int64), np.empty(0, np.bool_)
     kinds: dict[str, Array] = dict.fromkeys(Cells._fields, _INTS)
     kinds |= dict.fromkeys(("value", "bound", "onward", "least"), _FLOATS)
-    return Cells(**kinds | {"lower": table, "corner": table, "due": flags})
+    kinds.update(lower=table, corner=table, due=flags)
+    return Cells(**kinds)
 
 
 _NO_CELLS = no_cells(1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.model.arrays import Fixed
-from explorer.solvers.kernels.jit import step
+from explorer.solvers.kernels.jit import step, word
 from explorer.solvers.kernels.layout import Arcs, Cells, Guide, Keys, Labels, Network, Run, Sets, Tree
 from explorer.solvers.kernels.maps import backward
 from explorer.solvers.kernels.sets import cheapest_under
@@ -33,7 +33,7 @@ def mark_cells(labels: Labels, sets: Sets, keys: Keys, cells: Cells, tree: Tree,
     before, cell = -1, tree.head[node]
     while cell >= 0:
         if cells.slot[cell] >= 0:
-            set_mark(labels, sets, keys, cells, run, cell)
+            set_mark(labels, sets, keys, cells, run, word(cell))
             before = cell
         elif before < 0:
             tree.head[node] = cells.next[cell]

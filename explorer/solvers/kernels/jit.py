@@ -6,10 +6,12 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import event
 
@@ -19,6 +21,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Without Numba's runtime there is no reference counting, which would dominate the inner loops.
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+word = cast(Callable[[Any], int], np.int64)
+"""Widens a number from a narrow array; a step is compiled again for each type that it is called with."""
 
 
 def _cache_folder() -> str | None:
@@ -58,15 +63,11 @@ def kernel(function: F) -> F:
         compiled = numba.njit(cache=_FOLDER is not None, nogil=True, **_FLAGS)(function)
     finally:
         numba.config.CACHE_DIR = theirs
-    save = compiled._cache.save_overload
-
-    def save_if_possible(*overload: object) -> None:
-        try:
-            save(*overload)
-        except OSError:
-            return  # A full disk costs the next process a compilation, not this one its answer.
-
-    compiled._cache.save_overload = save_if_possible
+    # A full disk should cost the next process a compilation, not this one its answer.
+    compiled._cache.save_overload = _tolerant(compiled._cache.save_overload)
+    # Numba calls these only until it knows the arguments' types and has the code for them.
+    compiled.typeof_pyval = _timed(compiled.typeof_pyval)
+    compiled._compile_for_args = _timed(compiled._compile_for_args)
     return cast(F, compiled)
 
 
@@ -76,8 +77,6 @@ def step(function: F) -> F:
 
 
 class _Loading(threading.local):
-    depth = 0
-    began = 0.0
     seconds = 0.0
 
 
@@ -89,16 +88,23 @@ def loading_seconds() -> float:
     return _loading.seconds
 
 
-class _Timer(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: Any) -> None:
-        if not _loading.depth:
-            _loading.began = time.perf_counter()
-        _loading.depth += 1
+def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
+    def call(*arguments: Any) -> Any:
+        before, began = _loading.seconds, time.perf_counter()
+        try:
+            return method(*arguments)
+        finally:
+            _loading.seconds = before + time.perf_counter() - began
 
-    def on_end(self, _: Any) -> None:
-        _loading.depth -= 1
-        if not _loading.depth:
-            _loading.seconds += time.perf_counter() - _loading.began
+    return call
+
+
+def _tolerant(method: Callable[..., Any]) -> Callable[..., None]:
+    def call(*arguments: Any) -> None:
+        with suppress(OSError):
+            method(*arguments)
+
+    return call
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -118,5 +124,4 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         """Nothing to add."""
 
 
-event.register("numba:compiler_lock", _Timer())
 event.register("numba:compile", _Announcer())

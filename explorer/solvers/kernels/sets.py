@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.model.arrays import Fixed
 from explorer.solvers.kernels.intrinsics import move_within
-from explorer.solvers.kernels.jit import step
+from explorer.solvers.kernels.jit import step, word
 from explorer.solvers.kernels.layout import Keys, Labels, Run, Sets
 
 _BLOCK = 16
@@ -44,7 +44,7 @@ def _any_over(sets: Sets, keys: Keys, first: int, key: int) -> bool:
 @step
 def after_cost(sets: Sets, node: int, cost: float) -> int:
     """The position of the node's first label that is dearer than `cost`."""
-    at, size = sets.first[node], np.int64(sets.size[node])
+    at, size = sets.first[node], word(sets.size[node])
     while size > 1:
         half = size >> 1
         at += half * (sets.cost[np.uint64(at + half - 1)] <= cost)
@@ -165,7 +165,7 @@ def insert(labels: Labels, sets: Sets, keys: Keys, run: Run, label: int, key: in
     """Add an undominated label to its set, and remove those that it dominates."""
     node, cost, values = run.node, labels.cost[label], labels.resources[label]
     if sets.size[node] == sets.room[node]:
-        relocate(sets, run, node, sets.size[node], sets.size[node])
+        relocate(sets, run, node, word(sets.size[node]), word(sets.size[node]))
     first, place = sets.first[node], after_cost(sets, node, cost)
     while place > first and sets.cost[place - 1] == cost:
         place -= 1

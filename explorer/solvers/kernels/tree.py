@@ -1,20 +1,18 @@
 """The k-d trees that find the cell around a point."""
 
-import numpy as np
-
 from explorer.model.arrays import Fixed
-from explorer.solvers.kernels.jit import step
+from explorer.solvers.kernels.jit import step, word
 from explorer.solvers.kernels.layout import Cells, Run, Tree
 
 
 @step
 def locate(tree: Tree, run: Run, node: int, point: Fixed) -> int:
-    slot, depth = np.int64(node), 0
+    slot, depth = word(node), 0
     while tree.axis[slot] >= 0:
         slot = tree.child[slot] + (point[tree.axis[slot]] > tree.cut[slot])
         depth += 1
     run.work += depth
-    return int(tree.child[slot])
+    return word(tree.child[slot])
 
 
 @step
@@ -27,7 +25,7 @@ def _priority(cut: int) -> int:
 @step
 def rebalance(tree: Tree, cells: Cells, node: int, point: Fixed) -> None:
     """Lift the newest cut above the point's leaf as in a treap, past cuts on the same resource."""
-    slot = np.int64(node)
+    slot = word(node)
     while tree.axis[slot] >= 0:
         below = tree.child[slot] + (point[tree.axis[slot]] > tree.cut[slot])
         tree.up[below], slot = slot, below
