@@ -7,7 +7,8 @@ it AS (FROM others WHERE label = getvariable('label')),
 events AS (
     SELECT born AS iteration, 1 AS step, 'born' AS event, node, cost, resources, parent AS other FROM it
     UNION ALL
-    SELECT dominated, 2, 'dominated another', node, cost, resources, label FROM others WHERE dominated_by = getvariable('label')
+    SELECT dominated, 2, 'dominated another', node, cost, resources, label FROM others
+    WHERE dominated_by = getvariable('label')
     UNION ALL
     SELECT marked, 3, 'marked', node, cost, resources, NULL FROM it
     UNION ALL

@@ -5,14 +5,18 @@
 -- Needs: trace
 WITH RECURSIVE
 history AS MATERIALIZED (FROM labels WHERE run = getvariable('run')),
-causes AS MATERIALIZED (SELECT entry, node, cell, parent FROM entries WHERE run = getvariable('run') AND outcome = 'split'),
+causes AS MATERIALIZED (
+    SELECT entry, node, cell, parent FROM entries WHERE run = getvariable('run') AND outcome = 'split'
+),
 -- One part of a split cell keeps its corner, so a corner is owed to the oldest cell that has it.
 corners AS MATERIALIZED (
-    SELECT cell, round, node, upper, since, split, first_value(entry) OVER (PARTITION BY round, node, upper ORDER BY cell) AS entry
+    SELECT cell, round, node, upper, since, split,
+           first_value(entry) OVER (PARTITION BY round, node, upper ORDER BY cell) AS entry
     FROM cells WHERE run = getvariable('run')
 ),
 answer AS MATERIALIZED (
-    SELECT p.arcs, i.round FROM paths p JOIN iterations i USING (run, iteration) WHERE run = getvariable('run') AND rank = 1
+    SELECT p.arcs, i.round FROM paths p JOIN iterations i USING (run, iteration)
+    WHERE run = getvariable('run') AND rank = 1
 ),
 path(label, step) AS (
     SELECT label, 1 FROM history JOIN answer USING (round) WHERE parent IS NULL
@@ -23,7 +27,8 @@ path(label, step) AS (
 above AS MATERIALIZED (
     SELECT l.label, l.node, l.round, l.cost, l.extended, c.cell, c.upper, c.entry
     FROM path JOIN history l USING (label)
-    JOIN corners c ON c.round = l.round AND c.node = l.node AND l.extended BETWEEN c.since AND coalesce(c.split, l.extended)
+    JOIN corners c ON c.round = l.round AND c.node = l.node
+        AND l.extended BETWEEN c.since AND coalesce(c.split, l.extended)
     WHERE len(list_filter(l.resources, lambda v, r: v > c.upper[r])) = 0
 ),
 held AS (

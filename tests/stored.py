@@ -6,7 +6,6 @@ import math
 import shlex
 import shutil
 import tempfile
-from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -85,13 +84,18 @@ def database():
     return path
 
 
-@contextmanager
+def corrupt(connection, name, sql):
+    """`{run}` in `sql` is the named run's number."""
+    for statement in sql.replace("{run}", str(RUN[name])).split(";"):
+        assert connection.execute(statement).fetchone()[0], f"this changed nothing: {statement}"
+
+
 def corrupted(folder, name, sql):
-    """A connection to a copy in which `sql` has changed rows; `{run}` in it is the named run's number."""
-    with duckdb.connect(shutil.copy(database(), folder / "copy.duckdb"), config={"threads": 1}) as connection:
-        for statement in sql.replace("{run}", str(RUN[name])).split(";"):
-            assert connection.execute(statement).fetchone()[0], f"this changed nothing: {statement}"
-        yield connection
+    """The path of a corrupted copy."""
+    path = shutil.copy(database(), folder / "copy.duckdb")
+    with duckdb.connect(path) as connection:
+        corrupt(connection, name, sql)
+    return path
 
 
 def command(line, code=0, db=None, **settings):

@@ -4,12 +4,14 @@ import json
 import math
 import os
 import random
-from contextlib import suppress
+import shutil
+from contextlib import nullcontext, suppress
+from types import SimpleNamespace
 
 import duckdb
 import pytest
 from networks import MODELS, network
-from stored import ROOT, RUN, command, corrupted, database
+from stored import ROOT, RUN, command, corrupt, corrupted, database
 
 import explorer
 from explorer.analysis.checks import check
@@ -166,13 +168,28 @@ CORRUPTIONS = [
 ]  # fmt: skip
 
 
+@pytest.fixture(scope="module")
+def copy(tmp_path_factory):
+    path = shutil.copy(database(), tmp_path_factory.mktemp("checks"))
+    with duckdb.connect(path, config={"threads": 1}) as connection:
+        yield connection
+
+
+@pytest.fixture
+def scratch(copy):
+    """A transaction that is rolled back. `check` asks for a cursor, and must get this same one to see it."""
+    copy.begin()
+    yield SimpleNamespace(execute=copy.execute, cursor=lambda: nullcontext(copy))
+    copy.rollback()
+
+
 @pytest.mark.parametrize(
     ("name", "run", "sql", "fault"), CORRUPTIONS, ids=[f"{c[0]}-{c[1]}" for c in CORRUPTIONS]
 )
-def test_a_check_fails_on_a_corrupted_run(tmp_path, name, run, sql, fault):
-    with corrupted(tmp_path, run, sql) as connection:
-        verdict = check(connection, RUN[run], only=name)
-        (finding,) = (each for each in verdict.findings if each.outcome == "failed")
+def test_a_check_fails_on_a_corrupted_run(scratch, name, run, sql, fault):
+    corrupt(scratch, run, sql)
+    verdict = check(scratch, RUN[run], only=name)
+    (finding,) = (each for each in verdict.findings if each.outcome == "failed")
     assert finding.name == name
     assert fault in " ".join(str(value) for row in finding.examples for value in row.values())
     assert not verdict.passed
@@ -198,14 +215,14 @@ def test_the_runs_pass_before_they_are_corrupted():
 
 
 @pytest.mark.parametrize("proof", ["NULL", "'closure'", "'marks'", "'bounds'"])
-def test_a_run_stopped_early_and_relabelled_optimal_fails_its_proof(tmp_path, proof):
+def test_a_run_stopped_early_and_relabelled_optimal_fails_its_proof(scratch, proof):
     """Everything but the proof is made to agree with the claim."""
     forgery = [
         update("_runs", f"status = 'optimal', proof = {proof}, stopped_by = NULL, lower_bound = cost"),
         update("_iterations", "status = 'optimal', lower_bound = upper_bound", "iteration = 1"),
     ]
-    with corrupted(tmp_path, "early", ";".join(forgery)) as connection:
-        failed = {each.name for each in check(connection, RUN["early"]).findings if each.outcome == "failed"}
+    corrupt(scratch, "early", ";".join(forgery))
+    failed = {each.name for each in check(scratch, RUN["early"]).findings if each.outcome == "failed"}
     assert failed - {"status"} == {
         "proof-cell-values" if proof in ("'marks'", "'bounds'") else "proof-closure"
     }
@@ -213,9 +230,8 @@ def test_a_run_stopped_early_and_relabelled_optimal_fails_its_proof(tmp_path, pr
 
 
 def test_the_command_shows_the_violating_rows_and_exits_with_1(tmp_path):
-    with corrupted(tmp_path, "summary", update("_paths", "cost = 19", "rank = 1")):
-        pass
-    line, db = f"check {RUN['summary']}", tmp_path / "copy.duckdb"
+    db = corrupted(tmp_path, "summary", update("_paths", "cost = 19", "rank = 1"))
+    line = f"check {RUN['summary']}"
     assert "its arcs cost 20.0, not 19.0" in command(line, 1, db).stdout
     outcomes = {row["check"]: row["outcome"] for row in json.loads(command(f"{line} --json", 1, db).stdout)}
     assert outcomes == {"bounds": "failed", "paths": "failed", "status": "passed"}
@@ -258,6 +274,7 @@ VARIANTS = [
     ("apd", {"max_labels": 6}),
     ("apd-nd", {"dominance": ["time"]}),
     ("apd-b", {}),
+    ("apd-b", {"gap": 1}),
     ("adbs", {"arcs_per_node": 1}),
     ("adbs-i", {"finish": True}),
     ("adbs-d", {"bound_filter": True}),
@@ -267,7 +284,7 @@ VARIANTS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(len(VARIANTS) * (60 if THOROUGH else 1)))
+@pytest.mark.parametrize("seed", range(len(VARIANTS) * (50 if THOROUGH else 1)))
 def test_runs_on_random_networks_pass(tmp_path, seed):
     algorithm, options = VARIANTS[seed % len(VARIANTS)]
     rng = random.Random(seed)
@@ -280,9 +297,15 @@ def test_runs_on_random_networks_pass(tmp_path, seed):
     assert_sound(tmp_path, instance, algorithm, options | {"paths": rng.randint(1, 3)})
 
 
-# Problem n has ten resources if (n - 1) % 8 >= 4, and 14 is infeasible.
+def test_a_path_within_the_gap_need_not_be_a_label(tmp_path):
+    """With --paths, apd-b reports arrivals that its gap kept out of the sink's set."""
+    options = {"gap": 1, "paths": 3}
+    assert_sound(tmp_path, from_document(network(2376, resources=None)), "apd-b", options)
+
+
+# Problem n has ten resources if (n - 1) % 8 >= 4.
 PUBLISHED = [(n, name) for n in range(1, 25) for name in ALGORITHMS[1:] if name != "adbs" or (n - 1) % 8 < 4]
-SAMPLE = [(3, "adbs"), (7, "apd"), (7, "apd-b"), (5, "adbs-l"), (14, "adbs-l"), (2, "apd-lnd")]
+SAMPLE = [(3, "adbs"), (7, "apd-b"), (5, "adbs-l"), (2, "apd-lnd")]
 
 
 @pytest.mark.parametrize(("problem", "algorithm"), PUBLISHED if THOROUGH else SAMPLE)

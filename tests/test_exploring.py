@@ -163,9 +163,7 @@ def test_solving_again_gives_the_same_run(name):
     ],
 )
 def test_verify_names_the_first_difference(tmp_path, sql, words):
-    with corrupted(tmp_path, "apd", sql):
-        pass
-    assert words in command(f"replay {RUN['apd']} --verify", 1, tmp_path / "copy.duckdb").stdout
+    assert words in command(f"replay {RUN['apd']} --verify", 1, corrupted(tmp_path, "apd", sql)).stdout
 
 
 def test_verify_compares_an_interrupted_run_as_far_as_it_went(tmp_path):

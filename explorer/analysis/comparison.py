@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from explorer.analysis.lookup import Run, find_run
+from explorer.analysis.lookup import Run, find_run, resource_names
 from explorer.analysis.scripts import ask
 from explorer.analysis.wording import box, priced
 from explorer.model.errors import InputError
@@ -55,7 +55,8 @@ def parting(connection: Connection, runs: list[Run]) -> dict[str, Any] | None:
         if first["deed"] == "cuts":
             deed = f"has the cell {box(first['resources'], first['upper'])}"
         else:
-            deed = f"{first['deed']} label {first['id']} {priced(first['cost'], first['resources'])}"
+            names = resource_names(connection, runs[numbers.index(first["run"])])
+            deed = f"{first['deed']} label {first['id']} {priced(first['cost'], first['resources'], names)}"
         place = f"they part in iteration {first['iteration']} at node {first['node']}"
         how = f"{place}: run {first['run']} {deed}, and run {other} does not"
         return {"iteration": first["iteration"], "node": first["node"], "how": how}

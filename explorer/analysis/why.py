@@ -65,7 +65,7 @@ def why(
         fate = _infeasibility(own, found, steps, names, at_sink) or _answer(own, found, k, taken, nodes[-1])
         if not fate:
             lookup.require_trace(found)
-            fate = Inquiry(own, found, k, names).follow(labels, taken, at_sink)
+            fate = Inquiry(own, found, k, names).follow(labels, nodes, taken, at_sink)
 
     notes = []
     if any(len(each) > 1 for each in choices[: len(taken)]):

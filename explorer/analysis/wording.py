@@ -15,16 +15,12 @@ def number(value: float | Decimal | None, missing: str = "none") -> str:
     return f"{value + 0.0:.0f}" if value.is_integer() and abs(value) < 1e16 else f"{value:.12g}"
 
 
-def vector(values: Vector, missing: str = "closed") -> str:
-    return f"[{', '.join(number(value, missing) for value in values)}]"
-
-
-def priced(cost: float, resources: Vector, names: Sequence[str] = ()) -> str:
+def priced(cost: float, resources: Vector, names: Sequence[str]) -> str:
     """A label's values. Resources are named if they are few."""
-    if not resources or (names and len(resources) <= 3):
+    if len(resources) <= 3:
         terms = [f"{name} {number(value, 'closed')}" for name, value in zip(names, resources, strict=False)]
     else:
-        terms = [f"resources {vector(resources)}"]
+        terms = [f"resources [{', '.join(number(value, 'closed') for value in resources)}]"]
     return f"({', '.join([f'cost {number(cost)}', *terms])})"
 
 

@@ -24,6 +24,8 @@ def query(name: str | None, as_sql: bool, db: Path, form: Form, **parameters: An
     from explorer.store.reading import connect
 
     if name is None:
+        if as_sql or any(value is not None for value in parameters.values()):
+            raise click.UsageError("name a query; `explorer query` alone lists them")
         print_rows(*library.list_queries(), form)
         return
     found = library.find_query(name)

@@ -27,6 +27,7 @@ CREATE OR REPLACE TEMP MACRO never() AS 2147483647;
 CREATE OR REPLACE TEMP TABLE the_run AS
 SELECT r.*, i.source_id, i.sink_id, i.elementary,
        CASE WHEN r.status = 'infeasible' THEN 'inf'::DOUBLE ELSE r.cost END AS target,
+       coalesce((r.options::JSON ->> 'gap')::DOUBLE, 0) AS gap,
        r.algorithm LIKE 'adbs%' AS refines, r.algorithm IN ('apd-l', 'apd-lnd', 'ns') AS projects
 FROM _runs r LEFT JOIN _instances i USING (instance_id)
 WHERE r.run = getvariable('run');
@@ -45,8 +46,13 @@ CREATE OR REPLACE TEMP TABLE the_maps AS
 WITH samples AS (
     SELECT arc, resource, x, max(y) AS y FROM _samples WHERE run = getvariable('run') GROUP BY ALL
 ), treads AS (
-    SELECT arc, resource, x, y, lead(_plus(x, -0.000001), 1, _no_bound()) OVER (PARTITION BY arc, resource ORDER BY x) AS until
-    FROM (FROM samples UNION ALL SELECT arc, resource, -_no_bound(), -_no_bound() FROM _maps SEMI JOIN the_run USING (instance_id) WHERE x IS NULL)
+    SELECT arc, resource, x, y,
+           lead(_plus(x, -0.000001), 1, _no_bound()) OVER (PARTITION BY arc, resource ORDER BY x) AS until
+    FROM (
+        FROM samples
+        UNION ALL
+        SELECT arc, resource, -_no_bound(), -_no_bound() FROM _maps SEMI JOIN the_run USING (instance_id) WHERE x IS NULL
+    )
 ), stairs AS (
     SELECT arc, resource, flatten(list([x, until] ORDER BY x)) AS x, flatten(list([y, y] ORDER BY x)) AS y
     FROM treads WHERE y < _no_bound() GROUP BY ALL
@@ -57,7 +63,8 @@ WITH samples AS (
     GROUP BY arc
 )
 SELECT arc, callables,
-       list_transform(range(1, width + 1), lambda r: list_filter(maps, lambda m: m['resource'] = r)[1]['points']) AS maps
+       list_transform(range(1, width + 1),
+           lambda r: list_filter(maps, lambda m: m['resource'] = r)[1]['points']) AS maps
 FROM points, (SELECT count(*) AS width FROM the_resources);
 
 -- By round, with the uses of its hidden resources. No arc leaves the sink.

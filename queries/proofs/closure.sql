@@ -20,7 +20,8 @@ WITH kept AS MATERIALIZED (
     FROM (
         SELECT x.id, x.node_id, c.iteration, c.completion, e.target,
                coalesce(x.resources[c.resource], -_no_bound()) AS held,
-               x.cost + dot(c.multipliers, list_transform(x.resources, lambda v, r: v::DECIMAL(19,6) - e.sink_latest[r])) AS cost
+               x.cost + dot(c.multipliers,
+                   list_transform(x.resources, lambda v, r: v::DECIMAL(19,6) - e.sink_latest[r])) AS cost
         FROM feasible x, last_completions c, the_end e
     ) x
     ASOF LEFT JOIN stairs s

@@ -16,7 +16,8 @@ WITH arcs AS (
            min(value) OVER (PARTITION BY iteration, completion, node_id ORDER BY until DESC) AS value
     FROM last_steps
 )
-SELECT c.iteration, c.completion, NULL AS node, NULL AS arc, 'its multipliers or its resource are not admissible' AS fault
+SELECT c.iteration, c.completion, NULL AS node, NULL AS arc,
+       'its multipliers or its resource are not admissible' AS fault
 FROM last_completions c, the_end e, mapped_resources
 WHERE NOT admissible(c.multipliers, len(e.start),
           mapped || list_filter(range(1, len(e.start) + 1), lambda r: e.sink_latest[r] = _no_bound()))

@@ -14,7 +14,8 @@ WITH RECURSIVE own AS (
 ), walks(node_id, length) AS (
     -- A walk with as many arcs as there are nodes has a cycle. Only a floor that relies on `lost` needs to know.
     SELECT source_id, 0 FROM the_run
-    WHERE NOT elementary AND EXISTS (FROM minimums m, last_windows w WHERE lost > 0 AND w.lower[m.resource] > -999999999999)
+    WHERE NOT elementary
+      AND EXISTS (FROM minimums m, last_windows w WHERE lost > 0 AND w.lower[m.resource] > -999999999999)
     UNION
     SELECT head_id, length + 1 FROM walks JOIN last_arcs ON tail_id = node_id
     WHERE length < (SELECT count(*) FROM the_nodes)
@@ -31,7 +32,8 @@ WITH RECURSIVE own AS (
     UNION ALL
     SELECT NULL, NULL, 'the hidden resources are not those of the vectors'
     FROM the_end, own
-    WHERE range(width + 1, len(start) + 1) IS DISTINCT FROM (SELECT coalesce(list(resource ORDER BY resource), []) FROM hidden)
+    WHERE range(width + 1, len(start) + 1)
+        IS DISTINCT FROM (SELECT coalesce(list(resource ORDER BY resource), []) FROM hidden)
     UNION ALL
     SELECT w.node, h.resource, CASE
         WHEN h.kind = 'visits' THEN CASE

@@ -38,7 +38,8 @@ CREATE OR REPLACE TEMP VIEW last_steps AS FROM _completion_steps SEMI JOIN the_e
 -- One finite u >= 0 per resource, and 0 on those that may not be relaxed.
 CREATE OR REPLACE TEMP MACRO admissible(u, width, barred) AS coalesce(
     len(u) = width
-    AND len(list_filter(u, lambda v, r: (v = 0 OR (v > 0 AND isfinite(v) AND NOT list_contains(barred, r))) IS NOT TRUE)) = 0,
+    AND len(list_filter(u, lambda v, r:
+        (v = 0 OR (v > 0 AND isfinite(v) AND NOT list_contains(barred, r))) IS NOT TRUE)) = 0,
     false);
 
 CREATE OR REPLACE TEMP VIEW mapped_resources AS

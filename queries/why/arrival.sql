@@ -27,7 +27,8 @@ WITH it AS MATERIALIZED (
     ORDER BY d.gone > getvariable('iteration') DESC, d.weight, d.label
     LIMIT 1
 ), promises AS (
-    SELECT any_value(it.cost + dot(c.multipliers, list_transform(it.resources, lambda v, i: v::DECIMAL(19,6) - sink.latest[i])))
+    SELECT any_value(it.cost + dot(c.multipliers,
+           list_transform(it.resources, lambda v, i: v::DECIMAL(19,6) - sink.latest[i])))
            + coalesce(min(s.value) FILTER (c.resource IS NULL OR it.resources[c.resource] <= s.until), 'inf') AS promise
     FROM it CROSS JOIN the_run r
     JOIN the_windows sink ON sink.round = it.round AND sink.node_id = r.sink_id
@@ -36,7 +37,8 @@ WITH it AS MATERIALIZED (
         ON s.run = c.run AND s.iteration = c.iteration AND s.completion = c.completion AND s.node_id = it.node_id
     GROUP BY c.iteration, c.completion
 )
-SELECT node, cost, resources, weight + penalty AS weight, latest, useful, (FROM dominator) AS dominated_by,
-       (SELECT max(promise) FROM promises) AS promise, i.upper_bound, i.complete
-FROM it, penalty, the_iterations i
+SELECT node, it.cost, resources, weight + penalty AS weight, latest, useful, (FROM dominator) AS dominated_by,
+       (SELECT max(promise) FROM promises) AS promise, i.upper_bound, i.complete,
+       at_most(coalesce(i.upper_bound, 'inf') - gap, (SELECT max(promise) FROM promises)) AS hopeless
+FROM it, penalty, the_iterations i, the_run
 WHERE i.iteration = getvariable('at');

@@ -15,8 +15,10 @@ around AS MATERIALIZED (
 SELECT c.cell, _shown(c.lower) AS lower, _shown(c.upper) AS upper,
        (SELECT label FROM _marks m WHERE m.run = c.run AND m.cell = c.cell AND m.iteration <= getvariable('iteration')
         ORDER BY m.iteration DESC LIMIT 1) AS mark,
-       EXISTS (FROM _pending p WHERE p.run = c.run AND p.iteration = getvariable('iteration') AND p.label = getvariable('label')) AS pending,
-       EXISTS (FROM _cell_bounds b WHERE b.run = c.run AND b.round = c.round AND b.iteration <= getvariable('iteration') AND b.bound IS NOT NULL) AS filtered,
+       EXISTS (FROM _pending p WHERE p.run = c.run AND p.iteration = getvariable('iteration')
+           AND p.label = getvariable('label')) AS pending,
+       EXISTS (FROM _cell_bounds b WHERE b.run = c.run AND b.round = c.round
+           AND b.iteration <= getvariable('iteration') AND b.bound IS NOT NULL) AS filtered,
        coalesce(c.split = getvariable('iteration'), false) AS just_split,
        r.entry, r.iteration AS sweep, r.outcome, r.reduced_cost
 FROM around c LEFT JOIN refusal r ON true

@@ -14,11 +14,13 @@ WITH RECURSIVE options AS MATERIALIZED (
 ), walks AS (
     SELECT 0 AS step, true AS within, 0::DOUBLE AS cost, lower AS resources,
            list_transform(lower, lambda v: 0::DECIMAL(30,6)) AS totals, []::INTEGER[] AS arcs,
-           [{'node': node, 'arc': NULL::INTEGER, 'cost': 0::DOUBLE, 'resources': lower, 'upper': upper, 'callable': false}] AS trail
+           [{'node': node, 'arc': NULL::INTEGER, 'cost': 0::DOUBLE, 'resources': lower, 'upper': upper,
+               'callable': false}] AS trail
     FROM the_nodes JOIN the_run ON node_id = source_id
     UNION ALL
     SELECT step, _fits(resources, upper) AS inside, cost, resources, totals, list_append(arcs, arc),
-           list_append(trail, {'node': node, 'arc': arc, 'cost': cost, 'resources': resources, 'upper': upper, 'callable': callable})
+           list_append(trail, {'node': node, 'arc': arc, 'cost': cost, 'resources': resources, 'upper': upper,
+               'callable': callable})
     FROM (
         SELECT o.step, o.node, o.arc, o.upper, o.callable, w.arcs, w.trail, w.cost + o.cost AS cost,
                _extend(w.resources, o.use, o.maps, o.lower) AS resources,

@@ -1,6 +1,7 @@
 -- Every row is stored once, belongs to a stored iteration, refers to rows that exist, and has whole vectors.
 WITH events AS (
-    SELECT 'label' AS kind, run, round, iteration, label AS id, node_id, NULL AS label, NULL AS cell, [resources] AS vectors FROM _labels
+    SELECT 'label' AS kind, run, round, iteration, label AS id, node_id, NULL AS label, NULL AS cell,
+           [resources] AS vectors FROM _labels
     UNION ALL SELECT 'cell', run, round, iteration, cell, node_id, NULL, parent, [lower, upper] FROM _cells
     UNION ALL SELECT 'extension', run, round, iteration, label, NULL, label, NULL, [] FROM _extensions
     UNION ALL SELECT 'domination', run, round, iteration, label, NULL, label, NULL, [] FROM _dominations
@@ -9,7 +10,8 @@ WITH events AS (
     UNION ALL SELECT 'cell bound', run, round, iteration, cell, NULL, NULL, cell, [] FROM _cell_bounds
     UNION ALL SELECT 'entry', run, round, iteration, entry, NULL, parent, cell, [] FROM _entries
     UNION ALL SELECT 'round', run, round, iteration, round, NULL, NULL, NULL, [start] FROM _rounds
-    UNION ALL SELECT 'window', run, round, iteration, node_id, node_id, NULL, NULL, [lower, upper, earliest, latest] FROM _round_nodes
+    UNION ALL SELECT 'window', run, round, iteration, node_id, node_id, NULL, NULL, [lower, upper, earliest, latest]
+    FROM _round_nodes
 ), widths AS (
     SELECT round, len(compared) AS width FROM the_rounds
 ), faults AS (

@@ -18,7 +18,8 @@ WITH spells AS (
         END AS fault
     FROM marked
     UNION ALL
-    SELECT min(greatest(m.since, l.born)), m.node, m.cell, m.mark, 'label ' || arg_min(l.label, l.cost) || ' comes first'
+    SELECT min(greatest(m.since, l.born)), m.node, m.cell, m.mark,
+           'label ' || arg_min(l.label, l.cost) || ' comes first'
     FROM marked m
     JOIN the_labels l ON l.round = m.round AND l.node_id = m.node_id AND l.cost <= m.value
         AND l.born < m.gone AND m.since < l.gone AND fits(l.resources, m.upper)
