@@ -93,6 +93,17 @@ def test_exact_algorithms_where_cycles_pay(document, discount):
     assert_exact(document)
 
 
+@settings(max_examples=150)
+@given(networks(cyclic=False), st.sampled_from([-(10**13), 10**13]))
+def test_huge_costs_hide_no_small_difference(document, huge):
+    """Lagrangian terms as large as these costs cancel, leaving their rounding behind."""
+    for position, arc in enumerate(document["arcs"]):
+        arc["cost"] = round(10 * arc["cost"]) + huge * (position % 7 == 0)
+    best, instance = bounded_optimum(document), from_document(document)
+    for algorithm, options in EXACT:
+        assert cost_of(explorer.solve(instance, algorithm, **options)) == best
+
+
 def test_an_incumbent_prunes_nothing_without_a_completion_bound():
     """Labels dearer than the incumbent were dropped although negative costs could still redeem them."""
     document = network(7981, models=("at_least",))

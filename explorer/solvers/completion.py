@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from explorer.model.arrays import Floats, Ints
+from explorer.model.arrays import Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Completion
 from explorer.solvers.kernels.graph import penalise
@@ -13,6 +13,7 @@ from explorer.solvers.kernels.layout import EVERY_LABEL, Completions, Network
 from explorer.solvers.labelling import Labelling
 from explorer.solvers.layout import EXACT_KEYS, NO_MAPS
 from explorer.solvers.problem import Problem
+from explorer.solvers.subgradient import safely
 
 Solved: TypeAlias = tuple[Completion | None, float, Floats]
 
@@ -49,7 +50,8 @@ class Completer:
         """With multipliers per millionth."""
         solved = self._solved(multipliers)
         self._known = {multipliers.tobytes(): solved}
-        return solved[0]
+        bound = solved[0]
+        return bound._replace(value=safely(self._problem, multipliers, bound.value)) if bound else None
 
     def _solved(self, multipliers: Floats) -> Solved:
         if (key := multipliers.tobytes()) not in self._known:
@@ -81,10 +83,18 @@ class Completer:
         return bound, length, problem.layout.use[labels.arc[path[1:]]].sum(axis=0, dtype=float)
 
 
+def _ends_cycles(problem: Problem) -> Flags:
+    """The resources that every arc uses, but for those that start or end a path and so lie on no cycle."""
+    into, entered = problem.into, np.diff(problem.into.first) > 0
+    inner = entered[into.other]
+    inner[into.first[problem.net.sink] : into.first[problem.net.sink + 1]] = False
+    return np.asarray((into.use[inner] > 0).all(axis=0))
+
+
 def _resource_to_keep(problem: Problem) -> int:
     """One that ends every cycle if cycles pay, or else the one with the tightest windows that wait; or -1."""
     layout, count = problem.layout, len(problem.instance.resources)
-    wanted = layout.least_use > 0 if problem.negative_cycle else layout.waits
+    wanted = _ends_cycles(problem) if problem.negative_cycle else layout.waits
     if not wanted[:count].any() or not problem.usable.any():
         return -1
     earliest, latest = layout.earliest[problem.usable], problem.net.upper[problem.usable]

@@ -14,7 +14,7 @@ from explorer.solvers.labelling import resized
 from explorer.solvers.method import Method, cutoff_below
 from explorer.solvers.partition import Partition, presplit
 from explorer.solvers.problem import Problem
-from explorer.solvers.subgradient import ascend, relaxable
+from explorer.solvers.subgradient import ascend, relaxable, safely
 
 _RULES = {"adbs-i": layout.ARC_COST, "adbs-d": layout.REDUCED_COST}
 _LAGRANGIAN_STEPS = 30
@@ -124,8 +124,9 @@ class Refinement(Method):
 
         multipliers = ascend(problem, shortest, free, upper, steps)
         if multipliers.any() and (found := problem.distances(multipliers)):
-            self._guide = self._guide._replace(distance=found[0], multipliers=multipliers)
-            self._lagrangian = records.Lagrangian(multipliers[: problem.layout.resources] * SCALE, found[0])
+            distance = safely(problem, multipliers, found[0])
+            self._guide = self._guide._replace(distance=distance, multipliers=multipliers)
+            self._lagrangian = records.Lagrangian(multipliers[: problem.layout.resources] * SCALE, distance)
 
     def _sweep(self, filtered: bool) -> None:
         problem, state, partition, guide = self.problem, self.labelling, self.partition, self._guide

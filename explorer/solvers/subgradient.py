@@ -15,6 +15,7 @@ _WORTHWHILE = 0.02
 _MOST_PATHS = 100
 _LEVERAGE = 1000
 """How far a penalty may outweigh the costs. Any further, and rounding could lift a bound past the optimum."""
+_ROUNDING = 1e-14
 
 
 def relaxable(problem: Problem) -> Flags:
@@ -22,6 +23,21 @@ def relaxable(problem: Problem) -> Flags:
     layout, net = problem.layout, problem.net
     safe = net.acyclic | (layout.least_use >= 0)
     return np.asarray((net.upper[net.sink] < NO_BOUND) & ~layout.mapped & safe & (layout.most_use > 0))
+
+
+def _units(problem: Problem) -> Floats:
+    """Each resource's room, or its largest use if that is more."""
+    layout, net = problem.layout, problem.net
+    sizes = [np.abs(net.upper[net.sink] - net.start), layout.most_use, -layout.least_use]
+    return np.asarray(np.maximum(np.max(sizes, axis=0), 1), float)
+
+
+def safely(problem: Problem, multipliers: Floats, distances: Floats) -> Floats:
+    """Distances under c + u·t, lowered by what rounding may have added: penalties cancel in a bound."""
+    if not multipliers.any():
+        return distances
+    largest = np.abs(distances[np.isfinite(distances)]).max(initial=0)
+    return distances - _ROUNDING * float(largest + multipliers @ _units(problem))
 
 
 def ascend(
@@ -40,8 +56,7 @@ def ascend(
     """
     room = np.where(free, problem.net.upper[problem.net.sink] - problem.net.start, 0).astype(float)
     # In units of each resource's room, one step size suits them all.
-    largest_use = np.maximum(problem.layout.most_use, -problem.layout.least_use)
-    unit = np.maximum(np.abs(room), np.maximum(largest_use, 1))
+    unit = _units(problem)
     scale = free / unit
     best = multipliers = np.zeros(problem.width) if start is None else start
     costs, slopes = np.empty(min(steps, _MOST_PATHS)), np.empty((min(steps, _MOST_PATHS), problem.width))
