@@ -188,3 +188,10 @@ def test_all_variants(store):
     assert compared["apd"]["cost"] == compared["adbs-l"]["cost"] < compared["apd-nd"]["cost"]
     capped = [run["algorithm"] for run in parsed("runs") if "arcs_per_node" in run["options"]]
     assert capped == ([] if store == "--no-store" else ["adbs", "adbs-i", "adbs-d"])
+
+
+def test_a_slow_exact_run_suggests_auto():
+    duty = shlex.quote(str(ROOT / "fixtures" / "duty.json"))
+    assert "-a auto" in explorer(f"solve {duty} --no-store --max-labels 2").stderr
+    assert "-a auto" not in explorer(f"solve {duty} --no-store --max-labels 2 -a auto").stderr
+    assert "-a auto" not in explorer(f"solve {duty} --no-store").stderr

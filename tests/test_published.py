@@ -2,6 +2,7 @@
 
 import csv
 
+import pricing
 import pytest
 
 import explorer
@@ -33,3 +34,10 @@ def test_or_library(data, algorithm):
 def test_cases(data, algorithm):
     for instance, answer in listed(data / "cases"):
         assert_answer(instance, answer, algorithm)
+
+
+@pytest.mark.parametrize("algorithm", ["adbs-l", "apd", "apd-b"])
+@pytest.mark.parametrize(("name", "answer"), [("windows-75k", -16033), ("counters-75k", -12977)])
+def test_pricing_networks(name, answer, algorithm):
+    """routepricer and cspy find these optima too."""
+    assert_answer(explorer.Instance.from_arrays(**pricing.arrays(name)), answer, algorithm)

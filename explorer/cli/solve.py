@@ -13,8 +13,8 @@ from explorer.cli.answer import answering, print_iteration, print_result
 from explorer.cli.common import Form, db_option, example, rows_options
 from explorer.cli.reading import reading_options
 from explorer.cli.solving import solving_options, trace_option
-from explorer.model.errors import InputError
-from explorer.model.options import ALGORITHMS, Options
+from explorer.model.errors import InputError, notice
+from explorer.model.options import ALGORITHMS, EXACT, Options
 
 if TYPE_CHECKING:
     from explorer.model.instance import Instance
@@ -73,6 +73,9 @@ def solve(
         else:
             result = runner.solve(instance, algorithm, store=store, trace=trace, **options)
     print_result(result, form)
+    slow = result.stopped_by in ("time-limit", "max-labels", "interrupt")
+    if slow and algorithm in EXACT and result.algorithm != "apd-b" and len(instance.resources) > 1:
+        notice("with several resources, -a auto is often far faster")
 
 
 def _read(file: Path, reading: dict[str, Any]) -> "Instance":
