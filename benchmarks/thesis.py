@@ -64,20 +64,37 @@ def percent(value: float | None) -> str:
     return "-" if value is None else f"{value + 0.0:.0f}"
 
 
-def vehicles(db: Path, tasks: int, depots: int, seeds: int) -> Iterator[str]:
+def cells(row: dict[str, Any]) -> list[object]:
+    seconds = row["pricing_cpu_seconds"]
+    return [
+        row["iterations"],
+        f"{row['searches']:,}",
+        f"{row['labels'] / 1e6:.1f}",
+        f"{seconds:.1f}",
+        f"{1000 * seconds / row['searches']:.1f}",
+        f"{row['lp_objective']:,.1f}",
+        *(percent(row[key]) for key in ("am_percent", "t_percent")),
+    ]
+
+
+def vehicles(db: Path, tasks: int, depots: int, seeds: tuple[int, ...]) -> Iterator[str]:
     """Tables 5.14 and 6.1 to 6.5."""
-    found = [
-        figures(db, colgen.vehicle_scheduling(tasks, depots=depots, seed=s), SCHEDULES) for s in range(seeds)
+    found = [figures(db, colgen.vehicle_scheduling(tasks, depots=depots, seed=s), SCHEDULES) for s in seeds]
+    headings = [
+        "iterations",
+        "searches",
+        "labels (millions)",
+        "T (s)",
+        "ms per search",
+        "LP value",
+        "%AM",
+        "%T",
     ]
     yield from table(
-        ["seed", "pricing", "iterations", "T (s)", "LP value", "columns", "labels (millions)", "%AM", "%T"],
+        ["seed", "pricing", *headings],
         *(
-            [
-                *(seed, name, row["iterations"], f"{row['pricing_cpu_seconds']:.1f}"),
-                *(f"{row['lp_objective']:,.1f}", f"{row['columns']:,}", f"{row['labels'] / 1e6:.1f}"),
-                *(percent(row["am_percent"]), percent(row["t_percent"])),
-            ]
-            for seed, rows in enumerate(found)
+            [seed, name, *cells(row)]
+            for seed, rows in zip(seeds, found, strict=True)
             for name, row in rows.items()
         ),
     )
@@ -111,12 +128,14 @@ def pairings(db: Path, sizes: tuple[int, ...]) -> Iterator[str]:
 @click.option("--only", type=click.Choice(["vehicles", "pairing"]), help="Run one of the two experiments.")
 @click.option("--tasks", default=1000, show_default=True, help="Per vehicle scheduling problem.")
 @click.option("--depots", default=5, show_default=True)
-@click.option("--seeds", default=3, show_default=True, help="How many vehicle scheduling problems.")
+@click.option("--seed", "seeds", multiple=True, default=(0, 1), show_default=True, help="One per problem.")
 @click.option(
     "--flights", multiple=True, default=(112, 225, 406), show_default=True, help="Per crew problem."
 )
 @click.option("--db", type=Path, default="thesis.duckdb", show_default=True, help="Runs in it are reused.")
-def main(only: str | None, tasks: int, depots: int, seeds: int, flights: tuple[int, ...], db: Path) -> None:
+def main(
+    only: str | None, tasks: int, depots: int, seeds: tuple[int, ...], flights: tuple[int, ...], db: Path
+) -> None:
     """Redo the thesis's experiments, on one thread. Run it again to resume."""
     logging.getLogger("explorer").setLevel(
         logging.ERROR

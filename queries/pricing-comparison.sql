@@ -11,12 +11,12 @@ WITH lps AS (
            r.options ->> 'columns' AS most_columns,
            c.lp_status = 'optimal' OR (c.stopped_by IS NULL AND c.status NOT IN ('running', 'interrupted')) AS ended,
            coalesce(list_contains(getvariable('runs')::INTEGER[], c.run), c.run = getvariable('run'), true) AS asked,
-           i.iterations, i.pricing_cpu_seconds, i.columns, i.labels
+           i.iterations, i.pricing_cpu_seconds, i.columns, i.searches, i.labels
     FROM colgen_runs c
     JOIN runs r ON r.run = c.run
     LEFT JOIN (
         SELECT run, count(*) AS iterations, sum(pricing_cpu_seconds) AS pricing_cpu_seconds,
-               sum(columns)::BIGINT AS columns, sum(labels)::BIGINT AS labels
+               sum(columns)::BIGINT AS columns, sum(searches)::BIGINT AS searches, sum(labels)::BIGINT AS labels
         FROM colgen_iterations WHERE phase IN ('lp', 'feasibility') GROUP BY run
     ) i ON i.run = c.run
 ), refs AS (
@@ -24,7 +24,7 @@ WITH lps AS (
     QUALIFY row_number() OVER (PARTITION BY problem_hash, most_columns, pricing ORDER BY asked DESC, run DESC) = 1
 )
 SELECT l.run, l.problem, l.pricing, l.lp_status, l.iterations,
-       round(l.pricing_cpu_seconds, 3) AS pricing_cpu_seconds, l.lp_objective, l.columns, l.labels,
+       round(l.pricing_cpu_seconds, 3) AS pricing_cpu_seconds, l.lp_objective, l.columns, l.searches, l.labels,
        CASE WHEN nd.lp_objective - apd.lp_objective > 1e-9 * abs(apd.lp_objective)
             THEN round(100 * (nd.lp_objective - l.lp_objective) / (nd.lp_objective - apd.lp_objective), 1)
        END AS am_percent,
