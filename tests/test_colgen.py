@@ -99,7 +99,7 @@ def test_the_small_crew_files_give_their_optima(data):
 
 
 def test_csp300_cannot_be_covered_by_129_crews(data):
-    """130 of its tasks are such that no duty holds two; a model with all 25,771 duties agrees."""
+    """A model that lists all 25,771 duties has no solution either, whatever optima.csv says."""
     found = colgen.solve(colgen.read(data / "crew" / "csp300.txt", crews=129))
     assert (found.status, found.lp_objective, found.lower_bound) == ("infeasible", None, None)
     assert found.unmet[0].startswith("task ")
