@@ -96,6 +96,7 @@ def cspy(net: Network) -> Solve:
 
     extra = {"direction": "forward", "REF_callback": Windows()} if _has_windows(net, 0) else {}
     solver = BiDirectional(graph, limits, [0.0] * len(limits), **extra)
+    solver.kept_alive = extra  # cspy holds no reference to its callback.
 
     def run() -> float | str:
         solver.run()

@@ -67,12 +67,9 @@ def tracing(folder: Path) -> Rows:
 
 def first_path(_: Path) -> Rows:
     for algorithm in ("auto", "adbs-l"):
-        times = [next(explorer.iterate(network("tight-75k"), algorithm)) for _ in range(3)]
-        assert all(each.best for each in times)
-        yield (
-            f"the first iteration of `{algorithm}` on tight-75k, with a path",
-            f"{median(t.seconds for t in times):.2g} s",
-        )
+        results = [explorer.solve(network("tight-75k"), algorithm, max_iterations=1) for _ in range(5)]
+        assert all(result.path for result in results)
+        yield f"a first path on tight-75k by `{algorithm}`", f"{median(r.seconds for r in results):.2g} s"
 
 
 def scaling(folder: Path) -> Rows:
