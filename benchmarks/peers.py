@@ -83,7 +83,7 @@ def rows_of(work: str, timings: dict[str, list[Timing | str]]) -> Iterator[str]:
 @click.command(help=__doc__)
 @click.option("--work", "works", type=click.Choice(WORKS), multiple=True, default=WORKS)
 @click.option("--solver", "solvers", multiple=True, default=SOLVERS, help="A peer, or an exact algorithm.")
-@click.option("--repeats", default=7, show_default=True)
+@click.option("--repeats", default=21, show_default=True)
 @click.option("--cap", default=60.0, show_default=True, help="Seconds for one solver on one network.")
 @click.option("--seed", default=1, show_default=True, help="Of the pricing networks.")
 def main(works: tuple[str, ...], solvers: tuple[str, ...], repeats: int, cap: float, seed: int) -> None:

@@ -110,7 +110,9 @@ def combine(problem: Problem, bounds: list[Completion]) -> Completions:
     for f, bound in enumerate(bounds):
         first[f] = np.searchsorted(bound.node, np.arange(nodes + 1))
         least = np.where(np.diff(first[f]) > 0, np.append(bound.value, np.inf)[first[f, :-1]], np.inf)
-        floor = np.maximum(floor, least + (problem.layout.earliest - net.upper[net.sink]) @ bound.multipliers)
+        if bound.multipliers.any():
+            least += (problem.layout.earliest - net.upper[net.sink]) @ bound.multipliers
+        floor = np.maximum(floor, least)
         first[f] += used
         used += len(bound.node)
     return Completions(

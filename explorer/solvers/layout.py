@@ -96,7 +96,7 @@ class Layout:
 
     @cached_property
     def earliest(self) -> Fixed:
-        earliest, changed = np.full_like(self.net.lower, UNREACHED), np.full(self.nodes, -1, np.int32)
+        earliest, changed = np.full_like(self.net.lower, UNREACHED), np.full(self.nodes, -1, np.int64)
         graph.find_earliest(self.net, self.into, earliest, changed, self._patience, self.net.start.copy())
         return earliest
 

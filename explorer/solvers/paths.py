@@ -91,8 +91,9 @@ class Paths:
 
 def _named(names: tuple[str, ...], values: Fixed) -> list[dict[str, float]]:
     rows: list[dict[str, float]] = [{} for _ in range(len(values))]
-    for name, column in zip(names, values.T, strict=False):
-        numbers = map(to_number, column.tolist()) if (column % SCALE).any() else (column // SCALE).tolist()
+    whole, fractions = np.divmod(values.T, SCALE)
+    for r, (name, fractional) in enumerate(zip(names, fractions.any(axis=1).tolist(), strict=False)):
+        numbers = map(to_number, values[:, r].tolist()) if fractional else whole[r].tolist()
         for row, number in zip(rows, numbers, strict=True):
             row[name] = number
     return rows

@@ -3,8 +3,9 @@
 import numpy as np
 
 from explorer.model.arrays import Fixed
+from explorer.model.fixed import NO_BOUND
 from explorer.solvers.kernels.jit import step, word
-from explorer.solvers.kernels.layout import Arcs, Cells, Guide, Keys, Labels, Network, Run, Sets, Tree
+from explorer.solvers.kernels.layout import MAPPED, Arcs, Cells, Guide, Keys, Labels, Network, Run, Sets, Tree
 from explorer.solvers.kernels.maps import backward
 from explorer.solvers.kernels.sets import cheapest_under
 from explorer.solvers.kernels.tree import rebalance
@@ -14,6 +15,11 @@ from explorer.solvers.kernels.tree import rebalance
 def demand(net: Network, into: Arcs, guide: Guide, node: int, corner: Fixed, a: int, g: Fixed) -> bool:
     """Fill g, the most that a label at the arc's tail may hold to fit the corner. False if none can."""
     tail = into.other[a]
+    if len(g) == 1 and into.use[a, 0] < MAPPED and net.upper[node, 0] != NO_BOUND:
+        # The loop below, for the commonest case.
+        most = min(net.upper[tail, 0], min(corner[0], net.upper[node, 0]) - into.use[a, 0])
+        g[0] = most
+        return bool(most >= guide.earliest[tail, 0])
     for r in range(len(g)):
         g[r] = min(net.upper[tail, r], backward(net.maps, into.use[a, r], min(corner[r], net.upper[node, r])))
         if g[r] < guide.earliest[tail, r]:

@@ -76,22 +76,23 @@ def postorder(into: Arcs, sink: int, order: Ints, stack: Ints, cursor: Ints, sta
 
 @kernel
 def find_earliest(
-    net: Network, into: Arcs, earliest: Fixed, changed: Ints, patience: int, values: Fixed
+    net: Network, into: Arcs, earliest: Fixed, changed: Fixed, patience: int, values: Fixed
 ) -> None:
     """After `patience` passes a value that still falls drops to its window's end, which is always valid.
 
-    `changed` holds the pass in which each node last changed, and -1 at first.
+    `changed` holds the visit at which each node last changed, and -1 at first.
     """
     resources, passes, again = len(values), 0, True
     for r in range(resources):
         earliest[net.source, r] = net.start[r]
-    changed[net.source] = 0
+    visit = changed[net.source] = len(net.order)
     while again:
         again, passes = False, passes + 1
         for node in net.order:
+            visit += 1
             for a in range(into.first[node], into.first[node + 1]):
                 tail, usable, gains = into.other[a], True, False
-                if changed[tail] < passes - 1:
+                if changed[tail] < visit - len(net.order):
                     continue
                 for r in range(resources):
                     value = max(net.lower[node, r], forward(net.maps, into.use[a, r], earliest[tail, r]))
@@ -100,7 +101,7 @@ def find_earliest(
                     usable &= values[r] <= net.upper[node, r]
                     gains |= values[r] < earliest[node, r]
                 if usable and gains:
-                    changed[node], again, settled = passes, not net.acyclic, True
+                    changed[node], again, settled = visit, not net.acyclic, True
                     for r in range(resources):
                         if values[r] < earliest[node, r]:
                             rushed = passes > patience and earliest[node, r] != UNREACHED

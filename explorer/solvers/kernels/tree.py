@@ -1,5 +1,7 @@
 """The k-d trees that find the cell around a point."""
 
+import numpy as np
+
 from explorer.model.arrays import Fixed
 from explorer.solvers.kernels.jit import step, word
 from explorer.solvers.kernels.layout import Cells, Run, Tree
@@ -8,9 +10,14 @@ from explorer.solvers.kernels.layout import Cells, Run, Tree
 @step
 def locate(tree: Tree, run: Run, node: int, point: Fixed) -> int:
     slot, depth = word(node), 0
-    while tree.axis[slot] >= 0:
-        slot = tree.child[slot] + (point[tree.axis[slot]] > tree.cut[slot])
-        depth += 1
+    if len(point) == 1:
+        value = point[0]
+        # Unsigned positions spare each step the test for a negative index.
+        while tree.axis[np.uint64(slot)] >= 0:
+            slot, depth = tree.child[np.uint64(slot)] + (value > tree.cut[np.uint64(slot)]), depth + 1
+    else:
+        while tree.axis[slot] >= 0:
+            slot, depth = tree.child[slot] + (point[tree.axis[slot]] > tree.cut[slot]), depth + 1
     run.work += depth
     return word(tree.child[slot])
 
