@@ -92,8 +92,9 @@ class Paths:
 def _named(names: tuple[str, ...], values: Fixed) -> list[dict[str, float]]:
     rows: list[dict[str, float]] = [{} for _ in range(len(values))]
     whole, fractions = np.divmod(values.T, SCALE)
-    for r, (name, fractional) in enumerate(zip(names, fractions.any(axis=1).tolist(), strict=False)):
-        numbers = map(to_number, values[:, r].tolist()) if fractional else whole[r].tolist()
+    fractional = np.count_nonzero(fractions, axis=1)
+    for r, name in enumerate(names):
+        numbers = map(to_number, values[:, r].tolist()) if fractional[r] else whole[r].tolist()
         for row, number in zip(rows, numbers, strict=True):
             row[name] = number
     return rows
