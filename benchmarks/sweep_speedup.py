@@ -16,7 +16,7 @@ from pricing import arrays
 from explorer import Instance
 from explorer.formats import dumps
 
-LABELS = 1_500_000
+LABELS = 2_400_000
 
 
 def timed(files: list[Path], workers: int, db: Path, labels: int = LABELS) -> float:
@@ -27,7 +27,7 @@ def timed(files: list[Path], workers: int, db: Path, labels: int = LABELS) -> fl
     return time.perf_counter() - start
 
 
-def main(jobs: int = 12) -> None:
+def main(jobs: int = 10) -> None:
     with TemporaryDirectory() as folder:
         files = [Path(folder, f"tight-{seed}.json") for seed in range(jobs)]
         for seed, file in enumerate(files):
