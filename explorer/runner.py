@@ -104,6 +104,11 @@ class Interrupts:
             raise KeyboardInterrupt
 
 
+def check_store(store: object) -> None:
+    if not isinstance(store, str | os.PathLike | None):
+        raise InputError(f"store must be the path of a database or None, not {store!r}")
+
+
 def _checked(
     instance: object,
     algorithm: str,
@@ -117,8 +122,7 @@ def _checked(
             f"expected an Instance, not {type(instance).__name__}; make one with explorer.read, "
             "Instance.from_networkx or Instance.from_arrays"
         )
-    if not isinstance(store, str | os.PathLike | None):
-        raise InputError(f"store must be the path of a database or None, not {store!r}")
+    check_store(store)
     if trace not in get_args(Trace):
         raise InputError(unknown("trace", trace, get_args(Trace)))
     return Options.of(algorithm, time_limit=time_limit, **given)

@@ -1,12 +1,12 @@
 """Where `-o` sends a file's content."""
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
 import click
 
 from explorer.model.errors import InputError
+from explorer.model.files import write_whole
 
 
 def write_output(content: bytes, output: Path | None, keep: Iterable[Path]) -> None:
@@ -18,21 +18,10 @@ def write_output(content: bytes, output: Path | None, keep: Iterable[Path]) -> N
         for kept in keep:
             if output.exists() and kept.exists() and output.samefile(kept):
                 raise InputError(f"{output}: writing here would replace {kept}; give -o another name")
-        _write(output, content)
+        if output.exists() and not output.is_file():
+            output.write_bytes(content)  # A pipe or a device must not be replaced.
+        else:
+            write_whole(output, content)
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
         raise InputError(f"{output}: cannot write the file: {cause}") from None
-
-
-def _write(output: Path, content: bytes) -> None:
-    """Whole or not at all, so that a full disk leaves an earlier file as it was."""
-    if output.exists() and not output.is_file():
-        output.write_bytes(content)
-        return
-    output = output.resolve()
-    partial = output.with_name(f".{output.name}.{os.getpid()}")
-    try:
-        partial.write_bytes(content)
-        partial.replace(output)
-    finally:
-        partial.unlink(missing_ok=True)

@@ -31,8 +31,7 @@ def refuse_uncoverable(problem: Problem) -> None:
 
 def _usable(instance: Instance) -> Flags:
     """The arcs that lead from the earliest values at their tail to within the latest at their head."""
-    has_callables = any(map(callable, instance._maps.values()))
-    layout = lay_out(instance, (), Callables(instance) if has_callables else None)
+    layout = lay_out(instance, (), Callables.of(instance))
     own = np.s_[:, : len(instance.resources)]
     earliest, latest = layout.earliest[instance.tail], layout.latest[instance.head]
     usable = (earliest[:, 0] != UNREACHED) & (latest[:, 0] != DEAD) & (instance.tail != instance._sink)

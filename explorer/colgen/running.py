@@ -1,6 +1,5 @@
 """Column generation from start to end, with each iteration stored as it ends."""
 
-import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -9,7 +8,7 @@ from explorer.colgen.settings import Settings
 from explorer.model.errors import InputError
 from explorer.model.generation import Solution, Step
 from explorer.model.problem import Problem
-from explorer.runner import Interrupts, Store
+from explorer.runner import Interrupts, Store, check_store
 
 
 def solve(
@@ -28,8 +27,7 @@ def solve(
         raise InputError(
             f"expected a Problem, not {type(problem).__name__}; make one with explorer.colgen.read or Problem"
         )
-    if not isinstance(store, str | os.PathLike | None):
-        raise InputError(f"store must be the path of a database or None, not {store!r}")
+    check_store(store)
     settings = Settings.of(pricing=pricing, time_limit=time_limit, **options)
     return run(Generation(problem, settings), store, lambda step: None)
 

@@ -1,10 +1,10 @@
 """Saving a page or a figure."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from explorer.model.errors import InputError
+from explorer.model.files import write_whole
 from explorer.store.access import File, reason
 
 
@@ -21,14 +21,7 @@ def check_output(output: File, endings: Sequence[str], store: File) -> Path:
 
 
 def save(path: Path, content: bytes) -> None:
-    """An earlier file stays as it was unless all of the new one is written."""
-    target = path.resolve()
-    draft = target.with_name(f".explorer-{os.getpid()}.part")
     try:
-        try:
-            draft.write_bytes(content)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(path, content)
     except OSError as error:
         raise InputError(f"{path}: cannot write the file: {reason(error)}") from None

@@ -8,9 +8,9 @@ from explorer.model.arrays import Floats
 from explorer.model.fixed import SCALE
 from explorer.model.records import Changes, Completion
 from explorer.solvers.completion import Completer, combine
-from explorer.solvers.kernels.beam import least_promise
+from explorer.solvers.kernels.beam import cutoff_below, least_promise
 from explorer.solvers.kernels.layout import BEAM
-from explorer.solvers.method import Method, cutoff_below
+from explorer.solvers.method import Method
 from explorer.solvers.problem import Problem
 from explorer.solvers.subgradient import ascend, relaxable
 

@@ -32,6 +32,13 @@ class Callables:
         self._callback = _SIGNATURE(self._answer)
         self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
+    @classmethod
+    def of(cls, instance: Instance) -> "Callables | None":
+        """None when the instance has no callable."""
+        if "callables" not in instance._derived:
+            instance._derived["callables"] = any(map(callable, instance._maps.values()))
+        return cls(instance) if instance._derived["callables"] else None
+
     def check(self) -> None:
         """Raise what a function raised: an exception cannot pass through a kernel."""
         if self._error:

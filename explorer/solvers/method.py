@@ -7,16 +7,10 @@ import numpy as np
 
 from explorer.model.arrays import Flags
 from explorer.model.records import Changes, Proof
-from explorer.solvers.kernels.beam import MOST_ROUNDING, ROUNDING
 from explorer.solvers.kernels.layout import EVERY_LABEL
 from explorer.solvers.labelling import Labelling
 from explorer.solvers.partition import Partition
 from explorer.solvers.problem import Problem
-
-
-def cutoff_below(cost: float, gap: float = 0.0) -> float:
-    """As in the kernels: what a bound must stay under to matter."""
-    return cost - gap - min(ROUNDING * abs(cost), MOST_ROUNDING)
 
 
 class Method:

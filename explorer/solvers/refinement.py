@@ -9,9 +9,10 @@ from explorer.model.arrays import Array, Floats, Ints
 from explorer.model.fixed import SCALE
 from explorer.solvers.clock import Stopped
 from explorer.solvers.kernels import bounds, layout, sweep
+from explorer.solvers.kernels.beam import cutoff_below
 from explorer.solvers.kernels.layout import Entries, Guide
 from explorer.solvers.labelling import resized
-from explorer.solvers.method import Method, cutoff_below
+from explorer.solvers.method import Method
 from explorer.solvers.partition import Partition, presplit
 from explorer.solvers.problem import Problem
 from explorer.solvers.subgradient import ascend, relaxable, safely

@@ -12,9 +12,10 @@ from explorer.model.results import Iteration, Result, Status
 from explorer.solvers.beam import Beam
 from explorer.solvers.callables import Callables
 from explorer.solvers.clock import Clock, Stopped
+from explorer.solvers.kernels.beam import cutoff_below
 from explorer.solvers.labelling import Pump
 from explorer.solvers.layout import lay_out
-from explorer.solvers.method import Method, SinglePass, cutoff_below
+from explorer.solvers.method import Method, SinglePass
 from explorer.solvers.paths import Paths
 from explorer.solvers.problem import Problem
 from explorer.solvers.projection import Progress, Projection
@@ -41,7 +42,7 @@ class Search:
         """Chapter 4's, from which another search on the same network can go on."""
         self._instance, self._options, self._trace = instance, options, trace
         self._clock = Clock(options.time_limit)
-        self._callables = Callables(instance) if _has_callables(instance) else None
+        self._callables = Callables.of(instance)
         self._paths = Paths(instance)
         self._lower_bound = -math.inf
         self._stopped_by: str | None = None
@@ -212,9 +213,3 @@ class Search:
     def _bound(self) -> float | None:
         bound = self._paths.cost if self.proof else min(self._lower_bound, self._paths.cost)
         return bound if math.isfinite(bound) else None
-
-
-def _has_callables(instance: Instance) -> bool:
-    if "callables" not in instance._derived:
-        instance._derived["callables"] = any(map(callable, instance._maps.values()))
-    return bool(instance._derived["callables"])

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.model.arrays import Fixed
 from explorer.model.fixed import NO_BOUND
-from explorer.solvers.kernels.beam import completion, cutoff_below
+from explorer.solvers.kernels.beam import compiled_cutoff_below, completion
 from explorer.solvers.kernels.jit import step
 from explorer.solvers.kernels.layout import (
     BEAM,
@@ -91,7 +91,7 @@ def extend(
             if not is_dominated(labels, sets, keys, run, head, cost, values, key):
                 insert(labels, sets, keys, run, new_label(labels, run, cost, values, label, into.arc[a]), key)
                 if head == net.sink and run.selection >= BEAM:
-                    run.cutoff = min(run.cutoff, cutoff_below(cost, run.gap))
+                    run.cutoff = min(run.cutoff, compiled_cutoff_below(cost, run.gap))
         # It waited in every resource, so it dominates the dearer labels' extensions.
         if not moving:
             break
