@@ -131,6 +131,13 @@ def test_bad_input(line, message):
         "WITH made AS (COPY runs TO '{db}.wal.recovery' (FORMAT csv)) SELECT 1",
         "WITH made AS (COPY runs TO '{db}.wal.checkpoint' (FORMAT csv)) SELECT 1",
         "EXPORT DATABASE '{db}.tmp/'",
+        "EXPLAIN ANALYZE COPY (SELECT 1) TO '{db}.tmp' (use_tmp_file false)",
+        "SELECT 'é'; explain (analyze)\u00a0copy/**/(SELECT ';)') TO '{db}.tmp' (use_tmp_file false)",
+        "PREPARE later AS COPY runs TO '{db}.tmp' (use_tmp_file false); EXECUTE later",
+        "WITH made AS MATERIALIZED (COPY runs TO '{db}.tmp' (use_tmp_file false)) FROM made",
+        "FROM json_execute_serialized_sql(json_serialize_sql("
+        "'WITH made AS (COPY runs TO ''{db}.tmp'' (use_tmp_file false)) FROM made'))",
+        "ATTACH '{db}.tmp' AS mine (READ_WRITE)",
         "ATTACH 'other.duckdb'",
         "SET enable_external_access = true",
     ],
@@ -142,7 +149,14 @@ def test_sql_changes_nothing_and_reads_no_file(sql):
 
 
 @pytest.mark.parametrize(
-    "sql", ["DESCRIBE runs", "SUMMARIZE iterations", "PIVOT runs ON algorithm", "EXPLAIN ANALYZE FROM runs"]
+    "sql",
+    [
+        "DESCRIBE runs",
+        "SUMMARIZE iterations",
+        "PIVOT runs ON algorithm",
+        "EXPLAIN ANALYZE FROM runs",
+        "SELECT run AS copy, 'COPY runs TO x' AS export, (copy) FROM runs -- COPY runs TO 'x'",
+    ],
 )
 def test_sql_that_only_reads(sql):
     assert json.loads(explorer("sql - --json", input=sql).stdout)

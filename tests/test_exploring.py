@@ -166,6 +166,25 @@ def test_verify_names_the_first_difference(tmp_path, sql, words):
     assert words in command(f"replay {RUN['apd']} --verify", 1, corrupted(tmp_path, "apd", sql)).stdout
 
 
+OLDER = "UPDATE _runs SET version = '0.0.9'; UPDATE _labels SET cost = cost + 1; "
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "code", "words"),
+    [
+        ("apd", "proof = 'marks'", 0, "they are the same (stored optimal at 20; solved again optimal at 20)"),
+        ("apd", "cost = 21", 1, "they differ (stored optimal at 21; solved again optimal at 20)"),
+        ("infeasible", "iterations = 99", 0, "they are the same (stored infeasible;"),
+        ("early", "cost = 99", 0, "neither contradicts the other"),
+        ("early", "stopped_by = 'interrupt', cost = 99, lower_bound = 90", 1, "they contradict each other"),
+    ],
+)
+def test_verify_compares_only_the_answers_of_another_version(tmp_path, name, change, code, words):
+    db = corrupted(tmp_path, name, f"{OLDER} UPDATE _runs SET {change}")
+    said = command(f"replay {RUN[name]} --verify", code, db).stdout
+    assert "stored by version 0.0.9" in said and words in said
+
+
 def test_verify_compares_an_interrupted_run_as_far_as_it_went(tmp_path):
     steps = explorer.iterate(from_document(fixture("teaching")), store=tmp_path / "a.duckdb")
     next(steps), next(steps), steps.close()

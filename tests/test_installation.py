@@ -50,7 +50,7 @@ def test_the_wheel_works_from_a_read_only_site_packages(tmp_path):
         explorer("check", "--all")
         assert json.loads(explorer("query", "--json").stdout)
         explorer("report", "1", "-o", "page.html")
-        assert "adbs-explorer[sweep]" in explorer("sweep", "page.html", code=1).stderr
+        assert "dask[distributed]" in explorer("sweep", "page.html", code=1).stderr
     finally:
         for folder in folders:
             Path(folder).chmod(0o755)

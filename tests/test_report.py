@@ -389,4 +389,4 @@ def test_nothing_is_lost_to_a_bad_output(tmp_path):
 )
 def test_a_missing_extra_gives_the_install_command(monkeypatch, command, module):
     monkeypatch.setitem(sys.modules, module, None)
-    assert f'needs {module}: pip install "adbs-explorer[report]"' in explorer(f"{command} 1", 1).stderr
+    assert f"needs {module}: pip install {module}" in explorer(f"{command} 1", 1).stderr

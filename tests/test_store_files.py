@@ -148,6 +148,7 @@ def test_every_released_schema_is_read_back_whole(db, revision):
     backups = [file.read_bytes() for file in db.parent.glob("*.bak")]
     assert backups == ([] if revision == versions.head() else [content])
     assert explorer.open(db).check(1).passed
+    assert explorer.open(db).verify(1).same
     assert explorer.solve(TEACHING, store=db).run == len(before["runs"].rows) + 1
 
     fresh = db.with_name("fresh.duckdb")

@@ -1,18 +1,23 @@
 """Solving a stored run again, and finding the first row in which the two differ."""
 
+import math
 import tempfile
 from contextlib import closing
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice, zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from explorer.analysis.lookup import Run, path_run
 from explorer.analysis.wording import number
+from explorer.model.instance import Instance
+from explorer.model.options import Options
+from explorer.model.results import TOLERANCE
 from explorer.store.access import File
 from explorer.store.reading import Connection, connect, fetch
 from explorer.store.restoring import content_hash, instance_of, options_of
+from explorer.store.versions import package_version
 
 # In the order in which an iteration fills them: what a row is, and the columns that order the rows.
 _TABLES = {
@@ -57,6 +62,8 @@ def verify(file: File, run: int) -> Repetition:
     # Where a clock or a person ended the run, nothing can end it at the same point again.
     timed = found["stopped_by"] in ("time-limit", "interrupt")
     ended = not timed and found["status"] not in ("running", "interrupted", "failed")
+    if found["version"] != package_version():
+        return _answers_only(found, instance, options, ended)
     count = found["iterations"] - timed
     if count < 1:
         return Repetition(found["run"], True, "it has no whole iteration to compare")
@@ -73,13 +80,57 @@ def verify(file: File, run: int) -> Repetition:
             sides = (stored, found), (again, repeated)
             difference = _first_difference(sides, count + ended) or (ended and _other_answer(sides))
     if difference:
-        versions = found["version"], repeated["version"]
-        note = (
-            " (stored by version {}, solved again by {})".format(*versions) if len(set(versions)) > 1 else ""
-        )
-        return Repetition(found["run"], False, difference + note)
+        return Repetition(found["run"], False, difference)
     extent = f"{count:,} iteration" + "s" * (count != 1) + ("" if ended else ", up to where it was stopped")
     return Repetition(found["run"], True, f"solving again gives the same run ({extent})")
+
+
+def _answers_only(found: Run, instance: Instance, options: Options, ended: bool) -> Repetition:
+    """Another version may search otherwise, reach another path of the same cost, or stop elsewhere."""
+    from explorer import runner
+
+    finished = ended and found["stopped_by"] is None
+    given = options.given() | {"time_limit": None if ended else max(found["seconds"] or 0.0, 1.0)}
+    if finished:
+        given["max_iterations"] = None
+    result = runner.solve(instance, options.algorithm, **given)
+    stored = _Answer(found["status"], found["cost"], found["lower_bound"])
+    again = _Answer(result.status, result.cost, result.lower_bound)
+    if finished and result.stopped_by is None:
+        same = stored.status == again.status and _equal(stored.cost, again.cost)
+        verdict = "they are the same" if same else "they differ"
+    else:
+        same = not (stored.refutes(again) or again.refutes(stored))
+        verdict = "a limit or a stop came first, and " + (
+            "neither contradicts the other" if same else "they contradict each other"
+        )
+    return Repetition(
+        found["run"],
+        same,
+        f"it was stored by version {found['version']} and this is {package_version()}, so only the answers "
+        f"are compared: {verdict} (stored {stored}; solved again {again})",
+    )
+
+
+class _Answer(NamedTuple):
+    status: str
+    cost: float | None
+    lower_bound: float | None
+
+    def refutes(self, other: "_Answer") -> bool:
+        bound = math.inf if other.status == "infeasible" else other.lower_bound
+        if self.cost is None or bound is None:
+            return False
+        return self.cost < bound and not _equal(self.cost, bound)
+
+    def __str__(self) -> str:
+        return self.status + ("" if self.cost is None else f" at {_value(self.cost)}")
+
+
+def _equal(one: float | None, other: float | None) -> bool:
+    if one is None or other is None:
+        return one is other
+    return math.isclose(one, other, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
 
 
 Sides = tuple[tuple[Connection, Run], ...]

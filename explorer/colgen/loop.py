@@ -21,6 +21,7 @@ from explorer.colgen.state import State
 from explorer.model.arrays import Floats
 from explorer.model.generation import NewColumn, Phase, Priced, Solution, Step
 from explorer.model.problem import Problem
+from explorer.model.waiting import result_of
 
 _LP_SHARE = 0.7
 """Of a time limit, when an integer solution is wanted too."""
@@ -178,7 +179,10 @@ class Generation:
     ) -> Generator[Step, None, int]:
         """Price every network, yield the record, and return how many columns the master gained."""
         state, pool, master, began = self._state, self._pool, self._master, self._halt.seconds
-        found = list((self._executor.map if self._threads > 1 else map)(price, self._subproblems))
+        if self._threads > 1:
+            found = list(map(result_of, [self._executor.submit(price, each) for each in self._subproblems]))
+        else:
+            found = list(map(price, self._subproblems))
         pricing_seconds, priced = self._halt.seconds - began, [each for each, _ in found]
         if phase == "lp":
             state.bound = max(

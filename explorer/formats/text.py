@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from explorer.model import limits
 from explorer.model.errors import InputError, notice
+from explorer.model.files import belongs_to_database
 
 File: TypeAlias = str | os.PathLike[str]
 
@@ -47,6 +48,8 @@ def read_bytes(path: File) -> bytes:
     try:
         if Path(path).is_dir():
             raise InputError("this is a folder, not a file")
+        if belongs_to_database(Path(path)):
+            raise InputError("this is a DuckDB database or its log, not an input file; --db names a database")
         with Path(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             if size > limits.MAX_FILE_BYTES:

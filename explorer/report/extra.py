@@ -11,4 +11,4 @@ class MissingExtra(ExplorerError):
 
 def require(purpose: str, *modules: str) -> None:
     if missing := [module for module in modules if find_spec(module) is None]:
-        raise MissingExtra(f'{purpose} needs {" and ".join(missing)}: pip install "adbs-explorer[report]"')
+        raise MissingExtra(f"{purpose} needs {' and '.join(missing)}: pip install {' '.join(missing)}")

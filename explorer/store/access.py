@@ -1,8 +1,10 @@
 """Taking turns at a database file. DuckDB admits one writing process, or any number of reading ones."""
 
+import errno
 import os
 import random
 import re
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -13,6 +15,7 @@ from typing import TypeAlias, TypeVar
 
 import duckdb
 
+from explorer.model import files
 from explorer.model.errors import InputError, StoreError, notice
 from explorer.store.processes import describe
 
@@ -53,11 +56,9 @@ def turn_at(path: Path) -> Turn:
 def check_header(path: Path) -> None:
     """DuckDB would open a CSV or JSON file as a database without complaint."""
     try:
-        if path.is_file():
-            with path.open("rb") as file:
-                if file.read(12)[8:] == b"DUCK":
-                    return
-        elif not path.exists():
+        if files.is_database(path):
+            return
+        if not path.exists():
             raise InputError(f"{path}: there is no such database; `explorer solve` makes one, --db names one")
     except PermissionError as error:
         # Windows lets nobody read a file that DuckDB holds; opening it then says who does.
@@ -77,14 +78,20 @@ def patiently(
     Once `hurry` is set, it waits only as long as another writer's spell may last.
     """
     start, told = time.monotonic(), False
+    ours = StoreError(f"{path}: this program has another connection to it; close that")
     while True:
         try:
-            return connect()
+            with files.opening:
+                # DuckDB's own look at the header would drop the lock of a connection that ATTACHed the file.
+                if not turn_at(path).readers and files.descriptors(path):
+                    raise ours
+                return connect()
         except duckdb.Error as error:
-            if "different configuration" in str(error):
-                raise StoreError(f"{path}: this program has another connection to it; close that") from None
+            if "different configuration" in str(error) or "file handle conflict" in str(error):
+                raise ours from None
             if not _LOCKED.search(str(error)):
                 raise StoreError(f"{path}: cannot open the database: {reason(error)}") from None
+            check_locks(path, path)
             waited = time.monotonic() - start
             if waited > patience or (waited > 2 and hurry and hurry.is_set()):
                 raise StoreError(
@@ -98,6 +105,25 @@ def patiently(
 
 
 _jitter = random.SystemRandom()
+
+
+def check_locks(path: Path, file: Path) -> None:
+    """Try a lock on `file`, as DuckDB words a file system that has none like a conflict."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    try:
+        with files.opening:
+            if not files.descriptors(file):
+                with file.open("rb") as opened:
+                    fcntl.lockf(opened, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EAGAIN, errno.ENOENT):
+            raise StoreError(
+                f"{path}: its file system cannot lock files ({reason(error)}), which DuckDB needs; "
+                "give --db a file on a local disk"
+            ) from None
 
 
 def _holder(error: Exception) -> str:

@@ -4,7 +4,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import Event
 
@@ -22,6 +22,7 @@ def create(path: Path, revision: str = "head") -> bool:
     target = path.resolve()
     with access.turn_at(path).lock, failing_clearly(path), _scratch(target) as scratch:
         scratch.touch()  # names a missing or read-only folder more plainly than DuckDB does
+        access.check_locks(path, scratch)
         scratch.unlink()
         if log_of(target).exists() and not target.exists():
             # Left by a database that was removed or moved. DuckDB would apply it to the new one.
@@ -46,10 +47,10 @@ def upgrade(path: Path, hurry: Event | None = None) -> tuple[str, str]:
         if before == head():
             return before, before
         # A reader's hold keeps writers out during the copy, and Windows lets the file be read under it.
-        with reading.sealed(path, access.WRITE_PATIENCE) as held:
+        with ExitStack() as after_hold, reading.sealed(path, access.WRITE_PATIENCE) as held:
             if revision_of(held, path) != before:
                 return before, head()
-            backup = _back_up(path, before)
+            backup = _back_up(path, before, after_hold)
         with access.patiently(path, lambda: open_for_writing(path), access.WRITE_PATIENCE) as connection:
             _migrate(connection, "head")
     notice(f"{path}: migrated from schema {before} to {head()}; the earlier file is kept as {backup.name}")
@@ -66,16 +67,19 @@ def _migrate(connection: sa.Connection, revision: str) -> None:
         command.upgrade(config, revision)
 
 
-def _back_up(path: Path, revision: str) -> Path:
+def _back_up(path: Path, revision: str, after_hold: ExitStack) -> Path:
+    """The files that it copies stay open until `after_hold`, since closing them would drop the hold."""
     source = path.resolve()
     backup, number = source.with_name(f"{source.name}.{revision}.bak"), 1
     while backup.exists():
         number += 1
         backup = source.with_name(f"{source.name}.{revision}-{number}.bak")
     with _scratch(source) as scratch:
-        if log_of(source).exists():
-            shutil.copy(log_of(source), log_of(backup))
-        shutil.copy(source, scratch)  # last, as closing the file drops the hold on it
+        for original, copy in ((log_of(source), log_of(backup)), (source, scratch)):
+            if original.exists():
+                with copy.open("wb") as target:
+                    shutil.copyfileobj(after_hold.enter_context(original.open("rb")), target)
+                shutil.copymode(original, copy)
         scratch.replace(backup)
     return backup
 

@@ -10,8 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 import duckdb
 
 from explorer.model.errors import InputError, StoreError, listing
+from explorer.model.waiting import result_of
 from explorer.store import access
 from explorer.store.access import File
+from explorer.store.guard import refuse_writes
 from explorer.store.processes import dead_runs
 from explorer.store.versions import head, revision_of
 
@@ -44,8 +46,7 @@ def sealed(path: Path, patience: float, hurry: Event | None = None) -> Iterator[
     turn = access.turn_at(path)
     with turn.lock, access.plain_interrupts():
         turn.clear()
-        if not turn.readers:  # closing any handle on the file would drop the process's lock on it
-            access.check_header(path)
+        access.check_header(path)
         with access.patiently(path, attempt, patience, hurry) as connection:
             turn.readers += 1
             try:
@@ -91,7 +92,7 @@ def fetch(connection: Connection, sql: str, parameters: Parameters = None) -> Ro
     # DuckDB does not notice Ctrl-C while it fetches, so this thread stays free to.
     with ThreadPoolExecutor(1) as pool:
         try:
-            return pool.submit(run).result()
+            return result_of(pool.submit(run))
         except KeyboardInterrupt:
             connection.interrupt()
             raise
@@ -101,12 +102,9 @@ def query(file: File, sql: str, parameters: Parameters = None) -> Rows:
     """Run anyone's SQL. A mistake in it is an InputError with DuckDB's message."""
     with connect(file) as connection:
         try:
-            kinds = [statement.type.name for statement in connection.extract_statements(sql)]
-            if not kinds:
+            if not connection.extract_statements(sql):
                 raise InputError("there is no SQL statement to run")
-            # Even without external access, DuckDB lets these write to its folder of temporary files.
-            if "COPY" in kinds or "EXPORT" in kinds:
-                raise InputError("SQL cannot write files here; use --csv or `explorer export`")
+            refuse_writes(connection, sql)
             return fetch(connection, sql, parameters)
         except _FAULTS:
             raise

@@ -4,8 +4,6 @@ import json
 import socket
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
-from functools import cache
-from importlib import metadata
 from typing import Any
 
 import sqlalchemy as sa
@@ -17,6 +15,7 @@ from explorer.store.engine import driver
 from explorer.store.lease import Lease
 from explorer.store.processes import dead_runs, describe, identity
 from explorer.store.tables import counters, runs
+from explorer.store.versions import package_version
 
 
 def begin_run(
@@ -45,7 +44,7 @@ def begin_run(
         "iterations": 0,
         "seconds": 0.0,
         "started_at": datetime.now(UTC).replace(tzinfo=None),
-        "version": _version(),
+        "version": package_version(),
     }
     connection.execute(runs.insert(), row | identity() | columns)
     return run
@@ -101,11 +100,3 @@ def remove_run(connection: sa.Connection, run: int) -> None:
 def _settle_dead_runs(connection: sa.Connection) -> None:
     if dead := dead_runs(driver(connection)):
         connection.execute(runs.update().where(runs.c.run.in_(dead)).values(status="interrupted"))
-
-
-@cache
-def _version() -> str:
-    try:
-        return metadata.version("adbs-explorer")
-    except metadata.PackageNotFoundError:
-        return "unknown"

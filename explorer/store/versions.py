@@ -1,6 +1,7 @@
-"""Which schema a database has, told without importing Alembic."""
+"""The package's version, and which schema a database has, told without importing Alembic."""
 
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 import duckdb
@@ -22,6 +23,14 @@ def head() -> str:
     return revisions()[-1]
 
 
+@cache
+def package_version() -> str:
+    try:
+        return metadata.version("adbs-explorer")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
 def revision_of(connection: duckdb.DuckDBPyConnection, path: Path) -> str:
     """Refuses a database that is someone else's, or newer than the package."""
     try:
@@ -34,6 +43,6 @@ def revision_of(connection: duckdb.DuckDBPyConnection, path: Path) -> str:
     if revision not in revisions():
         raise InputError(
             f"{path}: its schema, {revision}, is newer than this package's, {head()}; "
-            "upgrade the package: pip install --upgrade adbs-explorer"
+            "upgrade the package: in its clone, run `git pull` and `pip install .`"
         )
     return revision

@@ -23,7 +23,7 @@ _DIED = Failed("every worker that ran it died, perhaps for lack of memory")
 
 def require_dask() -> None:
     if util.find_spec("distributed") is None:
-        raise ExplorerError("a sweep needs Dask: pip install 'adbs-explorer[sweep]'")
+        raise ExplorerError('a sweep needs Dask: pip install "dask[distributed]"')
 
 
 class Workers:

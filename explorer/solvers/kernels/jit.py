@@ -1,21 +1,16 @@
-"""How kernels are compiled, cached and announced."""
+"""How kernels are compiled and announced."""
 
-import hashlib
-import os
-import tempfile
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import event
 
 from explorer.model.errors import notice
+from explorer.solvers.kernels.cache import FOLDER, harden, hook
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,48 +21,17 @@ word = cast(Callable[[Any], int], np.int64)
 """Widens a number from a narrow array; a step is compiled again for each type that it is called with."""
 
 
-def _cache_folder() -> str | None:
-    """Numba notices a change only in a kernel's own file, so the folder is named after all of them."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("adbs-explorer")):
-        if root and _writable(Path(root, name)):
-            return str(Path(root, name))
-    # Cached kernels are code, so a folder in the shared temporary one must be ours alone.
-    owner = getattr(os, "getuid", lambda: 0)()
-    try:
-        private = Path(tempfile.gettempdir(), f"adbs-explorer-{owner}")
-        private.mkdir(mode=0o700, exist_ok=True)
-        ours = private.lstat().st_uid == owner
-    except OSError:
-        return None
-    return str(private / name) if ours and _writable(private / name) else None
-
-
-def _writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
-
-
-_FOLDER = _cache_folder()
-
-
 def kernel(function: F) -> F:
     """A function that Python calls."""
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _FOLDER
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, FOLDER
     try:
-        compiled = numba.njit(cache=_FOLDER is not None, nogil=True, **_FLAGS)(function)
+        compiled = numba.njit(cache=FOLDER is not None, nogil=True, **_FLAGS)(function)
     finally:
         numba.config.CACHE_DIR = theirs
-    # A full disk should cost the next process a compilation, not this one its answer.
-    compiled._cache.save_overload = _tolerant(compiled._cache.save_overload)
+    harden(compiled)
     # Numba calls these only until it knows the arguments' types and has the code for them.
-    compiled.typeof_pyval = _timed(compiled.typeof_pyval)
-    compiled._compile_for_args = _timed(compiled._compile_for_args)
+    hook(compiled, "typeof_pyval", _timed)
+    hook(compiled, "_compile_for_args", _timed)
     return cast(F, compiled)
 
 
@@ -99,14 +63,6 @@ def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def _tolerant(method: Callable[..., Any]) -> Callable[..., None]:
-    def call(*arguments: Any) -> None:
-        with suppress(OSError):
-            method(*arguments)
-
-    return call
-
-
 class _Announcer(event.Listener):  # type: ignore[misc]
     told = False
 
@@ -114,9 +70,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if not self.told and compiling.data["dispatcher"].py_func.__module__.startswith(__package__):
             self.told = True
             later = (
-                "later runs reuse them"
-                if _FOLDER
-                else "set NUMBA_CACHE_DIR to a writable folder to keep them"
+                "later runs reuse them" if FOLDER else "set NUMBA_CACHE_DIR to a writable folder to keep them"
             )
             notice(f"compiling the solver's kernels, which takes some seconds; {later}")
 
