@@ -22,7 +22,7 @@ def test_large_values_keep_their_decimals():
 
 
 def test_rounding_is_announced_once(caplog):
-    assert build(use=[1 / 3, 2 / 3], upper=1 / 7)._use.ravel().tolist() == [333_333, 666_667]
+    assert build(use=[1 / 3, 2 / 3], upper=1 / 7)._use.ravel().tolist() == [333_333, 666_666]
     assert len(caplog.records) == 1
 
 

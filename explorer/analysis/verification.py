@@ -90,7 +90,8 @@ def _answers_only(found: Run, instance: Instance, options: Options, ended: bool)
     from explorer import runner
 
     finished = ended and found["stopped_by"] is None
-    given = options.given() | {"time_limit": None if ended else max(found["seconds"] or 0.0, 1.0)}
+    given = options.given()
+    given["time_limit"] = None if ended else max(found["seconds"] or 0.0, 1.0)
     if finished:
         given["max_iterations"] = None
     result = runner.solve(instance, options.algorithm, **given)

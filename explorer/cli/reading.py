@@ -19,11 +19,13 @@ def _assignments(values: tuple[str, ...], form: str) -> dict[str, str]:
     return pairs
 
 
-def _amounts(_context: object, _option: object, values: tuple[str, ...]) -> dict[str, float | str] | None:
-    amounts: dict[str, float | str] = {}
+def _amounts(_context: object, _option: object, values: tuple[str, ...]) -> dict[str, object] | None:
+    amounts: dict[str, object] = {}
     for name, text in _assignments(values, "RESOURCE=VALUE, such as time=480").items():
+        from explorer.model.fixed import from_text
+
         try:
-            amounts[name] = float(text)
+            amounts[name] = from_text(text)
         except ValueError:
             amounts[name] = text  # perhaps a time, whose unit only the reader knows
     return amounts or None

@@ -1,17 +1,15 @@
 """Schedules checked against the problem itself, with no help from the solvers or from HiGHS."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from explorer.model.arrays import Floats
-from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.generation import Schedule
 from explorer.model.instance import Instance
-from explorer.model.maps import Points
 from explorer.model.problem import Problem
+from explorer.model.walking import walk
 
 _SLACK = 1e-6
 """Allowed on a link, whose coefficients need not be whole."""
@@ -57,25 +55,9 @@ def _faults(instance: Instance, schedule: Schedule) -> Iterator[str]:
     if not math.isclose(math.fsum(instance.cost[arcs]), schedule.cost):
         yield "does not cost what it says"
     for r, name in enumerate(instance.resources):
-        value = int(instance._lower[instance._source, r])
-        for arc, node in zip(arcs, nodes[1:], strict=True):
-            value = max(_extended(instance, arc, r, value), int(instance._lower[node, r]))
+        for value, node in zip(walk(instance, arcs, r), nodes, strict=True):
             if value > instance._upper[node, r]:
                 yield f"breaks the window of {name!r} at node {instance.nodes[node]!r}"
                 break
         if sum(instance._use[arcs, r].tolist()) < instance._at_least.get(r, -math.inf):
             yield f"uses too little of {name!r}"
-
-
-def _extended(instance: Instance, arc: int, resource: int, value: int) -> int:
-    """Past NO_BOUND where a map closes the arc."""
-    extension = instance._maps.get((arc, resource))
-    if extension is None:
-        return value + int(instance._use[arc, resource])
-    if not isinstance(extension, Points):
-        mapped = extension(value / SCALE)
-        return round(mapped * SCALE) if mapped < math.inf else NO_BOUND + 1
-    x, y, at = extension.x, extension.y, bisect_left(extension.x, value)
-    if at in (0, len(x)):
-        return NO_BOUND + 1 if at else y[0]
-    return y[at - 1] - (x[at - 1] - value) * (y[at] - y[at - 1]) // (x[at] - x[at - 1])

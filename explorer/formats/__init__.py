@@ -12,6 +12,7 @@ from explorer.formats.recognise import load
 from explorer.formats.text import File, naming
 from explorer.model.clock import Clock
 from explorer.model.document import from_document, to_document
+from explorer.model.fixed import Amount
 from explorer.model.instance import Instance
 
 __all__ = ["dumps", "from_document", "read", "to_document"]
@@ -37,7 +38,7 @@ def read(path: File, **options: Any) -> Instance:
         )
 
 
-def _amounts(given: Mapping[str, float | str] | None, flag: str, clock: Clock) -> dict[str, float]:
+def _amounts(given: Mapping[str, Amount | str] | None, flag: str, clock: Clock) -> dict[str, Amount]:
     return {
         name: clock.value(value, name, f"{flag} {name}") if isinstance(value, str) else value
         for name, value in (given or {}).items()
@@ -46,7 +47,7 @@ def _amounts(given: Mapping[str, float | str] | None, flag: str, clock: Clock) -
 
 def dumps(instance: Instance) -> str:
     """JSON that `read` turns back into the same instance, with a line per node and per arc."""
-    encode = msgspec.json.Encoder().encode
+    encode = msgspec.json.Encoder(decimal_format="number").encode
     entries = []
     for key, value in to_document(instance).items():
         if key in ("nodes", "arcs") and value:

@@ -2,13 +2,14 @@
 
 import io
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, iterparse
 
-from explorer.formats import ids, tabular
+from explorer.formats import columns, ids, tabular
 from explorer.formats.options import Options
 from explorer.formats.table import Table
 from explorer.formats.text import File
@@ -35,8 +36,23 @@ def parse(text: str, path: File, options: Options, clock: Clock) -> Draft:
     graph = graphs[0]
     nodes, edges = graph.findall("{*}node"), graph.findall("{*}edge")
     validation.size(len(nodes), len(edges))
-    node_rows = _records(root, nodes, "node", {_ID: "id"})
-    arc_rows = _records(root, edges, "edge", {_TAIL: "source", _HEAD: "target"})
+    chosen = {columns.key(name) for pair in (options.window or {}).values() for name in pair if name}
+    given = (
+        options.cost_column or "",
+        *(options.resources or ()),
+        *(options.limit or ()),
+        *(options.at_least or ()),
+    )
+    named = set(map(columns.key, given))
+
+    def is_bound(name: str) -> bool:
+        return columns.key(name) in chosen or columns.bound(name) is not None
+
+    def is_for_edges(name: str) -> bool:
+        return not is_bound(name) or columns.key(name) in named
+
+    node_rows = _records(root, nodes, "node", {_ID: "id"}, is_bound)
+    arc_rows = _records(root, edges, "edge", {_TAIL: "source", _HEAD: "target"}, is_for_edges)
     numbers = list(range(1, len(edges) + 1))
     directed = "false" if graph.get("edgedefault") == "undirected" else "true"
     both = [at for at, edge in enumerate(edges) if edge.get("directed", directed).lower() not in _TRUE]
@@ -44,7 +60,7 @@ def parse(text: str, path: File, options: Options, clock: Clock) -> Draft:
         notice(f"{path}: each of the {len(both):,} undirected edges is read as an arc in both directions")
         arc_rows += [arc_rows[at] | {_TAIL: arc_rows[at][_HEAD], _HEAD: arc_rows[at][_TAIL]} for at in both]
         numbers += [at + 1 for at in both]
-    (settings,) = _records(root, [graph], "graph", {})
+    (settings,) = _records(root, [graph], "graph", {}, lambda _: True)
     found = tabular.draft(
         _table(path, arc_rows, numbers, "edge"),
         _table(path, node_rows, list(range(1, len(nodes) + 1)), "node"),
@@ -82,13 +98,20 @@ def _root(text: str) -> Element:
     return root
 
 
-def _records(root: Element, elements: list[Element], kind: str, own: dict[str, str]) -> list[dict[str, str]]:
-    """Each element's `own` attributes, then its data by name."""
+def _records(
+    root: Element, elements: list[Element], kind: str, own: dict[str, str], concerns: Callable[[str], bool]
+) -> list[dict[str, str]]:
+    """Each element's `own` attributes, then its data by name.
+
+    A key for all kinds gives its default here if an element sets it, or its name `concerns` this kind.
+    """
     names, defaults = {}, {}
+    used = {data.get("key") for element in elements for data in element}
     for key in root.iterfind("{*}key"):
-        if key.get("for", "all") in (kind, "all"):
+        if (scope := key.get("for") or "all") in (kind, "all"):
             names[key.get("id")] = name = key.get("attr.name") or key.get("id", "")
-            if default := key.findtext("{*}default"):
+            default = key.findtext("{*}default")
+            if default and (scope == kind or key.get("id") in used or concerns(name)):
                 defaults[name] = default.strip()
     records = []
     for number, element in enumerate(elements, start=1):

@@ -4,14 +4,14 @@ import math
 import re
 import reprlib
 from collections.abc import Iterable
-
-import numpy as np
+from decimal import Decimal
 
 from explorer.formats.table import Cell, Table
-from explorer.model.arrays import Floats
+from explorer.model.arrays import Amounts
 from explorer.model.clock import INFINITY, Clock, seconds
 from explorer.model.errors import InputError, notice
-from explorer.model.fixed import complaint
+from explorer.model.fixed import complaint, from_text
+from explorer.model.numeric import amounts
 
 _TIDY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")
@@ -23,7 +23,7 @@ _FORMS = {
 }
 
 
-def _reading(text: str, decimal: str) -> float | None:
+def _reading(text: str, decimal: str) -> float | Decimal | None:
     """The value of trimmed text under one decimal mark."""
     form, plain = _FORMS[decimal]
     if not form.fullmatch(text):
@@ -32,7 +32,7 @@ def _reading(text: str, decimal: str) -> float | None:
             return -math.inf if text[0] == "-" else math.inf
         if not form.fullmatch(text):
             return None
-    return float(text.translate(plain))
+    return from_text(text.translate(plain))
 
 
 def is_number(cell: Cell) -> bool:
@@ -60,19 +60,19 @@ class Numbers:
 
     def read(
         self, column: int, name: str, limit: float, *, blank: float | None = None, advice: str = ""
-    ) -> Floats:
+    ) -> Amounts:
         """`name` is the resource's. An empty cell gives `blank`, and only `blank` may be past the limit."""
-        values: dict[Cell, float] = {}
+        values: dict[Cell, float | Decimal] = {}
         for cell in self._distinct[column]:
             value = self._value(cell, name, blank) if isinstance(cell, str) else cell
             if value is None:
                 raise InputError(f"{self._place(column, cell)}: {self._why_not(str(cell).strip(), advice)}")
-            if not (abs(value) <= limit or value == blank):
+            if not (abs(float(value)) <= limit or value == blank):
                 raise InputError(f"{self._place(column, cell)}: {complaint(value, limit)}")
             values[cell] = value
-        return np.array([values[cell] for cell in self._table.columns[column]], dtype=np.float64)
+        return amounts([values[cell] for cell in self._table.columns[column]], name)
 
-    def _value(self, cell: str, name: str, blank: float | None) -> float | None:
+    def _value(self, cell: str, name: str, blank: float | None) -> float | Decimal | None:
         text = cell.strip()
         if not text:
             return blank

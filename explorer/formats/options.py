@@ -6,6 +6,7 @@ from typing import Any
 
 from explorer.formats.text import File
 from explorer.model.errors import InputError, unknown
+from explorer.model.fixed import Amount
 from explorer.model.instance import NodeId
 
 
@@ -13,8 +14,8 @@ from explorer.model.instance import NodeId
 class Options:
     source: NodeId | None = None
     sink: NodeId | None = None
-    limit: Mapping[str, float | str] | None = None
-    at_least: Mapping[str, float | str] | None = None
+    limit: Mapping[str, Amount | str] | None = None
+    at_least: Mapping[str, Amount | str] | None = None
     elementary: bool | None = None
     nodes: File | None = None
     tail_column: str | None = None

@@ -8,10 +8,10 @@ import numpy as np
 
 from explorer.formats.options import Options
 from explorer.model import limits, totals, validation
-from explorer.model.arrays import Floats
+from explorer.model.arrays import Amounts
 from explorer.model.draft import Draft
 from explorer.model.errors import InputError
-from explorer.model.fixed import complaint
+from explorer.model.fixed import LONG, as_fraction, complaint, from_text
 
 _HEADER = re.compile(r"\s*([0-9]{1,99})\s+([0-9]{1,99})\s+([0-9]{1,99})(?!\S)")
 _TITLE = re.compile(r"(?:[ \t]*(?:[^\s0-9].*)?\n){0,20}")
@@ -35,7 +35,7 @@ def parse(text: str, options: Options) -> Draft:
     sizes = np.cumsum([3, k, k, n * k, m * (3 + k)])
     _, least, most, node_use, arcs = np.split(_numbers(text, sizes[-1], header), sizes[:-1])
     arcs, node_use = arcs.reshape(m, 3 + k), node_use.reshape(n, k)
-    ends = arcs[:, :2]
+    ends = arcs[:, :2].astype(np.float64)
     for arc, end in np.argwhere((ends < 1) | (ends > n) | (ends != np.floor(ends)))[:1]:
         line = _line(text, sizes[-2] + arc * (3 + k) + end)
         raise InputError(f"line {line}: unknown node {ends[arc, end]:.12g} (the nodes are 1 to {n})")
@@ -46,24 +46,25 @@ def parse(text: str, options: Options) -> Draft:
     for arc, r in np.argwhere(~(np.abs(use) <= limits.MAX_RESOURCE))[:1]:
         line = _line(text, sizes[-2] + arc * (3 + k))
         raise InputError(f"line {line}, use of {names[r]!r}: {complaint(use[arc, r], limits.MAX_RESOURCE)}")
-    lower, upper = np.zeros((n, k)), np.tile(most, (n, 1))
-    found = Draft(range(1, n + 1), names, tail, head, arcs[:, 2], use, lower, upper, source=1, sink=n)
+    cost, lower, upper = arcs[:, 2].astype(np.float64), np.zeros((n, k), most.dtype), np.tile(most, (n, 1))
+    found = Draft(range(1, n + 1), names, tail, head, cost, use, lower, upper, source=1, sink=n)
     found.elementary = bool(options.elementary)
     at_least = {}
     for r, name in enumerate(names):
         if least[r] > most[r]:
             raise InputError(
-                f"{name}: the lower limit {least[r]:.12g} is above the upper limit {most[r]:.12g}"
+                f"{name}: the lower limit {float(least[r]):.12g} is above "
+                f"the upper limit {float(most[r]):.12g}"
             )
         if (use[:, r] < 0).any() or most[r] < 0:
             lower[:, r], upper[:-1, r] = totals.floors(found, r, 0, n - 1), np.inf
         if least[r] > lower[-1, r]:
-            at_least[name] = float(least[r])
+            at_least[name] = least[r]
         lower[-1, r] = min(lower[-1, r], most[r])
     return replace(found, at_least=at_least)
 
 
-def _numbers(text: str, expected: int, header: re.Match[str]) -> Floats:
+def _numbers(text: str, expected: int, header: re.Match[str]) -> Amounts:
     words = text.split()
     for word in dict.fromkeys(words):
         if not _NUMBER.fullmatch(word):
@@ -76,7 +77,13 @@ def _numbers(text: str, expected: int, header: re.Match[str]) -> Floats:
             f"line {place}: {cause}: {n} nodes, {m} arcs and {k} resources take {expected:,} numbers "
             f"in the OR-Library format, and it has {len(words):,}"
         )
-    return np.array(words, dtype=np.float64)
+    values = np.array(words, dtype=np.float64)
+    sizes = np.abs(values)
+    if not (((sizes >= LONG) & np.isfinite(sizes)).any() and "." in text):
+        return values
+    # A node's use is added to an arc's, and the sum may have more digits than either.
+    exact = map(from_text, words)
+    return np.array([as_fraction(each) if abs(float(each)) <= limits.MAX_COST else each for each in exact])
 
 
 def _line(text: str, word: int) -> int:

@@ -1,13 +1,16 @@
 """Tables in Parquet files, through DuckDB."""
 
 import tempfile
+from decimal import Decimal
 from pathlib import Path
 
 import duckdb
 
-from explorer.formats.table import Table
+from explorer.formats import arrow_schema
+from explorer.formats.table import Cell, Table
 from explorer.formats.text import File
 from explorer.model import limits, validation
+from explorer.model.clock import time_text
 from explorer.model.errors import InputError
 
 
@@ -31,12 +34,22 @@ def _table(connection: duckdb.DuckDBPyConnection, copy: str, path: File) -> Tabl
     validation.size(arcs=count)
     if count * len(relation.columns) > limits.MAX_VALUES:
         raise InputError(f"the table is past the limit of {limits.MAX_VALUES:,} values")
-    columns = []
-    for at, kind in enumerate(relation.types, start=1):
-        # Through text, so that a 32-bit 0.1 stays 0.1 and a 64-bit id stays exact.
-        cast = f"#{at}::VARCHAR" + ("::DOUBLE" if kind.id in ("float", "double", "decimal") else "")
-        cells = relation.project(f"{cast} AS cell").fetchnumpy()["cell"].tolist()
-        columns.append(["" if cell is None else cell for cell in cells])
+    stored = connection.execute("SELECT key, value FROM parquet_kv_metadata(?)", [copy]).fetchall()
+    durations = arrow_schema.durations(dict(stored).get(b"ARROW:schema"))
+    columns = [_cells(relation, at, durations.get(at)) for at in range(len(relation.columns))]
     if any(len(cells) != count for cells in columns):
         raise InputError("the Parquet file is damaged: its columns differ in length")
     return Table(path, [name.strip() for name in relation.columns], list(columns), range(1, count + 1), "row")
+
+
+def _cells(relation: duckdb.DuckDBPyRelation, at: int, per_second: int | None) -> list[Cell]:
+    """`per_second` is the unit of a duration, which Parquet itself keeps as a bare integer."""
+    kind, column = relation.types[at].id, f"#{at + 1}"
+    # Through text, so that a 32-bit 0.1 stays 0.1, and a 64-bit id and a decimal stay exact.
+    term = f"{column}::VARCHAR" + ("::DOUBLE" if kind in ("float", "double") else "")
+    if kind == "interval":
+        term, per_second = f"round(epoch({column}) * 1000)::BIGINT", 1000
+    values = relation.project(f"{term} AS cell").fetchnumpy()["cell"].tolist()
+    if per_second and kind in ("bigint", "interval"):
+        return ["" if value is None else time_text(int(value), per_second) for value in values]
+    return ["" if value is None else Decimal(value) if kind == "decimal" else value for value in values]

@@ -58,7 +58,7 @@ def dumps(problem: Problem) -> str:
 
 
 def _layout(document: dict[str, object], indent: bytes) -> bytes:
-    encode = msgspec.json.Encoder().encode
+    encode = msgspec.json.Encoder(decimal_format="number").encode
     entries = []
     for key, value in document.items():
         if key in ("networks", "nodes", "arcs") and isinstance(value, list) and value:

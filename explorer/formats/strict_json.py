@@ -9,6 +9,7 @@ import msgspec
 
 from explorer.model import limits
 from explorer.model.errors import InputError
+from explorer.model.fixed import from_text
 from explorer.model.schema import conform, mismatch
 
 T = TypeVar("T")
@@ -23,7 +24,7 @@ def decode(text: str, kind: type[T] = object) -> T:  # type: ignore[assignment]
     """
     try:
         try:
-            value = msgspec.json.decode(text, type=kind)
+            value = msgspec.json.Decoder(kind, float_hook=from_text).decode(text)
         except msgspec.ValidationError as error:
             raise mismatch(error, kind) from None
         except (msgspec.DecodeError, UnicodeError):
@@ -51,7 +52,7 @@ def _parse(text: str) -> Any:
         return merged
 
     try:
-        return json.loads(text, object_pairs_hook=distinct, parse_int=_integer)
+        return json.loads(text, object_pairs_hook=distinct, parse_int=_integer, parse_float=from_text)
     except json.JSONDecodeError as error:
         if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
             cause = "the JSON stops before it is complete; is the file truncated?"

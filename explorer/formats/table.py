@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TypeAlias
 
 from explorer.formats.text import File
 
-Cell: TypeAlias = str | float
+Cell: TypeAlias = str | float | Decimal
 """Text as it was typed, "" for nothing, or a number that the file stores as one."""
 
 FAILED = ("#ERROR", "#NOT COMPUTED")
@@ -31,6 +32,8 @@ class Table:
 def as_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell.strip()
+    if isinstance(cell, Decimal):
+        return str(int(cell)) if cell == int(cell) else f"{cell:f}".rstrip("0")
     return str(int(cell)) if cell.is_integer() else repr(cell)
 
 

@@ -12,10 +12,11 @@ from explorer.formats.options import Options
 from explorer.formats.table import Table, as_text
 from explorer.formats.text import naming
 from explorer.model import limits, validation
-from explorer.model.arrays import Floats
+from explorer.model.arrays import Amounts, Floats
 from explorer.model.clock import Clock
 from explorer.model.draft import Draft
 from explorer.model.errors import InputError, listing, notice
+from explorer.model.fixed import Amount, assigned
 
 
 def draft(
@@ -61,8 +62,8 @@ def draft(
 def respelt(options: Options, found: Draft) -> Options:
     """The options, with ids and resources matched as loosely as the table's own were."""
 
-    def by_resource(values: Mapping[str, float | str] | None) -> dict[str, float | str]:
-        named: dict[str, float | str] = {}
+    def by_resource(values: Mapping[str, Amount | str] | None) -> dict[str, Amount | str]:
+        named: dict[str, Amount | str] = {}
         for name, value in (values or {}).items():
             matches = columns.matching(name, found.resources)
             resource = found.resources[matches[0]] if len(matches) == 1 else name
@@ -107,12 +108,12 @@ def _resource_names(header: list[str]) -> list[str]:
     return names
 
 
-def _values(arcs: Table, cost: int, resources: dict[int, str], numbers: Numbers) -> tuple[Floats, Floats]:
-    costs = numbers.read(cost, resources.get(cost, arcs.header[cost]), limits.MAX_COST)
+def _values(arcs: Table, cost: int, resources: dict[int, str], numbers: Numbers) -> tuple[Floats, Amounts]:
+    costs = numbers.read(cost, resources.get(cost, arcs.header[cost]), limits.MAX_COST).astype(np.float64)
     use = np.zeros((len(arcs.rows), len(resources)))
     advice = "; if this column is no resource, list those that are with --resources"
     for r, (at, name) in enumerate(resources.items()):
-        use[:, r] = numbers.read(at, name, limits.MAX_RESOURCE, blank=0, advice=advice)
+        use = assigned(use, np.s_[:, r], numbers.read(at, name, limits.MAX_RESOURCE, blank=0, advice=advice))
         if "" in arcs.columns[at]:
             notice(f"{arcs.path}: {arcs.place(arcs.columns[at].index(''), at)}: an empty use counts as 0")
     return costs, use
@@ -126,7 +127,7 @@ def _read_windows(
     nodes: Table, id_column: int, bounds: windows.Bounds, found: Draft, options: Options, clock: Clock
 ) -> None:
     numbers = Numbers(nodes, bounds.values(), options.decimal, clock)
-    taken = []
+    taken, ends = [], [found.lower, found.upper]
     for (r, side), column in sorted(bounds.items()):
         name, blank = found.resources[r], (0, np.inf)[side]
         unit = columns.time_unit(
@@ -138,12 +139,13 @@ def _read_windows(
                 "convert one of them"
             )
         values = numbers.read(column, name, limits.MAX_RESOURCE, blank=blank)
-        (found.lower, found.upper)[side][: len(values), r] = values
+        ends[side] = assigned(ends[side], np.s_[: len(values), r], values)
         taken.append(f"{name} {('>=', '<=')[side]} {nodes.header[column]!r}")
+    found.lower, found.upper = ends
     for row, r in np.argwhere(found.lower > found.upper)[:1].tolist():
         raise InputError(
             f"{nodes.place(row, bounds[r, 1])}: the window of node {found.nodes[row]!r} is inverted, "
-            f"lower {found.lower[row, r]:.12g} above upper {found.upper[row, r]:.12g}"
+            f"lower {float(found.lower[row, r]):.12g} above upper {float(found.upper[row, r]):.12g}"
         )
     notice(f"{nodes.path}: windows: {listing(taken, 99)}{_ignored(nodes, [id_column, *bounds.values()])}")
 

@@ -5,16 +5,17 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from defusedxml.ElementTree import fromstring
+from defusedxml.ElementTree import fromstring, iterparse
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from explorer.formats.columns import Roles, key, matching
 from explorer.formats.table import FAILED, Cell, Table, as_text, is_filler
 from explorer.formats.text import File
 from explorer.model import limits
+from explorer.model.clock import time_text
 from explorer.model.errors import InputError, listing, unknown
 
 _REFERENCE = rb"""\br\s*=\s*["']([A-Za-z]+)([0-9]+)["']"""
@@ -74,7 +75,7 @@ class Workbook:
                 xml = self._xml(name)
                 _check_extent(xml, name)
                 sheet = self._book.get_sheet_by_name(name)
-                rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+                rows = _to_cells(sheet.to_python(skip_empty_area=False), xml)
                 for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
                     for row in rows[top + 1 : bottom + 1]:
                         row[left : left + 1] = rows[top][left : left + 1]
@@ -135,12 +136,39 @@ def _mark_missing_values(xml: bytes, rows: list[list[Cell]]) -> None:
             rows[row][column] = text
 
 
+def _stored_days(xml: bytes) -> dict[tuple[int, int], float]:
+    """The numbers in the sheet, by row and column, that are few enough days to be a time and not a date."""
+    days, row, column = {}, 0, 0
+    for _, element in iterparse(io.BytesIO(xml)):
+        tag, reference = element.tag.rpartition("}")[2], element.get("r")
+        if tag == "c":
+            if place := re.fullmatch(rb"([A-Za-z]+)([0-9]+)", (reference or "").encode()):
+                row, column = _position(*place.groups())
+            with suppress(ValueError):
+                if abs(value := float(element.findtext("{*}v") or "")) <= 366:
+                    days[row, column] = value
+            column += 1
+        elif tag == "row":
+            row, column = int(reference) if reference else row + 1, 0
+            element.clear()
+    return days
+
+
+def _to_cells(values: list[list[Any]], xml: bytes) -> list[list[Cell]]:
+    """Calamine wraps a time below zero or at 24:00 round the clock, and makes a date of a later one."""
+    timed = any(isinstance(value, datetime.time | datetime.date) for row in values for value in row)
+    for (row, column), days in _stored_days(xml).items() if timed else ():
+        with suppress(IndexError):
+            if isinstance(values[row][column], datetime.time | datetime.date):
+                values[row][column] = datetime.timedelta(days=days)
+    return [list(map(_cell, row)) for row in values]
+
+
 def _cell(value: Any) -> Cell:
     if isinstance(value, str | float):
         return value
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta(0):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}" + (f":{seconds:06.3f}" if seconds else "")
+    if isinstance(value, datetime.timedelta):
+        return time_text(round(value.total_seconds() * 1000), 1000)
     return str(value)

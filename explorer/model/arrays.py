@@ -11,3 +11,5 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
 Fixed: TypeAlias = NDArray[np.int64]
 """Resource values, in millionths."""
+Amounts: TypeAlias = NDArray[Any]
+"""Resource values as given: doubles, or objects if some are Fractions with more digits than a double has."""

@@ -8,20 +8,30 @@ from explorer.model.errors import InputError, notice, unknown
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE | re.ASCII)
-_TIME = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?(?:\s?([ap])\.?m\.?)?", re.IGNORECASE)
+_TIME = re.compile(r"-?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?(?:\s?([ap])\.?m\.?)?", re.IGNORECASE)
 
 
 def seconds(text: str) -> float | None:
-    """The seconds in `8:30`, `26:30:15` or `8:30 pm`; None for anything else."""
+    """The seconds in `8:30`, `26:30:15`, `-0:15` or `8:30 pm`; None for anything else."""
     time = _TIME.fullmatch(text)
     if not time:
         return None
-    hours = int(time[1])
+    hours, sign = int(time[1]), -1 if text[0] == "-" else 1
     if time[4]:
-        if not 1 <= hours <= 12:
+        if not 1 <= sign * hours <= 12:
             return None
         hours = hours % 12 + (12 if time[4] in "pP" else 0)
-    return hours * 3600 + int(time[2]) * 60 + float(time[3] or 0)
+    return sign * (hours * 3600 + int(time[2]) * 60 + float(time[3] or 0))
+
+
+def time_text(count: int, per_second: int) -> str:
+    """A duration as `seconds` reads it. `per_second` is a power of ten."""
+    whole, fraction = divmod(abs(count), per_second)
+    minutes, second = divmod(whole, 60)
+    text = f"{'-' * (count < 0)}{minutes // 60:02}:{minutes % 60:02}"
+    if second or fraction:
+        text += f":{second:02}.{str(per_second + fraction)[1:]}".rstrip("0").rstrip(".")
+    return text
 
 
 class Clock:

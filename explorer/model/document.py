@@ -7,17 +7,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from msgspec import UNSET, Struct, UnsetType
 
-from explorer.model import validation
-from explorer.model.arrays import Floats, Ints
+from explorer.model import numeric, validation
+from explorer.model.arrays import Amounts, Ints
 from explorer.model.clock import Clock
 from explorer.model.draft import Draft
 from explorer.model.errors import InputError, unknown
-from explorer.model.fixed import NO_BOUND, to_number
+from explorer.model.fixed import NO_BOUND, assigned, to_exact
 from explorer.model.instance import Instance, NodeId
 from explorer.model.maps import MapSpec, Points
 from explorer.model.schema import conform
 
-Windows: TypeAlias = dict[str, tuple[float | str, float | str | None]]
+Windows: TypeAlias = dict[str, tuple[Any, Any]]
+"""Amounts are `Any` here, since msgspec would make a double of a `float` and lose digits."""
 
 
 # A key that was left out stays UNSET, so that a document encodes to as many keys as it was read from.
@@ -39,7 +40,7 @@ class Document(Struct, forbid_unknown_fields=True, kw_only=True):
     source: NodeId | UnsetType = UNSET
     sink: NodeId | UnsetType = UNSET
     elementary: bool | UnsetType = UNSET
-    at_least: dict[str, float] | UnsetType = UNSET
+    at_least: dict[str, Any] | UnsetType = UNSET
     windows: Windows | UnsetType = UNSET
     nodes: list[Node] | UnsetType = UNSET
     arcs: list[Arc]
@@ -67,13 +68,16 @@ def draft(document: Document, clock: Clock | None = None) -> Draft:
         resources,
         tail,
         head,
-        validation.numbers([arc.cost for arc in arcs], "cost"),
+        numeric.numbers([arc.cost for arc in arcs], "cost"),
         use,
         *_windows(document.windows or {}, nodes, places, clock),
         source=None if document.source is UNSET else document.source,
         sink=None if document.sink is UNSET else document.sink,
         maps=maps,
-        at_least=document.at_least or {},
+        at_least={
+            name: numeric.amount(least, f"at_least, {name!r}")
+            for name, least in (document.at_least or {}).items()
+        },
         elementary=document.elementary or False,
         name=None if document.name is UNSET else document.name,
     )
@@ -95,7 +99,7 @@ def _positions(ends: list[NodeId], ids: tuple[NodeId, ...], key: str) -> Ints:
 
 def _uses(
     uses: Sequence[Mapping[str, Any]], places: validation.Places, clock: Clock
-) -> tuple[Floats, dict[tuple[int, str], MapSpec]]:
+) -> tuple[Amounts, dict[tuple[int, str], MapSpec]]:
     if not set(chain.from_iterable(uses)) <= set(places.resources):
         for arc, use in enumerate(uses):
             for name in use:
@@ -111,28 +115,38 @@ def _uses(
                 elif isinstance(value, str):
                     column[arc] = clock.value(value, name, places.use(arc, r))
                 elif not isinstance(value, float):
-                    column[arc] = validation.number(value, places.use(arc, r))
-        table[:, r] = validation.numbers(column, f"use of {name!r}")
+                    column[arc] = numeric.amount(value, places.use(arc, r))
+        table = assigned(table, np.s_[:, r], numeric.amounts(column, f"use of {name!r}"))
     return table, maps
 
 
 def _windows(
     shared: Windows, nodes: list[Node], places: validation.Places, clock: Clock
-) -> tuple[Floats, Floats]:
+) -> tuple[Amounts, Amounts]:
+    def ends(window: Sequence[Any], name: str, place: str) -> list[Any]:
+        return [
+            end
+            if type(end) in (int, float)
+            else clock.value(end, name, place)
+            if isinstance(end, str)
+            else numeric.amount(end, f"{place} of {name!r}")
+            for end in (window[0], np.inf if window[1] is None else window[1])
+        ]
+
     bounds = np.empty((len(nodes), len(places.resources), 2))
     bounds[:] = 0, np.inf
-
-    def fill(rows: int | slice, windows: Windows, place: str) -> None:
-        for name, window in windows.items():
-            bounds[rows, places.resource(name, place)] = [
-                clock.value(end, name, place) if isinstance(end, str) else np.inf if end is None else end
-                for end in window
-            ]
-
-    fill(slice(None), shared, "windows")
+    for name, window in shared.items():
+        where = np.s_[:, places.resource(name, "windows")]
+        bounds = assigned(bounds, where, numeric.amounts(ends(window, name, "windows"), "windows"))
+    rows, columns, own = [], [], []
     for at, node in enumerate(nodes):
-        if node.windows:
-            fill(at, node.windows, f"node {node.id!r}, windows")
+        for name, window in node.windows.items() if node.windows else ():
+            place = f"node {node.id!r}, windows"
+            rows.append(at)
+            columns.append(places.resource(name, place))
+            own.append(ends(window, name, place))
+    if own:
+        bounds = assigned(bounds, (rows, columns), numeric.amounts(own, "windows"))
     return bounds[:, :, 0], bounds[:, :, 1]
 
 
@@ -148,14 +162,14 @@ def to_document(instance: Instance, *, callables: bool = False) -> dict[str, Any
     if instance.elementary:
         document["elementary"] = True
     if instance._at_least:
-        document["at_least"] = {names[r]: to_number(least) for r, least in instance._at_least.items()}
+        document["at_least"] = {names[r]: to_exact(least) for r, least in instance._at_least.items()}
     nodes: list[dict[str, Any]] = [{"id": node} for node in ids]
     for r, name in enumerate(names):
         bounds = list(zip(instance._lower[:, r].tolist(), instance._upper[:, r].tolist(), strict=True))
         owners = nodes if len(set(bounds)) > 1 else [document]
         for owner, (lower, upper) in zip(owners, bounds, strict=False):
             if (lower, upper) != (0, NO_BOUND):
-                window = [to_number(lower), None if upper == NO_BOUND else to_number(upper)]
+                window = [to_exact(lower), None if upper == NO_BOUND else to_exact(upper)]
                 owner.setdefault("windows", {})[name] = window
     return document | {"nodes": nodes, "arcs": _arcs(instance, callables)}
 
@@ -171,7 +185,7 @@ def _arcs(instance: Instance, callables: bool) -> list[dict[str, Any]]:
     for r, name in enumerate(names):
         for entry, use in zip(arcs, instance._use[:, r].tolist(), strict=True):
             if use:
-                entry.setdefault("use", {})[name] = to_number(use)
+                entry.setdefault("use", {})[name] = to_exact(use)
     for (arc, r), extension in instance._maps.items():
         if not (callables or isinstance(extension, Points)):
             place = validation.Places.of(instance).use(arc, r)

@@ -1,13 +1,15 @@
 """What a reader found, before the user's overrides and the checks that make it an instance."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from explorer.model import validation
-from explorer.model.arrays import Array, Floats
+from explorer.model import numeric
+from explorer.model.arrays import Amounts, Array, Floats
 from explorer.model.errors import InputError, listing, notice, unknown
+from explorer.model.fixed import Amount, assigned
 from explorer.model.instance import Instance, NodeId
 from explorer.model.maps import MapSpec
 
@@ -21,13 +23,13 @@ class Draft:
     tail: Array
     head: Array
     cost: Floats
-    use: Floats
-    lower: Floats
-    upper: Floats
+    use: Amounts
+    lower: Amounts
+    upper: Amounts
     source: NodeId | None = None
     sink: NodeId | None = None
     maps: Mapping[tuple[int, str], MapSpec] = field(default_factory=dict)
-    at_least: Mapping[str, float] = field(default_factory=dict)
+    at_least: Mapping[str, Amount] = field(default_factory=dict)
     elementary: bool = False
     name: str | None = None
 
@@ -37,8 +39,8 @@ class Draft:
         *,
         source: NodeId | None = None,
         sink: NodeId | None = None,
-        limit: Mapping[str, float] | None = None,
-        at_least: Mapping[str, float] | None = None,
+        limit: Mapping[str, Amount] | None = None,
+        at_least: Mapping[str, Amount] | None = None,
         elementary: bool | None = None,
     ) -> Instance:
         """`name` serves when the draft has none; the keywords win over what it holds."""
@@ -72,15 +74,15 @@ class Draft:
         hint = f"; no arc {verb} {listing(likely, 5)}" if likely else ""
         raise InputError(f"no {end} is given: name it with --{end} ({end}= in Python){hint}")
 
-    def _limited(self, limits: Mapping[str, float], sink: NodeId) -> Floats:
+    def _limited(self, limits: Mapping[str, Amount], sink: NodeId) -> Amounts:
         """The upper bounds, with no node's above its resource's limit."""
         upper = self.upper.copy()
         for name, given in limits.items():
             if name not in self.resources:
                 raise InputError(f"limit: {unknown('resource', name, self.resources)}")
             r = self.resources.index(name)
-            limit = validation.number(given, f"limit of {name!r}")
-            if np.isnan(limit):
+            limit = numeric.amount(given, f"limit of {name!r}")
+            if math.isnan(limit):
                 raise InputError(f"limit of {name!r}: NaN is not a number")
             # A node that opens after the limit keeps its opening time: while the resource
             # cannot fall, no path through it meets the limit at the sink.
@@ -88,10 +90,13 @@ class Draft:
             for node in np.flatnonzero(self.lower[:, r] > limit).tolist():
                 if falls or str(self.nodes[node]) == str(sink):
                     raise InputError(
-                        f"limit of {name!r}: {limit:.12g} is below the lower bound "
-                        f"{self.lower[node, r]:.12g} of node {self.nodes[node]!r}"
+                        f"limit of {name!r}: {float(limit):.12g} is below the lower bound "
+                        f"{float(self.lower[node, r]):.12g} of node {self.nodes[node]!r}"
                     )
             if limit > upper[:, r].max(initial=-np.inf):
-                notice(f"the limit of {limit:.12g} on {name!r} changes nothing: every window is tighter")
-            upper[:, r] = np.minimum(upper[:, r], np.maximum(limit, self.lower[:, r]))
+                notice(
+                    f"the limit of {float(limit):.12g} on {name!r} changes nothing: every window is tighter"
+                )
+            lowered = np.minimum(upper[:, r], np.maximum(np.array(limit), self.lower[:, r]))
+            upper = assigned(upper, np.s_[:, r], lowered)
         return upper

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from explorer.model import limits, totals, validation
+from explorer.model import limits, numeric, totals, validation
 from explorer.model.document import Arc, Document, Node, Windows, draft, to_document
 from explorer.model.draft import Draft
 from explorer.model.errors import InputError, listing, notice, unknown
@@ -98,7 +98,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
         return {_plain(key) if isinstance(key, str) else key: _plain(value[key], depth + 1) for key in value}
     if isinstance(value, list | tuple):
         return [_plain(each, depth + 1) for each in value]
-    if isinstance(value, Real | Decimal) and not isinstance(value, Integral):
+    if isinstance(value, Real) and not isinstance(value, Integral):
         return float(value)
     return value
 
@@ -127,16 +127,16 @@ def _named_resources(document: Document, edges: list[_Edge], settings: dict[str,
     names = dict.fromkeys(
         name for edge in edges for name in _mapping(edge.data.get("use", {}), f"{edge}, use")
     )
-    numeric = dict.fromkeys(
-        key for edge in edges for key, value in edge.data.items() if isinstance(value, Real)
+    numerical = dict.fromkeys(
+        key for edge in edges for key, value in edge.data.items() if isinstance(value, Real | Decimal)
     )
     bounded = {
         *_windowed(document),
         *(document.at_least or {}),
         *_mapping(settings.get("limit", {}), "limit"),
     }
-    names |= dict.fromkeys(key for key in numeric if key in bounded)
-    unused = [key for key in numeric if key not in ("arc", _cost_key(edges, cspy=False))]
+    names |= dict.fromkeys(key for key in numerical if key in bounded)
+    unused = [key for key in numerical if key not in ("arc", _cost_key(edges, cspy=False))]
     if unused and not names:
         notice(f"the graph has no resources; to take {listing(unused)} as such, pass resources=[...]")
     return list(names)
@@ -163,7 +163,7 @@ def _arcs(edges: list[_Edge], resources: list[str], cspy: bool) -> list[Arc]:
         if cost is None:
             raise InputError(f"{edge}: the attribute {key!r} is missing")
         if type(cost) is not float:
-            cost = validation.number(cost, f"{edge}, {key}")
+            cost = numeric.number(cost, f"{edge}, {key}")
         if cspy:
             values = _res_cost(edge)
             if len(values) != len(resources):
@@ -199,7 +199,9 @@ def _apply_cspy(found: Draft, document: Document, settings: dict[str, Any]) -> d
     at_least = {}
     for r, name in enumerate(names):
         if least and most and least[r] > most[r]:
-            raise InputError(f"min_res[{r}] is {least[r]:.12g}, above max_res[{r}], {most[r]:.12g}")
+            raise InputError(
+                f"min_res[{r}] is {float(least[r]):.12g}, above max_res[{r}], {float(most[r]):.12g}"
+            )
         use = found.use[:, r]
         falls = name not in windowed and (use < 0).any() and (np.abs(use) <= limits.MAX_RESOURCE).all()
         if falls:
@@ -215,7 +217,7 @@ def _apply_cspy(found: Draft, document: Document, settings: dict[str, Any]) -> d
 def _per_resource(settings: dict[str, Any], key: str, count: int) -> list[float]:
     if key not in settings:
         return []
-    values = validation.numbers(settings[key], key)
-    if values.shape != (count,) or np.isnan(values).any():
+    values = numeric.amounts(settings[key], key)
+    if values.shape != (count,) or np.isnan(values.astype(np.float64)).any():
         raise InputError(f"{key}: expected {count} numbers, one per entry of res_cost")
     return list(values.tolist())

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model.fixed import Amount, Converter
 from explorer.model.maps import Map, MapSpec
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ class Instance:
         lower: ArrayLike = 0,
         upper: ArrayLike = np.inf,
         maps: Mapping[tuple[int, str], MapSpec] = MappingProxyType({}),
-        at_least: Mapping[str, float] = MappingProxyType({}),
+        at_least: Mapping[str, Amount] = MappingProxyType({}),
         elementary: bool = False,
         name: str = "instance",
     ) -> Instance:
@@ -82,7 +83,7 @@ class Instance:
         `maps[arc, resource]` replaces that use by a reset, points or a non-decreasing callable.
         """
         from explorer.model import validation as check
-        from explorer.model.fixed import Converter
+        from explorer.model.minimums import eased_minimums
 
         tails, heads, ids = check.arcs_and_nodes(tail, head, nodes)
         uses, names = check.uses_and_resources(use, resources, len(ids), len(tails))
@@ -93,7 +94,7 @@ class Instance:
         extensions = check.maps(maps, places, convert)
         for key in extensions:
             uses[key] = 0
-        return cls(
+        instance = cls(
             check.text(name, "name"),
             ids,
             names,
@@ -108,6 +109,7 @@ class Instance:
             extensions,
             check.minimums(at_least, extensions, places, convert),
         )
+        return replace(instance, _at_least=eased_minimums(instance, uses)) if at_least else instance
 
     @classmethod
     def from_networkx(

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from explorer.model.errors import InputError, unknown
-from explorer.model.fixed import NO_BOUND, Converter, to_number
+from explorer.model.fixed import NO_BOUND, Converter, to_exact, to_number
+from explorer.model.numeric import amounts
 
 Function: TypeAlias = Callable[[float], float]
 MapSpec: TypeAlias = Mapping[str, Any] | Function
@@ -28,8 +30,8 @@ class Points:
     def spec(self) -> dict[str, Any]:
         """The map as it is written in JSON."""
         if self.x == (NO_BOUND,):
-            return {"reset": to_number(self.y[0])}
-        return {"points": [[to_number(x), to_number(y)] for x, y in zip(self.x, self.y, strict=True)]}
+            return {"reset": to_exact(self.y[0])}
+        return {"points": [[to_exact(x), to_exact(y)] for x, y in zip(self.x, self.y, strict=True)]}
 
 
 Map: TypeAlias = Points | Function
@@ -48,19 +50,16 @@ def parse_map(spec: MapSpec, place: str, convert: Converter) -> Map:
     if not _are_pairs(pairs):
         wanted = "a number" if kind == "reset" else "a list of one or more [x, y] pairs of numbers"
         raise InputError(f"{place}: {kind} must be {wanted}")
-    try:
-        values = np.array(pairs, dtype=np.float64)
-    except OverflowError:
-        raise InputError(f"{place}: a number is out of range") from None
-    fixed = convert(values, lambda *_: place).tolist()
-    for before, after in pairwise(fixed):
+    values = amounts(pairs, place)
+    x = convert(values[:, 0], lambda _: place, up=True).tolist()
+    y = convert(values[:, 1], lambda _: place).tolist()
+    for before, after in pairwise(zip(x, y, strict=True)):
         if after[0] < before[0] or after[1] < before[1]:
             raise InputError(
                 f"{place}: the map decreases from {list(map(to_number, before))} to "
                 f"{list(map(to_number, after))}; both coordinates must be non-decreasing"
             )
-    x, y = zip(*fixed, strict=True)
-    return Points((NO_BOUND,) if kind == "reset" else x, y)
+    return Points((NO_BOUND,) if kind == "reset" else tuple(x), tuple(y))
 
 
 def _are_pairs(pairs: object) -> bool:
@@ -70,7 +69,7 @@ def _are_pairs(pairs: object) -> bool:
         and len(pairs) > 0
         and all(isinstance(pair, sequence) and len(pair) == 2 for pair in pairs)
         and all(
-            isinstance(value, int | float | np.number) and not isinstance(value, bool)
+            isinstance(value, int | float | Decimal | np.number) and not isinstance(value, bool)
             for pair in pairs
             for value in pair
         )

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from explorer.model import validation
+from explorer.model import numeric, validation
 from explorer.model.arrays import Floats, Ints
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import complaint
@@ -145,7 +145,7 @@ def _task_id(task: object, at: int) -> TaskId:
 
 
 def _amount(value: object, place: str) -> float:
-    number = validation.number(value, place)
+    number = numeric.number(value, place)
     if not abs(number) <= MAX_AMOUNT:
         raise InputError(f"{place}: {complaint(number, MAX_AMOUNT)}")
     return number

@@ -5,7 +5,7 @@ import numpy as np
 from explorer.model.arrays import Floats
 from explorer.model.draft import Draft
 from explorer.model.errors import InputError
-from explorer.model.fixed import SCALE
+from explorer.model.fixed import SCALE, Converter
 
 
 def floors(draft: Draft, resource: int, source: int, sink: int) -> Floats:
@@ -14,7 +14,7 @@ def floors(draft: Draft, resource: int, source: int, sink: int) -> Floats:
     if draft.elementary:
         onward &= draft.head != source
     tail, head = draft.tail[onward], draft.head[onward]
-    steps = np.rint(draft.use[onward, resource] * SCALE)
+    steps = Converter(quiet=True)(draft.use[onward, resource], lambda _: draft.resources[resource])
     falls = np.zeros(len(draft.nodes))
     np.minimum.at(falls, tail, steps)
     deepest = falls.sum()

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import reprlib
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
-from numbers import Real
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from explorer.model import limits
-from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model.arrays import Amounts, Fixed, Floats, Ints
 from explorer.model.errors import InputError, unknown
-from explorer.model.fixed import Converter, complaint, to_number
+from explorer.model.fixed import Amount, Converter, complaint, to_number
 from explorer.model.maps import Map, MapSpec, parse_map
+from explorer.model.numeric import amounts, numbers
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -71,22 +69,6 @@ def text(value: object, place: str) -> str:
     return str(value)
 
 
-def number(value: object, place: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise InputError(f"{place}: expected a number, found {reprlib.repr(value)}")
-    return float(numbers(cast("ArrayLike", value), place))
-
-
-def numbers(values: ArrayLike, place: str) -> Floats:
-    """A copy as doubles, so that the caller's array may change afterwards."""
-    try:
-        return np.array(values, dtype=np.float64, order="C")
-    except OverflowError:
-        raise InputError(f"{place}: a number is out of range") from None
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{place}: expected an array of numbers ({error})") from None
-
-
 def arcs_and_nodes(
     tail: ArrayLike, head: ArrayLike, nodes: Sequence[NodeId] | None
 ) -> tuple[Ints, Ints, tuple[NodeId, ...]]:
@@ -127,10 +109,10 @@ def _distinct(names: Sequence[object], what: str) -> None:
 
 def uses_and_resources(
     use: ArrayLike | None, resources: Sequence[str] | None, nodes: int, arcs: int
-) -> tuple[Floats, tuple[str, ...]]:
+) -> tuple[Amounts, tuple[str, ...]]:
     count = 0 if resources is None else len(resources)
     size(nodes, arcs, count)
-    uses = np.zeros((arcs, count)) if use is None else numbers(use, "use")
+    uses = np.zeros((arcs, count)) if use is None else amounts(use, "use")
     if uses.ndim == 1:
         uses = uses.reshape(len(uses), 1 if len(uses) else count)
     if resources is None:
@@ -167,14 +149,14 @@ def windows(lower: ArrayLike, upper: ArrayLike, places: Places, convert: Convert
     shape = (len(places.nodes), len(places.resources))
     bounds = []
     for name, given in (("lower", lower), ("upper", upper)):
-        values = numbers(given, name)
+        values = amounts(given, name)
         if values.shape == shape[:1] and shape[1] == 1:
             values = values[:, None]
         try:
             values = np.ascontiguousarray(np.broadcast_to(values, shape))
         except ValueError:
             raise InputError(f"{name} has shape {values.shape}; nodes × resources is {shape}") from None
-        bounds.append(convert(values, places.window, unbounded=name == "upper"))
+        bounds.append(convert(values, places.window, up=name == "upper", unbounded=name == "upper"))
     lowers, uppers = bounds
     for node, resource in np.argwhere(lowers > uppers)[:1]:
         window = [to_number(lowers[node, resource]), to_number(uppers[node, resource])]
@@ -196,10 +178,10 @@ def maps(
 
 
 def minimums(
-    given: Mapping[str, float], mapped: Mapping[tuple[int, int], Map], places: Places, convert: Converter
+    given: Mapping[str, Amount], mapped: Mapping[tuple[int, int], Map], places: Places, convert: Converter
 ) -> dict[int, int]:
     positions = [places.resource(name, "at_least") for name in given]
-    values = numbers(list(given.values()), "at_least")
+    values = amounts(list(given.values()), "at_least")
     if values.ndim != 1:
         raise InputError("at_least: each minimum is one number")
     fixed = convert(values, lambda at: f"at_least, {places.resources[positions[at]]!r}")

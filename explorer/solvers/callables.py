@@ -7,7 +7,7 @@ from bisect import bisect_left
 import numpy as np
 
 from explorer.model.errors import InputError
-from explorer.model.fixed import NO_BOUND, SCALE, to_number
+from explorer.model.fixed import NO_BOUND, SCALE, to_millionths, to_number
 from explorer.model.instance import Instance
 from explorer.model.limits import MAX_RESOURCE
 from explorer.model.records import Samples
@@ -110,7 +110,7 @@ class Callables:
             raise InputError(f"{self._place(index)}: the map failed at {to_number(x)}: {error!r}") from error
         if math.isnan(y) or y < -MAX_RESOURCE:
             raise InputError(f"{self._place(index)}: the map gives {y} at {to_number(x)}")
-        return CLOSED if y == math.inf else round(y * SCALE) if y <= MAX_RESOURCE else NO_BOUND + 1
+        return CLOSED if y == math.inf else to_millionths(y) if y <= MAX_RESOURCE else NO_BOUND + 1
 
     def _place(self, index: int) -> str:
         return Places.of(self._instance).use(*self._maps[index][0])

@@ -9,6 +9,7 @@ from explorer.model.errors import InputError
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.instance import Instance
 from explorer.model.limits import MAX_RESOURCE
+from explorer.model.minimums import never_repeats
 from explorer.model.records import Hidden
 
 _MOST = MAX_RESOURCE * SCALE
@@ -31,7 +32,7 @@ def minimums(instance: Instance) -> list[Column]:
         if least + lost <= 0 and not lost:
             continue
         # Counting further is useless once no loss can bring the total back under the minimum.
-        once = instance.elementary or not lost or _is_acyclic(instance)
+        once = not lost or never_repeats(instance)
         if not once and (instance._upper[:, r] == NO_BOUND).any():
             raise InputError(
                 f"at_least, {instance.resources[r]!r}: with cycles and negative uses, "
@@ -55,11 +56,3 @@ def visits(instance: Instance, node: int) -> Column:
     return Column(
         Hidden("visits", node), start, zeros, zeros + SCALE, (instance.head == node) * np.int64(SCALE)
     )
-
-
-def _is_acyclic(instance: Instance) -> bool:
-    import networkx as nx
-
-    onward = instance.tail != instance._sink
-    arcs = zip(instance.tail[onward].tolist(), instance.head[onward].tolist(), strict=True)
-    return bool(nx.is_directed_acyclic_graph(nx.DiGraph(arcs)))

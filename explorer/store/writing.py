@@ -1,16 +1,17 @@
 """Writing one shortest path run: a transaction to begin, one per iteration, and one to finish."""
 
 from dataclasses import fields
-from decimal import Decimal
 
 import numpy as np
 import sqlalchemy as sa
 
-from explorer.model.fixed import NO_BOUND, SCALE
+from explorer.model.arrays import Fixed
+from explorer.model.fixed import COARSE, NO_BOUND, to_millionths
 from explorer.model.instance import Instance
 from explorer.model.options import Options
 from explorer.model.records import Proof, Record, Trace
 from explorer.model.results import Iteration, Path, Result
+from explorer.model.walking import walk
 from explorer.store import tables
 from explorer.store.bulk import insert
 from explorer.store.changes import write_changes
@@ -88,7 +89,6 @@ class RunWriter:
             return self._paths[key]
         number = self._paths[key] = len(self._paths)
         instance, arcs = self._instance, np.array(path.arcs, dtype=np.int32)
-        values = [[_millionths(at[name]) for name in instance.resources] for at in path.resources]
         insert(
             connection, tables.paths, run=self.run, path=number, iteration=iteration, cost=float(path.cost)
         )
@@ -100,7 +100,7 @@ class RunWriter:
             step=np.arange(len(arcs) + 1),
             node_id=np.append(instance._source, instance.head[arcs]),
             arc=np.append(-1, arcs),
-            resources=np.array(values, dtype=np.int64),
+            resources=_millionths(instance, path),
         )
         return number
 
@@ -110,8 +110,15 @@ class RunWriter:
         )
 
 
-def _millionths(value: float) -> int:
-    return min(round(Decimal(repr(float(value))) * SCALE), NO_BOUND)
+def _millionths(instance: Instance, path: Path) -> Fixed:
+    """By step and resource. Where the path's doubles are too coarse to tell, it is walked again."""
+    values = np.empty((len(path.nodes), len(instance.resources)), np.int64)
+    for r, name in enumerate(instance.resources):
+        given = [at[name] for at in path.resources]
+        coarse = max(map(abs, given)) > COARSE
+        exact = walk(instance, path.arcs, r) if coarse else map(to_millionths, map(float, given))
+        values[:, r] = [min(value, NO_BOUND) for value in exact]
+    return values
 
 
 def _plain(value: object) -> object:

@@ -26,14 +26,17 @@ WITH steps AS (
         WHEN step > 0 AND (tail_id = before_id AND head_id = node_id AND tail_id <> sink_id) IS NOT TRUE
             THEN 'its arc does not lead here'
         WHEN trace = 'full' AND known < len(callables) THEN 'a callable has no sample for this step'
-        -- A path's resources were stored from doubles. A summary has no samples to hold a callable to.
+        -- A summary has no samples to hold a callable to.
         WHEN len(resources) <> len(due) OR len(list_filter(resources, lambda v, i:
-                 (abs(v::DOUBLE - due[i]::DOUBLE) <= 1e-15 * greatest(abs(v), abs(before[i]))
+                 (v = due[i] OR abs(v::DOUBLE - due[i]::DOUBLE) < blur * greatest(abs(v), abs(before[i]))
                   OR (trace <> 'full' AND list_contains(callables, i) AND v >= due[i])) IS NOT TRUE)) > 0
             THEN 'its resources do not follow from the arc'
-        WHEN NOT (_fits(due, upper) AND _fits(resources, upper)) THEN 'it breaks the window'
+        WHEN len(list_filter(resources, lambda v, i:
+                 (v <= upper[i] OR v::DOUBLE - upper[i]::DOUBLE < blur * abs(v)) IS NOT TRUE)) > 0
+            THEN 'it breaks the window'
         END AS fault
-    FROM walked, (SELECT source_id, sink_id, trace FROM the_run)
+    -- Version 0.1.0 stored a path's resources through doubles.
+    FROM walked, (SELECT source_id, sink_id, trace, if(version = '0.1.0', 1e-15, 0) AS blur FROM the_run)
     UNION ALL
     SELECT p.path, NULL, CASE
         WHEN w.end_id IS DISTINCT FROM r.sink_id THEN 'it does not end at the sink'

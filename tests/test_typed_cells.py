@@ -1,0 +1,82 @@
+"""Cells that a file stores as durations, times or decimals, and GraphML keys for every kind of element."""
+
+import base64
+from decimal import Decimal
+
+import duckdb
+import openpyxl
+import pytest
+
+import explorer
+from explorer import InputError
+from explorer.formats import arrow_schema
+from explorer.model.document import to_document
+
+# By pyarrow, for the columns: a dictionary of text, a list of durations, and durations in s, ms, us and ns.
+SCHEMA = (
+    b"/////6gBAAAQAAAAAAAKAAwABgAFAAgACgAAAAABBAAEAAAApP7//wQAAAAGAAAALAEAALAAAACEAAAAXAAAADAAAAAEAAAAPP//"
+    b"/wAAARIQAAAAFAAAAAQAAAAAAAAAAgAAAG5zAAAq////AAADAGT///8AAAESEAAAABQAAAAEAAAAAAAAAAIAAAB1cwAAUv///wAA"
+    b"AgCM////AAABEhAAAAAUAAAABAAAAAAAAAACAAAAbXMAABT///+w////AAABEhAAAAAUAAAABAAAAAAAAAABAAAAcwAAAJ7///8A"
+    b"AAAA2P///wAAAQwUAAAAGAAAAAQAAAABAAAAIAAAAAEAAABiAAAAZP///xAAFAAIAAYABwAMAAAAEAAQAAAAAAABEhAAAAAcAAAA"
+    b"BAAAAAAAAAAEAAAAaXRlbQAABgAIAAYABgAAAAAAAAAQABgACAAGAAcADAAQABQAEAAAAAAAAQUUAAAAQAAAABwAAAAEAAAAAAAA"
+    b"AAEAAABhAAAACAAIAAAABAAIAAAADAAAAAgADAAIAAcACAAAAAAAAAEIAAAABAAEAAQAAAAAAAAA"
+)
+
+
+def uses(file, **options):
+    arcs = to_document(explorer.read(file, source="a", sink="b", **options))["arcs"]
+    return [arc.get("use", {}).get("time", 0) for arc in arcs]
+
+
+def parquet(file, *times, options=""):
+    rows = ", ".join(f"('a', 'b', 1, {time})" for time in times)
+    duckdb.sql(f"COPY (FROM (VALUES {rows}) t(tail, head, cost, time)) TO '{file}' (FORMAT parquet{options})")
+    return file
+
+
+def test_each_unit_of_an_arrow_duration():
+    assert arrow_schema.durations(SCHEMA) == {2: 1, 3: 10**3, 4: 10**6, 5: 10**9}
+
+
+def test_a_damaged_arrow_schema_is_refused(tmp_path):
+    cut = base64.b64encode(base64.b64decode(SCHEMA)[:60]).decode()
+    with pytest.raises(InputError, match="Arrow schema"):
+        uses(parquet(tmp_path / "arcs.parquet", 5, options=f", KV_METADATA {{'ARROW:schema': '{cut}'}}"))
+
+
+def test_an_interval_of_days_is_a_time(tmp_path):
+    file = parquet(tmp_path / "arcs.parquet", "INTERVAL '1 day 02:00:30'", "INTERVAL '90 minutes'")
+    assert uses(file) == [1560.5, 90]
+
+
+def test_a_decimal_keeps_its_digits_whatever_the_decimal_mark(tmp_path):
+    file = parquet(tmp_path / "arcs.parquet", "1.250::DECIMAL(18, 6)", "20000000000.000001")
+    assert uses(file, decimal="comma") == [1.25, Decimal("20000000000.000001")]
+
+
+@pytest.mark.parametrize("style", ["h:mm", "[h]:mm", "h:mm:ss AM/PM", "mm:ss"])
+@pytest.mark.parametrize("epoch", [openpyxl.utils.datetime.WINDOWS_EPOCH, openpyxl.utils.datetime.MAC_EPOCH])
+def test_a_workbooks_times_count_in_full(tmp_path, style, epoch):
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    book.active.append(["from", "to", "cost", "time"])
+    for row, days in enumerate([0.5, 1 - 4e-16, 1, 1.25, 70.5, -0.25, -1.5], start=2):
+        book.active.append(["a", "b", 1, days])
+        book.active.cell(row, 4).number_format = style
+    book.save(tmp_path / "arcs.xlsx")
+    assert uses(tmp_path / "arcs.xlsx") == [720, 1440, 1440, 1800, 101520, -360, -2160]
+
+
+@pytest.mark.parametrize("scope", ["", 'for="all"'])
+def test_defaults_of_keys_for_all_kinds(tmp_path, scope):
+    keys = "".join(
+        f'<key id="{name}" {scope} attr.name="{name}"><default>{default}</default></key>'
+        for name, default in (("cost", 1), ("time", 2), ("time_upper", 3))
+    )
+    (tmp_path / "g.graphml").write_text(
+        f'<graphml>{keys}<graph edgedefault="directed"><node id="a"/><node id="x"/><node id="b"/>'
+        '<edge source="a" target="x"/><edge source="x" target="b"/>'
+        '<edge source="a" target="b"><data key="cost">5</data></edge></graph></graphml>'
+    )
+    instance = explorer.read(tmp_path / "g.graphml", source="a", sink="b")
+    assert (instance.resources, explorer.solve(instance).cost) == (("time",), 5)
