@@ -29,7 +29,8 @@ class Completer:
         self._known: dict[bytes, Solved] = {}
         self.work = _OVERHEAD + 2 * len(problem.into.arc)
         """Of one backward solve, in the kernels' units."""
-        self.resource = _resource_to_keep(problem)
+        self._cycles_pay = _cycles_pay(problem)
+        self.resource = _resource_to_keep(problem, self._cycles_pay)
         if self.resource >= 0:
             net, kept = problem.net, np.s_[:, self.resource : self.resource + 1]
             # Backward, minus the latest value grows along arcs as a resource does forward.
@@ -40,7 +41,7 @@ class Completer:
 
     @property
     def possible(self) -> bool:
-        return self.resource >= 0 or not self._problem.negative_cycle
+        return self.resource >= 0 or not self._cycles_pay
 
     def shortest(self, multipliers: Floats) -> tuple[float, Floats]:
         """The least c + u·t from the source, and that path's total uses."""
@@ -83,6 +84,13 @@ class Completer:
         return bound, length, problem.layout.use[labels.arc[path[1:]]].sum(axis=0, dtype=float)
 
 
+def _cycles_pay(problem: Problem) -> bool:
+    """Going backward can meet a negative cycle that no path from the source reaches."""
+    if problem.negative_cycle or problem.net.acyclic or problem.into.cost.min() >= 0:
+        return problem.negative_cycle
+    return problem.distances(np.zeros(problem.width), backward=True) is None
+
+
 def _ends_cycles(problem: Problem) -> Flags:
     """The resources that every arc uses, but for those that start or end a path and so lie on no cycle."""
     into, entered = problem.into, np.diff(problem.into.first) > 0
@@ -91,10 +99,10 @@ def _ends_cycles(problem: Problem) -> Flags:
     return np.asarray((into.use[inner] > 0).all(axis=0))
 
 
-def _resource_to_keep(problem: Problem) -> int:
+def _resource_to_keep(problem: Problem, cycles_pay: bool) -> int:
     """One that ends every cycle if cycles pay, or else the one with the tightest windows that wait; or -1."""
     layout, count = problem.layout, len(problem.instance.resources)
-    wanted = _ends_cycles(problem) if problem.negative_cycle else layout.waits
+    wanted = _ends_cycles(problem) if cycles_pay else layout.waits
     if not wanted[:count].any() or not problem.usable.any():
         return -1
     earliest, latest = layout.earliest[problem.usable], problem.net.upper[problem.usable]

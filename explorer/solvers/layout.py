@@ -14,8 +14,6 @@ from explorer.solvers.callables import Callables
 from explorer.solvers.kernels import graph
 from explorer.solvers.kernels.layout import DEAD, MAPPED, UNREACHED, Arcs, Keys, Maps, Network
 
-_PATIENCE = 50
-"""Passes allowed for reachable values to settle where a cycle may lower a resource step by step."""
 _NO_COSTS = np.empty(0)
 
 
@@ -90,22 +88,21 @@ class Layout:
         among = np.flatnonzero(self._head == self.net.sink).astype(np.int32)
         return self._group(self._tail, self._head, among)
 
-    @cached_property
-    def _patience(self) -> int:
-        return _PATIENCE if self.mapped.any() or (self.least_use < 0).any() else self.nodes + 1
+    def _room(self) -> tuple[Flags, Ints, Fixed]:
+        """For finding the earliest or the latest values."""
+        via = np.full((len(self.net.start) + 1, self.nodes + 1), -1, np.int32)
+        return np.zeros(self.nodes, np.bool_), via, self.net.start.copy()
 
     @cached_property
     def earliest(self) -> Fixed:
         earliest, changed = np.full_like(self.net.lower, UNREACHED), np.full(self.nodes, -1, np.int64)
-        graph.find_earliest(self.net, self.into, earliest, changed, self._patience, self.net.start.copy())
+        graph.find_earliest(self.net, self.into, earliest, changed, *self._room())
         return earliest
 
     @cached_property
     def latest(self) -> Fixed:
-        latest, due = np.full_like(self.net.lower, DEAD), np.zeros(self.nodes, np.bool_)
-        graph.find_latest(
-            self.net, self.into, self.earliest, latest, due, self._patience, self.net.start.copy()
-        )
+        latest = np.full_like(self.net.lower, DEAD)
+        graph.find_latest(self.net, self.into, self.earliest, latest, *self._room())
         return latest
 
     @cached_property

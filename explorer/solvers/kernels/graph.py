@@ -8,6 +8,8 @@ from explorer.solvers.kernels.jit import kernel, step
 from explorer.solvers.kernels.layout import CLOSED, DEAD, MAPPED, UNREACHED, Arcs, Network
 from explorer.solvers.kernels.maps import backward, forward
 
+PATIENCE = 50
+
 
 @kernel
 def group(near: Ints, far: Ints, use: Fixed, tail: Ints, sink: int, arcs: Arcs, extent: Fixed) -> int:
@@ -74,25 +76,48 @@ def postorder(into: Arcs, sink: int, order: Ints, stack: Ints, cursor: Ints, sta
     return acyclic
 
 
+@step
+def _settle_cycles(via: Ints, stamp: Ints, values: Fixed, ends: Fixed, r: int, due: Flags) -> bool:
+    """Move one value on each cycle of `via` to its window's end: the nearest, where its laps would stop."""
+    found = False
+    for i in range(len(via)):
+        stamp[i] = -1
+    for i in range(len(via)):
+        at = i
+        while at >= 0 and stamp[at] < 0:
+            stamp[at] = i
+            at = via[at]
+        if at >= 0 and stamp[at] == i:
+            nearest, node = at, via[at]
+            while node != at:
+                if abs(ends[node, r] - values[node, r]) < abs(ends[nearest, r] - values[nearest, r]):
+                    nearest = node
+                node = via[node]
+            values[nearest, r], via[nearest], due[nearest], found = ends[nearest, r], -1, True, True
+    return found
+
+
 @kernel
 def find_earliest(
-    net: Network, into: Arcs, earliest: Fixed, changed: Fixed, patience: int, values: Fixed
+    net: Network, into: Arcs, earliest: Fixed, changed: Fixed, due: Flags, via: Ints, values: Fixed
 ) -> None:
-    """After `patience` passes a value that still falls drops to its window's end, which is always valid.
+    """A cycle that lowers a resource could take a pass per millionth, so after PATIENCE passes it is settled.
 
-    `changed` holds the visit at which each node last changed, and -1 at first.
+    A value at its window's end is always valid. A resource whose cycles keep coming goes there wherever it
+    still moves. `changed` holds the visit at which each node last changed, and via[r] the node that each
+    value came from, and then a count of the passes that found cycles; all are -1 at first.
     """
-    resources, passes, again = len(values), 0, True
+    resources, nodes, passes, again = len(values), len(net.order), 0, True
     for r in range(resources):
         earliest[net.source, r] = net.start[r]
-    visit = changed[net.source] = len(net.order)
+    visit = changed[net.source] = nodes
     while again:
         again, passes = False, passes + 1
         for node in net.order:
             visit += 1
             for a in range(into.first[node], into.first[node + 1]):
                 tail, usable, gains = into.other[a], True, False
-                if changed[tail] < visit - len(net.order):
+                if changed[tail] < visit - nodes:
                     continue
                 for r in range(resources):
                     value = max(net.lower[node, r], forward(net.maps, into.use[a, r], earliest[tail, r]))
@@ -104,25 +129,32 @@ def find_earliest(
                     changed[node], again, settled = visit, not net.acyclic, True
                     for r in range(resources):
                         if values[r] < earliest[node, r]:
-                            rushed = passes > patience and earliest[node, r] != UNREACHED
+                            rushed = via[r, nodes] > PATIENCE and earliest[node, r] != UNREACHED
                             earliest[node, r] = net.lower[node, r] if rushed else values[r]
+                            via[r, node] = -1 if earliest[node, r] == net.lower[node, r] else tail
                         settled &= earliest[node, r] == net.lower[node, r]
                     if settled:
                         break
+        if again and passes > PATIENCE:
+            for r in range(resources):
+                via[r, nodes] += _settle_cycles(via[r, :nodes], via[-1], earliest, net.lower, r, due)
+            for node in range(nodes):
+                if due[node]:
+                    changed[node], due[node] = visit, False
 
 
 @kernel
 def find_latest(
-    net: Network, into: Arcs, earliest: Fixed, latest: Fixed, due: Flags, patience: int, values: Fixed
+    net: Network, into: Arcs, earliest: Fixed, latest: Fixed, due: Flags, via: Ints, values: Fixed
 ) -> None:
     """The mirror of `find_earliest`."""
-    resources, passes, again = len(values), 0, True
+    resources, nodes, passes, again = len(values), len(net.order), 0, True
     for r in range(resources):
         latest[net.sink, r] = net.upper[net.sink, r]
     due[net.sink] = True
     while again:
         again, passes = False, passes + 1
-        for position in range(len(net.order) - 1, -1, -1):
+        for position in range(nodes - 1, -1, -1):
             node = net.order[position]
             if not due[node]:
                 continue
@@ -137,8 +169,11 @@ def find_latest(
                     due[tail], again = True, not net.acyclic
                     for r in range(resources):
                         if values[r] > latest[tail, r]:
-                            rushed = passes > patience and latest[tail, r] != DEAD
+                            rushed = via[r, nodes] > PATIENCE and latest[tail, r] != DEAD
                             latest[tail, r] = net.upper[tail, r] if rushed else values[r]
+                            via[r, tail] = -1 if latest[tail, r] == net.upper[tail, r] else node
+        for r in range(resources if again and passes > PATIENCE else 0):
+            via[r, nodes] += _settle_cycles(via[r, :nodes], via[-1], latest, net.upper, r, due)
 
 
 @step
