@@ -2,6 +2,7 @@
 
 import math
 import random
+from decimal import Decimal
 
 from hypothesis import strategies as st
 
@@ -72,3 +73,50 @@ def networks(resources=None, cyclic=None, models=()):
 
 
 any_models = st.sets(st.sampled_from(MODELS), max_size=3).map(sorted).map(tuple)
+
+
+def badly_scaled(seed, document):
+    """The same network with costs that cancel or differ by many orders, and resources far from 0."""
+    rng = random.Random(seed)
+    size, kind = 10.0 ** rng.randint(4, 13), rng.choice(["cancelling", "forbidding", "mixed", "tiny"])
+    ends = document["source"], document["sink"]
+    height = {node["id"]: 0 if node["id"] in ends else rng.choice([0, size]) for node in document["nodes"]}
+    for arc in document["arcs"]:
+        arc["cost"] += rng.random()
+        if kind == "cancelling":
+            arc["cost"] += height[arc["head"]] - height[arc["tail"]]
+        elif kind == "forbidding":
+            arc["cost"] += size * (rng.random() < 0.4)
+        else:
+            arc["cost"] *= 10.0 ** rng.randint(-6, 9) if kind == "mixed" else 1 / size
+    for name in document["resources"]:
+        uses = [arc["use"] for arc in document["arcs"]]
+        if name in document.get("at_least", {}) or not all(
+            isinstance(use[name], int | float) for use in uses
+        ):
+            continue
+        unit, start = (
+            Decimal(rng.choice(["1", "0.00001", "1000000.00001"])),
+            rng.choice([0, 17 * 10**8, 10**11]),
+        )
+        for use in uses:
+            use[name] = Decimal(str(use[name])) * unit
+        for node in document["nodes"]:
+            window = node["windows"][name]
+            window[:] = [None if end is None else Decimal(str(end)) * unit + start for end in window]
+    return document
+
+
+def layered(seed):
+    """Some dozens of nodes and tight limits, so that multipliers and completion bounds come into play."""
+    rng = random.Random(seed)
+    size, names = rng.randint(20, 60), ["time", "load", "work"][: rng.randint(1, 3)]
+    arcs = []
+    for tail in range(size - 1):
+        for head in rng.choices(range(tail + 1, min(tail + 5, size)), k=4):
+            use = {name: rng.randint(1, 9) for name in names}
+            arcs.append(
+                {"tail": tail, "head": head, "cost": rng.randint(0, 30) - sum(use.values()), "use": use}
+            )
+    nodes = [{"id": i, "windows": {name: [0, 3 * size // 2] for name in names}} for i in range(size)]
+    return {"resources": names, "source": 0, "sink": size - 1, "nodes": nodes, "arcs": arcs}

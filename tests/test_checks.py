@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import duckdb
 import pytest
-from networks import MODELS, network
+from networks import MODELS, badly_scaled, layered, network
 from stored import ROOT, RUN, command, corrupt, corrupted, database
 
 import explorer
@@ -295,6 +295,23 @@ def test_runs_on_random_networks_pass(tmp_path, seed):
             if explorer.solve(instance, "adbs").iterations > 1 or rng.random() < 0.01:
                 break
     assert_sound(tmp_path, instance, algorithm, options | {"paths": rng.randint(1, 3)})
+
+
+SCALED = [("adbs-l", {"lagrangian_steps": 8, "paths": 3}), ("apd-b", {}), ("adbs-l", {})]
+
+
+@pytest.mark.parametrize("seed", range(300) if THOROUGH else [25, 52, 148, 235])
+def test_runs_on_badly_scaled_networks_pass(tmp_path, seed):
+    assert_sound(tmp_path, from_document(badly_scaled(seed, layered(seed))), *SCALED[seed % 3 - 1])
+
+
+def test_a_run_on_cancelling_costs_passes_and_a_forged_one_does_not(tmp_path):
+    instance = explorer.read(ROOT / "fixtures" / "faults" / "cancelling-costs.json")
+    explorer.solve(instance, store=(db := tmp_path / "runs.duckdb"))
+    assert explorer.open(db).check(1).proved
+    with duckdb.connect(db) as connection:
+        connection.execute("UPDATE _arcs SET cost = cost - 0.001")
+        assert not check(connection, 1, only="proof-lagrangian").passed
 
 
 def test_a_path_within_the_gap_need_not_be_a_label(tmp_path):

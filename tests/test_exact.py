@@ -1,13 +1,16 @@
 """Every algorithm against exhaustive search, on random networks."""
 
 import math
+import random
 from itertools import pairwise
 
+import networkx as nx
 import pytest
 from exhaustive import Endless, optimum, replay
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from networks import MODELS, any_models, network, networks
+from stored import chain
 
 import explorer
 from explorer.formats import from_document
@@ -102,6 +105,50 @@ def test_huge_costs_hide_no_small_difference(document, huge):
     best, instance = bounded_optimum(document), from_document(document)
     for algorithm, options in EXACT:
         assert cost_of(explorer.solve(instance, algorithm, **options)) == best
+
+
+def grid(seed, side, other):
+    """Streets on which some cycles pay, and only the sink has a deadline. One arc has the `other` use."""
+    rng = random.Random(seed)
+    streets = nx.convert_node_labels_to_integers(
+        nx.grid_2d_graph(side, side), ordering="sorted"
+    ).to_directed()
+    arcs = [{"tail": u, "head": v, "cost": rng.randint(-1, 9), "use": {"time": 1}} for u, v in streets.edges]
+    rng.shuffle(arcs)
+    arcs[0]["use"] |= other
+    nodes = [{"id": node} for node in streets]
+    nodes[-1]["windows"] = {"time": [0, 2 * side + 10]}
+    return {"resources": ["time", "load"], "source": 0, "sink": side**2 - 1, "nodes": nodes, "arcs": arcs}
+
+
+@pytest.mark.parametrize("other", [{"load": -1}, {"load": {"reset": 0}}, {"time": -1}])
+def test_a_deadline_at_the_sink_ends_a_paying_cycle_whatever_else_falls(other):
+    document = grid(1, 45, other)
+    best, arrivals, seen = math.inf, {(0, 0): 0}, {}
+    out = {node["id"]: [] for node in document["nodes"]}
+    for arc in document["arcs"]:
+        out[arc["tail"]].append(arc)
+    while arrivals:
+        before, arrivals = arrivals, {}
+        for (node, time), cost in before.items():
+            for arc in out[node]:
+                state = arc["head"], max(time + arc["use"]["time"], 0)
+                if state[0] == document["sink"]:
+                    best = min(best, cost + arc["cost"]) if state[1] <= 100 else best
+                elif state[1] + 88 - sum(divmod(state[0], 45)) <= 102 and cost + arc["cost"] < seen.get(
+                    state, math.inf
+                ):
+                    seen[state] = arrivals[state] = cost + arc["cost"]
+    assert explorer.solve(from_document(document), "auto").cost == best
+
+
+def test_a_cycle_that_lowers_a_resource_by_millionths_keeps_the_deadline_behind_it():
+    """Node b's window is all that limits the laps round s, on which time rises."""
+    arcs = [("s", "s", -1, 1), ("s", "a", 0, 0), ("a", "b", 1, 0), ("b", "a", 1, -1e-6), ("a", "t", 0, 0)]
+    document = chain(*arcs, limit=None)
+    document["nodes"] = [{"id": "s"}, {"id": "a"}, {"id": "b", "windows": {"time": [0, 9]}}]
+    document["nodes"].append({"id": "t", "windows": {"time": [0, 5]}})
+    assert explorer.solve(from_document(document), "auto").cost == -5
 
 
 def test_an_incumbent_prunes_nothing_without_a_completion_bound():

@@ -1,5 +1,6 @@
 """Paths as columns of the master."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -62,15 +63,14 @@ class Pool:
         return number
 
     def cost(self, counts: Mapping[int, float]) -> float:
-        return float(sum(self.columns[number].cost * count for number, count in counts.items()))
+        return math.fsum(self.columns[number].cost * count for number, count in counts.items())
 
-    def activity(self, counts: Mapping[int, float]) -> Floats:
-        """What the columns supply to each row."""
-        total = np.zeros(len(self.problem._rows))
-        for number, count in counts.items():
-            for row, value in self.columns[number].terms.items():
-                total[row] += value * count
-        return total
+    def activity(self, counts: Mapping[int, float]) -> tuple[Floats, Floats]:
+        """What the columns supply to each row, and the same in absolute values."""
+        matrix = Matrix.of([self.columns[number] for number in counts])
+        terms = matrix.value * np.repeat(np.array([*counts.values()], np.float64), np.diff(matrix.start))
+        net, gross = (np.bincount(matrix.row, each, len(self.problem._rows)) for each in (terms, abs(terms)))
+        return net.astype(np.float64), gross.astype(np.float64)
 
     def schedules(self, counts: Mapping[int, float]) -> list[Schedule]:
         tasks = self.problem.tasks

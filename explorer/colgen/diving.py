@@ -13,6 +13,7 @@ _SURE = 0.7
 """A column with this much of the next unit is rounded up."""
 _SHARE, _HURRIED_SHARE = 25, 4
 """Each step fixes at least one in so many of the paths still open."""
+_SPARE_LEVELS = 50
 
 
 def whole(counts: Mapping[int, float]) -> dict[int, int] | None:
@@ -40,12 +41,15 @@ class Dive:
 
     def used_up(self) -> Flags:
         """The rows that the fixed columns fill."""
-        return np.asarray(self._pool.activity(self.fixed) >= self._upper)
+        return np.asarray(self._pool.activity(self.fixed)[0] >= self._upper)
 
     def descend(self, counts: Mapping[int, float], hurried: bool) -> bool:
         """Fix more columns. False if none can be."""
+        # With unlimited fleets, a link that no whole counts can meet would draw the dive on for ever.
+        if len(self._levels) > 2 * len(self._upper) + _SPARE_LEVELS:
+            return False
         fixed = dict(self.fixed)
-        room = self._upper - self._pool.activity(fixed)
+        room = self._upper - self._pool.activity(fixed)[0]
         fraction = {n: count % 1 for n, count in counts.items() if _NEARLY < count % 1 < 1 - _NEARLY}
         share = _HURRIED_SHARE if hurried else _SHARE
         wanted = 1 if self._careful else math.ceil(sum(fraction.values()) / share)

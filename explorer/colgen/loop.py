@@ -8,17 +8,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from explorer.colgen import bounds, mip
+from explorer.colgen import mip
+from explorer.colgen.bounds import Bounds
 from explorer.colgen.columns import Column, Pool
 from explorer.colgen.diving import Dive, whole
 from explorer.colgen.halt import Halt
-from explorer.colgen.master import ZERO, Master, Optimum
+from explorer.colgen.master import Master, Optimum, Stuck, Unbounded
 from explorer.colgen.pricing import Subproblem, load_kernels
 from explorer.colgen.reach import refuse_uncoverable
 from explorer.colgen.settings import Settings
 from explorer.colgen.stages import Stages
 from explorer.colgen.state import State
 from explorer.model.arrays import Floats
+from explorer.model.errors import InputError, notice
 from explorer.model.generation import NewColumn, Phase, Priced, Solution, Step
 from explorer.model.problem import Problem
 from explorer.model.waiting import result_of
@@ -30,6 +32,14 @@ _PRICINGS = 12
 _RETREATS = 30
 _NEAR = 4
 """Paths per task that the networks offer the MIP, beyond those that the LP asked for."""
+_COUNTLESS = 100
+"""So many paths per task would magnify the rounding of a reduced cost into a gap."""
+_UNBOUNDED = (
+    "the problem's LP is unbounded: paths of negative cost can be used without limit; "
+    "give the networks a largest fleet"
+)
+_ADVICE = "its links or costs may span too many orders of magnitude"
+_INEXACT = f"HiGHS's solution of the master breaks a row, and is not used; {_ADVICE}"
 
 
 class Generation:
@@ -45,12 +55,16 @@ class Generation:
         for algorithm in sorted(algorithms):
             load_kernels(algorithm)
         self._pool = Pool(problem)
+        self._bounds = Bounds(self._pool)
+        self._countless = self._bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)
         self._master = Master(self._pool, self._halt)
-        self._state = State(self._pool, self._master.unit, settings.lp_only)
+        self._state = State(self._pool, self._bounds, settings.lp_only)
         self._threads = min(settings.threads or _cores(), len(problem.networks))
         self._executor = ThreadPoolExecutor(self._threads, "pricing")
         self._limit = math.inf if settings.time_limit is None else settings.time_limit
         self._master_seconds = 0.0
+        self._bounded = False
+        """Whether the last pricing bounded every network's reduced costs."""
         self._seconds: float | None = None
         self._steps = self._iterate()
 
@@ -87,15 +101,31 @@ class Generation:
     def _solve_lp(self) -> Iterator[Step]:
         master, state = self._master, self._state
         phase: Phase = "lp"
+        solvable = False
         while not self._halted():
-            if not (optimum := self._solve_master()):
+            try:
+                if not (optimum := self._solve_master()):
+                    continue
+            except Unbounded:
+                if solvable:
+                    raise InputError(_UNBOUNDED) from None
+                # Artificial columns may be all that makes it feasible.
+                phase = "feasibility"
+                master.seek_feasibility()
                 continue
+            except Stuck as stuck:
+                notice(f"HiGHS could not solve the master ({stuck}); {_ADVICE}")
+                return
+            solvable = solvable or optimum.feasible
             if phase == "feasibility" and not optimum.unmet:
+                if not solvable:
+                    notice(_INEXACT)
+                    return
                 phase = "lp"
-                master.penalise(None)
+                master.drop_artificials()
                 continue
             state.unmet = list(optimum.unmet)
-            if not optimum.unmet:
+            if optimum.feasible:
                 state.root = optimum
                 state.consider(whole(optimum.counts))
             if state.iterations == self.settings.max_iterations:
@@ -105,12 +135,16 @@ class Generation:
             added = yield from self._price(phase, optimum, optimum.duals)
             if state.lp_ended:
                 return
-            if not (added or self._halt.reason() or self._stages.advance()):
-                if phase == "feasibility" or not optimum.unmet:
-                    return
+            if added or self._halt.reason() or self._stages.advance():
+                continue
+            if phase == "lp" and optimum.unmet:
                 # No finite penalty proves that the artificial columns are needed.
                 phase = "feasibility"
                 master.seek_feasibility()
+            elif state.lp_proved or not (self._bounded and master.begin_polishing()):
+                if not (optimum.unmet or optimum.feasible):
+                    notice(_INEXACT)
+                return
 
     def _halted(self) -> bool:
         """Whether the LP must end. Until it has a solution to dive from, it may have all the time."""
@@ -122,7 +156,7 @@ class Generation:
     def _solve_integer(self, root: Optimum) -> Iterator[Step]:
         master, state, halt = self._master, self._state, self._halt
         if not (state.proved or halt.reason()):
-            master.penalise(10 * max(master.penalty or 0, np.abs(root.duals).max(), master.unit))
+            master.prepare_dive(root.duals)
             yield from self._dive(root)
         if not (state.proved or halt.reason()) and self.settings.mip_time:
             gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
@@ -150,7 +184,7 @@ class Generation:
             self._master.fix(dive.fixed, used_up)
             while (optimum := self._solve_master()) and not self._halt.reason():
                 pricings += 1
-                recovered = bounds.meets(optimum.objective, before, self._master.unit)
+                recovered = self._bounds.meets(optimum.objective, before)
                 if (recovered or pricings > (1 if hurried else _PRICINGS)) and not optimum.unmet:
                     break
                 if not (yield from self._price("dive", optimum, np.where(used_up, -np.inf, optimum.duals))):
@@ -166,7 +200,15 @@ class Generation:
         options, tolerance, most = self._stages.options, self._master.tolerance, self.settings.columns
 
         def price(each: Subproblem) -> tuple[Priced, list[Column]]:
-            return each.price(duals, options, free=phase == "feasibility", most=most, tolerance=tolerance)
+            countless = phase != "dive" and bool(self._countless[each.network])
+            return each.price(
+                duals,
+                options,
+                free=phase == "feasibility",
+                most=most,
+                tolerance=tolerance,
+                countless=countless,
+            )
 
         return self._step(phase, optimum, duals, price)
 
@@ -184,12 +226,11 @@ class Generation:
         else:
             found = list(map(price, self._subproblems))
         pricing_seconds, priced = self._halt.seconds - began, [each for each, _ in found]
+        self._bounded = all(each.bound > -math.inf for each in priced)
         if phase == "lp":
-            state.bound = max(
-                state.bound, bounds.lagrangian_bound(self.problem, optimum, priced, master.tolerance)
-            )
+            state.bound = max(state.bound, self._bounds.lagrangian(optimum, priced, free=False))
         elif phase == "feasibility":
-            state.infeasible = bounds.lagrangian_bound(self.problem, optimum, priced, master.tolerance) > ZERO
+            state.infeasible = self._bounds.lagrangian(optimum, priced, free=True) > 0
         known, held = len(pool.columns), len(master.numbers)
         added = master.add([pool.add(column) for _, columns in found for column in columns])
         step = Step(

@@ -1,22 +1,37 @@
 """The restricted master problem: an LP that is solved again from its last basis as columns come and go."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from highspy import HighsModelStatus
 
-from explorer.colgen import highs
+from explorer.colgen import highs, scaling, verify
 from explorer.colgen.columns import Matrix, Pool
 from explorer.colgen.halt import Halt
+from explorer.colgen.polish import polished
 from explorer.model.arrays import Flags, Floats
-from explorer.model.errors import ExplorerError, InputError
 
 ZERO = 1e-7
 """HiGHS's tolerance on a variable's value."""
 _PRIMAL, _DUAL = 4, 1
 _KEPT, _ALLOWED = 3, 4
 """Columns per row. Fewer take more iterations, more take longer pivots."""
+_DEAREST = 2.0**30
+"""In units. A dearer column, such as one that a big M forbids, is shown to HiGHS at this cost: even unused
+it could make the duals so large that their rounding drowns the other costs."""
+_CHEAPEST = -(2.0**40)
+_DRIFT = 2
+"""How far the unit may be from the one that the solution calls for."""
+
+
+class Unbounded(Exception):
+    """Columns of the master lower its cost without limit."""
+
+
+class Stuck(Exception):
+    """HiGHS gave up. The argument is its verdict."""
 
 
 class Optimum(NamedTuple):
@@ -26,51 +41,75 @@ class Optimum(NamedTuple):
     """The columns in use, by number."""
     unmet: dict[int, float]
     """What artificial columns supply, by row."""
+    feasible: bool
+    """Whether the columns in use meet every row, by our arithmetic and not by HiGHS's word."""
 
 
 class Master:
     def __init__(self, pool: Pool, halt: Halt) -> None:
-        self._pool, self._problem = pool, pool.problem
-        self.unit = highs.cost_unit(problem := pool.problem)
-        self._highs = highs.with_rows(problem, halt, presolve="off")
-        self._scale = 1 / self.unit
-        self._fixed: Mapping[int, float] = {}
+        self._pool, self._polish = pool, bool(pool.problem.links)
+        self._problem = problem = pool.problem
+        self._units = scaling.row_units(problem)
+        # A count that is slightly negative would make room in a link where its coefficient is large.
+        strict = {"primal_feasibility_tolerance": 1e-10} if problem.links else {}
+        self._highs = highs.with_rows(problem, self._units, halt, presolve="off", **strict)
+        self._diving = False
         self._surplus = np.empty(0, np.int32)
         self.numbers: list[int] = []
         """The pool's columns that the LP holds, after the artificial ones."""
 
         # With no path at all, these rows are out of bounds; an artificial column makes up each.
         self._short = rows = np.flatnonzero((problem._lower > 0) | (problem._upper < 0)).astype(np.int32)
-        sign = np.where(problem._lower[rows] > 0, 1.0, -1.0)
-        starts = np.arange(len(rows) + 1, dtype=np.int32)
-        highs.add_columns(self._highs, Matrix(np.zeros(len(rows)), starts, rows, sign), 1.0)
-        # Paths can push a link further out of bounds, for ever if its artificial column had no limit.
+        # That of a link supplies all that it lacks, and no more: paths could push it out of bounds for ever.
         is_link = (rows >= len(problem.tasks)) & (rows < problem._first_fleet)
-        self._most = np.where(is_link, np.maximum(problem._lower[rows], -problem._upper[rows]), np.inf)
-        dearest = max(np.abs(network.instance.cost).max(initial=0) for network in problem.networks)
-        self.penalise(2 * dearest or 1.0)
+        lacking = np.where(problem._lower > 0, problem._lower, problem._upper)[rows]
+        self._supply, self._most = np.where(is_link, lacking, 1.0), np.where(is_link, 1.0, np.inf)
+        starts, costs = np.arange(len(rows) + 1, dtype=np.int32), np.zeros(len(rows))
+        highs.add_columns(self._highs, Matrix(costs, starts, rows, self._supply), self._units, costs)
+        self._least_cost = scaling.least_cost(problem)
+        self._first_penalty = 2 * float(np.abs(scaling.arc_costs(problem)).max(initial=0)) or 1.0
+        self._aim(True, self._first_penalty)
 
     @property
     def tolerance(self) -> float:
-        """A reduced cost must be this far below 0 to count: ten times what HiGHS overlooks."""
-        return 10 * ZERO * (self.unit if self._scale else 1.0)
+        """A reduced cost must be this far below 0 to count: twice what HiGHS overlooks."""
+        return 2 * ZERO * self._unit
 
-    def penalise(self, penalty: float | None) -> None:
-        """Minimise cost, with artificial columns at `penalty` each, or without them."""
-        self.penalty = penalty
-        self._set_costs(1 / self.unit, (penalty or 0) / self.unit, self._most if penalty else 0.0)
+    def begin_polishing(self) -> bool:
+        """From now on, spend time on the last digits of each solution. False if that was being done."""
+        before, self._polish = self._polish, True
+        return not before
 
     def seek_feasibility(self) -> None:
         """Minimise the artificial columns alone."""
-        self._set_costs(0.0, 1.0, self._most)
+        self._aim(False, 1.0)
 
-    def _set_costs(self, scale: float, artificial: float, most: Floats | float) -> None:
-        self._scale, self._dropped_at, count = scale, np.inf, len(self._short)
-        costs = [artificial] * count + [self._pool.columns[number].cost * scale for number in self.numbers]
-        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), np.array(costs))
-        self._highs.changeColsBounds(
-            count, np.arange(count, dtype=np.int32), np.zeros(count), np.zeros(count) + most
-        )
+    def drop_artificials(self) -> None:
+        """Minimise cost without them."""
+        self._aim(True, 0.0)
+
+    def prepare_dive(self, duals: Floats) -> None:
+        """Minimise cost, with artificial columns that are dearer than these duals."""
+        worth = np.abs(duals[self._short] * self._supply).max(initial=0)
+        self._aim(True, 10 * max(self._first_penalty, worth))
+
+    def _aim(self, priced: bool, penalty: float) -> None:
+        self._priced, self._penalty, self._dropped_at, count = priced, penalty, np.inf, len(self._short)
+        most = self._most if penalty else np.zeros(count)
+        self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), np.zeros(count), most)
+        self._finest = 0.0
+        self._rescale(scaling.cost_unit(max(penalty * count, np.abs(self._costs()).max(initial=penalty))))
+
+    def _costs(self) -> Floats:
+        """Of the LP's columns, artificial ones first."""
+        own = [self._pool.columns[number].cost * self._priced for number in self.numbers]
+        return np.array([self._penalty] * len(self._short) + own, np.float64)
+
+    def _rescale(self, unit: float) -> None:
+        costs = self._costs()
+        self._unit = max(unit, self._finest, scaling.power_of_two(costs.min(initial=0) / _CHEAPEST))
+        shown = np.minimum(costs, _DEAREST * self._unit) / self._unit
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), shown)
 
     def add(self, numbers: Iterable[int]) -> int:
         """Take in the columns that the LP lacks, and say how many they were."""
@@ -78,8 +117,13 @@ class Master:
         new = [number for number in dict.fromkeys(numbers) if number not in held]
         if new:
             self._drop_surplus()
-            highs.add_columns(self._highs, Matrix.of([self._pool.columns[n] for n in new]), self._scale)
+            matrix = Matrix.of([self._pool.columns[number] for number in new])
+            costs = matrix.cost * self._priced
+            shown = np.clip(costs, _CHEAPEST * self._unit, _DEAREST * self._unit) / self._unit
+            highs.add_columns(self._highs, matrix, self._units, shown)
             self.numbers += new
+            if costs.min() < _CHEAPEST * self._unit:
+                self._rescale(self._unit)
         return len(new)
 
     def fix(self, least: Mapping[int, float], used_up: Flags) -> None:
@@ -90,28 +134,62 @@ class Master:
         self._surplus = np.flatnonzero(useless).astype(np.int32)
         self._drop_surplus()
         self.add(least)
-        self._fixed, self._dropped_at = least, np.inf
+        self._diving, self._dropped_at, self._finest = True, np.inf, 0.0
         count, lower = len(self.numbers), np.array([least.get(number, 0.0) for number in self.numbers])
         positions = np.arange(count, dtype=np.int32) + len(self._short)
         self._highs.changeColsBounds(count, positions, lower, np.full(count, np.inf))
 
     def solve(self) -> Optimum | None:
         """None if the run was halted, or the fixed columns leave no solution."""
-        status = self._run()
-        if status == HighsModelStatus.kModelEmpty:
-            return Optimum(0.0, np.zeros(len(self._problem._rows)), {}, {})
-        if status == HighsModelStatus.kInterrupt or (status != HighsModelStatus.kOptimal and self._fixed):
-            return None
-        if status == HighsModelStatus.kUnbounded:
-            raise InputError(
-                "the problem is unbounded: paths of negative cost can be used without limit; "
-                "give the networks a largest fleet"
-            )
-        if status != HighsModelStatus.kOptimal:
-            raise ExplorerError(
-                f"HiGHS could not solve the master: {self._highs.modelStatusToString(status)}"
-            )
-        return self._optimum()
+        costs = self._costs()
+        while (status := self._run()) != HighsModelStatus.kInterrupt:
+            if status == HighsModelStatus.kModelEmpty:
+                self._unit = scaling.cost_unit(self._least_cost)
+                return Optimum(0.0, np.zeros(len(self._problem._rows)), {}, {}, True)
+            if status == HighsModelStatus.kInfeasible and self._diving:
+                return None
+            before = self._unit
+            if status == HighsModelStatus.kOptimal:
+                self._fit_unit(costs)
+                if self._unit == before:
+                    return self._optimum(costs)
+                continue
+            if status == HighsModelStatus.kUnbounded and not self._diving and self._has_ray(costs):
+                raise Unbounded
+            # Lowered costs can make it unbounded, and large ones can defeat the simplex method.
+            coarsest = scaling.power_of_two(np.abs(costs).max() / 2**10)
+            if coarsest <= before:
+                if self._diving:
+                    return None
+                raise Stuck(self._highs.modelStatusToString(status).lower())
+            self._finest = min(coarsest, before * 2**5)
+            self._rescale(before)
+        return None
+
+    def _has_ray(self, costs: Floats) -> bool:
+        """Whether HiGHS's direction does keep every row and lower the cost."""
+        _, found, ray = self._highs.getPrimalRay()  # type: ignore[attr-defined]
+        first, problem = len(self._short), self._problem
+        counts = np.maximum(ray[first:], 0) if found else np.zeros(len(self.numbers))
+        net, gross = self._pool.activity(dict(zip(self.numbers, counts.tolist(), strict=True)))
+        blocked = np.where(net > 0, np.isfinite(problem._upper), np.isfinite(problem._lower))
+        gains = costs[first:] @ counts < -1e-12 * (np.abs(costs[first:]) @ counts)
+        return bool(gains and not (blocked & (np.abs(net) > 1e-12 * gross)).any())
+
+    def _fit_unit(self, costs: Floats) -> None:
+        """Follow the solution's size, whatever the costs of the columns that it does not use."""
+        values = np.array(self._highs.getSolution().col_value)
+        used = values > ZERO**2
+        if (dearest := costs[used].max(initial=0)) > _DEAREST * self._unit:
+            self._finest = max(self._finest, 2 * scaling.power_of_two(dearest / _DEAREST))
+        size = np.abs(costs[used]) @ values[used]
+        unit = max(scaling.cost_unit(size or (self._least_cost if self._priced else 1.0)), self._finest)
+        if unit < self._unit / _DRIFT:
+            self._rescale(unit)
+        elif unit > self._unit * _DRIFT or self._unit < self._finest:
+            # Never back again, or two solutions could take turns for ever.
+            self._finest = max(self._finest, self._unit * 2)
+            self._rescale(unit)
 
     def _run(self) -> HighsModelStatus:
         # New columns leave the basis primal feasible.
@@ -124,14 +202,27 @@ class Master:
             self._highs.run()
         return self._highs.getModelStatus()
 
-    def _optimum(self) -> Optimum:
+    def _optimum(self, costs: Floats) -> Optimum:
         problem, solution, first = self._problem, self._highs.getSolution(), len(self._short)
-        unit = self.unit if self._scale else 1.0
         values, reduced = np.array(solution.col_value), np.array(solution.col_dual)[first:]
-        used = np.flatnonzero(values > ZERO).tolist()
-        objective, self._surplus = self._highs.getObjectiveValue(), np.empty(0, np.int32)
+        duals = np.array(solution.row_dual)
+        if self._polish and not self._diving:
+            values, duals = polished(self._highs, values, duals)
+        unmet = {self._short.item(at): values.item(at) for at in np.flatnonzero(values[:first] > ZERO)}
+        # A tiny value is rounding, unless a row with large coefficients needs it.
+        for tiny in (1e-11, 0.0):
+            used = np.flatnonzero(values > tiny)
+            counts = {self.numbers[at - first]: values.item(at) for at in used.tolist() if at >= first}
+            feasible = not unmet and not verify.unmet(problem, *self._pool.activity(counts), whole=False)
+            if feasible or unmet:
+                break
+        used = used[used >= first] if feasible else used
+        objective, self._surplus = math.fsum(costs[used] * values[used]), np.empty(0, np.int32)
         # While the objective stands still, dropped columns could come and go for ever.
-        if len(reduced) > _ALLOWED * len(problem._rows) + 500 and objective < self._dropped_at - ZERO:
+        if (
+            len(reduced) > _ALLOWED * len(problem._rows) + 500
+            and objective < self._dropped_at - self.tolerance
+        ):
             self._dropped_at = objective
             dearest = np.argsort(reduced, kind="stable")[_KEPT * len(problem._rows) + 300 :]
             idle = (reduced[dearest] > 10 * ZERO) & (values[first:][dearest] <= ZERO)
@@ -139,12 +230,8 @@ class Master:
         # A dual of the wrong sign is rounding, and would void the bound.
         least = np.where(np.isinf(problem._upper), 0.0, -np.inf)
         most = np.where(np.isinf(problem._lower), 0.0, np.inf)
-        return Optimum(
-            objective * unit,
-            np.clip(np.array(solution.row_dual) * unit, least, most),
-            {self.numbers[at - first]: values.item(at) for at in used if at >= first},
-            {self._short.item(at): values.item(at) for at in used if at < first},
-        )
+        duals = np.clip(duals * self._unit / self._units, least, most)
+        return Optimum(objective, duals, counts, unmet, feasible)
 
     def _drop_surplus(self) -> None:
         """Let go of columns far from the basis. Pricing finds them again if they are needed."""

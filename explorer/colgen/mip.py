@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from highspy import HighsVarType
 
-from explorer.colgen import highs
+from explorer.colgen import highs, scaling
 from explorer.colgen.columns import Matrix, Pool
 from explorer.colgen.diving import whole
 from explorer.colgen.halt import Halt
@@ -16,6 +16,9 @@ _PER_ROW = 10
 """With more columns than this, HiGHS spends its time on the root."""
 _NODES = 100
 """Later nodes mostly go into a proof, which would be worth nothing here."""
+_COARSER = 2**7
+"""Than the LP's unit of cost: no proof needs the last digits."""
+_DEAREST = 2.0**36
 
 
 def improve(
@@ -31,10 +34,14 @@ def improve(
     numbers = sorted({*order[: _PER_ROW * len(problem._rows) + 2000].tolist(), *(start or ())})
     if not numbers:
         return None
-    model = highs.with_rows(
-        problem, halt, time_limit=min(seconds, halt.left), mip_rel_gap=0.0, mip_max_nodes=_NODES
-    )
-    highs.add_columns(model, Matrix.of([pool.columns[n] for n in numbers]), 1 / highs.cost_unit(problem))
+    units, matrix = scaling.row_units(problem), Matrix.of([pool.columns[n] for n in numbers])
+    limits = {"time_limit": min(seconds, halt.left), "mip_rel_gap": 0.0, "mip_max_nodes": _NODES}
+    # A count that is nearly whole would make room in a link where its coefficient is large.
+    strict = {"mip_feasibility_tolerance": 1e-10} if problem.links else {}
+    model = highs.with_rows(problem, units, halt, **limits, **strict)
+    size = sum(abs(pool.columns[n].cost) * count for n, count in (start or root.counts).items())
+    unit = _COARSER * scaling.cost_unit(max(size, scaling.least_cost(problem), -matrix.cost.min() / 2**10))
+    highs.add_columns(model, matrix, units, np.minimum(matrix.cost, _DEAREST * unit) / unit)
     positions = np.arange(len(numbers), dtype=np.int32)
     model.changeColsIntegrality(
         len(numbers), positions, np.full(len(numbers), HighsVarType.kInteger.value, np.uint8)

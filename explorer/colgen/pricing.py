@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.colgen.bounds import ROUNDING
 from explorer.colgen.columns import Column
 from explorer.colgen.halt import Halt
 from explorer.model.arrays import Floats
@@ -35,7 +36,7 @@ class Subproblem:
     """One network. Subproblems share nothing that changes, so each may have a thread."""
 
     def __init__(self, problem: Problem, network: int, halt: Halt) -> None:
-        self._network, self._halt, self._tasks = network, halt, len(problem.tasks)
+        self.network, self._halt, self._tasks = network, halt, len(problem.tasks)
         self._instance = problem.networks[network].instance
         self._coefficients = arcs, rows, _ = problem._coefficients[network]
         self._first = np.searchsorted(arcs, np.arange(len(self._instance.tail) + 1))
@@ -51,11 +52,12 @@ class Subproblem:
             raise InputError(f"network {self._instance.name!r}: {error}") from None
 
     def price(
-        self, duals: Floats, options: Options, *, free: bool, most: int, tolerance: float
+        self, duals: Floats, options: Options, *, free: bool, most: int, tolerance: float, countless: bool
     ) -> tuple[Priced, list[Column]]:
         """Search, take the disjoint paths of negative reduced cost, close their tasks, and search again.
 
-        With `free`, arcs cost nothing but their duals.
+        With `free`, arcs cost nothing but their duals. With `countless`, no number of paths limits the harm
+        of a negative reduced cost, so one that may be rounding is looked into.
         """
         began = _cpu_seconds()
         cost = self._coefficients.reduced(self._instance.cost * (not free), duals)
@@ -64,6 +66,16 @@ class Subproblem:
         # The later searches see only part of the network, so their multipliers are not kept.
         self._multipliers = search.multipliers
         result, searches, labels = first, 1, search.labels_made
+        if countless and first.status == "optimal" and first.paths[0].cost < 0:
+            # Each path is forgiven its own rounding, so that a large one cannot hide a small one's gain.
+            arcs, rows, values = self._coefficients
+            sizes = np.abs(self._instance.cost) * (not free)
+            sizes += np.bincount(arcs, np.abs(values * duals[rows]), len(cost))
+            if -first.paths[0].cost <= ROUNDING * sizes[first.paths[0].arcs].sum():
+                forgiven, search = self._search(cost + ROUNDING * sizes, options, before)
+                searches, labels = searches + 1, labels + search.labels_made
+                if forgiven.lower_bound is not None and forgiven.lower_bound >= 0:
+                    first = replace(first, lower_bound=0.0)
         columns: list[Column] = []
         taken: set[int] = set()
         while True:
@@ -113,13 +125,20 @@ class Subproblem:
     def _column(self, path: Path, taken: set[int]) -> Column | None:
         """None if the path meets a task that is taken."""
         first, (_, rows, values) = self._first, self._coefficients
-        terms: dict[int, float] = {}
+        met: dict[int, list[float]] = {}
         for arc in path.arcs:
             for at in range(first.item(arc), first.item(arc + 1)):
                 if (row := rows.item(at)) in taken:
                     return None
-                terms[row] = terms.get(row, 0.0) + values.item(at)
-        return Column(self._network, path, math.fsum(self._instance.cost[path.arcs]), terms)
+                met.setdefault(row, []).append(values.item(at))
+        terms = {row: each[0] if len(each) == 1 else _total(each) for row, each in met.items()}
+        return Column(self.network, path, math.fsum(self._instance.cost[path.arcs]), terms)
+
+
+def _total(terms: list[float]) -> float:
+    """0 for 0.1 + 0.2 - 0.3, which a bound of 0 must admit."""
+    total = math.fsum(terms)
+    return total if abs(total) > 2e-16 * sum(map(abs, terms)) else 0.0
 
 
 def _cpu_seconds() -> float:

@@ -2,7 +2,8 @@
 
 import math
 
-from explorer.colgen import bounds, verify
+from explorer.colgen import verify
+from explorer.colgen.bounds import Bounds
 from explorer.colgen.columns import Pool
 from explorer.colgen.master import Optimum
 from explorer.model.errors import ExplorerError, listing
@@ -11,10 +12,10 @@ from explorer.model.results import Status
 
 
 class State:
-    def __init__(self, pool: Pool, unit: float, lp_only: bool) -> None:
-        self._pool, self._unit, self._lp_only = pool, unit, lp_only
+    def __init__(self, pool: Pool, bounds: Bounds, lp_only: bool) -> None:
+        self._pool, self._bounds, self._lp_only = pool, bounds, lp_only
         self.root: Optimum | None = None
-        """The LP's latest optimum without artificial columns."""
+        """The LP's latest optimum that meets every row."""
         self.best: dict[int, int] | None = None
         self.bound = -math.inf
         self.infeasible = False
@@ -25,7 +26,7 @@ class State:
     def consider(self, counts: dict[int, int] | None) -> None:
         """Keep an integer solution if it is one, and the best."""
         pool = self._pool
-        if counts is None or self._lp_only or verify.unmet(pool.problem, pool.activity(counts)):
+        if counts is None or self._lp_only or verify.unmet(pool.problem, *pool.activity(counts), whole=True):
             return
         if self.best is None or pool.cost(counts) < pool.cost(self.best):
             self.best = counts
@@ -45,22 +46,22 @@ class State:
     @property
     def lp_ended(self) -> bool:
         """Whether no column can improve the LP."""
-        return self.infeasible or bool(
-            self.root and bounds.meets(self.root.objective, self.bound, self._unit)
-        )
+        return self.infeasible or bool(self.root and self._bounds.ends_lp(self.root.objective, self.bound))
+
+    @property
+    def lp_proved(self) -> bool:
+        return bool(self.root and self._bounds.proves_lp(self.root.objective, self.bound))
 
     @property
     def proved(self) -> bool:
         """Whether the integer solution meets the bound."""
         cost = self.upper_bound
-        return cost is not None and bounds.meets(
-            cost, bounds.integer_bound(self._pool.problem, self.bound), self._unit
-        )
+        return cost is not None and self._bounds.proves_integer(cost, self.bound)
 
     def solution(self, seconds: float) -> Solution:
         problem, root, best = self._pool.problem, self.root, self.best
         lp_status: Status = "infeasible" if self.infeasible else "feasible" if root else "unknown"
-        if root and bounds.closes(root.objective, self.bound, self._unit):
+        if self.lp_proved:
             lp_status = "optimal"
         status: Status = "optimal" if self.proved else "unknown" if best is None else "feasible"
         schedules = self._pool.schedules(best or {})

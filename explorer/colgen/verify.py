@@ -11,14 +11,15 @@ from explorer.model.instance import Instance
 from explorer.model.problem import Problem
 from explorer.model.walking import walk
 
-_SLACK = 1e-6
-"""Allowed on a link, whose coefficients need not be whole."""
 
+def unmet(problem: Problem, activity: Floats, gross: Floats, *, whole: bool) -> list[int]:
+    """The rows that are out of bounds by more than rounding. `gross` is the activity in absolute values.
 
-def unmet(problem: Problem, activity: Floats) -> list[int]:
-    """The rows that are out of bounds."""
-    outside = (activity < problem._lower - _SLACK) | (activity > problem._upper + _SLACK)
-    return np.flatnonzero(outside).tolist()
+    The counts round too unless they are `whole`. Beside links they are allowed little, since a large
+    coefficient can turn a sliver of a path into a gain.
+    """
+    slack = gross * (1e-14 if whole or problem.links else 1e-9)
+    return np.flatnonzero((activity < problem._lower - slack) | (activity > problem._upper + slack)).tolist()
 
 
 def row_name(problem: Problem, row: int) -> str:
@@ -28,7 +29,7 @@ def row_name(problem: Problem, row: int) -> str:
 
 def violations(problem: Problem, schedules: Sequence[Schedule]) -> Iterator[str]:
     """Everything that keeps the schedules from being a solution."""
-    activity = np.zeros(len(problem._rows))
+    activity, gross = np.zeros((2, len(problem._rows)))
     for network, (arcs, rows, values) in zip(problem.networks, problem._coefficients, strict=True):
         flow = np.zeros(len(network.instance.tail))
         for schedule in (each for each in schedules if each.network == network.name):
@@ -36,7 +37,9 @@ def violations(problem: Problem, schedules: Sequence[Schedule]) -> Iterator[str]
             for fault in _faults(network.instance, schedule):
                 yield f"column {schedule.column} of network {network.name!r} {fault}"
         activity += np.bincount(rows, values * flow[arcs], len(activity))
-    for row in unmet(problem, activity):
+        gross += np.bincount(rows, np.abs(values) * flow[arcs], len(activity))
+    # The sums are in another order than when the solution was accepted.
+    for row in unmet(problem, activity, 10 * gross, whole=True):
         bounds = f"[{problem._lower[row]:g}, {problem._upper[row]:g}]"
         yield f"{row_name(problem, row)} gets {activity[row]:g}, outside {bounds}"
 

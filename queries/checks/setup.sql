@@ -6,6 +6,23 @@ CREATE OR REPLACE TEMP MACRO at_most(x, y) AS coalesce(
     NOT isnan(x) AND NOT isnan(y)
     AND (x <= y OR (isfinite(x - y) AND x - y <= 1e-9 * greatest(1, abs(x), abs(y)))), false);
 
+-- at_most, where x or y is a sum whose terms may cancel. `size` is the sum of their absolute values, on which
+-- rounding depends. It is capped by the instance's costs, so that no stored number can buy itself forgiveness.
+CREATE OR REPLACE TEMP MACRO at_most_rounded(x, y, size) AS
+    at_most(x - CASE WHEN isfinite(size) THEN 2e-15 * least(size, getvariable('largest_size')) ELSE 0 END, y);
+
+SET VARIABLE largest_size = (
+    SELECT 1e4 * coalesce(sum(abs(cost)), 0) FROM _arcs
+    WHERE instance_id IN (SELECT instance_id FROM _runs WHERE run = getvariable('run')));
+
+-- The size of the best path's cost, added up from either end, as labels and bounds do.
+SET VARIABLE path_size = (
+    SELECT coalesce(sum(abs(so_far) + abs(total - so_far)), 0) FROM (
+        SELECT sum(a.cost) OVER (ORDER BY s.step) AS so_far, sum(a.cost) OVER () AS total
+        FROM _runs r JOIN _path_steps s USING (run) JOIN _arcs a USING (instance_id, arc)
+        WHERE run = getvariable('run')
+          AND s.path = (SELECT arg_min(path, cost) FROM _paths WHERE run = getvariable('run'))));
+
 CREATE OR REPLACE TEMP MACRO same_cost(x, y) AS at_most(x, y) AND at_most(y, x);
 
 -- a <= b in every resource. The first few are spelled out, because a join can then compare them as it probes.
@@ -20,6 +37,9 @@ CREATE OR REPLACE TEMP MACRO capped(a, b) AS
 
 CREATE OR REPLACE TEMP MACRO dot(u, t) AS
     coalesce(list_sum(list_transform(u, lambda v, r: v * t[r]::DOUBLE)), 0);
+
+CREATE OR REPLACE TEMP MACRO dot_size(u, t) AS
+    coalesce(list_sum(list_transform(u, lambda v, r: abs(v * t[r]::DOUBLE))), 0);
 
 CREATE OR REPLACE TEMP MACRO never() AS 2147483647;
 

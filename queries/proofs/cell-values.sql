@@ -27,13 +27,16 @@ WITH marks AS (
     LEFT JOIN floors f ON f.node_id = a.tail_id
     -- Most pairs hold for every cell of the tail, whichever contains g.
     WHERE NOT at_most(mu.value, a.cost + f.floor) AND _fits(a.tail_earliest, g)
-), open AS MATERIALIZED (
-    SELECT d.*
+), penalised AS (
+    SELECT d.*, pi.distance, u.multipliers, list_transform(d.g, lambda v, r: v::DECIMAL(19,6) - e.start[r]) AS used
     FROM demands d CROSS JOIN the_end e
     LEFT JOIN last_lagrangian u ON e.proof = 'bounds'
     LEFT JOIN last_distances pi ON pi.node_id = d.tail_id AND e.proof = 'bounds'
-    WHERE NOT at_most(d.value, d.cost + pi.distance
-                               - dot(u.multipliers, list_transform(d.g, lambda v, r: v::DECIMAL(19,6) - e.start[r])))
+), open AS MATERIALIZED (
+    SELECT cell, node, value, arc, tail_id, cost, g
+    FROM penalised
+    WHERE NOT at_most_rounded(value, cost + distance - dot(multipliers, used),
+                              abs(cost) + abs(distance) + dot_size(multipliers, used))
 ), located AS (
     SELECT d.cell, d.arc, l.cell AS tail_cell, l.value AS tail_value
     FROM open d JOIN valued l ON l.node_id = d.tail_id AND fits(l.lower, d.g) AND fits(d.g, l.upper)
@@ -47,7 +50,7 @@ WHERE NOT at_most(c.value, 0)
 UNION ALL
 SELECT d.node, d.cell, d.value, d.arc, l.tail_cell, d.cost + l.tail_value, 'this arc may bring a cheaper path'
 FROM open d LEFT JOIN located l USING (cell, arc)
-WHERE NOT at_most(d.value, d.cost + l.tail_value)
+WHERE NOT at_most_rounded(d.value, d.cost + l.tail_value, abs(d.cost) + abs(l.tail_value))
 UNION ALL
 SELECT c.node, c.cell, c.value, NULL, NULL, NULL, 'the value at the sink is under the run''s cost'
 FROM the_end e LEFT JOIN valued c ON c.node_id = e.sink_id AND _fits(e.sink_latest, c.upper)

@@ -2,11 +2,11 @@
 -- Its steps must satisfy, backward along every usable arc, the inequality of shortest distances under c + u·t.
 WITH arcs AS (
     SELECT c.iteration, c.completion, c.resource AS p, a.arc, a.tail, a.tail_id, a.head_id,
-           a.cost + dot(c.multipliers, a.use) AS cost,
+           a.cost + dot(c.multipliers, a.use) AS cost, abs(a.cost) + dot_size(c.multipliers, a.use) AS size,
            a.use[p] AS use, a.tail_earliest[p] AS earliest, a.tail_latest[p] AS latest
     FROM last_completions c, usable_arcs a
 ), demands AS (
-    SELECT a.iteration, a.completion, a.arc, a.tail, a.tail_id, s.value + a.cost AS value,
+    SELECT a.iteration, a.completion, a.arc, a.tail, a.tail_id, s.value + a.cost AS value, abs(s.value) + a.size AS size,
            CASE WHEN a.p IS NULL THEN -_no_bound() WHEN s.until = _no_bound() THEN a.latest
                 ELSE least(a.latest, _plus(s.until, -a.use)) END AS g
     FROM arcs a JOIN last_steps s ON s.iteration = a.iteration AND s.completion = a.completion AND s.node_id = a.head_id
@@ -36,5 +36,5 @@ SELECT DISTINCT d.iteration, d.completion, d.tail, d.arc, 'going on along this a
 FROM demands d
 ASOF LEFT JOIN stairs s
     ON s.iteration = d.iteration AND s.completion = d.completion AND s.node_id = d.tail_id AND d.g <= s.until
-WHERE NOT at_most(s.value, d.value)
+WHERE NOT at_most_rounded(s.value, d.value, d.size)
 ORDER BY iteration, completion, arc NULLS FIRST, fault;

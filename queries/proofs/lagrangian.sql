@@ -15,5 +15,6 @@ SELECT a.head, a.arc, 'this arc gives a shorter distance than π'
 FROM last_lagrangian g CROSS JOIN usable_arcs a
 JOIN last_distances i ON i.node_id = a.tail_id
 JOIN last_distances j ON j.node_id = a.head_id
-WHERE NOT at_most(j.distance, i.distance + a.cost + dot(g.multipliers, a.use))
+WHERE NOT at_most_rounded(j.distance, i.distance + a.cost + dot(g.multipliers, a.use),
+                          abs(i.distance) + abs(a.cost) + dot_size(g.multipliers, a.use))
 ORDER BY arc NULLS FIRST, node NULLS FIRST;

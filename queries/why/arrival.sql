@@ -39,6 +39,7 @@ WITH it AS MATERIALIZED (
 )
 SELECT node, it.cost, resources, weight + penalty AS weight, latest, useful, (FROM dominator) AS dominated_by,
        (SELECT max(promise) FROM promises) AS promise, i.upper_bound, i.complete,
-       at_most(coalesce(i.upper_bound, 'inf') - gap, (SELECT max(promise) FROM promises)) AS hopeless
+       at_most_rounded(coalesce(i.upper_bound, 'inf') - gap, (SELECT max(promise) FROM promises), abs(it.cost))
+           AS hopeless
 FROM it, penalty, the_iterations i, the_run
 WHERE i.iteration = getvariable('at');

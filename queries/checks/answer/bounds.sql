@@ -11,7 +11,8 @@ WITH bounds AS (
 )
 SELECT b.iteration, upper_bound, lower_bound, CASE
     WHEN NOT at_most(high, high_before) THEN 'the upper bound rose'
-    WHEN NOT at_most(low_before, low) AND NOT undecided THEN 'the lower bound fell'
+    WHEN NOT at_most_rounded(low_before, low, getvariable('path_size')) AND NOT undecided
+        THEN 'the lower bound fell'
     WHEN NOT at_most(low, high) THEN 'the lower bound is above the upper bound'
     WHEN upper_bound IS DISTINCT FROM p.cost THEN 'the upper bound is not the cost of its path'
     END AS fault

@@ -8,19 +8,24 @@ WITH solutions AS (
 ), used AS (
     FROM _colgen_schedules WHERE run = getvariable('run')
 ), supplied AS (
-    SELECT u.solution, t.row_id, sum(u.count * t.value) AS amount, sum(abs(t.value)) AS size
+    SELECT u.solution, t.row_id, sum(u.count * t.value) AS amount, sum(abs(u.count * t.value)) AS size
     FROM used u JOIN _colgen_terms t USING (run, column_id) GROUP BY ALL
+), allowed AS (
+    -- A row is forgiven the rounding of its terms. Version 0.1.0 promised less.
+    SELECT s.solution, w.kind, w.name, w.lower, w.upper, coalesce(a.amount, 0) AS amount,
+           CASE WHEN r.version = '0.1.0' THEN 1e-6 * (1 + coalesce(a.size, 0))
+                ELSE if(s.solution = 'lp', 2e-9, 2e-13) * coalesce(a.size, 0) END AS slack
+    FROM solutions s
+    JOIN _colgen_rows w ON w.run = getvariable('run')
+    JOIN _runs r ON r.run = w.run
+    LEFT JOIN supplied a ON a.solution = s.solution AND a.row_id = w.row_id
 ), totals AS (
     SELECT u.solution, sum(u.count * c.cost) AS cost, sum(abs(u.count * c.cost)) AS size,
            bool_and(u.count > 0 AND (u.solution = 'lp' OR u.count = round(u.count))) AS counted
     FROM used u JOIN _colgen_columns c USING (run, column_id) GROUP BY ALL
 )
-SELECT s.solution, w.kind || ' ' || w.name || ' gets ' || coalesce(a.amount, 0) AS fault
-FROM solutions s
-JOIN _colgen_rows w ON w.run = getvariable('run')
-LEFT JOIN supplied a ON a.solution = s.solution AND a.row_id = w.row_id
-WHERE NOT coalesce(a.amount, 0) BETWEEN w.lower - 1e-6 * (1 + coalesce(a.size, 0))
-                                    AND w.upper + 1e-6 * (1 + coalesce(a.size, 0))
+SELECT solution, kind || ' ' || name || ' gets ' || amount AS fault
+FROM allowed WHERE NOT amount BETWEEN lower - slack AND upper + slack
 UNION ALL
 SELECT s.solution, if(t.counted IS FALSE, 'a count is not allowed', 'the schedules cost ' || coalesce(t.cost, 0))
 FROM solutions s LEFT JOIN totals t USING (solution)
