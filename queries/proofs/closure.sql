@@ -18,15 +18,17 @@ WITH kept AS MATERIALIZED (
 ), bounded AS (
     SELECT x.id
     FROM (
-        SELECT x.id, x.node_id, c.iteration, c.completion, e.target,
-               coalesce(x.resources[c.resource], -_no_bound()) AS held,
-               list_transform(x.resources, lambda v, r: v::DECIMAL(19,6) - e.sink_latest[r]) AS excess,
-               x.cost + dot(c.multipliers, excess) AS cost, abs(x.cost) + dot_size(c.multipliers, excess) AS size
-        FROM feasible x, last_completions c, the_end e
+        SELECT *, cost + dot(multipliers, excess) AS penalised, abs(cost) + dot_size(multipliers, excess) AS size
+        FROM (
+            SELECT x.id, x.node_id, x.cost, c.iteration, c.completion, c.multipliers, e.target,
+                   coalesce(x.resources[c.resource], -_no_bound()) AS held,
+                   list_transform(x.resources, lambda v, r: v::DECIMAL(19,6) - e.sink_latest[r]) AS excess
+            FROM feasible x, last_completions c, the_end e
+        )
     ) x
     ASOF LEFT JOIN stairs s
         ON s.iteration = x.iteration AND s.completion = x.completion AND s.node_id = x.node_id AND x.held <= s.until
-    WHERE at_most_rounded(x.target, x.cost + coalesce(s.value, 'inf'), x.size + abs(s.value))
+    WHERE at_most_rounded(x.target, x.penalised + coalesce(s.value, 'inf'), x.size + abs(s.value))
 ), open AS MATERIALIZED (
     SELECT x.*, x.cost + 1e-9 * greatest(1, abs(x.cost)) AS most
     FROM feasible x ANTI JOIN bounded USING (id)
