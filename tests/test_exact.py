@@ -110,36 +110,29 @@ def test_huge_costs_hide_no_small_difference(document, huge):
 def grid(seed, side, other):
     """Streets on which some cycles pay, and only the sink has a deadline. One arc has the `other` use."""
     rng = random.Random(seed)
-    streets = nx.convert_node_labels_to_integers(
-        nx.grid_2d_graph(side, side), ordering="sorted"
-    ).to_directed()
-    arcs = [{"tail": u, "head": v, "cost": rng.randint(-1, 9), "use": {"time": 1}} for u, v in streets.edges]
-    rng.shuffle(arcs)
-    arcs[0]["use"] |= other
-    nodes = [{"id": node} for node in streets]
-    nodes[-1]["windows"] = {"time": [0, 2 * side + 10]}
-    return {"resources": ["time", "load"], "source": 0, "sink": side**2 - 1, "nodes": nodes, "arcs": arcs}
+    streets = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).to_directed()
+    for _, _, data in streets.edges(data=True):
+        data.update(cost=rng.randint(-2, 9), time=rng.randint(2, 9))
+    streets.edges[rng.choice(list(streets.edges))].update(other)
+    sink = side**2 - 1
+    to_sink = nx.single_source_bellman_ford_path_length(streets.reverse(), sink, weight="time")
+    streets.nodes[sink]["windows"] = {"time": [0, to_sink[0] + 20]}
+    return streets, sink, to_sink
 
 
 @pytest.mark.parametrize("other", [{"load": -1}, {"load": {"reset": 0}}, {"time": -1}])
 def test_a_deadline_at_the_sink_ends_a_paying_cycle_whatever_else_falls(other):
-    document = grid(1, 45, other)
-    best, arrivals, seen = math.inf, {(0, 0): 0}, {}
-    out = {node["id"]: [] for node in document["nodes"]}
-    for arc in document["arcs"]:
-        out[arc["tail"]].append(arc)
-    while arrivals:
-        before, arrivals = arrivals, {}
-        for (node, time), cost in before.items():
-            for arc in out[node]:
-                state = arc["head"], max(time + arc["use"]["time"], 0)
-                if state[0] == document["sink"]:
-                    best = min(best, cost + arc["cost"]) if state[1] <= 100 else best
-                elif state[1] + 88 - sum(divmod(state[0], 45)) <= 102 and cost + arc["cost"] < seen.get(
-                    state, math.inf
-                ):
-                    seen[state] = arrivals[state] = cost + arc["cost"]
-    assert explorer.solve(from_document(document), "auto").cost == best
+    streets, sink, to_sink = grid(1, 45, other)
+    timed = nx.DiGraph()
+    for tail, head, data in streets.edges(data=True):
+        for slack in range(21 if tail != sink else 0):
+            if (left := slack - data["time"] + to_sink[tail] - to_sink[head]) >= 0:
+                timed.add_edge((tail, slack), (head, left), weight=data["cost"])
+    costs = nx.single_source_bellman_ford_path_length(timed, (0, 20))
+    instance = explorer.Instance.from_networkx(streets, 0, sink, resources=["time", "load"])
+    assert explorer.solve(instance, "auto").cost == min(
+        costs.get((sink, left), math.inf) for left in range(21)
+    )
 
 
 def test_a_cycle_that_lowers_a_resource_by_millionths_keeps_the_deadline_behind_it():
