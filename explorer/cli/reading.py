@@ -20,15 +20,17 @@ def _assignments(values: tuple[str, ...], form: str) -> dict[str, str]:
 
 
 def _amounts(_context: object, _option: object, values: tuple[str, ...]) -> dict[str, object] | None:
+    if not values:
+        return None
+    from explorer.model.fixed import from_text
+
     amounts: dict[str, object] = {}
     for name, text in _assignments(values, "RESOURCE=VALUE, such as time=480").items():
-        from explorer.model.fixed import from_text
-
         try:
             amounts[name] = from_text(text)
         except ValueError:
             amounts[name] = text  # perhaps a time, whose unit only the reader knows
-    return amounts or None
+    return amounts
 
 
 def _windows(_context: object, _option: object, values: tuple[str, ...]) -> dict[str, list[str]] | None:

@@ -18,12 +18,6 @@ ZERO = 1e-7
 _PRIMAL, _DUAL = 4, 1
 _KEPT, _ALLOWED = 3, 4
 """Columns per row. Fewer take more iterations, more take longer pivots."""
-_DEAREST = 2.0**30
-"""In units. A dearer column, such as one that a big M forbids, is shown to HiGHS at this cost: even unused
-it could make the duals so large that their rounding drowns the other costs."""
-_CHEAPEST = -(2.0**40)
-_DRIFT = 2
-"""How far the unit may be from the one that the solution calls for."""
 
 
 class Unbounded(Exception):
@@ -49,10 +43,10 @@ class Master:
     def __init__(self, pool: Pool, halt: Halt) -> None:
         self._pool, self._polish = pool, bool(pool.problem.links)
         self._problem = problem = pool.problem
-        self._units = scaling.row_units(problem)
+        self._row_units = scaling.row_units(problem)
         # A count that is slightly negative would make room in a link where its coefficient is large.
         strict = {"primal_feasibility_tolerance": 1e-10} if problem.links else {}
-        self._highs = highs.with_rows(problem, self._units, halt, presolve="off", **strict)
+        self._highs = highs.with_rows(problem, self._row_units, halt, presolve="off", **strict)
         self._diving = False
         self._surplus = np.empty(0, np.int32)
         self.numbers: list[int] = []
@@ -65,7 +59,7 @@ class Master:
         lacking = np.where(problem._lower > 0, problem._lower, problem._upper)[rows]
         self._supply, self._most = np.where(is_link, lacking, 1.0), np.where(is_link, 1.0, np.inf)
         starts, costs = np.arange(len(rows) + 1, dtype=np.int32), np.zeros(len(rows))
-        highs.add_columns(self._highs, Matrix(costs, starts, rows, self._supply), self._units, costs)
+        highs.add_columns(self._highs, Matrix(costs, starts, rows, self._supply), self._row_units, costs)
         self._least_cost = scaling.least_cost(problem)
         self._first_penalty = 2 * float(np.abs(scaling.arc_costs(problem)).max(initial=0)) or 1.0
         self._aim(True, self._first_penalty)
@@ -73,7 +67,7 @@ class Master:
     @property
     def tolerance(self) -> float:
         """A reduced cost must be this far below 0 to count: twice what HiGHS overlooks."""
-        return 2 * ZERO * self._unit
+        return 2 * ZERO * self._unit.value
 
     def begin_polishing(self) -> bool:
         """From now on, spend time on the last digits of each solution. False if that was being done."""
@@ -97,19 +91,17 @@ class Master:
         self._priced, self._penalty, self._dropped_at, count = priced, penalty, np.inf, len(self._short)
         most = self._most if penalty else np.zeros(count)
         self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), np.zeros(count), most)
-        self._finest = 0.0
-        self._rescale(scaling.cost_unit(max(penalty * count, np.abs(self._costs()).max(initial=penalty))))
+        self._unit = scaling.CostUnit(self._costs(), self._least_cost if priced else 1.0)
+        self._show_costs()
 
     def _costs(self) -> Floats:
         """Of the LP's columns, artificial ones first."""
         own = [self._pool.columns[number].cost * self._priced for number in self.numbers]
         return np.array([self._penalty] * len(self._short) + own, np.float64)
 
-    def _rescale(self, unit: float) -> None:
-        costs = self._costs()
-        self._unit = max(unit, self._finest, scaling.power_of_two(costs.min(initial=0) / _CHEAPEST))
-        shown = np.minimum(costs, _DEAREST * self._unit) / self._unit
-        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), shown)
+    def _show_costs(self) -> None:
+        shown = self._unit.shown(self._costs())
+        self._highs.changeColsCost(len(shown), np.arange(len(shown), dtype=np.int32), shown)
 
     def add(self, numbers: Iterable[int]) -> int:
         """Take in the columns that the LP lacks, and say how many they were."""
@@ -119,11 +111,11 @@ class Master:
             self._drop_surplus()
             matrix = Matrix.of([self._pool.columns[number] for number in new])
             costs = matrix.cost * self._priced
-            shown = np.clip(costs, _CHEAPEST * self._unit, _DEAREST * self._unit) / self._unit
-            highs.add_columns(self._highs, matrix, self._units, shown)
+            widened = self._unit.admit(costs)
+            highs.add_columns(self._highs, matrix, self._row_units, self._unit.shown(costs))
             self.numbers += new
-            if costs.min() < _CHEAPEST * self._unit:
-                self._rescale(self._unit)
+            if widened:
+                self._show_costs()
         return len(new)
 
     def fix(self, least: Mapping[int, float], used_up: Flags) -> None:
@@ -134,7 +126,8 @@ class Master:
         self._surplus = np.flatnonzero(useless).astype(np.int32)
         self._drop_surplus()
         self.add(least)
-        self._diving, self._dropped_at, self._finest = True, np.inf, 0.0
+        self._diving, self._dropped_at = True, np.inf
+        self._unit.release()
         count, lower = len(self.numbers), np.array([least.get(number, 0.0) for number in self.numbers])
         positions = np.arange(count, dtype=np.int32) + len(self._short)
         self._highs.changeColsBounds(count, positions, lower, np.full(count, np.inf))
@@ -144,26 +137,20 @@ class Master:
         costs = self._costs()
         while (status := self._run()) != HighsModelStatus.kInterrupt:
             if status == HighsModelStatus.kModelEmpty:
-                self._unit = scaling.cost_unit(self._least_cost)
                 return Optimum(0.0, np.zeros(len(self._problem._rows)), {}, {}, True)
             if status == HighsModelStatus.kInfeasible and self._diving:
                 return None
-            before = self._unit
             if status == HighsModelStatus.kOptimal:
-                self._fit_unit(costs)
-                if self._unit == before:
+                if not self._unit.follow(costs, np.array(self._highs.getSolution().col_value)):
                     return self._optimum(costs)
-                continue
-            if status == HighsModelStatus.kUnbounded and not self._diving and self._has_ray(costs):
+            elif status == HighsModelStatus.kUnbounded and not self._diving and self._has_ray(costs):
                 raise Unbounded
             # Lowered costs can make it unbounded, and large ones can defeat the simplex method.
-            coarsest = scaling.power_of_two(np.abs(costs).max() / 2**10)
-            if coarsest <= before:
+            elif not self._unit.coarsen(costs):
                 if self._diving:
                     return None
                 raise Stuck(self._highs.modelStatusToString(status).lower())
-            self._finest = min(coarsest, before * 2**5)
-            self._rescale(before)
+            self._show_costs()
         return None
 
     def _has_ray(self, costs: Floats) -> bool:
@@ -175,21 +162,6 @@ class Master:
         blocked = np.where(net > 0, np.isfinite(problem._upper), np.isfinite(problem._lower))
         gains = costs[first:] @ counts < -1e-12 * (np.abs(costs[first:]) @ counts)
         return bool(gains and not (blocked & (np.abs(net) > 1e-12 * gross)).any())
-
-    def _fit_unit(self, costs: Floats) -> None:
-        """Follow the solution's size, whatever the costs of the columns that it does not use."""
-        values = np.array(self._highs.getSolution().col_value)
-        used = values > ZERO**2
-        if (dearest := costs[used].max(initial=0)) > _DEAREST * self._unit:
-            self._finest = max(self._finest, 2 * scaling.power_of_two(dearest / _DEAREST))
-        size = np.abs(costs[used]) @ values[used]
-        unit = max(scaling.cost_unit(size or (self._least_cost if self._priced else 1.0)), self._finest)
-        if unit < self._unit / _DRIFT:
-            self._rescale(unit)
-        elif unit > self._unit * _DRIFT or self._unit < self._finest:
-            # Never back again, or two solutions could take turns for ever.
-            self._finest = max(self._finest, self._unit * 2)
-            self._rescale(unit)
 
     def _run(self) -> HighsModelStatus:
         # New columns leave the basis primal feasible.
@@ -230,7 +202,7 @@ class Master:
         # A dual of the wrong sign is rounding, and would void the bound.
         least = np.where(np.isinf(problem._upper), 0.0, -np.inf)
         most = np.where(np.isinf(problem._lower), 0.0, np.inf)
-        duals = np.clip(duals * self._unit / self._units, least, most)
+        duals = np.clip(duals * self._unit.value / self._row_units, least, most)
         return Optimum(objective, duals, counts, unmet, feasible)
 
     def _drop_surplus(self) -> None:

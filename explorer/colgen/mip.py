@@ -19,6 +19,7 @@ _NODES = 100
 _COARSER = 2**7
 """Than the LP's unit of cost: no proof needs the last digits."""
 _DEAREST = 2.0**36
+"""In units. HiGHS takes far larger costs for infinite."""
 
 
 def improve(

@@ -9,8 +9,12 @@ from explorer.model.problem import Problem
 
 _OBJECTIVE = 2.0**23
 """A solution's cost in units, so that HiGHS's tolerance of 1e-7 is about the last digits of a double."""
-_FINEST, _COARSEST = 2.0**7, 2.0**30
+_LINK_LEAST, _LINK_MOST = 2.0**7, 2.0**30
 """The least and the most that a link's numbers should be in its unit."""
+_DEAREST, _CHEAPEST = 2.0**30, -(2.0**40)
+"""The costs that HiGHS is shown, in units."""
+_DRIFT = 2
+"""How far the unit of cost may be from the one that the solution calls for."""
 
 
 def power_of_two(value: float) -> float:
@@ -21,6 +25,54 @@ def power_of_two(value: float) -> float:
 def cost_unit(size: float) -> float:
     """For a solution whose costs add up to `size` in absolute value."""
     return power_of_two(size / _OBJECTIVE)
+
+
+class CostUnit:
+    """Follows the size of the LP's solution, whatever the columns that it does not use may cost.
+
+    The methods that take the columns' costs say whether they changed the unit.
+    """
+
+    def __init__(self, costs: Floats, small: float) -> None:
+        """`small` is the size of a solution that costs nothing."""
+        self.value = cost_unit(float(np.abs(costs).sum()) or small)
+        self._small, self._finest = small, 0.0
+
+    def shown(self, costs: Floats) -> Floats:
+        """A big M is cut down: even unused, it could give duals so large that they round the rest away."""
+        return np.minimum(costs, _DEAREST * self.value) / self.value
+
+    def admit(self, costs: Floats) -> bool:
+        """Make room for negative costs, which cannot be cut down."""
+        return self._set(self.value, costs)
+
+    def follow(self, costs: Floats, values: Floats) -> bool:
+        used = values > 1e-14
+        if (dearest := costs[used].max(initial=0)) > _DEAREST * self.value:
+            self._finest = max(self._finest, 2 * power_of_two(dearest / _DEAREST))
+        wanted = max(cost_unit(float(np.abs(costs[used]) @ values[used]) or self._small), self._finest)
+        if wanted > self.value * _DRIFT or self.value < self._finest:
+            # Never back again, or two solutions could take turns for ever.
+            self._finest = max(self._finest, self.value * 2)
+        elif wanted >= self.value / _DRIFT:
+            return False
+        return self._set(wanted, costs)
+
+    def coarsen(self, costs: Floats) -> bool:
+        """For good, unless every cost is small already."""
+        coarsest = power_of_two(np.abs(costs).max() / 2**10)
+        if coarsest > self.value:
+            self._finest = min(coarsest, self.value * 2**5)
+        return self._set(self.value, costs)
+
+    def release(self) -> None:
+        """Let it become finer again, for another LP."""
+        self._finest = 0.0
+
+    def _set(self, wanted: float, costs: Floats) -> bool:
+        before = self.value
+        self.value = max(wanted, self._finest, power_of_two(costs.min(initial=0) / _CHEAPEST))
+        return self.value != before
 
 
 def arc_costs(problem: Problem) -> Floats:
@@ -50,5 +102,5 @@ def row_units(problem: Problem) -> Floats:
     for row, coefficients in link_coefficients(problem).items():
         ends = [abs(end) for end in (problem._lower[row], problem._upper[row]) if 0 < abs(end) < math.inf]
         if len(sizes := np.append(np.abs(coefficients), ends)):
-            units[row] = power_of_two(max(sizes.min() / _FINEST, sizes.max() / _COARSEST))
+            units[row] = power_of_two(max(sizes.min() / _LINK_LEAST, sizes.max() / _LINK_MOST))
     return units

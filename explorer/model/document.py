@@ -123,15 +123,13 @@ def _uses(
 def _windows(
     shared: Windows, nodes: list[Node], places: validation.Places, clock: Clock
 ) -> tuple[Amounts, Amounts]:
+    def end(value: Any, name: str, place: str) -> Any:
+        if isinstance(value, str):
+            return clock.value(value, name, place)
+        return value if type(value) in (int, float) else numeric.amount(value, f"{place} of {name!r}")
+
     def ends(window: Sequence[Any], name: str, place: str) -> list[Any]:
-        return [
-            end
-            if type(end) in (int, float)
-            else clock.value(end, name, place)
-            if isinstance(end, str)
-            else numeric.amount(end, f"{place} of {name!r}")
-            for end in (window[0], np.inf if window[1] is None else window[1])
-        ]
+        return [end(window[0], name, place), np.inf if window[1] is None else end(window[1], name, place)]
 
     bounds = np.empty((len(nodes), len(places.resources), 2))
     bounds[:] = 0, np.inf

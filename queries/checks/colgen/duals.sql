@@ -31,7 +31,7 @@ WITH RECURSIVE master_rows AS (
            coalesce(min(abs(a.cost)) FILTER (a.cost <> 0), 1) AS small
     FROM _arcs a JOIN networks USING (instance_id)
 ), tolerances AS (
-    -- Version 0.1.0 promised less, and took a reduced cost within rounding of 0 as 0.
+    -- Version 0.1.0 promised less, and for a vast fleet took a reduced cost within rounding of 0 as 0.
     SELECT version = '0.1.0' AS lenient, whole, if(lenient, greatest(1, small), small) AS small,
            if(lenient, 1e-6, 1e-9) AS lp_share, if(lenient, 1e-9, 1e-10) AS share, if(lenient, 1e-6, 1e-8) AS floor
     FROM _runs, costs WHERE run = getvariable('run')
@@ -40,7 +40,9 @@ WITH RECURSIVE master_rows AS (
            fsum(CASE WHEN d.dual > 0 THEN d.dual * w.lower WHEN d.dual < 0 THEN d.dual * w.upper ELSE 0 END) AS value
     FROM _colgen_duals d JOIN master_rows w USING (run, row_id) GROUP BY ALL
 ), gains AS (
-    SELECT p.iteration, sum(if(p.bound < if(lenient, -1e-6 * (1 + o.size), 0) AND f.most > 0, p.bound * f.most, 0)) AS value
+    SELECT p.iteration, sum(CASE
+        WHEN p.bound >= 0 OR f.most = 0 OR (lenient AND f.most > 1e5 AND p.bound >= -1e-6 * (1 + o.size)) THEN 0
+        ELSE p.bound * f.most END) AS value
     FROM _colgen_pricings p JOIN fleets f USING (network_id) JOIN dual_objectives o USING (iteration), tolerances
     WHERE p.run = getvariable('run')
     GROUP BY ALL
