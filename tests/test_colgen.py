@@ -206,6 +206,12 @@ def test_ns_carries_its_multipliers_from_one_iteration_to_the_next():
     assert [each.steps for each in carried] == [5] * 3 and any(each.multipliers.any() for each in carried)
 
 
+def test_a_master_whose_artificial_columns_end_as_rounding_is_solved():
+    """A unit of cost that followed that rounding down would send the simplex method round in circles."""
+    found = colgen.solve(colgen.crew_pairing(225), "ns relax=work,flights,duties step=0.001", lp_only=True)
+    assert found.lp_status == "feasible"
+
+
 def test_threads_change_nothing_and_records_travel():
     def outline(threads):
         history, found = pickle.loads(

@@ -141,7 +141,7 @@ class Generation:
                 # No finite penalty proves that the artificial columns are needed.
                 phase = "feasibility"
                 master.seek_feasibility()
-            elif state.lp_proved or not (self._bounded and master.begin_polishing()):
+            elif not (self._bounded and master.sharpen()):
                 if not (optimum.unmet or optimum.feasible):
                     notice(_INEXACT)
                 return

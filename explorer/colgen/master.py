@@ -41,7 +41,7 @@ class Optimum(NamedTuple):
 
 class Master:
     def __init__(self, pool: Pool, halt: Halt) -> None:
-        self._pool, self._polish = pool, bool(pool.problem.links)
+        self._pool, self._sharp = pool, False
         self._problem = problem = pool.problem
         self._row_units = scaling.row_units(problem)
         # A count that is slightly negative would make room in a link where its coefficient is large.
@@ -69,9 +69,9 @@ class Master:
         """A reduced cost must be this far below 0 to count: twice what HiGHS overlooks."""
         return 2 * ZERO * self._unit.value
 
-    def begin_polishing(self) -> bool:
+    def sharpen(self) -> bool:
         """From now on, spend time on the last digits of each solution. False if that was being done."""
-        before, self._polish = self._polish, True
+        before, self._sharp = self._sharp, True
         return not before
 
     def seek_feasibility(self) -> None:
@@ -141,7 +141,7 @@ class Master:
             if status == HighsModelStatus.kInfeasible and self._diving:
                 return None
             if status == HighsModelStatus.kOptimal:
-                if not self._unit.follow(costs, np.array(self._highs.getSolution().col_value)):
+                if not self._unit.follow(costs, np.array(self._highs.getSolution().col_value), self._sharp):
                     return self._optimum(costs)
             elif status == HighsModelStatus.kUnbounded and not self._diving and self._has_ray(costs):
                 raise Unbounded
@@ -164,6 +164,9 @@ class Master:
         return bool(gains and not (blocked & (np.abs(net) > 1e-12 * gross)).any())
 
     def _run(self) -> HighsModelStatus:
+        # It can go round in circles where rounding passes its tolerance.
+        pivots = 100 * len(self._problem._rows) + 10 * len(self.numbers) + 1000
+        self._highs.setOptionValue("simplex_iteration_limit", pivots)
         # New columns leave the basis primal feasible.
         self._highs.setOptionValue("simplex_strategy", _PRIMAL)
         self._highs.run()
@@ -178,7 +181,7 @@ class Master:
         problem, solution, first = self._problem, self._highs.getSolution(), len(self._short)
         values, reduced = np.array(solution.col_value), np.array(solution.col_dual)[first:]
         duals = np.array(solution.row_dual)
-        if self._polish and not self._diving:
+        if (self._sharp or problem.links) and not self._diving:
             values, duals = polished(self._highs, values, duals)
         unmet = {self._short.item(at): values.item(at) for at in np.flatnonzero(values[:first] > ZERO)}
         # A tiny value is rounding, unless a row with large coefficients needs it.

@@ -16,8 +16,6 @@ _PER_ROW = 10
 """With more columns than this, HiGHS spends its time on the root."""
 _NODES = 100
 """Later nodes mostly go into a proof, which would be worth nothing here."""
-_COARSER = 2**7
-"""Than the LP's unit of cost: no proof needs the last digits."""
 _DEAREST = 2.0**36
 """In units. HiGHS takes far larger costs for infinite."""
 
@@ -41,7 +39,7 @@ def improve(
     strict = {"mip_feasibility_tolerance": 1e-10} if problem.links else {}
     model = highs.with_rows(problem, units, halt, **limits, **strict)
     size = sum(abs(pool.columns[n].cost) * count for n, count in (start or root.counts).items())
-    unit = _COARSER * scaling.cost_unit(max(size, scaling.least_cost(problem), -matrix.cost.min() / 2**10))
+    unit = scaling.cost_unit(max(size, scaling.least_cost(problem), -matrix.cost.min() / 2**10))
     highs.add_columns(model, matrix, units, np.minimum(matrix.cost, _DEAREST * unit) / unit)
     positions = np.arange(len(numbers), dtype=np.int32)
     model.changeColsIntegrality(

@@ -7,8 +7,8 @@ import numpy as np
 from explorer.model.arrays import Floats
 from explorer.model.problem import Problem
 
-_OBJECTIVE = 2.0**23
-"""A solution's cost in units, so that HiGHS's tolerance of 1e-7 is about the last digits of a double."""
+_OBJECTIVE, _SHARP_OBJECTIVE = 2.0**16, 2.0**23
+"""A solution's cost in units. At the second, HiGHS's tolerance of 1e-7 is about a double's last digits."""
 _LINK_LEAST, _LINK_MOST = 2.0**7, 2.0**30
 """The least and the most that a link's numbers should be in its unit."""
 _DEAREST, _CHEAPEST = 2.0**30, -(2.0**40)
@@ -22,9 +22,9 @@ def power_of_two(value: float) -> float:
     return 2.0 ** round(math.log2(max(value, 1e-280)))
 
 
-def cost_unit(size: float) -> float:
+def cost_unit(size: float, sharp: bool = False) -> float:
     """For a solution whose costs add up to `size` in absolute value."""
-    return power_of_two(size / _OBJECTIVE)
+    return power_of_two(size / (_SHARP_OBJECTIVE if sharp else _OBJECTIVE))
 
 
 class CostUnit:
@@ -34,8 +34,8 @@ class CostUnit:
     """
 
     def __init__(self, costs: Floats, small: float) -> None:
-        """`small` is the size of a solution that costs nothing."""
-        self.value = cost_unit(float(np.abs(costs).sum()) or small)
+        """No solution is taken to be smaller than `small`, since it would be mostly rounding."""
+        self.value = cost_unit(max(float(np.abs(costs).sum()), small))
         self._small, self._finest = small, 0.0
 
     def shown(self, costs: Floats) -> Floats:
@@ -46,11 +46,12 @@ class CostUnit:
         """Make room for negative costs, which cannot be cut down."""
         return self._set(self.value, costs)
 
-    def follow(self, costs: Floats, values: Floats) -> bool:
+    def follow(self, costs: Floats, values: Floats, sharp: bool) -> bool:
         used = values > 1e-14
         if (dearest := costs[used].max(initial=0)) > _DEAREST * self.value:
             self._finest = max(self._finest, 2 * power_of_two(dearest / _DEAREST))
-        wanted = max(cost_unit(float(np.abs(costs[used]) @ values[used]) or self._small), self._finest)
+        size = max(float(np.abs(costs[used]) @ values[used]), self._small)
+        wanted = max(cost_unit(size, sharp), self._finest)
         if wanted > self.value * _DRIFT or self.value < self._finest:
             # Never back again, or two solutions could take turns for ever.
             self._finest = max(self._finest, self.value * 2)
