@@ -24,14 +24,14 @@ def most_paths(problem: Problem) -> Floats:
 
 def _spare_paths_may_pay(problem: Problem, network: int) -> bool:
     """Whether one could take an arc that has a negative cost or a link. Resources are left aside."""
-    import networkx as nx
-
     instance, (arcs, rows, values) = problem.networks[network].instance, problem._coefficients[network]
     spare, tempting = instance.tail != instance._sink, instance.cost < 0
     spare[arcs[(rows < len(problem.tasks)) & np.isfinite(problem._upper[rows])]] = False
     tempting[arcs[(rows >= len(problem.tasks)) & (rows < problem._first_fleet) & (values != 0)]] = True
     if not (tempting := tempting & spare).any():
         return False
+    import networkx as nx
+
     graph = nx.DiGraph(zip(instance.tail[spare].tolist(), instance.head[spare].tolist(), strict=True))
     graph.add_nodes_from((instance._source, instance._sink))
     reached = [instance._source, *nx.descendants(graph, instance._source)]

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from explorer.model.arrays import Amounts, Fixed
+from explorer.model.arrays import Amounts, Fixed, Flags
 from explorer.model.errors import InputError, notice
 from explorer.model.limits import MAX_RESOURCE
 
@@ -61,9 +61,9 @@ class Converter:
         self._told = quiet
 
     def __call__(
-        self, given: Amounts, place: Callable[..., str], *, up: bool = False, unbounded: bool = False
+        self, given: Amounts, place: Callable[..., str], *, up: bool | Flags = False, unbounded: bool = False
     ) -> Fixed:
-        """`place` names a value from its index. With `unbounded`, +inf means no bound."""
+        """`place` names a value from its index, and `up` broadcasts. With `unbounded`, +inf is no bound."""
         values = given.astype(np.float64, copy=False)
         free = np.isposinf(values) & unbounded
         values = np.where(free, 0.0, values)
@@ -75,13 +75,13 @@ class Converter:
         fixed: Fixed = whole.astype(np.int64) * SCALE + np.rint((values - whole) * SCALE).astype(np.int64)
         rest = values - fixed / SCALE
         rounded = (np.abs(rest) > _noise(np.abs(values))) & (values != whole)
-        fixed += (rounded & (rest > 0)) if up else -1 * (rounded & (rest < 0))
+        fixed += rounded * np.where(up, rest > 0, -1 * (rest < 0))
         one_by_one = (np.abs(values) > COARSE) & (values != whole)
         if given.dtype == object:
             one_by_one |= np.array([isinstance(each, Fraction) for each in given.flat]).reshape(given.shape)
         for at in map(tuple, np.argwhere(one_by_one)):
-            fixed[at] = to_millionths(given[at], up=up)
-            rounded[at] = fixed[at] != to_millionths(given[at], up=not up)
+            below, above = to_millionths(given[at]), to_millionths(given[at], up=True)
+            fixed[at], rounded[at] = above if np.broadcast_to(up, given.shape)[at] else below, below != above
         if rounded.any() and not self._told:
             self._told = True
             at = tuple(np.argwhere(rounded)[0])

@@ -50,16 +50,15 @@ def parse_map(spec: MapSpec, place: str, convert: Converter) -> Map:
     if not _are_pairs(pairs):
         wanted = "a number" if kind == "reset" else "a list of one or more [x, y] pairs of numbers"
         raise InputError(f"{place}: {kind} must be {wanted}")
-    values = amounts(pairs, place)
-    x = convert(values[:, 0], lambda _: place, up=True).tolist()
-    y = convert(values[:, 1], lambda _: place).tolist()
-    for before, after in pairwise(zip(x, y, strict=True)):
+    fixed = convert(amounts(pairs, place), lambda *_: place, up=np.array([True, False])).tolist()
+    for before, after in pairwise(fixed):
         if after[0] < before[0] or after[1] < before[1]:
             raise InputError(
                 f"{place}: the map decreases from {list(map(to_number, before))} to "
                 f"{list(map(to_number, after))}; both coordinates must be non-decreasing"
             )
-    return Points((NO_BOUND,) if kind == "reset" else tuple(x), tuple(y))
+    x, y = zip(*fixed, strict=True)
+    return Points((NO_BOUND,) if kind == "reset" else x, y)
 
 
 def _are_pairs(pairs: object) -> bool:

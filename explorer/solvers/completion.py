@@ -29,9 +29,15 @@ class Completer:
         self._known: dict[bytes, Solved] = {}
         self.work = _OVERHEAD + 2 * len(problem.into.arc)
         """Of one backward solve, in the kernels' units."""
-        self._cycles_pay = _cycles_pay(problem)
+        self._cycles_pay = problem.negative_cycle
+        if not (self._cycles_pay or problem.net.acyclic) and problem.into.cost.min() < 0:
+            # Going backward can meet a negative cycle that no path from the source reaches.
+            zeros = np.zeros(problem.width)
+            self._known[zeros.tobytes()] = solved = self._by_distances(zeros)
+            self._cycles_pay = solved[0] is None
         self.resource = _resource_to_keep(problem, self._cycles_pay)
         if self.resource >= 0:
+            self._known.clear()  # distances ignore the resource
             net, kept = problem.net, np.s_[:, self.resource : self.resource + 1]
             # Backward, minus the latest value grows along arcs as a resource does forward.
             lower, upper = -net.upper[kept], -problem.layout.earliest[kept]
@@ -82,13 +88,6 @@ class Completer:
         path = state.ancestry(state.cheapest(problem.net.source))
         length = float(labels.cost[path[-1]]) if path else math.inf
         return bound, length, problem.layout.use[labels.arc[path[1:]]].sum(axis=0, dtype=float)
-
-
-def _cycles_pay(problem: Problem) -> bool:
-    """Going backward can meet a negative cycle that no path from the source reaches."""
-    if problem.negative_cycle or problem.net.acyclic or problem.into.cost.min() >= 0:
-        return problem.negative_cycle
-    return problem.distances(np.zeros(problem.width), backward=True) is None
 
 
 def _ends_cycles(problem: Problem) -> Flags:

@@ -77,7 +77,7 @@ def patiently(
 
     Once `hurry` is set, it waits only as long as another writer's spell may last.
     """
-    start, told = time.monotonic(), False
+    start, told, probed = time.monotonic(), False, False
     ours = StoreError(f"{path}: this program has another connection to it; close that")
     while True:
         try:
@@ -91,7 +91,9 @@ def patiently(
                 raise ours from None
             if not _LOCKED.search(str(error)):
                 raise StoreError(f"{path}: cannot open the database: {reason(error)}") from None
-            check_locks(path, path)
+            if not probed:
+                probed = True
+                check_locks(path, path)
             waited = time.monotonic() - start
             if waited > patience or (waited > 2 and hurry and hurry.is_set()):
                 raise StoreError(

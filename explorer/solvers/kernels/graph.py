@@ -9,6 +9,7 @@ from explorer.solvers.kernels.layout import CLOSED, DEAD, MAPPED, UNREACHED, Arc
 from explorer.solvers.kernels.maps import backward, forward
 
 PATIENCE = 50
+"""Passes before cycles that lower a resource are looked for, and then passes that may find some."""
 
 
 @kernel
@@ -77,17 +78,24 @@ def postorder(into: Arcs, sink: int, order: Ints, stack: Ints, cursor: Ints, sta
 
 
 @step
+def _cycle_from(via: Ints, stamp: Ints, start: int) -> int:
+    """A node of the cycle that `via` leads into from `start`; -1 if there is none, or it was met before."""
+    at = start
+    while at >= 0 and stamp[at] < 0:
+        stamp[at] = start
+        at = via[at]
+    return at if at >= 0 and stamp[at] == start else -1
+
+
+@step
 def _settle_cycles(via: Ints, stamp: Ints, values: Fixed, ends: Fixed, r: int, due: Flags) -> bool:
     """Move one value on each cycle of `via` to its window's end: the nearest, where its laps would stop."""
     found = False
     for i in range(len(via)):
         stamp[i] = -1
     for i in range(len(via)):
-        at = i
-        while at >= 0 and stamp[at] < 0:
-            stamp[at] = i
-            at = via[at]
-        if at >= 0 and stamp[at] == i:
+        at = _cycle_from(via, stamp, i)
+        if at >= 0:
             nearest, node = at, via[at]
             while node != at:
                 if abs(ends[node, r] - values[node, r]) < abs(ends[nearest, r] - values[nearest, r]):
@@ -101,11 +109,11 @@ def _settle_cycles(via: Ints, stamp: Ints, values: Fixed, ends: Fixed, r: int, d
 def find_earliest(
     net: Network, into: Arcs, earliest: Fixed, changed: Fixed, due: Flags, via: Ints, values: Fixed
 ) -> None:
-    """A cycle that lowers a resource could take a pass per millionth, so after PATIENCE passes it is settled.
+    """A cycle may lower a resource by a millionth per pass, so it is cut short at a window's end.
 
-    A value at its window's end is always valid. A resource whose cycles keep coming goes there wherever it
-    still moves. `changed` holds the visit at which each node last changed, and via[r] the node that each
-    value came from, and then a count of the passes that found cycles; all are -1 at first.
+    That is always valid. If new cycles keep turning up, every value of the resource that still falls goes to
+    its window's end. These are -1 at first: changed[i], the visit at which node i last changed; via[r, i],
+    the node that its value came from; and via[r, nodes], which counts the passes that found a cycle.
     """
     resources, nodes, passes, again = len(values), len(net.order), 0, True
     for r in range(resources):
@@ -181,12 +189,8 @@ def loops(via: Ints, count: int, stamp: Ints) -> bool:
     """Whether following `via` ever comes back, which shortest distances do only on a negative cycle."""
     for i in range(count):
         stamp[i] = -1
-    for i in range(count):
-        at = i
-        while at >= 0 and stamp[at] < 0:
-            stamp[at] = i
-            at = via[at]
-        if at >= 0 and stamp[at] == i:
+    for i in range(count):  # noqa: SIM110 (Numba compiles no generator)
+        if _cycle_from(via, stamp, i) >= 0:
             return True
     return False
 
