@@ -15,6 +15,7 @@ import numpy as np
 import pricing
 
 import explorer
+from explorer.model.instance import constraints_of
 
 SOLVERS = ("auto", "adbs-l", "apd", "routepricer", "cspy")
 WORKS = ("rcsp", "windows-75k", "windows-350k", "counters-75k", "tight-75k")
@@ -36,14 +37,15 @@ def networks(work: str, seed: int) -> Iterator[dict[str, Any]]:
         click.echo("skipping rcsp: EXPLORER_DATA names no folder with rcsp/rcsp*.txt", err=True)
     for file in files:
         instance = explorer.read(file)
+        constraints = constraints_of(instance)
         yield {
             "name": file.stem,
             "tail": instance.tail,
             "head": instance.head,
             "cost": instance.cost,
-            "source": instance._source,
-            "sink": instance._sink,
-            **{key: getattr(instance, f"_{key}") // 10**6 for key in ("use", "lower", "upper")},
+            "source": constraints.source,
+            "sink": constraints.sink,
+            **{key: getattr(constraints, key) // 10**6 for key in ("use", "lower", "upper")},
         }
 
 

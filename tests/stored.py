@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 import explorer
 from explorer.cli import main
-from explorer.model.document import from_document
+from explorer.formats.document import from_document
 
 ROOT = Path(__file__).parent.parent
 ODD = ["=1+1", 'a,"b"', "o'brien; --", "<b>&amp;\\N", "\x1b[2J\n"]

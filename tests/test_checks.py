@@ -15,7 +15,7 @@ from stored import ROOT, RUN, command, corrupt, corrupted, database
 
 import explorer
 from explorer.analysis.checks import check
-from explorer.model.document import from_document
+from explorer.formats.document import from_document
 from explorer.model.options import ALGORITHMS, PROJECTING
 from explorer.model.results import TOLERANCE
 from explorer.store.reading import connect

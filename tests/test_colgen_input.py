@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from explorer import InputError, colgen
-from explorer.formats.problems import dumps, is_problem
+from explorer.formats.master.problems import dumps, is_problem
 from explorer.store.colgen_writing import problem_hash
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"

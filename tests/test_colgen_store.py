@@ -17,6 +17,7 @@ from explorer import StoreError, colgen
 from explorer.colgen.loop import Generation
 from explorer.colgen.running import run
 from explorer.colgen.settings import Settings
+from explorer.model.master.problem import rows_of
 from explorer.store.reading import query
 
 ROOT = Path(__file__).parent.parent
@@ -79,7 +80,7 @@ def test_the_store_holds_every_iteration():
     ) == [(step.objective, len(step.columns), sum(each.labels for each in step.networks)) for step in history]
     duals = query(DB, f"FROM colgen_duals WHERE run = {number} AND iteration = 1").dicts()
     assert {(row["kind"], row["name"]): row["dual"] for row in duals} == dict(
-        zip(generation.problem._rows, history[1].duals.tolist(), strict=True)
+        zip(rows_of(generation.problem).names, history[1].duals.tolist(), strict=True)
     )
     assert rows(f"SELECT tasks, path FROM colgen_columns WHERE run = {number} AND cost = 9") == [
         (["d"], ["out", "late", "in"])

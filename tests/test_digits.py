@@ -15,7 +15,7 @@ from stored import chain
 import explorer
 from explorer import Instance
 from explorer.formats import dumps
-from explorer.model.document import from_document
+from explorer.formats.document import from_document
 from explorer.model.fixed import SCALE, Converter, to_millionths
 from explorer.model.numeric import amounts
 

@@ -12,7 +12,7 @@ import pytest
 from stored import ODD, ROOT, RUN, chain, command, corrupted, database, fixture
 
 import explorer
-from explorer.model.document import from_document
+from explorer.formats.document import from_document
 
 BEST = ["depot", "bakery", "florist", "garage", "hotel", "library", "market", "home"]
 DEAR = ["depot", "dairy", "garage", "library", "home"]

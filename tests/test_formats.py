@@ -11,6 +11,7 @@ from explorer import InputError, Instance
 from explorer.formats import dumps, from_document, read, strict_json, to_document
 from explorer.formats.text import read_text
 from explorer.model import limits
+from explorer.model.instance import constraints_of
 
 RICH = {
     "name": "rich",
@@ -44,7 +45,7 @@ def load(tmp_path):
 
 def test_json_is_read_and_written_back_unchanged(load):
     instance = load(TEXT)
-    assert instance._use.tolist() == [[100_000, 10_000_000], [0, 0], [0, 0], [0, 0]]
+    assert constraints_of(instance).use.tolist() == [[100_000, 10_000_000], [0, 0], [0, 0], [0, 0]]
     assert to_document(instance) == RICH
     assert json.loads(dumps(instance)) == RICH
 

@@ -5,6 +5,7 @@ import pytest
 
 from explorer import InputError, Instance
 from explorer.formats import to_document
+from explorer.model.instance import constraints_of
 
 
 def build(**changes):
@@ -14,7 +15,7 @@ def build(**changes):
 
 def test_tenths_add_up_exactly():
     instance = build(upper=0.3)
-    assert instance._use.sum() == instance._upper[2, 0] == 300_000
+    assert constraints_of(instance).use.sum() == constraints_of(instance).upper[2, 0] == 300_000
 
 
 def test_large_values_keep_their_decimals():
@@ -39,7 +40,7 @@ def test_with_costs_shares_the_rest():
     first = build()
     second = first.with_costs([5, 6])
     assert (first.cost.tolist(), second.cost.tolist()) == ([1, 2], [5, 6])
-    assert second._use is first._use and second._derived is first._derived
+    assert constraints_of(second).use is constraints_of(first).use and second._derived is first._derived
     with pytest.raises(InputError, match="there are 2 arcs"):
         first.with_costs([1])
 

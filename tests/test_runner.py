@@ -11,6 +11,7 @@ from networks import network
 import explorer
 from explorer import InputError, Instance, runner
 from explorer.formats import dumps, from_document
+from explorer.model.instance import constraints_of
 from explorer.store.reading import connect, query
 from explorer.store.restoring import instance_of, options_of
 from explorer.store.runs import delete_runs
@@ -154,7 +155,9 @@ def test_instances_and_options_come_back_exactly(db):
         run = explorer.solve(instance, "auto", store=db, gap=0.5).run
         with connect(db) as connection:
             restored, options = instance_of(connection, run), options_of(connection, run)
-        assert dumps(restored) == dumps(instance) and np.array_equal(restored._use, instance._use)
+        assert dumps(restored) == dumps(instance) and np.array_equal(
+            constraints_of(restored).use, constraints_of(instance).use
+        )
         assert (options.algorithm, options.given()) == ("auto", {"gap": 0.5})
 
 

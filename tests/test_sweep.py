@@ -20,7 +20,7 @@ import explorer
 from explorer import InputError
 from explorer.cli import main
 from explorer.colgen.generators import vehicle_scheduling
-from explorer.formats import problems
+from explorer.formats.master import problems
 from explorer.model.options import Options
 from explorer.store.reading import connect, fetch, query
 from explorer.sweep import cluster

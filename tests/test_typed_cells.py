@@ -9,8 +9,8 @@ import pytest
 
 import explorer
 from explorer import InputError
-from explorer.formats import arrow_schema
-from explorer.model.document import to_document
+from explorer.formats.document import to_document
+from explorer.formats.tables import arrow_schema
 
 # By pyarrow, for the columns: a dictionary of text, a list of durations, and durations in s, ms, us and ns.
 SCHEMA = (

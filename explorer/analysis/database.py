@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 from explorer.analysis import checks, comparison, graphs, library, lookup, verification
 from explorer.analysis.why import Explanation, why
-from explorer.model.instance import Instance, NodeId
+from explorer.model.instance import Instance
+from explorer.model.places import NodeId
 from explorer.store import reading, restoring, summaries
 from explorer.store.access import File
 

@@ -7,8 +7,8 @@ from functools import cache
 from itertools import takewhile
 from typing import Any
 
-from explorer.model.bundled import bundled
 from explorer.store.reading import Connection, Rows, fetch
+from explorer.system.bundled import bundled
 
 
 @dataclass(frozen=True, slots=True)

@@ -74,7 +74,7 @@ def colgen(file: Path, options: dict[str, Any], db: Path, no_store: bool, form: 
     A limit or Ctrl-C gives the best so far.
     """
     from explorer.colgen.settings import Settings
-    from explorer.formats.problems import read
+    from explorer.formats.master.problems import read
 
     settings = Settings.of(**options)  # before a large file is read
     problem = read(file, **reading)

@@ -11,7 +11,7 @@ from explorer.cli.rows import print_rows, shown, to_json
 from explorer.model.errors import listing
 
 if TYPE_CHECKING:
-    from explorer.model.generation import Solution, Step
+    from explorer.model.master.results import Solution, Step
 
 _KEYS = (
     *("run", "status", "objective", "lp_status", "lp_objective", "lower_bound", "gap"),

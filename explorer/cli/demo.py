@@ -20,9 +20,9 @@ def demo(db: Path) -> None:
     """
     from explorer import runner
     from explorer.formats import read
-    from explorer.model.bundled import bundled
     from explorer.model.errors import notice
     from explorer.report import MissingExtra, write_report
+    from explorer.system.bundled import bundled
 
     file = bundled("fixtures") / "teaching.json"
     instance = read(file)

@@ -33,7 +33,7 @@ def generate(
     """
     from explorer import formats
     from explorer.colgen import generators
-    from explorer.formats import problems
+    from explorer.formats.master import problems
 
     given = {name: value for name, value in shape.items() if value is not None}
     for name in given:

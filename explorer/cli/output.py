@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from explorer.model.errors import InputError
-from explorer.model.files import write_whole
+from explorer.system.files import write_whole
 
 
 def write_output(content: bytes, output: Path | None, keep: Iterable[Path]) -> None:

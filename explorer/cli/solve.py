@@ -84,7 +84,7 @@ def _read(file: Path, reading: dict[str, Any]) -> "Instance":
     try:
         return read(file, **reading)
     except InputError:
-        from explorer.formats.problems import is_problem
+        from explorer.formats.master.problems import is_problem
 
         if file.is_file() and is_problem(file, reading.get("encoding")):
             raise InputError(f"{file}: this is a master problem, which `explorer colgen` takes") from None

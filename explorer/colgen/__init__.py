@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from explorer.colgen.generators import crew_pairing, vehicle_scheduling
     from explorer.colgen.running import solve
-    from explorer.formats.problems import read
-    from explorer.model.generation import Schedule, Solution
-    from explorer.model.problem import Network, Problem
+    from explorer.formats.master.problems import read
+    from explorer.model.master.problem import Network, Problem
+    from explorer.model.master.results import Schedule, Solution
     from explorer.store.colgen_reading import pricing_instance
 
 __all__ = [
@@ -27,9 +27,9 @@ __all__ = [
 _HOMES = {
     "colgen.generators": ("crew_pairing", "vehicle_scheduling"),
     "colgen.running": ("solve",),
-    "formats.problems": ("read",),
-    "model.generation": ("Schedule", "Solution"),
-    "model.problem": ("Network", "Problem"),
+    "formats.master.problems": ("read",),
+    "model.master.results": ("Schedule", "Solution"),
+    "model.master.problem": ("Network", "Problem"),
     "store.colgen_reading": ("pricing_instance",),
 }
 

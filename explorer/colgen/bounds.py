@@ -10,7 +10,8 @@ from explorer.colgen.columns import Pool
 from explorer.colgen.fleets import most_paths
 from explorer.colgen.master import Optimum
 from explorer.model.arrays import Floats
-from explorer.model.generation import Priced
+from explorer.model.master.problem import rows_of
+from explorer.model.master.results import Priced
 from explorer.model.results import TOLERANCE
 
 ROUNDING = 4e-15
@@ -27,7 +28,7 @@ class Bounds:
         costs = scaling.arc_costs(problem)
         self._whole = bool((costs == np.rint(costs)).all())
         self._small = scaling.least_cost(problem)
-        self._cancelling_cost, self._cancelling = _cancelling(costs), np.zeros(len(problem._rows))
+        self._cancelling_cost, self._cancelling = _cancelling(costs), np.zeros(len(rows_of(problem)))
         for row, coefficients in scaling.link_coefficients(problem).items():
             self._cancelling[row] = _cancelling(coefficients)
 
@@ -37,7 +38,8 @@ class Bounds:
         It bounds the LP over all paths, whatever the duals. With `free` arcs, above 0 proves infeasibility.
         """
         problem, duals = self._problem, optimum.duals
-        terms = (duals * np.select([duals > 0, duals < 0], [problem._lower, problem._upper])).tolist()
+        rows = rows_of(problem)
+        terms = (duals * np.select([duals > 0, duals < 0], [rows.lower, rows.upper])).tolist()
         for network, most in zip(priced, self.most_paths.tolist(), strict=True):
             if network.bound < 0 and most:
                 terms.append(network.bound * most)

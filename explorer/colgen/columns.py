@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.model.arrays import Floats, Ints
-from explorer.model.generation import Schedule
-from explorer.model.problem import Problem
+from explorer.model.master.problem import Problem, rows_of
+from explorer.model.master.results import Schedule
 from explorer.model.results import Path
 
 
@@ -69,7 +69,8 @@ class Pool:
         """What the columns supply to each row, and the same in absolute values."""
         matrix = Matrix.of([self.columns[number] for number in counts])
         terms = matrix.value * np.repeat(np.array([*counts.values()], np.float64), np.diff(matrix.start))
-        net, gross = (np.bincount(matrix.row, each, len(self.problem._rows)) for each in (terms, abs(terms)))
+        rows = len(rows_of(self.problem))
+        net, gross = (np.bincount(matrix.row, each, rows) for each in (terms, abs(terms)))
         return net.astype(np.float64), gross.astype(np.float64)
 
     def schedules(self, counts: Mapping[int, float]) -> list[Schedule]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.colgen.columns import Pool
 from explorer.model.arrays import Flags, Floats
+from explorer.model.master.problem import rows_of
 
 _NEARLY = 1e-6
 _SURE = 0.7
@@ -32,8 +33,8 @@ class Dive:
         self._patience = patience
         self._careful = False
         # Only tasks and fleets can be used up: another path may give back what one takes from a link.
-        self._upper = self._problem._upper.copy()
-        self._upper[len(self._problem.tasks) : self._problem._first_fleet] = np.inf
+        self._upper = rows_of(self._problem).upper.copy()
+        self._upper[rows_of(self._problem).links] = np.inf
 
     @property
     def fixed(self) -> dict[int, float]:

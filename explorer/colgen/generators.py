@@ -13,7 +13,7 @@ from explorer.model.arrays import Array
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
-from explorer.model.problem import Network, Problem
+from explorer.model.master.problem import Network, Problem, rows_of
 
 VEHICLE = 10_000
 PER_MINUTE = 2
@@ -147,10 +147,11 @@ def _pairing(random: np.random.RandomState, airports: Array, base: int, legs: in
 def pricing_network(problem: Problem, seed: int = 0) -> Instance:
     """The first network under random duals, large enough that long paths have negative costs."""
     instance = problem.networks[0].instance
-    duals = np.zeros(len(problem._rows))
+    rows = rows_of(problem)
+    duals = np.zeros(len(rows))
     most = int(instance.cost.max(initial=1))
     duals[: len(problem.tasks)] = np.random.RandomState(seed).randint(most + 1, size=len(problem.tasks))
-    return instance.with_costs(problem._coefficients[0].reduced(instance.cost, duals))
+    return instance.with_costs(rows.coefficients[0].reduced(instance.cost, duals))
 
 
 def _minutes(here: Array, there: Array) -> Array:

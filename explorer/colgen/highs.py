@@ -9,7 +9,7 @@ from explorer.colgen.columns import Matrix
 from explorer.colgen.halt import Halt
 from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError
-from explorer.model.problem import Problem
+from explorer.model.master.problem import Problem, rows_of
 
 
 def with_rows(problem: Problem, units: Floats, halt: Halt, **options: Any) -> highspy.Highs:
@@ -18,9 +18,8 @@ def with_rows(problem: Problem, units: Floats, halt: Halt, **options: Any) -> hi
     for name, value in {"output_flag": False, "small_matrix_value": 1e-12, **options}.items():
         highs.setOptionValue(name, value)
     none = np.empty(0, np.int32)
-    highs.addRows(
-        len(problem._rows), problem._lower / units, problem._upper / units, 0, none, none, np.empty(0)
-    )
+    rows = rows_of(problem)
+    highs.addRows(len(rows), rows.lower / units, rows.upper / units, 0, none, none, np.empty(0))
 
     # Coming back to Python is also what lets a signal's handler run.
     def ask(event: Any) -> None:

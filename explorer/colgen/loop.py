@@ -21,9 +21,9 @@ from explorer.colgen.stages import Stages
 from explorer.colgen.state import State
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, notice
-from explorer.model.generation import NewColumn, Phase, Priced, Solution, Step
-from explorer.model.problem import Problem
-from explorer.model.waiting import result_of
+from explorer.model.master.problem import Problem
+from explorer.model.master.results import NewColumn, Phase, Priced, Solution, Step
+from explorer.system.waiting import result_of
 
 _LP_SHARE = 0.7
 """Of a time limit, when an integer solution is wanted too."""

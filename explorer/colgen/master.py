@@ -12,6 +12,7 @@ from explorer.colgen.columns import Matrix, Pool
 from explorer.colgen.halt import Halt
 from explorer.colgen.polish import polished
 from explorer.model.arrays import Flags, Floats
+from explorer.model.master.problem import rows_of
 
 ZERO = 1e-7
 """HiGHS's tolerance on a variable's value."""
@@ -52,11 +53,13 @@ class Master:
         self.numbers: list[int] = []
         """The pool's columns that the LP holds, after the artificial ones."""
 
+        master_rows = rows_of(problem)
         # With no path at all, these rows are out of bounds; an artificial column makes up each.
-        self._short = rows = np.flatnonzero((problem._lower > 0) | (problem._upper < 0)).astype(np.int32)
+        short = (master_rows.lower > 0) | (master_rows.upper < 0)
+        self._short = rows = np.flatnonzero(short).astype(np.int32)
         # That of a link supplies all that it lacks, and no more: paths could push it out of bounds for ever.
-        is_link = (rows >= len(problem.tasks)) & (rows < problem._first_fleet)
-        lacking = np.where(problem._lower > 0, problem._lower, problem._upper)[rows]
+        is_link = master_rows.are_links(rows)
+        lacking = np.where(master_rows.lower > 0, master_rows.lower, master_rows.upper)[rows]
         self._supply, self._most = np.where(is_link, lacking, 1.0), np.where(is_link, 1.0, np.inf)
         starts, costs = np.arange(len(rows) + 1, dtype=np.int32), np.zeros(len(rows))
         highs.add_columns(self._highs, Matrix(costs, starts, rows, self._supply), self._row_units, costs)
@@ -137,7 +140,7 @@ class Master:
         costs = self._costs()
         while (status := self._run()) != HighsModelStatus.kInterrupt:
             if status == HighsModelStatus.kModelEmpty:
-                return Optimum(0.0, np.zeros(len(self._problem._rows)), {}, {}, True)
+                return Optimum(0.0, np.zeros(len(rows_of(self._problem))), {}, {}, True)
             if status == HighsModelStatus.kInfeasible and self._diving:
                 return None
             if status == HighsModelStatus.kOptimal:
@@ -159,13 +162,14 @@ class Master:
         first, problem = len(self._short), self._problem
         counts = np.maximum(ray[first:], 0) if found else np.zeros(len(self.numbers))
         net, gross = self._pool.activity(dict(zip(self.numbers, counts.tolist(), strict=True)))
-        blocked = np.where(net > 0, np.isfinite(problem._upper), np.isfinite(problem._lower))
+        rows = rows_of(problem)
+        blocked = np.where(net > 0, np.isfinite(rows.upper), np.isfinite(rows.lower))
         gains = costs[first:] @ counts < -1e-12 * (np.abs(costs[first:]) @ counts)
         return bool(gains and not (blocked & (np.abs(net) > 1e-12 * gross)).any())
 
     def _run(self) -> HighsModelStatus:
         # It can go round in circles where rounding passes its tolerance.
-        pivots = 100 * len(self._problem._rows) + 10 * len(self.numbers) + 1000
+        pivots = 100 * len(rows_of(self._problem)) + 10 * len(self.numbers) + 1000
         self._highs.setOptionValue("simplex_iteration_limit", pivots)
         # New columns leave the basis primal feasible.
         self._highs.setOptionValue("simplex_strategy", _PRIMAL)
@@ -193,18 +197,16 @@ class Master:
                 break
         used = used[used >= first] if feasible else used
         objective, self._surplus = math.fsum(costs[used] * values[used]), np.empty(0, np.int32)
+        rows = rows_of(problem)
         # While the objective stands still, dropped columns could come and go for ever.
-        if (
-            len(reduced) > _ALLOWED * len(problem._rows) + 500
-            and objective < self._dropped_at - self.tolerance
-        ):
+        if len(reduced) > _ALLOWED * len(rows) + 500 and objective < self._dropped_at - self.tolerance:
             self._dropped_at = objective
-            dearest = np.argsort(reduced, kind="stable")[_KEPT * len(problem._rows) + 300 :]
+            dearest = np.argsort(reduced, kind="stable")[_KEPT * len(rows) + 300 :]
             idle = (reduced[dearest] > 10 * ZERO) & (values[first:][dearest] <= ZERO)
             self._surplus = np.sort(dearest[idle]).astype(np.int32)
         # A dual of the wrong sign is rounding, and would void the bound.
-        least = np.where(np.isinf(problem._upper), 0.0, -np.inf)
-        most = np.where(np.isinf(problem._lower), 0.0, np.inf)
+        least = np.where(np.isinf(rows.upper), 0.0, -np.inf)
+        most = np.where(np.isinf(rows.lower), 0.0, np.inf)
         duals = np.clip(duals * self._unit.value / self._row_units, least, most)
         return Optimum(objective, duals, counts, unmet, feasible)
 

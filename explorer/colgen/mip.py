@@ -11,6 +11,7 @@ from explorer.colgen.columns import Matrix, Pool
 from explorer.colgen.diving import whole
 from explorer.colgen.halt import Halt
 from explorer.colgen.master import Optimum
+from explorer.model.master.problem import rows_of
 
 _PER_ROW = 10
 """With more columns than this, HiGHS spends its time on the root."""
@@ -30,7 +31,7 @@ def improve(
     if start is not None:
         # A column whose reduced cost passes the gap is in no better solution.
         order = order[reduced[order] <= pool.cost(start) - root.objective]
-    numbers = sorted({*order[: _PER_ROW * len(problem._rows) + 2000].tolist(), *(start or ())})
+    numbers = sorted({*order[: _PER_ROW * len(rows_of(problem)) + 2000].tolist(), *(start or ())})
     if not numbers:
         return None
     units, matrix = scaling.row_units(problem), Matrix.of([pool.columns[n] for n in numbers])

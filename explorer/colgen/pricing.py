@@ -14,10 +14,10 @@ from explorer.colgen.columns import Column
 from explorer.colgen.halt import Halt
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError
-from explorer.model.generation import Priced
 from explorer.model.instance import Instance
+from explorer.model.master.problem import Problem, rows_of
+from explorer.model.master.results import Priced
 from explorer.model.options import Options
-from explorer.model.problem import Problem
 from explorer.model.results import Path, Result
 from explorer.solvers import Search
 from explorer.solvers.kernels.jit import loading_seconds
@@ -38,10 +38,11 @@ class Subproblem:
     def __init__(self, problem: Problem, network: int, halt: Halt) -> None:
         self.network, self._halt, self._tasks = network, halt, len(problem.tasks)
         self._instance = problem.networks[network].instance
-        self._coefficients = arcs, rows, _ = problem._coefficients[network]
+        master_rows = rows_of(problem)
+        self._coefficients = arcs, rows, _ = master_rows.coefficients[network]
         self._first = np.searchsorted(arcs, np.arange(len(self._instance.tail) + 1))
         order = np.argsort(rows, kind="stable")
-        self._arcs_of = np.split(arcs[order], np.searchsorted(rows[order], np.arange(1, len(problem._rows))))
+        self._arcs_of = np.split(arcs[order], np.searchsorted(rows[order], np.arange(1, len(master_rows))))
         self._multipliers: Any = None
 
     def resolve(self, options: Options) -> str:

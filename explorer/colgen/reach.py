@@ -5,8 +5,8 @@ import numpy as np
 from explorer.model.arrays import Flags
 from explorer.model.errors import InputError, listing
 from explorer.model.fixed import NO_BOUND
-from explorer.model.instance import Instance
-from explorer.model.problem import Problem
+from explorer.model.instance import Instance, constraints_of
+from explorer.model.master.problem import Problem, rows_of
 from explorer.solvers.callables import Callables
 from explorer.solvers.kernels.layout import DEAD, UNREACHED
 from explorer.solvers.layout import lay_out
@@ -14,13 +14,14 @@ from explorer.solvers.layout import lay_out
 
 def refuse_uncoverable(problem: Problem) -> None:
     """Each resource is tested alone. A task that they rule out only together is left for pricing to find."""
-    covered = np.zeros(len(problem._rows), np.bool_)
+    master_rows = rows_of(problem)
+    covered = np.zeros(len(master_rows), np.bool_)
     for at, (network, (arcs, rows, _)) in enumerate(
-        zip(problem.networks, problem._coefficients, strict=True)
+        zip(problem.networks, master_rows.coefficients, strict=True)
     ):
-        if problem._upper[problem._first_fleet + at]:
+        if master_rows.upper[master_rows.first_fleet + at]:
             covered[rows[_usable(network.instance)[arcs]]] = True
-    missing = [task for row, task in enumerate(problem.tasks) if problem._lower[row] and not covered[row]]
+    missing = [task for row, task in enumerate(problem.tasks) if master_rows.lower[row] and not covered[row]]
     if missing:
         kind, them = ("task", "it") if len(missing) == 1 else ("tasks", "them")
         raise InputError(
@@ -34,8 +35,9 @@ def _usable(instance: Instance) -> Flags:
     layout = lay_out(instance, (), Callables.of(instance))
     own = np.s_[:, : len(instance.resources)]
     earliest, latest = layout.earliest[instance.tail], layout.latest[instance.head]
-    usable = (earliest[:, 0] != UNREACHED) & (latest[:, 0] != DEAD) & (instance.tail != instance._sink)
-    fits = (earliest[own] + instance._use <= latest[own]) | (latest[own] == NO_BOUND)
-    for key in instance._maps:
+    constraints = constraints_of(instance)
+    usable = (earliest[:, 0] != UNREACHED) & (latest[:, 0] != DEAD) & (instance.tail != constraints.sink)
+    fits = (earliest[own] + constraints.use <= latest[own]) | (latest[own] == NO_BOUND)
+    for key in constraints.maps:
         fits[key] = True
     return np.asarray(usable & fits.all(axis=1))

@@ -6,8 +6,8 @@ from typing import Any
 from explorer.colgen.loop import Generation
 from explorer.colgen.settings import Settings
 from explorer.model.errors import InputError
-from explorer.model.generation import Solution, Step
-from explorer.model.problem import Problem
+from explorer.model.master.problem import Problem
+from explorer.model.master.results import Solution, Step
 from explorer.runner import Interrupts, Store, check_store
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from explorer.model.arrays import Floats
-from explorer.model.problem import Problem
+from explorer.model.master.problem import Problem, rows_of
 
 _OBJECTIVE, _SHARP_OBJECTIVE = 2.0**16, 2.0**23
 """A solution's cost in units. At the second, HiGHS's tolerance of 1e-7 is about a double's last digits."""
@@ -88,20 +88,22 @@ def least_cost(problem: Problem) -> float:
 
 def link_coefficients(problem: Problem) -> dict[int, Floats]:
     """By row, those that are not 0."""
-    rows = np.concatenate([each.row for each in problem._coefficients])
-    values = np.concatenate([each.value for each in problem._coefficients])
-    linked = (rows >= len(problem.tasks)) & (rows < problem._first_fleet) & (values != 0)
+    master_rows = rows_of(problem)
+    rows = np.concatenate([each.row for each in master_rows.coefficients])
+    values = np.concatenate([each.value for each in master_rows.coefficients])
+    linked = master_rows.are_links(rows) & (values != 0)
     order = np.argsort(rows[linked], kind="stable")
-    links = range(len(problem.tasks), problem._first_fleet)
+    links = master_rows.links
     parts = np.split(values[linked][order], np.searchsorted(rows[linked][order], links[1:]))
     return dict(zip(links, parts, strict=False))
 
 
 def row_units(problem: Problem) -> Floats:
     """By row; 1 for tasks and fleets, which count paths."""
-    units = np.ones(len(problem._rows))
+    rows = rows_of(problem)
+    units = np.ones(len(rows))
     for row, coefficients in link_coefficients(problem).items():
-        ends = [abs(end) for end in (problem._lower[row], problem._upper[row]) if 0 < abs(end) < math.inf]
+        ends = [abs(end) for end in (rows.lower[row], rows.upper[row]) if 0 < abs(end) < math.inf]
         if len(sizes := np.append(np.abs(coefficients), ends)):
             units[row] = power_of_two(max(sizes.min() / _LINK_LEAST, sizes.max() / _LINK_MOST))
     return units

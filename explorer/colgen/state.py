@@ -7,7 +7,7 @@ from explorer.colgen.bounds import Bounds
 from explorer.colgen.columns import Pool
 from explorer.colgen.master import Optimum
 from explorer.model.errors import ExplorerError, listing
-from explorer.model.generation import Solution
+from explorer.model.master.results import Solution
 from explorer.model.results import Status
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import msgspec
 
+from explorer.formats.clock import Clock
+from explorer.formats.document import from_document, to_document
 from explorer.formats.options import Options
 from explorer.formats.recognise import load
 from explorer.formats.text import File, naming
-from explorer.model.clock import Clock
-from explorer.model.document import from_document, to_document
 from explorer.model.fixed import Amount
 from explorer.model.instance import Instance
 

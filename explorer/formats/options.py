@@ -7,7 +7,7 @@ from typing import Any
 from explorer.formats.text import File
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import Amount
-from explorer.model.instance import NodeId
+from explorer.model.places import NodeId
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,10 +6,11 @@ from itertools import islice
 
 import numpy as np
 
+from explorer.formats import totals
+from explorer.formats.draft import Draft
 from explorer.formats.options import Options
-from explorer.model import limits, totals, validation
+from explorer.model import limits, validation
 from explorer.model.arrays import Amounts
-from explorer.model.draft import Draft
 from explorer.model.errors import InputError
 from explorer.model.fixed import LONG, as_fraction, complaint, from_text
 

@@ -3,14 +3,14 @@
 import re
 from pathlib import Path
 
-from explorer.formats import delimited, orlib, strict_json, tabular
-from explorer.formats.columns import Roles, key
+from explorer.formats import document, orlib, strict_json
+from explorer.formats.clock import Clock
+from explorer.formats.draft import Draft
 from explorer.formats.options import Options
-from explorer.formats.table import Table
+from explorer.formats.tables import delimited, tabular
+from explorer.formats.tables.columns import Roles, key
+from explorer.formats.tables.table import Table
 from explorer.formats.text import File, decode, naming, read_bytes
-from explorer.model import document
-from explorer.model.clock import Clock
-from explorer.model.draft import Draft
 from explorer.model.errors import InputError
 
 _ALWAYS = {"limit", "at_least", "elementary", "clock_unit"}
@@ -32,14 +32,14 @@ def load(path: File, options: Options, clock: Clock) -> tuple[Draft, Options]:
     if data.startswith((_PARQUET, _WORKBOOK)):
         return _tables(data, path, options, clock)
     if re.match(rb"\s*<\?xml", data[:300]):
-        from explorer.formats.graphml import declared_encoding
+        from explorer.formats.tables.graphml import declared_encoding
 
         text = decode(data, path, options.encoding or declared_encoding(data))
     else:
         text = decode(data, path, options.encoding)
     del data
     if re.match(r"\s*<[?!A-Za-z]", text):
-        from explorer.formats import graphml
+        from explorer.formats.tables import graphml
 
         options.refuse_all_but(_GRAPHML, "GraphML")
         found = graphml.parse(text, path, options, clock)
@@ -75,7 +75,7 @@ def _tables(content: bytes | str, path: File, options: Options, clock: Clock) ->
     applicable = set(_TABLE)
     nodes = None
     if _is_workbook(content) and options.nodes is None:
-        from explorer.formats.workbook import Workbook
+        from explorer.formats.tables.workbook import Workbook
 
         book = Workbook(bytes(content), path)  # type: ignore[arg-type]
         arcs = book.table(Roles.of_arcs(options), options.sheet)
@@ -107,9 +107,9 @@ def _table(content: bytes | str, path: File, roles: Roles, sheet: str | None) ->
     if isinstance(content, str):
         return delimited.parse(content, path, delimited.layout(content, roles))
     if _is_workbook(content):
-        from explorer.formats.workbook import Workbook
+        from explorer.formats.tables.workbook import Workbook
 
         return Workbook(content, path).table(roles, sheet)
-    from explorer.formats import parquet
+    from explorer.formats.tables import parquet
 
     return parquet.parse(content, path)

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from explorer.formats.schema import conform, mismatch
 from explorer.model import limits
 from explorer.model.errors import InputError
 from explorer.model.fixed import from_text
-from explorer.model.schema import conform, mismatch
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from explorer.model import limits
 from explorer.model.errors import InputError, notice
-from explorer.model.files import belongs_to_database
+from explorer.system.files import belongs_to_database
 
 File: TypeAlias = str | os.PathLike[str]
 

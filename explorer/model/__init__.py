@@ -1,1 +1,1 @@
-"""The problem, the options and the records that every other layer shares."""
+"""Instances, options, results and records, which every other layer shares."""

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model import validation as check
+from explorer.model.arrays import Array, Fixed, Floats, Ints
+from explorer.model.constraints import Constraints
 from explorer.model.fixed import Amount, Converter
 from explorer.model.maps import Map, MapSpec
+from explorer.model.minimums import eased_minimums
+from explorer.model.places import NodeId, Places
 
 if TYPE_CHECKING:
     import networkx as nx
     from numpy.typing import ArrayLike
 
-NodeId: TypeAlias = str | int
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +39,7 @@ class Instance:
     head: Ints
     cost: Floats
     elementary: bool
-    # The rest is in the package's own units, positions and millionths, and is not public.
+    # The rest is not public. The package reaches it through the functions below this class.
     _source: int
     _sink: int
     _lower: Fixed
@@ -43,7 +48,6 @@ class Instance:
     _maps: Mapping[tuple[int, int], Map]
     _at_least: Mapping[int, int]
     _derived: dict[object, Any] = field(default_factory=dict)
-    """What was computed from everything but the costs; `with_costs` shares it."""
 
     def __post_init__(self) -> None:
         for array in (self.tail, self.head, self.cost, self._lower, self._upper, self._use):
@@ -82,55 +86,42 @@ class Instance:
         `use` has a column per resource; `lower` and `upper` broadcast to nodes × resources.
         `maps[arc, resource]` replaces that use by a reset, points or a non-decreasing callable.
         """
-        from explorer.model import validation as check
-        from explorer.model.minimums import eased_minimums
-
         tails, heads, ids = check.arcs_and_nodes(tail, head, nodes)
         uses, names = check.uses_and_resources(use, resources, len(ids), len(tails))
-        places = check.Places(ids, names, tails, heads)
+        places = Places(ids, names, tails, heads)
         ends = check.ends(ids, source, sink)
         convert = Converter()
         lowers, uppers = check.windows(lower, upper, places, convert)
         extensions = check.maps(maps, places, convert)
         for key in extensions:
             uses[key] = 0
-        instance = cls(
-            check.text(name, "name"),
-            ids,
-            names,
-            tails,
-            heads,
-            check.costs(cost, places),
-            bool(elementary),
-            *ends,
-            lowers,
-            uppers,
-            convert(uses, places.use),
-            extensions,
-            check.minimums(at_least, extensions, places, convert),
-        )
-        return replace(instance, _at_least=eased_minimums(instance, uses)) if at_least else instance
+        name, costs = check.text(name, "name"), check.costs(cost, places)
+        fixed = convert(uses, places.use)
+        minimums = check.minimums(at_least, extensions, places, convert)
+        constraints = Constraints(*ends, lowers, uppers, fixed, extensions, minimums)
+        if minimums:
+            eased = eased_minimums(constraints, tails, heads, uses, elementary)
+            constraints = constraints._replace(at_least=eased)
+        return cls(name, ids, names, tails, heads, costs, bool(elementary), *constraints)
 
     @classmethod
     def from_networkx(
         cls, graph: nx.DiGraph, source: NodeId | None = None, sink: NodeId | None = None, **settings: Any
     ) -> Instance:
         """Build from a directed graph or multigraph whose attributes follow the JSON format, or cspy's."""
-        from explorer.model.graphs import from_networkx
+        from explorer.formats.graphs import from_networkx
 
         return from_networkx(graph, source, sink, **settings)
 
     def to_networkx(self) -> nx.MultiDiGraph:
         """The network as a graph that `from_networkx` reads back."""
-        from explorer.model.graphs import to_networkx
+        from explorer.formats.graphs import to_networkx
 
         return to_networkx(self)
 
     def with_costs(self, cost: ArrayLike) -> Instance:
         """The same network with a new cost per arc. Nothing else is copied or prepared again."""
-        from explorer.model import validation as check
-
-        return replace(self, cost=check.costs(cost, check.Places.of(self)))
+        return replace(self, cost=check.costs(cost, places_in(self)))
 
     def __reduce__(self) -> tuple[type[Instance], tuple[Any, ...]]:
         return Instance, tuple(getattr(self, f.name) for f in fields(self) if f.name != "_derived")
@@ -140,3 +131,41 @@ class Instance:
             f"<Instance {self.name!r}: {len(self.nodes):,} nodes, {len(self.tail):,} arcs, "
             f"resources {list(self.resources)}>"
         )
+
+
+def constraints_of(instance: Instance) -> Constraints:
+    ends, windows = (instance._source, instance._sink), (instance._lower, instance._upper)
+    return Constraints(*ends, *windows, instance._use, instance._maps, instance._at_least)
+
+
+def assembled(
+    name: str, places: Places, cost: Floats, elementary: bool, constraints: Constraints
+) -> Instance:
+    """An instance from parts that have been checked."""
+    nodes, resources, tail, head = places
+    return Instance(name, nodes, resources, tail, head, cost, elementary, *constraints)
+
+
+def places_in(instance: Instance) -> Places:
+    return Places(instance.nodes, instance.resources, instance.tail, instance.head)
+
+
+def derived(instance: Instance, make: Callable[[Instance], T]) -> T:
+    """`make(instance)`, computed once. It must ignore the costs, as `with_costs` shares the result."""
+    if make not in instance._derived:
+        instance._derived[make] = make(instance)
+    return cast(T, instance._derived[make])
+
+
+def with_arcs(instance: Instance, kept: Array) -> Instance:
+    """The same network with only the arcs at these positions."""
+    position = dict(zip(kept.tolist(), range(len(kept)), strict=True))
+    return replace(
+        instance,
+        tail=instance.tail[kept],
+        head=instance.head[kept],
+        cost=instance.cost[kept],
+        _use=instance._use[kept],
+        _maps={(position[arc], r): each for (arc, r), each in instance._maps.items() if arc in position},
+        _derived={},
+    )

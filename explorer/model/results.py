@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from explorer.model.instance import NodeId
+from explorer.model.places import NodeId
 
 Status: TypeAlias = Literal["optimal", "infeasible", "feasible", "unknown"]
 

@@ -6,15 +6,16 @@ import numpy as np
 
 from explorer.model.arrays import Flags, Ints
 from explorer.model.fixed import NO_BOUND, to_number
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, constraints_of
 
 
 def summarise(instance: Instance) -> dict[str, Any]:
     """The object that `explorer inspect --json` prints."""
     n, cost = len(instance.nodes), instance.cost
-    onward = instance.tail != instance._sink
+    constraints = constraints_of(instance)
+    onward = instance.tail != constraints.sink
     tail, head = instance.tail[onward], instance.head[onward]
-    useful = _reached(n, tail, head, instance._source) & _reached(n, head, tail, instance._sink)
+    useful = _reached(n, tail, head, constraints.source) & _reached(n, head, tail, constraints.sink)
     inside = useful[tail] & useful[head]
     return {
         "name": instance.name,
@@ -34,8 +35,9 @@ def summarise(instance: Instance) -> dict[str, Any]:
 
 
 def _resource(instance: Instance, r: int) -> dict[str, Any]:
-    mapped = [arc for arc, resource in instance._maps if resource == r]
-    use, upper = np.delete(instance._use[:, r], mapped), instance._upper[:, r]
+    constraints = constraints_of(instance)
+    mapped = [arc for arc, resource in constraints.maps if resource == r]
+    use, upper = np.delete(constraints.use[:, r], mapped), constraints.upper[:, r]
     bounds = upper[upper != NO_BOUND]
     return {
         "name": instance.resources[r],
@@ -43,9 +45,9 @@ def _resource(instance: Instance, r: int) -> dict[str, Any]:
         "max_use": to_number(use.max()) if len(use) else None,
         "maps": len(mapped),
         "bounded_nodes": len(bounds),
-        "min_lower": to_number(instance._lower[:, r].min()),
+        "min_lower": to_number(constraints.lower[:, r].min()),
         "max_upper": to_number(bounds.max()) if len(bounds) else None,
-        "at_least": to_number(instance._at_least[r]) if r in instance._at_least else None,
+        "at_least": to_number(constraints.at_least[r]) if r in constraints.at_least else None,
     }
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,38 +13,10 @@ from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import Amount, Converter, complaint, to_number
 from explorer.model.maps import Map, MapSpec, parse_map
 from explorer.model.numeric import amounts, numbers
+from explorer.model.places import NodeId, Places
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-    from explorer.model.instance import Instance, NodeId
-
-
-class Places(NamedTuple):
-    """Names a node or an arc in a message. Arcs are numbered from 0, in the order given."""
-
-    nodes: tuple[NodeId, ...]
-    resources: tuple[str, ...]
-    tail: Ints
-    head: Ints
-
-    @classmethod
-    def of(cls, instance: Instance) -> Places:
-        return cls(instance.nodes, instance.resources, instance.tail, instance.head)
-
-    def arc(self, arc: int) -> str:
-        return f"arc {arc} ({self.nodes[self.tail[arc]]!r} -> {self.nodes[self.head[arc]]!r})"
-
-    def use(self, arc: int, resource: int) -> str:
-        return f"{self.arc(arc)}, use of {self.resources[resource]!r}"
-
-    def window(self, node: int, resource: int) -> str:
-        return f"node {self.nodes[node]!r}, window of {self.resources[resource]!r}"
-
-    def resource(self, name: str, place: str) -> int:
-        if name not in self.resources:
-            raise InputError(f"{place}: {unknown('resource', name, self.resources)}")
-        return self.resources.index(name)
 
 
 def size(nodes: int = 0, arcs: int = 0, resources: int = 0) -> None:

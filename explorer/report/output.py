@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from explorer.model.errors import InputError
-from explorer.model.files import write_whole
 from explorer.store.access import File, reason
+from explorer.system.files import write_whole
 
 
 def check_output(output: File, endings: Sequence[str], store: File) -> Path:

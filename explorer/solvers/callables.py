@@ -8,13 +8,16 @@ import numpy as np
 
 from explorer.model.errors import InputError
 from explorer.model.fixed import NO_BOUND, SCALE, to_millionths, to_number
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, constraints_of, derived, places_in
 from explorer.model.limits import MAX_RESOURCE
 from explorer.model.records import Samples
-from explorer.model.validation import Places
 from explorer.solvers.kernels.layout import CLOSED, DEAD
 
 _SIGNATURE = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 4)
+
+
+def _has_callables(instance: Instance) -> bool:
+    return any(map(callable, constraints_of(instance).maps.values()))
 
 
 class Callables:
@@ -22,7 +25,7 @@ class Callables:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._maps = list(instance._maps.items())
+        self._maps = list(constraints_of(instance).maps.items())
         self._values: dict[int, dict[int, int]] = {}
         self._asked: dict[int, list[int]] = {}
         self._answers: dict[tuple[int, int, int], int] = {}
@@ -35,9 +38,7 @@ class Callables:
     @classmethod
     def of(cls, instance: Instance) -> "Callables | None":
         """None when the instance has no callable."""
-        if "callables" not in instance._derived:
-            instance._derived["callables"] = any(map(callable, instance._maps.values()))
-        return cls(instance) if instance._derived["callables"] else None
+        return cls(instance) if derived(instance, _has_callables) else None
 
     def check(self) -> None:
         """Raise what a function raised: an exception cannot pass through a kernel."""
@@ -73,7 +74,10 @@ class Callables:
         """The largest value in the tail's window whose image is within the bound."""
         arc, resource = self._maps[index][0]
         window = self._instance.tail[arc], resource
-        low, top = int(self._instance._lower[window]), int(self._instance._upper[window])
+        low, top = (
+            int(constraints_of(self._instance).lower[window]),
+            int(constraints_of(self._instance).upper[window]),
+        )
         bound = CLOSED - 1 if bound == NO_BOUND else bound
         if self._sample(index, low) > bound:
             return DEAD
@@ -113,4 +117,4 @@ class Callables:
         return CLOSED if y == math.inf else to_millionths(y) if y <= MAX_RESOURCE else NO_BOUND + 1
 
     def _place(self, index: int) -> str:
-        return Places.of(self._instance).use(*self._maps[index][0])
+        return places_in(self._instance).use(*self._maps[index][0])

@@ -8,8 +8,8 @@ import numpy as np
 
 from explorer.model.arrays import Array, Fixed, Ints
 from explorer.model.errors import InputError
+from explorer.model.instance import places_in
 from explorer.model.limits import MAX_RESOURCE
-from explorer.model.validation import Places
 from explorer.solvers.clock import Stopped
 from explorer.solvers.kernels import layout, marking
 from explorer.solvers.kernels.layout import (
@@ -191,7 +191,7 @@ class Labelling:
             if r >= len(instance.resources):
                 r = self.problem.layout.hidden[r - len(instance.resources)].subject
             raise InputError(
-                f"{Places.of(instance).use(arc, r)}: a path's total passes the limit of ±{MAX_RESOURCE:,}; "
+                f"{places_in(instance).use(arc, r)}: a path's total passes the limit of ±{MAX_RESOURCE:,}; "
                 "use a larger unit or give the resource an upper bound"
             )
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.model.arrays import Array, Fixed, Flags, Ints
 from explorer.model.fixed import NO_BOUND
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, constraints_of, derived
 from explorer.model.maps import Points
 from explorer.solvers import hidden
 from explorer.solvers.callables import Callables
@@ -21,10 +21,11 @@ def lay_out(instance: Instance, critical: tuple[int, ...], callables: Callables 
     """The layout for a round. The first round's is kept for the next solve, unless it calls Python."""
     if critical or callables:
         return Layout(instance, critical, callables)
-    if Layout not in instance._derived:
-        instance._derived[Layout] = Layout(instance, (), None)
-    layout: Layout = instance._derived[Layout]
-    return layout
+    return derived(instance, _first_layout)
+
+
+def _first_layout(instance: Instance) -> "Layout":
+    return Layout(instance, (), None)
 
 
 def frozen(array: Array) -> Array:
@@ -41,9 +42,13 @@ class Layout:
         self.resources = len(instance.resources) + len(columns)
         self.nodes = nodes = len(instance.nodes)
         self._tail, self._head = frozen(instance.tail), frozen(instance.head)
-        source, sink = int(instance._source), int(instance._sink)
+        source, sink = int(constraints_of(instance).source), int(constraints_of(instance).sink)
 
-        lower, upper, use = instance._lower.copy(), instance._upper.copy(), instance._use
+        lower, upper, use = (
+            constraints_of(instance).lower.copy(),
+            constraints_of(instance).upper.copy(),
+            constraints_of(instance).use,
+        )
         start = np.array([*lower[source], *(column.start for column in columns)], np.int64)
         if columns:
             lower = np.column_stack([lower, *(column.lower for column in columns)])
@@ -53,9 +58,11 @@ class Layout:
             # The kernels assume a resource; one that never changes does no harm.
             start, use = np.zeros(1, np.int64), np.zeros((len(use), 1), np.int64)
             lower, upper = np.zeros((2, nodes, 1), np.int64)
-        if instance._maps:
+        if constraints_of(instance).maps:
             use = use.copy()
-            use[tuple(np.array(list(instance._maps)).T)] = MAPPED + np.arange(len(instance._maps))
+            use[tuple(np.array(list(constraints_of(instance).maps)).T)] = MAPPED + np.arange(
+                len(constraints_of(instance).maps)
+            )
         self.use = frozen(use)
         self._extent = np.array([[MAPPED], [-MAPPED]]).repeat(len(start), axis=1)
 
@@ -145,9 +152,12 @@ NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int6
 
 
 def _maps(instance: Instance, callables: Callables | None) -> Maps:
-    if not instance._maps:
+    if not constraints_of(instance).maps:
         return NO_MAPS
-    points = [each if isinstance(each, Points) else Points((), ()) for each in instance._maps.values()]
+    points = [
+        each if isinstance(each, Points) else Points((), ())
+        for each in constraints_of(instance).maps.values()
+    ]
     return Maps(
         np.cumsum([0, *(len(each.x) for each in points)], dtype=np.int64),
         np.fromiter(chain.from_iterable(each.x for each in points), np.int64),

@@ -15,9 +15,9 @@ from typing import TypeAlias, TypeVar
 
 import duckdb
 
-from explorer.model import files
 from explorer.model.errors import InputError, StoreError, notice
 from explorer.store.processes import describe
+from explorer.system import files
 
 File: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")

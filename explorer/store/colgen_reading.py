@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from explorer.model.errors import InputError, listing, unknown
-from explorer.model.instance import Instance
-from explorer.model.problem import Coefficients
+from explorer.model.instance import Instance, with_arcs
+from explorer.model.master.problem import Coefficients
 from explorer.store.access import File
 from explorer.store.reading import Connection, Rows, connect, fetch, find_run
 from explorer.store.restoring import load_instance
@@ -60,18 +60,7 @@ def rebuild(store: File, run: int, iteration: int | None, network: str | None) -
         )
     cost = coefficients.reduced(instance.cost * (phase != "feasibility"), duals)
     # The arcs that a dive had closed are left out.
-    kept = np.flatnonzero(np.isfinite(cost))
-    position = dict(zip(kept.tolist(), range(len(kept)), strict=True))
-    rebuilt = replace(
-        instance,
-        tail=instance.tail[kept],
-        head=instance.head[kept],
-        cost=cost[kept],
-        _use=instance._use[kept],
-        _maps={(position[arc], r): each for (arc, r), each in instance._maps.items() if arc in position},
-        _derived={},
-    )
-    return rebuilt, stage
+    return with_arcs(replace(instance, cost=cost), np.flatnonzero(np.isfinite(cost))), stage
 
 
 def _find(connection: Connection, run: int) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from explorer.model.generation import Solution, Step
-from explorer.model.problem import Problem
+from explorer.model.master.problem import Problem, rows_of
+from explorer.model.master.results import Solution, Step
 from explorer.store import colgen_tables as tables
 from explorer.store.bulk import insert
 from explorer.store.instances import store_instance
@@ -23,9 +23,10 @@ _FIGURES = [name for name in tables.iterations.c.keys() if name != "run"]  # noq
 
 def problem_hash(problem: Problem) -> str:
     """Of everything but the problem's name."""
-    outline = [problem._rows, [content_hash(network.instance) for network in problem.networks]]
+    rows = rows_of(problem)
+    outline = [rows.names, [content_hash(network.instance) for network in problem.networks]]
     digest = hashlib.sha256(json.dumps(outline).encode())
-    for array in (problem._lower, problem._upper, *(a for arrays in problem._coefficients for a in arrays)):
+    for array in (rows.lower, rows.upper, *(a for arrays in rows.coefficients for a in arrays)):
         digest.update((array + 0.0).astype("<f8").tobytes())
     return digest.hexdigest()[:32]
 
@@ -130,19 +131,18 @@ class ColgenRecording(Recording):
 
 
 def _store_problem(connection: sa.Connection, run: int, problem: Problem) -> None:
+    rows = rows_of(problem)
     insert(
         connection,
         tables.rows,
         run=run,
-        row_id=np.arange(len(problem._rows)),
-        kind=[kind for kind, _ in problem._rows],
-        name=[name for _, name in problem._rows],
-        lower=problem._lower,
-        upper=problem._upper,
+        row_id=np.arange(len(rows)),
+        kind=[kind for kind, _ in rows.names],
+        name=[name for _, name in rows.names],
+        lower=rows.lower,
+        upper=rows.upper,
     )
-    for at, (network, (arc, row, value)) in enumerate(
-        zip(problem.networks, problem._coefficients, strict=True)
-    ):
+    for at, (network, (arc, row, value)) in enumerate(zip(problem.networks, rows.coefficients, strict=True)):
         keys = {"run": run, "network_id": at}
         number = store_instance(connection, network.instance)
         insert(connection, tables.networks, **keys, network=network.name, instance_id=number)

@@ -3,7 +3,7 @@
 import numpy as np
 import sqlalchemy as sa
 
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, constraints_of
 from explorer.model.maps import Points
 from explorer.store import tables
 from explorer.store.bulk import insert
@@ -17,13 +17,14 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
     if found:
         return int(found[0])
     number = int(connection.scalars(sa.select(sa.func.coalesce(sa.func.max(ids), 0))).one()) + 1
+    constraints = constraints_of(instance)
     insert(
         connection,
         tables.instances,
         instance_id=number,
         hash=digest,
-        source_id=int(instance._source),
-        sink_id=int(instance._sink),
+        source_id=int(constraints.source),
+        sink_id=int(constraints.sink),
         elementary=instance.elementary,
     )
     positions = range(len(instance.resources))
@@ -33,7 +34,7 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
         instance_id=number,
         resource=[position + 1 for position in positions],
         name=list(instance.resources),
-        at_least=[instance._at_least.get(position) for position in positions],
+        at_least=[constraints.at_least.get(position) for position in positions],
     )
     insert(
         connection,
@@ -42,8 +43,8 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
         node_id=np.arange(len(instance.nodes)),
         node=[str(node) for node in instance.nodes],
         is_integer=np.array([not isinstance(node, str) for node in instance.nodes]),
-        lower=instance._lower,
-        upper=instance._upper,
+        lower=constraints.lower,
+        upper=constraints.upper,
     )
     insert(
         connection,
@@ -53,9 +54,9 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
         tail_id=instance.tail,
         head_id=instance.head,
         cost=instance.cost,
-        use=instance._use,
+        use=constraints.use,
     )
-    maps = instance._maps
+    maps = constraints.maps
     insert(
         connection,
         tables.maps,

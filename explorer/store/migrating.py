@@ -10,11 +10,11 @@ from threading import Event
 
 import sqlalchemy as sa
 
-from explorer.model.bundled import bundled
 from explorer.model.errors import notice
-from explorer.store import access, reading
+from explorer.store import access, sealing
 from explorer.store.engine import driver, failing_clearly, open_for_writing
 from explorer.store.versions import head, revision_of
+from explorer.system.bundled import bundled
 
 
 def create(path: Path, revision: str = "head") -> bool:
@@ -43,11 +43,11 @@ def upgrade(path: Path, hurry: Event | None = None) -> tuple[str, str]:
     """Back the file up and migrate it, if it is behind. Returns its schema before and after."""
     turn = access.turn_at(path)
     with turn.lock, failing_clearly(path):
-        before = reading.revision(path, hurry)
+        before = sealing.revision(path, hurry)
         if before == head():
             return before, before
         # A reader's hold keeps writers out during the copy, and Windows lets the file be read under it.
-        with ExitStack() as after_hold, reading.sealed(path, access.WRITE_PATIENCE) as held:
+        with ExitStack() as after_hold, sealing.sealed(path, access.WRITE_PATIENCE) as held:
             if revision_of(held, path) != before:
                 return before, head()
             backup = _back_up(path, before, after_hold)

@@ -4,30 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from threading import Event
 from typing import Any, NamedTuple, TypeAlias
 
 import duckdb
 
-from explorer.model.errors import InputError, StoreError, listing
-from explorer.model.waiting import result_of
+from explorer.model.errors import InputError, listing
 from explorer.store import access
 from explorer.store.access import File
 from explorer.store.guard import refuse_writes
 from explorer.store.processes import dead_runs
+from explorer.store.sealing import FAULTS, sealed
 from explorer.store.versions import head, revision_of
+from explorer.system.waiting import result_of
 
 Connection: TypeAlias = duckdb.DuckDBPyConnection
 Parameters: TypeAlias = Sequence[Any] | Mapping[str, Any] | None
-
-_SEALED: dict[str, Any] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "enable_external_access": False,
-    "python_enable_replacements": False,
-    "lock_configuration": True,
-}
-_FAULTS = (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.FatalException, duckdb.InternalException)
 
 
 class Rows(NamedTuple):
@@ -36,34 +27,6 @@ class Rows(NamedTuple):
 
     def dicts(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
-
-
-@contextmanager
-def sealed(path: Path, patience: float, hurry: Event | None = None) -> Iterator[Connection]:
-    def attempt() -> Connection:
-        return duckdb.connect(str(path.resolve()), read_only=True, config=_SEALED)
-
-    turn = access.turn_at(path)
-    with turn.lock, access.plain_interrupts():
-        turn.clear()
-        access.check_header(path)
-        with access.patiently(path, attempt, patience, hurry) as connection:
-            turn.readers += 1
-            try:
-                yield connection
-            except _FAULTS as error:
-                raise StoreError(f"{path}: cannot read the database: {access.reason(error)}") from None
-            except (KeyboardInterrupt, RuntimeError):
-                connection.interrupt()  # or closing would wait for the query
-                raise
-            finally:
-                turn.readers -= 1
-
-
-def revision(path: Path, hurry: Event | None = None) -> str:
-    """The file's schema. Whatever is refused here has not been touched."""
-    with sealed(path, access.WRITE_PATIENCE, hurry) as connection:
-        return revision_of(connection, path)
 
 
 @contextmanager
@@ -106,7 +69,7 @@ def query(file: File, sql: str, parameters: Parameters = None) -> Rows:
                 raise InputError("there is no SQL statement to run")
             refuse_writes(connection, sql)
             return fetch(connection, sql, parameters)
-        except _FAULTS:
+        except FAULTS:
             raise
         except duckdb.Error as error:
             raise InputError(str(error)) from None

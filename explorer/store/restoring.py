@@ -7,21 +7,24 @@ from typing import Any
 import numpy as np
 
 from explorer.model.arrays import Array
+from explorer.model.constraints import Constraints
 from explorer.model.errors import InputError
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, assembled, constraints_of
 from explorer.model.maps import Points
 from explorer.model.options import Options
+from explorer.model.places import Places
 from explorer.store.reading import Connection, fetch, find_run
 
 
 def content_hash(instance: Instance) -> str:
     """Of everything but the name. A callable counts by its place alone: its values belong to the run."""
+    constraints = constraints_of(instance)
     maps = [
         [int(arc), int(resource), *((each.x, each.y) if isinstance(each, Points) else ())]
-        for (arc, resource), each in sorted(instance._maps.items())
+        for (arc, resource), each in sorted(constraints.maps.items())
     ]
-    ends = [int(instance._source), int(instance._sink)]
-    minimums = sorted(instance._at_least.items())
+    ends = [int(constraints.source), int(constraints.sink)]
+    minimums = sorted(constraints.at_least.items())
     outline = [
         instance.nodes,
         instance.resources,
@@ -36,9 +39,9 @@ def content_hash(instance: Instance) -> str:
         (instance.tail, "<i4"),
         (instance.head, "<i4"),
         (instance.cost + 0.0, "<f8"),  # -0.0 is 0.0
-        (instance._lower, "<i8"),
-        (instance._upper, "<i8"),
-        (instance._use, "<i8"),
+        (constraints.lower, "<i8"),
+        (constraints.upper, "<i8"),
+        (constraints.use, "<i8"),
     ):
         digest.update(np.ascontiguousarray(array, dtype=kind).reshape(-1).data)
     return digest.hexdigest()[:32]
@@ -86,22 +89,18 @@ def load_instance(connection: Connection, instance_id: int, name: str) -> Instan
     nodes = rows("node, is_integer", "_nodes", "node_id")
     _, lower, upper = arrays(["node_id"], ["lower", "upper"], "_nodes", "node_id")
     tail, head, cost, use = arrays(["tail_id", "head_id", "cost"], ["use"], "_arcs", "arc")
-    return Instance(
-        name=name,
-        nodes=tuple(int(node) if is_integer else node for node, is_integer in nodes),
-        resources=tuple(resource for resource, _ in resources),
-        tail=tail,
-        head=head,
-        cost=cost,
-        elementary=elementary,
-        _source=source,
-        _sink=sink,
-        _lower=lower,
-        _upper=upper,
-        _use=use,
-        _maps={(arc, resource): Points(tuple(x), tuple(y)) for arc, resource, x, y in maps},
-        _at_least={index: least for index, (_, least) in enumerate(resources) if least is not None},
+    ids = tuple(int(node) if is_integer else node for node, is_integer in nodes)
+    constraints = Constraints(
+        source,
+        sink,
+        lower,
+        upper,
+        use,
+        maps={(arc, resource): Points(tuple(x), tuple(y)) for arc, resource, x, y in maps},
+        at_least={index: least for index, (_, least) in enumerate(resources) if least is not None},
     )
+    places = Places(ids, tuple(resource for resource, _ in resources), tail, head)
+    return assembled(name, places, cost, elementary, constraints)
 
 
 def _fixed(term: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from explorer.model.errors import InputError, StoreError
-from explorer.store import reading
+from explorer.store import reading, sealing
 from explorer.store.access import File
 from explorer.store.engine import driver
 from explorer.store.lease import Lease
@@ -66,7 +66,7 @@ def discard_run(lease: Lease, run: int) -> None:
 def delete_runs(file: File, numbers: Iterable[int]) -> None:
     """All of them or none, with the instances that no other run uses."""
     with Lease(file) as lease:
-        reading.revision(lease.path)  # a lease would create a missing file
+        sealing.revision(lease.path)  # a lease would create a missing file
         with lease.transaction() as connection:
             _settle_dead_runs(connection)
             for run in (chosen := sorted(set(numbers))):

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import duckdb
 
-from explorer.model.bundled import bundled
 from explorer.model.errors import InputError
+from explorer.system.bundled import bundled
 
 VERSION_TABLE = "_explorer_version"
 """Not Alembic's default name, which any other project's database may hold too."""

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from explorer.model.arrays import Fixed
 from explorer.model.fixed import COARSE, NO_BOUND, to_millionths
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, constraints_of
 from explorer.model.options import Options
 from explorer.model.records import Proof, Record, Trace
 from explorer.model.results import Iteration, Path, Result
@@ -98,7 +98,7 @@ class RunWriter:
             run=self.run,
             path=number,
             step=np.arange(len(arcs) + 1),
-            node_id=np.append(instance._source, instance.head[arcs]),
+            node_id=np.append(constraints_of(instance).source, instance.head[arcs]),
             arc=np.append(-1, arcs),
             resources=_millionths(instance, path),
         )

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from explorer.colgen.settings import Settings
 from explorer.model.errors import InputError
+from explorer.model.master.problem import Problem
 from explorer.model.options import flag
-from explorer.model.problem import Problem
 from explorer.sweep.grid import VARIANTS, Axes, combinations
 from explorer.sweep.jobs import Solved, Solver, Source, Subject, Variant
 
@@ -33,7 +33,7 @@ class ColgenVariant(Variant):
 
     @staticmethod
     def read(source: Source) -> Subject:
-        from explorer.formats.problems import read
+        from explorer.formats.master.problems import read
         from explorer.store.colgen_writing import problem_hash
 
         problem = read(source.file, **source.reading)

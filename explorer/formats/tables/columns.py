@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from explorer.formats.options import Options
-from explorer.formats.table import Cell, as_text
+from explorer.formats.tables.table import Cell, as_text
 from explorer.model.errors import InputError, listing, unknown
 
 HEADER_ROWS = 100

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from explorer.formats import columns, ids, windows
-from explorer.formats.columns import Roles
-from explorer.formats.numbers import Numbers, mostly_numbers
+from explorer.formats.clock import Clock
+from explorer.formats.draft import Draft
 from explorer.formats.options import Options
-from explorer.formats.table import Table, as_text
+from explorer.formats.tables import columns, ids, windows
+from explorer.formats.tables.columns import Roles
+from explorer.formats.tables.numbers import Numbers, mostly_numbers
+from explorer.formats.tables.table import Table, as_text
 from explorer.formats.text import naming
 from explorer.model import limits, validation
 from explorer.model.arrays import Amounts, Floats
-from explorer.model.clock import Clock
-from explorer.model.draft import Draft
 from explorer.model.errors import InputError, listing, notice
 from explorer.model.fixed import Amount, assigned
 

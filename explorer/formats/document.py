@@ -7,15 +7,16 @@ from typing import Any, TypeAlias
 import numpy as np
 from msgspec import UNSET, Struct, UnsetType
 
+from explorer.formats.clock import Clock
+from explorer.formats.draft import Draft
+from explorer.formats.schema import conform
 from explorer.model import numeric, validation
 from explorer.model.arrays import Amounts, Ints
-from explorer.model.clock import Clock
-from explorer.model.draft import Draft
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import NO_BOUND, assigned, to_exact
-from explorer.model.instance import Instance, NodeId
+from explorer.model.instance import Instance, constraints_of, places_in
 from explorer.model.maps import MapSpec, Points
-from explorer.model.schema import conform
+from explorer.model.places import NodeId, Places
 
 Windows: TypeAlias = dict[str, tuple[Any, Any]]
 """Amounts are `Any` here, since msgspec would make a double of a `float` and lose digits."""
@@ -61,7 +62,7 @@ def draft(document: Document, clock: Clock | None = None) -> Draft:
     ids = tuple(node.id for node in nodes)
     tail = _positions([arc.tail for arc in arcs], ids, "tail")
     head = _positions([arc.head for arc in arcs], ids, "head")
-    places = validation.Places(ids, tuple(resources), tail, head)
+    places = Places(ids, tuple(resources), tail, head)
     use, maps = _uses([arc.use or {} for arc in arcs], places, clock)
     return Draft(
         ids,
@@ -98,7 +99,7 @@ def _positions(ends: list[NodeId], ids: tuple[NodeId, ...], key: str) -> Ints:
 
 
 def _uses(
-    uses: Sequence[Mapping[str, Any]], places: validation.Places, clock: Clock
+    uses: Sequence[Mapping[str, Any]], places: Places, clock: Clock
 ) -> tuple[Amounts, dict[tuple[int, str], MapSpec]]:
     if not set(chain.from_iterable(uses)) <= set(places.resources):
         for arc, use in enumerate(uses):
@@ -120,9 +121,7 @@ def _uses(
     return table, maps
 
 
-def _windows(
-    shared: Windows, nodes: list[Node], places: validation.Places, clock: Clock
-) -> tuple[Amounts, Amounts]:
+def _windows(shared: Windows, nodes: list[Node], places: Places, clock: Clock) -> tuple[Amounts, Amounts]:
     def end(value: Any, name: str, place: str) -> Any:
         if isinstance(value, str):
             return clock.value(value, name, place)
@@ -159,11 +158,12 @@ def to_document(instance: Instance, *, callables: bool = False) -> dict[str, Any
     }
     if instance.elementary:
         document["elementary"] = True
-    if instance._at_least:
-        document["at_least"] = {names[r]: to_exact(least) for r, least in instance._at_least.items()}
+    constraints = constraints_of(instance)
+    if constraints.at_least:
+        document["at_least"] = {names[r]: to_exact(least) for r, least in constraints.at_least.items()}
     nodes: list[dict[str, Any]] = [{"id": node} for node in ids]
     for r, name in enumerate(names):
-        bounds = list(zip(instance._lower[:, r].tolist(), instance._upper[:, r].tolist(), strict=True))
+        bounds = list(zip(constraints.lower[:, r].tolist(), constraints.upper[:, r].tolist(), strict=True))
         owners = nodes if len(set(bounds)) > 1 else [document]
         for owner, (lower, upper) in zip(owners, bounds, strict=False):
             if (lower, upper) != (0, NO_BOUND):
@@ -180,13 +180,14 @@ def _arcs(instance: Instance, callables: bool) -> list[dict[str, Any]]:
             instance.tail.tolist(), instance.head.tolist(), instance.cost.tolist(), strict=True
         )
     ]
+    constraints = constraints_of(instance)
     for r, name in enumerate(names):
-        for entry, use in zip(arcs, instance._use[:, r].tolist(), strict=True):
+        for entry, use in zip(arcs, constraints.use[:, r].tolist(), strict=True):
             if use:
                 entry.setdefault("use", {})[name] = to_exact(use)
-    for (arc, r), extension in instance._maps.items():
+    for (arc, r), extension in constraints.maps.items():
         if not (callables or isinstance(extension, Points)):
-            place = validation.Places.of(instance).use(arc, r)
+            place = places_in(instance).use(arc, r)
             raise InputError(f"{place}: a Python callable cannot be written as JSON; give it as points")
         spec = extension.spec() if isinstance(extension, Points) else extension
         arcs[arc].setdefault("use", {})[names[r]] = spec

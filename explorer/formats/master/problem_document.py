@@ -5,11 +5,11 @@ from typing import Any
 
 from msgspec import UNSET, Struct, UnsetType
 
-from explorer.model import document
-from explorer.model.clock import Clock
+from explorer.formats import document
+from explorer.formats.clock import Clock
 from explorer.model.errors import InputError, listing, notice
-from explorer.model.instance import Instance
-from explorer.model.problem import Network, Problem, Range, TaskId, distinct
+from explorer.model.instance import Instance, constraints_of
+from explorer.model.master.problem import Network, Problem, Range, TaskId, distinct, rows_of
 
 
 class Node(document.Node, forbid_unknown_fields=True, gc=False):
@@ -77,7 +77,11 @@ def _network(given: NetworkDocument, at: int, clock: Clock) -> Network:
 
 def _notice_dead_ends(instance: Instance) -> None:
     """Without a list of nodes, a misspelt id makes a new node, and its arc is lost to every path."""
-    passable = {*instance.tail.tolist()} & {*instance.head.tolist()} | {instance._source, instance._sink}
+    constraints = constraints_of(instance)
+    passable = {*instance.tail.tolist()} & {*instance.head.tolist()} | {
+        constraints.source,
+        constraints.sink,
+    }
     if ends := [repr(node) for at, node in enumerate(instance.nodes) if at not in passable]:
         notice(
             f"network {instance.name!r}: arcs only enter or only leave {listing(ends)}; is an id misspelt?"
@@ -86,16 +90,17 @@ def _notice_dead_ends(instance: Instance) -> None:
 
 def to_document(problem: Problem) -> dict[str, Any]:
     """Plain dicts and lists that read back as the same problem."""
+    rows = rows_of(problem)
     ranges = [
         [None if math.isinf(end) else int(end) if end.is_integer() else end for end in ends]
-        for ends in zip(problem._lower.tolist(), problem._upper.tolist(), strict=True)
+        for ends in zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)
     ]
     tasks = [
         task if cover == [1, 1] else {"id": task, "cover": cover}
         for task, cover in zip(problem.tasks, ranges, strict=False)
     ]
     links = dict(zip(problem.links, ranges[len(tasks) :], strict=False))
-    networks = list(map(_network_document, problem.networks, ranges[problem._first_fleet :]))
+    networks = list(map(_network_document, problem.networks, ranges[rows.first_fleet :]))
     return {"name": problem.name, "tasks": tasks, **({"links": links} if links else {}), "networks": networks}
 
 

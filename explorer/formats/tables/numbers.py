@@ -6,9 +6,9 @@ import reprlib
 from collections.abc import Iterable
 from decimal import Decimal
 
-from explorer.formats.table import Cell, Table
+from explorer.formats.clock import INFINITY, Clock, seconds
+from explorer.formats.tables.table import Cell, Table
 from explorer.model.arrays import Amounts
-from explorer.model.clock import INFINITY, Clock, seconds
 from explorer.model.errors import InputError, notice
 from explorer.model.fixed import complaint, from_text
 from explorer.model.numeric import amounts

@@ -9,13 +9,13 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, iterparse
 
-from explorer.formats import columns, ids, tabular
+from explorer.formats.clock import Clock
+from explorer.formats.draft import Draft
 from explorer.formats.options import Options
-from explorer.formats.table import Table
+from explorer.formats.tables import columns, ids, tabular
+from explorer.formats.tables.table import Table
 from explorer.formats.text import File
 from explorer.model import limits, validation
-from explorer.model.clock import Clock
-from explorer.model.draft import Draft
 from explorer.model.errors import InputError, notice
 
 _TAIL, _HEAD, _ID = "edge source", "edge target", "node id"

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.formats.table import FAILED, Cell, Table, as_text
+from explorer.formats.tables.table import FAILED, Cell, Table, as_text
 from explorer.formats.text import naming
 from explorer.model.arrays import Ints
 from explorer.model.errors import InputError, notice, unknown
-from explorer.model.instance import NodeId
+from explorer.model.places import NodeId
 
 # A column of integers with a gap in it is often saved as 1.0, 2.0...
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:\.0)?")

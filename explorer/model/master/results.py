@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 from explorer.model.arrays import Floats
-from explorer.model.instance import NodeId
-from explorer.model.problem import TaskId
+from explorer.model.master.problem import TaskId
+from explorer.model.places import NodeId
 from explorer.model.results import Status
 
 Phase: TypeAlias = Literal["lp", "feasibility", "dive", "mip"]

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from explorer.formats import columns
-from explorer.formats.numbers import mostly_numbers
 from explorer.formats.options import Options
-from explorer.formats.table import Table
+from explorer.formats.tables import columns
+from explorer.formats.tables.numbers import mostly_numbers
+from explorer.formats.tables.table import Table
 from explorer.model.errors import InputError, listing, unknown
 
 Bounds: TypeAlias = dict[tuple[int, int], int]

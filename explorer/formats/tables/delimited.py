@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from explorer.formats.columns import HEADER_ROWS, Roles
-from explorer.formats.table import Table, is_filler
+from explorer.formats.tables.columns import HEADER_ROWS, Roles
+from explorer.formats.tables.table import Table, is_filler
 from explorer.formats.text import File
 from explorer.model import validation
 from explorer.model.errors import InputError

@@ -10,10 +10,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from explorer.model import numeric, validation
-from explorer.model.arrays import Floats, Ints
+from explorer.model.arrays import Flags, Floats, Ints
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import complaint
-from explorer.model.instance import Instance, NodeId
+from explorer.model.instance import Instance, constraints_of, places_in
+from explorer.model.places import NodeId
 
 TaskId: TypeAlias = str | int
 Range: TypeAlias = tuple[float | None, float | None]
@@ -55,6 +56,29 @@ class Coefficients(NamedTuple):
         return cost - np.bincount(self.arc, self.value * duals[self.row], len(cost))
 
 
+@dataclass(frozen=True, eq=False)
+class MasterRows:
+    """The rows of the master: the tasks, then the links, then a fleet per network."""
+
+    names: tuple[tuple[str, str], ...]
+    """Each row's kind and name."""
+    lower: Floats
+    upper: Floats
+    links: range
+    coefficients: tuple[Coefficients, ...]
+    """By network."""
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def first_fleet(self) -> int:
+        return self.links.stop
+
+    def are_links(self, rows: Ints) -> Flags:
+        return (rows >= self.links.start) & (rows < self.links.stop)
+
+
 class Problem:
     """Tasks to cover, networks that supply paths, and links: linear rows over the networks' arcs.
 
@@ -83,23 +107,24 @@ class Problem:
         distinct(self.tasks, "task")
         distinct([network.name for network in self.networks], "network name")
         covers = tasks.values() if isinstance(tasks, Mapping) else [(1, 1)] * len(self.tasks)
-        # The master's rows: the tasks, the links, then a fleet per network.
-        self._rows = (
+        names = (
             *(("task", str(task)) for task in self.tasks),
             *(("link", link) for link in self.links),
             *(("fleet", network.name) for network in self.networks),
         )
         ranges = [*covers, *links.values(), *(network.fleet for network in self.networks)]
-        bounds = [_bounds(given, *row) for given, row in zip(ranges, self._rows, strict=True)]
-        self._lower, self._upper = np.array(bounds, dtype=np.float64).T.copy()
-        self._first_fleet = len(self.tasks) + len(self.links)
-        self._coefficients = tuple(map(self._gather, range(len(self.networks))))
+        bounds = [_bounds(given, *row) for given, row in zip(ranges, names, strict=True)]
+        lower, upper = np.array(bounds, dtype=np.float64).T.copy()
+        link_rows = range(len(self.tasks), len(self.tasks) + len(self.links))
+        coefficients = tuple(
+            self._gather(each, row) for row, each in enumerate(self.networks, link_rows.stop)
+        )
+        self._rows = MasterRows(names, lower, upper, link_rows, coefficients)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.tasks):,} tasks, {len(self.networks):,} networks>"
 
-    def _gather(self, position: int) -> Coefficients:
-        network = self.networks[position]
+    def _gather(self, network: Network, fleet_row: int) -> Coefficients:
         instance = network.instance
         try:
             arc, row = _node_covers(network, self.tasks)
@@ -107,15 +132,15 @@ class Problem:
         except InputError as error:
             raise InputError(f"network {network.name!r}: {error}") from None
         # A path enters the sink once, so those arcs count the fleet.
-        last = np.flatnonzero(instance.head == instance._sink)
+        last = np.flatnonzero(instance.head == constraints_of(instance).sink)
         arcs = np.concatenate([arc, last, listed[:, 0]]).astype(np.int32)
-        rows = np.concatenate([row, np.full(len(last), self._first_fleet + position), listed[:, 1]])
+        rows = np.concatenate([row, np.full(len(last), fleet_row), listed[:, 1]])
         values = np.concatenate([np.ones(len(arc) + len(last)), listed[:, 2]])
         order = np.argsort(arcs, kind="stable")
         return Coefficients(arcs[order], rows.astype(np.int32)[order], values[order])
 
     def _link_terms(self, network: Network) -> Iterable[tuple[int, int, float]]:
-        places = validation.Places.of(network.instance)
+        places = places_in(network.instance)
         for link, terms in network.links.items():
             if link not in self.links:
                 raise InputError(unknown("link", link, self.links))
@@ -125,6 +150,11 @@ class Problem:
             for arc, value in terms.items():
                 place = f"{places.arc(_arc(arc, network))}, link {link!r}"
                 yield arc, row, _amount(value, place)
+
+
+def rows_of(problem: Problem) -> MasterRows:
+    """What the package reads of a problem beyond its public attributes."""
+    return problem._rows
 
 
 def distinct(names: Iterable[object], what: str) -> None:
@@ -205,7 +235,7 @@ def _node_covers(network: Network, tasks: Sequence[TaskId]) -> tuple[Ints, Ints]
 
 def _arc_covers(network: Network, tasks: Sequence[TaskId]) -> Iterable[tuple[int, int, float]]:
     rows = {str(task): row for row, task in enumerate(tasks)}
-    places = validation.Places.of(network.instance)
+    places = places_in(network.instance)
     for arc, listed in network.arc_tasks.items():
         for row in _task_rows(listed, rows, places.arc(_arc(arc, network))):
             yield arc, row, 1.0

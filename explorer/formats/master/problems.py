@@ -6,12 +6,12 @@ from pathlib import Path
 
 import msgspec
 
-from explorer.formats import scheduling, strict_json
+from explorer.formats import strict_json
+from explorer.formats.clock import Clock
+from explorer.formats.master import problem_document, scheduling
 from explorer.formats.text import File, naming, read_text
-from explorer.model import problem_document
-from explorer.model.clock import Clock
 from explorer.model.errors import InputError
-from explorer.model.problem import Problem
+from explorer.model.master.problem import Problem
 
 
 def read(

@@ -10,8 +10,9 @@ from explorer.model import numeric
 from explorer.model.arrays import Amounts, Array, Floats
 from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.fixed import Amount, assigned
-from explorer.model.instance import Instance, NodeId
+from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
+from explorer.model.places import NodeId
 
 
 @dataclass

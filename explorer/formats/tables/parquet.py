@@ -6,11 +6,11 @@ from pathlib import Path
 
 import duckdb
 
-from explorer.formats import arrow_schema
-from explorer.formats.table import Cell, Table
+from explorer.formats.clock import time_text
+from explorer.formats.tables import arrow_schema
+from explorer.formats.tables.table import Cell, Table
 from explorer.formats.text import File
 from explorer.model import limits, validation
-from explorer.model.clock import time_text
 from explorer.model.errors import InputError
 
 

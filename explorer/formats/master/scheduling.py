@@ -9,7 +9,7 @@ from explorer.model import limits, validation
 from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance
-from explorer.model.problem import Network, Problem
+from explorer.model.master.problem import Network, Problem
 
 _HEADER = re.compile(
     r"(?:[ \t]*(?:[^\s0-9].*)?\n){0,20}\s*(?=([0-9]{1,18})\s+([0-9]{1,18}(?:\.[0-9]{0,18})?)\s)"

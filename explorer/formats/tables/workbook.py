@@ -11,11 +11,11 @@ from typing import Any
 from defusedxml.ElementTree import fromstring, iterparse
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from explorer.formats.columns import Roles, key, matching
-from explorer.formats.table import FAILED, Cell, Table, as_text, is_filler
+from explorer.formats.clock import time_text
+from explorer.formats.tables.columns import Roles, key, matching
+from explorer.formats.tables.table import FAILED, Cell, Table, as_text, is_filler
 from explorer.formats.text import File
 from explorer.model import limits
-from explorer.model.clock import time_text
 from explorer.model.errors import InputError, listing, unknown
 
 _REFERENCE = rb"""\br\s*=\s*["']([A-Za-z]+)([0-9]+)["']"""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from explorer.formats.draft import Draft
 from explorer.model.arrays import Floats
-from explorer.model.draft import Draft
 from explorer.model.errors import InputError
 from explorer.model.fixed import SCALE, Converter
 

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from explorer.model import limits, numeric, totals, validation
-from explorer.model.document import Arc, Document, Node, Windows, draft, to_document
-from explorer.model.draft import Draft
+from explorer.formats import totals
+from explorer.formats.document import Arc, Document, Node, Windows, draft, to_document
+from explorer.formats.draft import Draft
+from explorer.formats.schema import conform
+from explorer.model import limits, numeric, validation
 from explorer.model.errors import InputError, listing, notice, unknown
-from explorer.model.instance import Instance, NodeId
-from explorer.model.schema import conform
+from explorer.model.instance import Instance
+from explorer.model.places import NodeId
 
 if TYPE_CHECKING:
     import networkx as nx

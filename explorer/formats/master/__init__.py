@@ -1,0 +1,1 @@
+"""Master problems, in JSON and in two formats of bare numbers."""

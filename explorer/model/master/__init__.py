@@ -1,0 +1,1 @@
+"""Column generation's model: the master problem, and what solving it gives."""

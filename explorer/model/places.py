@@ -1,0 +1,31 @@
+"""Nodes' ids, and naming a place of a network in a message."""
+
+from typing import NamedTuple, TypeAlias
+
+from explorer.model.arrays import Ints
+from explorer.model.errors import InputError, unknown
+
+NodeId: TypeAlias = str | int
+
+
+class Places(NamedTuple):
+    """Names a node or an arc in a message. Arcs are numbered from 0, in the order given."""
+
+    nodes: tuple[NodeId, ...]
+    resources: tuple[str, ...]
+    tail: Ints
+    head: Ints
+
+    def arc(self, arc: int) -> str:
+        return f"arc {arc} ({self.nodes[self.tail[arc]]!r} -> {self.nodes[self.head[arc]]!r})"
+
+    def use(self, arc: int, resource: int) -> str:
+        return f"{self.arc(arc)}, use of {self.resources[resource]!r}"
+
+    def window(self, node: int, resource: int) -> str:
+        return f"node {self.nodes[node]!r}, window of {self.resources[resource]!r}"
+
+    def resource(self, name: str, place: str) -> int:
+        if name not in self.resources:
+            raise InputError(f"{place}: {unknown('resource', name, self.resources)}")
+        return self.resources.index(name)
