@@ -376,7 +376,7 @@ def test_refusals(line, says):
 
 def test_nothing_is_lost_to_a_bad_output(tmp_path):
     store = shutil.copy("explorer.duckdb", tmp_path / "runs.svg")
-    assert "would replace the database" in explorer(f"plot 1 --db {store} -o {store}", 2).stderr
+    assert "would replace a database" in explorer(f"plot 1 --db {store} -o {store}", 2).stderr
     with duckdb.connect(store, read_only=True) as connection:
         assert connection.sql("SELECT count(*) FROM runs").fetchall() == [(len(RUNS),)]
     (tmp_path / "folder.svg").mkdir()

@@ -7,7 +7,7 @@ import click
 
 from explorer.cli.common import db_option, example, printable
 from explorer.cli.output import write_output
-from explorer.model.errors import InputError
+from explorer.model.errors import InputError, cause
 
 _FORMATS = ("graphml", "dot", "parquet", "csv", "json")
 _SUFFIXES = {f".{name}": name for name in _FORMATS} | {".gv": "dot"}
@@ -88,9 +88,7 @@ def _export_tables(
     try:
         output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{output}: cannot make the folder: {(error.strerror or str(error)).lower()}"
-        ) from None
+        raise InputError(f"{output}: cannot make the folder: {cause(error)}") from None
     for name, content in contents.items():
         write_output(content, output / f"{name}.{kind}", keep=[db])
         click.echo(printable(str(output / f"{name}.{kind}")))

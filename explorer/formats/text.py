@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from explorer.model import limits
-from explorer.model.errors import InputError, notice
+from explorer.model.errors import InputError, cause, notice
 from explorer.system.files import belongs_to_database
 
 File: TypeAlias = str | os.PathLike[str]
@@ -62,7 +62,7 @@ def read_bytes(path: File) -> bytes:
                 if total > limits.MAX_FILE_BYTES:
                     raise too_large
     except OSError as error:
-        raise InputError(f"cannot read the file: {(error.strerror or str(error)).lower()}") from None
+        raise InputError(f"cannot read the file: {cause(error)}") from None
     return b"".join(chunks)
 
 

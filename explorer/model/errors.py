@@ -40,3 +40,8 @@ def unknown(kind: str, name: object, known: Iterable[object]) -> str:
     nearest = difflib.get_close_matches(str(name)[:200], texts[:10_000], n=1)
     hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
     return f"unknown {kind} {name!r}{hint} (known: {listing(texts)})"
+
+
+def cause(error: OSError) -> str:
+    """What the system said, to follow a colon."""
+    return (error.strerror or str(error)).lower()

@@ -10,11 +10,12 @@ from explorer.model.errors import InputError, listing, notice
 from explorer.report.charts import Chart, path_charts
 from explorer.report.extra import require
 from explorer.report.generation import colgen_charts
-from explorer.report.output import check_output, save
+from explorer.report.output import check_output
 from explorer.report.runs import check_nodes, read_runs
 from explorer.report.staircase import node_chart
 from explorer.store.access import File
 from explorer.store.reading import connect
+from explorer.system.files import write_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,7 +48,7 @@ def write_figure(
             for run in found:
                 check_nodes(connection, [run], [node])
                 chosen.append(node_chart(connection, run, node, iteration, resource, len(found) > 1))
-    save(path, _drawn(chosen, path.suffix[1:].lower()))
+    write_file(path, _drawn(chosen, path.suffix[1:].lower()))
 
 
 def _chosen(charts: list[Chart], names: Sequence[str]) -> list[Chart]:

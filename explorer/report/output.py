@@ -1,11 +1,11 @@
-"""Saving a page or a figure."""
+"""Where a page or a figure may be saved."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from explorer.model.errors import InputError
-from explorer.store.access import File, reason
-from explorer.system.files import write_whole
+from explorer.store.access import File
+from explorer.system.files import refuse_to_replace
 
 
 def check_output(output: File, endings: Sequence[str], store: File) -> Path:
@@ -15,13 +15,5 @@ def check_output(output: File, endings: Sequence[str], store: File) -> Path:
         raise InputError(f"{path}: the file's name must end in {' or '.join(endings)}")
     if not path.parent.is_dir():
         raise InputError(f"{path}: there is no folder {path.parent}")
-    if path.exists() and Path(store).exists() and path.samefile(store):
-        raise InputError(f"{path}: writing here would replace the database; give -o another name")
+    refuse_to_replace(path, [Path(store)])
     return path
-
-
-def save(path: Path, content: bytes) -> None:
-    try:
-        write_whole(path, content)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the file: {reason(error)}") from None

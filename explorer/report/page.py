@@ -9,11 +9,12 @@ from explorer.report import network
 from explorer.report.charts import look, path_charts
 from explorer.report.extra import require
 from explorer.report.generation import colgen_charts
-from explorer.report.output import check_output, save
+from explorer.report.output import check_output
 from explorer.report.payload import to_script
 from explorer.report.runs import Run, check_nodes, read_runs
 from explorer.store.access import File
 from explorer.store.reading import Connection, connect
+from explorer.system.files import write_file
 
 ROOM = 7_000_000
 """Bytes for the networks, labels and cells of all the runs. Plotly takes 5 MB more."""
@@ -42,7 +43,7 @@ def write_report(
         ],
         "charts": [chart for chart in charts if not chart.empty],
     }
-    save(path, _render(sections=sections, charts=charts, overview=to_script(overview)).encode())
+    write_file(path, _render(sections=sections, charts=charts, overview=to_script(overview)).encode())
 
 
 def _sections(

@@ -15,7 +15,7 @@ from typing import TypeAlias, TypeVar
 
 import duckdb
 
-from explorer.model.errors import InputError, StoreError, notice
+from explorer.model.errors import InputError, StoreError, cause, notice
 from explorer.store.processes import describe
 from explorer.system import files
 
@@ -148,9 +148,9 @@ def reason(error: BaseException) -> str:
     """The cause in one line, without the wrapping of SQLAlchemy."""
     error = getattr(error, "orig", None) or error
     if isinstance(error, OSError) and error.strerror:
-        return error.strerror.lower()
+        return cause(error)
     text = str(error).strip()
-    for cause in ("No space left on device", "Read-only file system", "Permission denied", "File too large"):
-        if cause in text:
-            return cause.lower()
+    for known in ("No space left on device", "Read-only file system", "Permission denied", "File too large"):
+        if known in text:
+            return known.lower()
     return text.partition("\n")[0]

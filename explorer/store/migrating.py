@@ -15,6 +15,7 @@ from explorer.store import access, sealing
 from explorer.store.engine import driver, failing_clearly, open_for_writing
 from explorer.store.versions import head, revision_of
 from explorer.system.bundled import bundled
+from explorer.system.files import log_of
 
 
 def create(path: Path, revision: str = "head") -> bool:
@@ -26,7 +27,7 @@ def create(path: Path, revision: str = "head") -> bool:
         scratch.unlink()
         if log_of(target).exists() and not target.exists():
             # Left by a database that was removed or moved. DuckDB would apply it to the new one.
-            log_of(target).replace(target.with_name(f"{target.name}.wal.bak"))
+            log_of(target).replace(f"{log_of(target)}.bak")
         with open_for_writing(scratch) as connection:
             _migrate(connection, revision)
             driver(connection).execute("CHECKPOINT")
@@ -82,11 +83,6 @@ def _back_up(path: Path, revision: str, after_hold: ExitStack) -> Path:
                 shutil.copymode(original, copy)
         scratch.replace(backup)
     return backup
-
-
-def log_of(path: Path) -> Path:
-    """Where DuckDB keeps the transactions that are not in the file yet."""
-    return path.with_name(f"{path.name}.wal")
 
 
 @contextmanager
