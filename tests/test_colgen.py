@@ -242,13 +242,13 @@ def test_stopping_keeps_the_best_so_far():
 
 def test_a_time_limit_leaves_time_for_an_integer_solution(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr("explorer.colgen.halt.time", type("clock", (), {"perf_counter": lambda: now[0]}))
+    monkeypatch.setattr("explorer.colgen.stopping.time", type("clock", (), {"perf_counter": lambda: now[0]}))
     generation = Generation(VEHICLES, Settings(time_limit=1000, mip_time=0))
     for step in generation:
         now[0] = 800.0 if step.iteration >= 4 else 0.0
     found = generation.result()
     assert (found.status, found.lp_status, found.stopped_by) == ("feasible", "feasible", "time-limit")
-    monkeypatch.setattr("explorer.colgen.halt.time", time)
+    monkeypatch.setattr("explorer.colgen.stopping.time", time)
     assert colgen.solve(VEHICLES, time_limit=0).status == "unknown"
 
 

@@ -18,16 +18,16 @@ from processes import TEACHING, ended, holds, started, wait_for, write_endless
 
 import explorer
 from explorer import InputError
+from explorer.batch import cluster
+from explorer.batch.grid import variants
+from explorer.batch.jobs import Job, Subject
+from explorer.batch.ledger import Ledger
+from explorer.batch.path_jobs import PathVariant
 from explorer.cli import main
 from explorer.colgen.generators import vehicle_scheduling
 from explorer.formats.master import problems
 from explorer.model.options import Options
 from explorer.store.reading import connect, fetch, query
-from explorer.sweep import cluster
-from explorer.sweep.grid import variants
-from explorer.sweep.jobs import Job, Subject
-from explorer.sweep.ledger import Ledger
-from explorer.sweep.paths import PathVariant
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
@@ -61,7 +61,7 @@ def serving(script, *arguments, **settings):
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
-    """Of a scheduler and two workers, which run in another folder than the sweeps."""
+    """Of a scheduler and two workers, which run in another folder than the command."""
     elsewhere = tmp_path_factory.mktemp("workers")
     with ExitStack() as stack:
         scheduler = stack.enter_context(serving(SCHEDULER, stdout=subprocess.PIPE, cwd=elsewhere))
@@ -136,7 +136,7 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         assert "no Dask scheduler answers" in sweep(line, code=1)
 
 
-def test_a_sweep_stores_the_same_runs_as_solving_one_by_one(client):
+def test_a_batch_stores_the_same_runs_as_solving_one_by_one(client):
     explorer.solve(explorer.read("teaching.json"), "apd", store="explorer.duckdb", max_iterations=2)
     line = "teaching.json endless.json -a adbs-l,adbs --max-iterations 2"
     jobs = sweep(line, client)
@@ -186,7 +186,7 @@ def busy(client):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_frees_the_workers_and_the_sweep_resumes(client):
+def test_ctrl_c_frees_the_workers_and_the_batch_resumes(client):
     where = ("--scheduler", client.scheduler.address)
     with started(
         "sweep", "teaching.json", "endless.json", "-a", "adbs", "--trace=summary", *where
@@ -199,7 +199,7 @@ def test_ctrl_c_frees_the_workers_and_the_sweep_resumes(client):
     assert sweep("teaching.json -a adbs --trace summary", client)[0]["skipped"]
 
 
-def test_a_sweep_outlives_a_killed_worker(client):
+def test_a_batch_outlives_a_killed_worker(client):
     line = "endless.json -a adbs --vary time-limit=0.6,0.61 --trace summary --json --scheduler"
     with started("sweep", *line.split(), client.scheduler.address) as process:
         pid = wait_for(lambda: busy(client), 0.05)[0]

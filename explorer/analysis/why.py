@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from explorer.analysis import lookup
-from explorer.analysis.fate import Fate, Inquiry
 from explorer.analysis.lookup import Run
 from explorer.analysis.scripts import assign, script, session
+from explorer.analysis.why_lost import Diagnosis, Inquiry
 from explorer.analysis.wording import number
 from explorer.model.errors import InputError, listing
 from explorer.store.reading import Connection, fetch
@@ -62,10 +62,12 @@ def why(
         taken = [step["arc"] for step in steps[1:]]
         assign(own, arcs=taken)
         labels = script("why/labels").run(own).dicts()
-        fate = _infeasibility(own, found, steps, names, at_sink) or _answer(own, found, k, taken, nodes[-1])
-        if not fate:
+        diagnosis = _infeasibility(own, found, steps, names, at_sink) or _answer(
+            own, found, k, taken, nodes[-1]
+        )
+        if not diagnosis:
             lookup.require_trace(found)
-            fate = Inquiry(own, found, k, names).follow(labels, nodes, taken, at_sink)
+            diagnosis = Inquiry(own, found, k, names).follow(labels, nodes, taken, at_sink)
 
     notes = []
     if any(len(each) > 1 for each in choices[: len(taken)]):
@@ -80,8 +82,10 @@ def why(
         | {"resources": dict(zip(names, step["resources"], strict=False)), "label": numbers.get(place)}
         for place, step in enumerate(steps)
     ]
-    message = " ".join([fate.message, *notes])
-    return Explanation(found["run"], k, fate.reason, fate.node, message, fate.by, fate.by_path, shown)
+    message = " ".join([diagnosis.message, *notes])
+    return Explanation(
+        found["run"], k, diagnosis.reason, diagnosis.node, message, diagnosis.by, diagnosis.by_path, shown
+    )
 
 
 def _ends(connection: Connection, run: Run, arcs: Sequence[int]) -> list[str]:
@@ -129,13 +133,13 @@ def _choices(connection: Connection, run: Run, nodes: list[str]) -> list[list[in
 
 def _infeasibility(
     connection: Connection, run: Run, steps: list[Step], names: list[str], at_sink: bool
-) -> Fate | None:
+) -> Diagnosis | None:
     visits: Counter[str] = Counter()
     for step in steps:
         node = step["node"]
         visits[node] += 1
         if run["elementary"] and visits[node] > 1:
-            return Fate("repeat", node, f"It visits {node} twice, and the instance is elementary.")
+            return Diagnosis("repeat", node, f"It visits {node} twice, and the instance is elementary.")
         broken = [
             f"the map of {name} closes arc {step['arc']}"
             if value is None
@@ -144,16 +148,18 @@ def _infeasibility(
             if value is None or value > upper
         ]
         if broken:
-            return Fate("window", node, f"It breaks the window at {node}: {'; '.join(broken)}.")
+            return Diagnosis("window", node, f"It breaks the window at {node}: {'; '.join(broken)}.")
     minimums = fetch(connection, "SELECT name, at_least FROM the_resources ORDER BY resource").rows
     for (name, least), total in zip(minimums, steps[-1]["totals"], strict=True):
         if at_sink and least is not None and total < least:
             short = f"{number(least - total)} under the minimum of {number(least)}"
-            return Fate("minimum", steps[-1]["node"], f"Its total {name} is {number(total)}, or {short}.")
+            return Diagnosis(
+                "minimum", steps[-1]["node"], f"Its total {name} is {number(total)}, or {short}."
+            )
     return None
 
 
-def _answer(connection: Connection, run: Run, k: int, arcs: list[int], node: str) -> Fate | None:
+def _answer(connection: Connection, run: Run, k: int, arcs: list[int], node: str) -> Diagnosis | None:
     """Whether it is among the reported paths, which need not be labels."""
     sql = (
         "SELECT p.cost, p.rank, p.iteration, p.path = i.path FROM paths p, the_iterations i"
@@ -163,11 +169,11 @@ def _answer(connection: Connection, run: Run, k: int, arcs: list[int], node: str
     for cost, rank, since, best in fetch(connection, sql).rows:
         if best:
             place = "the run's answer" if last else f"the best path of iteration {k}"
-            return Fate(
+            return Diagnosis(
                 "found", node, f"It was found in iteration {since}, and at cost {number(cost)} is {place}."
             )
         if last and rank:
-            return Fate(
+            return Diagnosis(
                 "found", node, f"It was found, and at cost {number(cost)} has rank {rank} in the answer."
             )
     return None

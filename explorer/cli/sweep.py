@@ -19,9 +19,9 @@ from explorer.model.errors import InputError
 from explorer.model.options import flag
 
 if TYPE_CHECKING:
+    from explorer.batch.jobs import Source, Variant
+    from explorer.batch.loop import Ended
     from explorer.model.records import Trace
-    from explorer.sweep.jobs import Source, Variant
-    from explorer.sweep.loop import Ended
 
 
 @click.command(
@@ -69,10 +69,10 @@ def sweep(
 ) -> None:
     """Run files × algorithms × options on a Dask cluster.
 
-    Jobs that are stored already are skipped, so the same command resumes an interrupted sweep. A job that
+    Jobs that are stored already are skipped, so the same command resumes an interrupted batch. A job that
     fails is stored with its error, the rest go on, and the exit code is 1.
     """
-    from explorer.sweep import loop
+    from explorer.batch import loop
 
     if how["scheduler"] is not None and how["workers"]:
         raise InputError("--workers does not apply with --scheduler, which has its own")
@@ -87,11 +87,11 @@ def sweep(
     total = len(sources) * len(variants)
     try:
         with _progress(total, ended) as watch:
-            loop.sweep(sources, variants, db, watch, **how)
+            loop.run_batch(sources, variants, db, watch, **how)
     except KeyboardInterrupt:
         _print(ended, form)
         raise click.ClickException(
-            f"interrupted after {len(ended):,} of {total:,} jobs; the same command resumes the sweep"
+            f"interrupted after {len(ended):,} of {total:,} jobs; the same command resumes the batch"
         ) from None
     _print(ended, form)
     skipped = sum(each.skipped for each in ended)
@@ -136,14 +136,14 @@ def _plan(
     trace: "Trace",
     colgen: bool,
 ) -> tuple[list["Source"], list["Variant"]]:
-    from explorer.sweep import grid
-    from explorer.sweep.jobs import Source
-    from explorer.sweep.paths import PathVariant
+    from explorer.batch import grid
+    from explorer.batch.jobs import Source
+    from explorer.batch.path_jobs import PathVariant
 
     # A pricing schedule has options, whose values may hold commas.
     names = [each.strip() for text in algorithms for each in ([text] if "=" in text else text.split(","))]
     if colgen:
-        from explorer.sweep.generation import plan
+        from explorer.batch.colgen_jobs import plan
 
         return plan(files, names or ["auto"], axes, reading)
     variants = grid.variants(names or ["adbs-l"], axes)

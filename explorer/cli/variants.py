@@ -19,7 +19,7 @@ TIME_LIMIT = 10.0
 
 
 def choose(options: dict[str, Any]) -> list[Options]:
-    from explorer.sweep.grid import variants
+    from explorer.batch.grid import variants
 
     return variants(
         ["all"], {name: [value] for name, value in ({"time_limit": TIME_LIMIT} | options).items()}

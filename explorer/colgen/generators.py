@@ -128,7 +128,7 @@ def _pairing(random: np.random.RandomState, airports: Array, base: int, legs: in
     """A legal pairing's flights. The timetable is made of these, so it can be flown."""
     while True:
         stops = [base, *random.randint(len(airports), size=legs - 1).tolist(), base]
-        clock = 1440 * random.randint(4) + random.randint(360, 840)
+        minute = 1440 * random.randint(4) + random.randint(360, 840)
         flights: list[_Flight] = []
         used = np.array([BRIEFING, 0, 0, 1])
         for origin, destination in pairwise(stops):
@@ -138,8 +138,8 @@ def _pairing(random: np.random.RandomState, airports: Array, base: int, legs: in
             if flights and (used > list(CREW_LIMITS.values())).any():
                 wait = random.randint(*REST)
                 used[:] = BRIEFING + minutes, minutes, 1, used[3] + 1
-            flights.append(_Flight(clock + wait, minutes, origin, destination))
-            clock += wait + minutes
+            flights.append(_Flight(minute + wait, minutes, origin, destination))
+            minute += wait + minutes
         if used[3] <= CREW_LIMITS["duties"] and all(each.origin != each.destination for each in flights):
             return flights
 

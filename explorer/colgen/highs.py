@@ -6,14 +6,14 @@ import highspy
 import numpy as np
 
 from explorer.colgen.columns import Matrix
-from explorer.colgen.halt import Halt
+from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError
 from explorer.model.master.problem import Problem, rows_of
 
 
-def with_rows(problem: Problem, units: Floats, halt: Halt, **options: Any) -> highspy.Highs:
-    """A silent model with the problem's rows in these units, which stops when `halt` says so."""
+def with_rows(problem: Problem, units: Floats, switch: StopSwitch, **options: Any) -> highspy.Highs:
+    """A silent model with the problem's rows in these units, which stops when `switch` says so."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, "small_matrix_value": 1e-12, **options}.items():
         highs.setOptionValue(name, value)
@@ -23,7 +23,7 @@ def with_rows(problem: Problem, units: Floats, halt: Halt, **options: Any) -> hi
 
     # Coming back to Python is also what lets a signal's handler run.
     def ask(event: Any) -> None:
-        event.interrupt(not halt.left)
+        event.interrupt(not switch.left)
 
     highs.cbSimplexInterrupt.subscribe(ask)
     highs.cbMipInterrupt.subscribe(ask)

@@ -12,13 +12,13 @@ from explorer.colgen import mip
 from explorer.colgen.bounds import Bounds
 from explorer.colgen.columns import Column, Pool
 from explorer.colgen.diving import Dive, whole
-from explorer.colgen.halt import Halt
 from explorer.colgen.master import Master, Optimum, Stuck, Unbounded
 from explorer.colgen.pricing import Subproblem, load_kernels
 from explorer.colgen.reach import refuse_uncoverable
 from explorer.colgen.settings import Settings
 from explorer.colgen.stages import Stages
 from explorer.colgen.state import State
+from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, notice
 from explorer.model.master.problem import Problem
@@ -47,9 +47,9 @@ class Generation:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
-        self._halt = Halt()
+        self._switch = StopSwitch()
         self._stages = Stages(stages := settings.stages())
-        self._subproblems = [Subproblem(problem, at, self._halt) for at in range(len(problem.networks))]
+        self._subproblems = [Subproblem(problem, at, self._switch) for at in range(len(problem.networks))]
         algorithms = {each.resolve(stage.options) for each in self._subproblems for stage in stages}
         refuse_uncoverable(problem)
         for algorithm in sorted(algorithms):
@@ -57,7 +57,7 @@ class Generation:
         self._pool = Pool(problem)
         self._bounds = Bounds(self._pool)
         self._countless = self._bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)
-        self._master = Master(self._pool, self._halt)
+        self._master = Master(self._pool, self._switch)
         self._state = State(self._pool, self._bounds, settings.lp_only)
         self._threads = min(settings.threads or _cores(), len(problem.networks))
         self._executor = ThreadPoolExecutor(self._threads, "pricing")
@@ -78,31 +78,31 @@ class Generation:
 
     def stop(self) -> None:
         """End the run soon. Safe from any thread and from a signal handler."""
-        self._halt.interrupt()
+        self._switch.interrupt()
 
     def result(self) -> Solution:
         """The answer so far."""
-        return self._state.solution(self._halt.seconds if self._seconds is None else self._seconds)
+        return self._state.solution(self._switch.seconds if self._seconds is None else self._seconds)
 
     def _iterate(self) -> Iterator[Step]:
-        self._halt.start(self._limit * (1 if self.settings.lp_only else _LP_SHARE))
+        self._switch.start(self._limit * (1 if self.settings.lp_only else _LP_SHARE))
         with self._executor:
             try:
                 yield from self._solve_lp()
-                self._halt.limit = self._limit
+                self._switch.limit = self._limit
                 if self._state.root and not self.settings.lp_only:
                     yield from self._solve_integer(self._state.root)
             except BaseException:
                 # Leaving waits for the other networks' searches.
-                self._halt.interrupt()
+                self._switch.interrupt()
                 raise
-        self._seconds = self._halt.seconds
+        self._seconds = self._switch.seconds
 
     def _solve_lp(self) -> Iterator[Step]:
         master, state = self._master, self._state
         phase: Phase = "lp"
         solvable = False
-        while not self._halted():
+        while not self._stopped():
             try:
                 if not (optimum := self._solve_master()):
                     continue
@@ -135,7 +135,7 @@ class Generation:
             added = yield from self._price(phase, optimum, optimum.duals)
             if state.lp_ended:
                 return
-            if added or self._halt.reason() or self._stages.advance():
+            if added or self._switch.reason() or self._stages.advance():
                 continue
             if phase == "lp" and optimum.unmet:
                 # No finite penalty proves that the artificial columns are needed.
@@ -146,43 +146,43 @@ class Generation:
                     notice(_INEXACT)
                 return
 
-    def _halted(self) -> bool:
+    def _stopped(self) -> bool:
         """Whether the LP must end. Until it has a solution to dive from, it may have all the time."""
-        if not self._state.root and self._halt.reason():
-            self._halt.limit = self._limit
-        self._state.stopped_by = self._halt.reason()
+        if not self._state.root and self._switch.reason():
+            self._switch.limit = self._limit
+        self._state.stopped_by = self._switch.reason()
         return self._state.stopped_by is not None
 
     def _solve_integer(self, root: Optimum) -> Iterator[Step]:
-        master, state, halt = self._master, self._state, self._halt
-        if not (state.proved or halt.reason()):
+        master, state, switch = self._master, self._state, self._switch
+        if not (state.proved or switch.reason()):
             master.prepare_dive(root.duals)
             yield from self._dive(root)
-        if not (state.proved or halt.reason()) and self.settings.mip_time:
+        if not (state.proved or switch.reason()) and self.settings.mip_time:
             gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
             paths = 100 + _NEAR * len(self.problem.tasks) // len(self._subproblems)
             options = replace(self._stages.options, paths=paths)
             yield from self._step("mip", root, root.duals, lambda each: each.near(root.duals, options, gap))
-            state.consider(mip.improve(self._pool, root, state.best, halt, self.settings.mip_time))
+            state.consider(mip.improve(self._pool, root, state.best, switch, self.settings.mip_time))
         if not state.proved:
-            state.stopped_by = halt.reason() or state.stopped_by
+            state.stopped_by = switch.reason() or state.stopped_by
 
     def _dive(self, root: Optimum) -> Iterator[Step]:
         dive = Dive(self._pool, _RETREATS)
         optimum: Optimum | None = root
-        while not self._halt.reason():
+        while not self._switch.reason():
             if optimum and not optimum.unmet and (counts := whole(optimum.counts)) is not None:
                 self._state.consider(counts)
                 return
             before = optimum.objective if optimum else -math.inf
             # A rough solution is better than a good one that the time limit cuts off.
-            hurried = self._halt.left < self._halt.seconds
+            hurried = self._switch.left < self._switch.seconds
             descended = optimum and not optimum.unmet and dive.descend(optimum.counts, hurried)
             if not (descended or dive.retreat()):
                 return
             used_up, pricings = dive.used_up(), 0
             self._master.fix(dive.fixed, used_up)
-            while (optimum := self._solve_master()) and not self._halt.reason():
+            while (optimum := self._solve_master()) and not self._switch.reason():
                 pricings += 1
                 recovered = self._bounds.meets(optimum.objective, before)
                 if (recovered or pricings > (1 if hurried else _PRICINGS)) and not optimum.unmet:
@@ -191,9 +191,9 @@ class Generation:
                     break
 
     def _solve_master(self) -> Optimum | None:
-        began = self._halt.seconds
+        began = self._switch.seconds
         optimum = self._master.solve()
-        self._master_seconds += self._halt.seconds - began
+        self._master_seconds += self._switch.seconds - began
         return optimum
 
     def _price(self, phase: Phase, optimum: Optimum, duals: Floats) -> Generator[Step, None, int]:
@@ -220,12 +220,12 @@ class Generation:
         price: Callable[[Subproblem], tuple[Priced, list[Column]]],
     ) -> Generator[Step, None, int]:
         """Price every network, yield the record, and return how many columns the master gained."""
-        state, pool, master, began = self._state, self._pool, self._master, self._halt.seconds
+        state, pool, master, began = self._state, self._pool, self._master, self._switch.seconds
         if self._threads > 1:
             found = list(map(result_of, [self._executor.submit(price, each) for each in self._subproblems]))
         else:
             found = list(map(price, self._subproblems))
-        pricing_seconds, priced = self._halt.seconds - began, [each for each, _ in found]
+        pricing_seconds, priced = self._switch.seconds - began, [each for each, _ in found]
         self._bounded = all(each.bound > -math.inf for each in priced)
         if phase == "lp":
             state.bound = max(state.bound, self._bounds.lagrangian(optimum, priced, free=False))
@@ -244,7 +244,7 @@ class Generation:
             master_columns=held,
             master_seconds=self._master_seconds,
             pricing_seconds=pricing_seconds,
-            seconds=self._halt.seconds,
+            seconds=self._switch.seconds,
             duals=duals,
             networks=priced,
             columns=[

@@ -9,8 +9,8 @@ from highspy import HighsModelStatus
 
 from explorer.colgen import highs, scaling, verify
 from explorer.colgen.columns import Matrix, Pool
-from explorer.colgen.halt import Halt
 from explorer.colgen.polish import polished
+from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Flags, Floats
 from explorer.model.master.problem import rows_of
 
@@ -41,13 +41,13 @@ class Optimum(NamedTuple):
 
 
 class Master:
-    def __init__(self, pool: Pool, halt: Halt) -> None:
+    def __init__(self, pool: Pool, switch: StopSwitch) -> None:
         self._pool, self._sharp = pool, False
         self._problem = problem = pool.problem
         self._row_units = scaling.row_units(problem)
         # A count that is slightly negative would make room in a link where its coefficient is large.
         strict = {"primal_feasibility_tolerance": 1e-10} if problem.links else {}
-        self._highs = highs.with_rows(problem, self._row_units, halt, presolve="off", **strict)
+        self._highs = highs.with_rows(problem, self._row_units, switch, presolve="off", **strict)
         self._diving = False
         self._surplus = np.empty(0, np.int32)
         self.numbers: list[int] = []
@@ -136,7 +136,7 @@ class Master:
         self._highs.changeColsBounds(count, positions, lower, np.full(count, np.inf))
 
     def solve(self) -> Optimum | None:
-        """None if the run was halted, or the fixed columns leave no solution."""
+        """None if the run was stopped, or the fixed columns leave no solution."""
         costs = self._costs()
         while (status := self._run()) != HighsModelStatus.kInterrupt:
             if status == HighsModelStatus.kModelEmpty:

@@ -9,8 +9,8 @@ from highspy import HighsVarType
 from explorer.colgen import highs, scaling
 from explorer.colgen.columns import Matrix, Pool
 from explorer.colgen.diving import whole
-from explorer.colgen.halt import Halt
 from explorer.colgen.master import Optimum
+from explorer.colgen.stopping import StopSwitch
 from explorer.model.master.problem import rows_of
 
 _PER_ROW = 10
@@ -22,7 +22,7 @@ _DEAREST = 2.0**36
 
 
 def improve(
-    pool: Pool, root: Optimum, start: Mapping[int, int] | None, halt: Halt, seconds: float
+    pool: Pool, root: Optimum, start: Mapping[int, int] | None, switch: StopSwitch, seconds: float
 ) -> dict[int, int] | None:
     """The best solution that HiGHS finds in the time, from `start` if there is one."""
     problem, every = pool.problem, Matrix.of(pool.columns)
@@ -35,10 +35,10 @@ def improve(
     if not numbers:
         return None
     units, matrix = scaling.row_units(problem), Matrix.of([pool.columns[n] for n in numbers])
-    limits = {"time_limit": min(seconds, halt.left), "mip_rel_gap": 0.0, "mip_max_nodes": _NODES}
+    limits = {"time_limit": min(seconds, switch.left), "mip_rel_gap": 0.0, "mip_max_nodes": _NODES}
     # A count that is nearly whole would make room in a link where its coefficient is large.
     strict = {"mip_feasibility_tolerance": 1e-10} if problem.links else {}
-    model = highs.with_rows(problem, units, halt, **limits, **strict)
+    model = highs.with_rows(problem, units, switch, **limits, **strict)
     size = sum(abs(pool.columns[n].cost) * count for n, count in (start or root.counts).items())
     unit = scaling.cost_unit(max(size, scaling.least_cost(problem), -matrix.cost.min() / 2**10))
     highs.add_columns(model, matrix, units, np.minimum(matrix.cost, _DEAREST * unit) / unit)

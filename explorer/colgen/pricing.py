@@ -11,7 +11,7 @@ import numpy as np
 
 from explorer.colgen.bounds import ROUNDING
 from explorer.colgen.columns import Column
-from explorer.colgen.halt import Halt
+from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance
@@ -35,8 +35,8 @@ def load_kernels(algorithm: str) -> None:
 class Subproblem:
     """One network. Subproblems share nothing that changes, so each may have a thread."""
 
-    def __init__(self, problem: Problem, network: int, halt: Halt) -> None:
-        self.network, self._halt, self._tasks = network, halt, len(problem.tasks)
+    def __init__(self, problem: Problem, network: int, switch: StopSwitch) -> None:
+        self.network, self._switch, self._tasks = network, switch, len(problem.tasks)
         self._instance = problem.networks[network].instance
         master_rows = rows_of(problem)
         self._coefficients = arcs, rows, _ = master_rows.coefficients[network]
@@ -81,7 +81,7 @@ class Subproblem:
         taken: set[int] = set()
         while True:
             closed = self._take([p for p in result.paths if p.cost < -tolerance], columns, taken, most)
-            if not closed or len(columns) >= most or self._halt.reason():
+            if not closed or len(columns) >= most or self._switch.reason():
                 break
             cost = cost.copy()
             cost[np.concatenate([self._arcs_of[row] for row in closed])] = math.inf
@@ -98,17 +98,17 @@ class Subproblem:
         return _priced(result, 1, search.labels_made, began), list(filter(None, columns))
 
     def _search(self, cost: Floats, options: Options, multipliers: Any) -> tuple[Result, Search]:
-        if (left := self._halt.left) < (math.inf if options.time_limit is None else options.time_limit):
+        if (left := self._switch.left) < (math.inf if options.time_limit is None else options.time_limit):
             options = replace(options, time_limit=left)
         try:
             search = Search(replace(self._instance, cost=cost), options, None, multipliers)
-            self._halt.searches.add(search)
-            if self._halt.interrupted:
+            self._switch.searches.add(search)
+            if self._switch.interrupted:
                 search.stop()
             try:
                 return search.run(), search
             finally:
-                self._halt.searches.discard(search)
+                self._switch.searches.discard(search)
         except InputError as error:
             raise InputError(f"network {self._instance.name!r}, under the master's duals: {error}") from None
 

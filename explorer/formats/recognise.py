@@ -46,7 +46,7 @@ def load(path: File, options: Options, clock: Clock) -> tuple[Draft, Options]:
         return found, tabular.respelt(options, found)
     if not re.match(r'\s*(\{|\[\s*[\[{"\]])', text):
         roles = Roles.of_arcs(options)
-        named, filled = delimited.layout(text, roles).score
+        named, filled = delimited.guess_dialect(text, roles).score
         if named < 2 and (start := orlib.start(text)) is not None:
             options.refuse_all_but(_ALWAYS | {"encoding"}, "the OR-Library format")
             return orlib.parse("\n" * text.count("\n", 0, start) + text[start:], options), options
@@ -105,7 +105,7 @@ def _is_workbook(content: bytes | str) -> bool:
 
 def _table(content: bytes | str, path: File, roles: Roles, sheet: str | None) -> Table:
     if isinstance(content, str):
-        return delimited.parse(content, path, delimited.layout(content, roles))
+        return delimited.parse(content, path, delimited.guess_dialect(content, roles))
     if _is_workbook(content):
         from explorer.formats.tables.workbook import Workbook
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from explorer.model.errors import InputError, listing, notice
 from explorer.report.charts import Chart, path_charts
+from explorer.report.colgen_charts import colgen_charts
 from explorer.report.extra import require
-from explorer.report.generation import colgen_charts
 from explorer.report.output import check_output
 from explorer.report.runs import check_nodes, read_runs
 from explorer.report.staircase import node_chart

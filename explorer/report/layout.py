@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 FEW = 40
-"""Up to this many nodes, each generation gets a column and each node its name."""
+"""Up to this many nodes, each depth gets a column and each node its name."""
 
 
 def depths(count: int, arcs: Iterable[tuple[int, int]], source: int, sink: int) -> list[tuple[int, int]]:
@@ -26,8 +26,8 @@ def depths(count: int, arcs: Iterable[tuple[int, int]], source: int, sink: int) 
         components = nx.condensation(graph)
         keys = {
             node: (depth, hops.get(node, count))
-            for depth, generation in enumerate(nx.topological_generations(components))
-            for component in generation
+            for depth, level in enumerate(nx.topological_generations(components))
+            for component in level
             for node in components.nodes[component]["members"]
         }
     keys |= {source: (-1, 0), sink: (count, 0)}

@@ -7,8 +7,8 @@ from typing import Any
 from explorer.analysis.checks import check
 from explorer.report import network
 from explorer.report.charts import look, path_charts
+from explorer.report.colgen_charts import colgen_charts
 from explorer.report.extra import require
-from explorer.report.generation import colgen_charts
 from explorer.report.output import check_output
 from explorer.report.payload import to_script
 from explorer.report.runs import Run, check_nodes, read_runs

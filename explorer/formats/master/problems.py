@@ -54,16 +54,16 @@ def is_problem(path: File, encoding: str | None = None) -> bool:
 
 def dumps(problem: Problem) -> str:
     """JSON that `read` turns back into the same problem, with a line per node and per arc."""
-    return _layout(problem_document.to_document(problem), b"").decode() + "\n"
+    return _indented(problem_document.to_document(problem), b"").decode() + "\n"
 
 
-def _layout(document: dict[str, object], indent: bytes) -> bytes:
+def _indented(document: dict[str, object], indent: bytes) -> bytes:
     encode = msgspec.json.Encoder(decimal_format="number").encode
     entries = []
     for key, value in document.items():
         if key in ("networks", "nodes", "arcs") and isinstance(value, list) and value:
             inner = indent + b"  "
-            lines = (_layout(each, inner) for each in value) if key == "networks" else map(encode, value)
+            lines = (_indented(each, inner) for each in value) if key == "networks" else map(encode, value)
             content = b"[\n" + inner + (b",\n" + inner).join(lines) + b"\n" + indent + b" ]"
         else:
             content = encode(value)

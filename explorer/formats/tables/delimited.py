@@ -18,17 +18,17 @@ _DELIMITERS = ",;\t| "
 _START = 2**18
 
 
-class Layout(NamedTuple):
+class Dialect(NamedTuple):
     score: tuple[int, int]
     delimiter: str
     lines_above: int
 
 
-def layout(text: str, roles: Roles) -> Layout:
+def guess_dialect(text: str, roles: Roles) -> Dialect:
     """The delimiter and the line under which a header shows best."""
     start = text[:_START]
     declared = re.match(r'"?sep=([^"\n])"?\n', start, re.IGNORECASE)
-    layouts = []
+    dialects = []
     for delimiter in declared[1] if declared else _DELIMITERS:
         rows: list[tuple[int, list[str]]] = []
         with suppress(InputError):
@@ -39,11 +39,11 @@ def layout(text: str, roles: Roles) -> Layout:
             widths = [len(list(filter(None, row))) for _, row in rows]
             rows = [row for row, width in zip(rows, widths, strict=True) if width == widths[-1]]
         score, at = roles.header_row(row for _, row in rows)
-        layouts.append(Layout(score, delimiter, rows[at][0] - 1 if rows else 0))
-    return max(layouts, key=lambda each: (each.score[0], each.delimiter != " ", each.score[1]))
+        dialects.append(Dialect(score, delimiter, rows[at][0] - 1 if rows else 0))
+    return max(dialects, key=lambda each: (each.score[0], each.delimiter != " ", each.score[1]))
 
 
-def parse(text: str, path: File, found: Layout) -> Table:
+def parse(text: str, path: File, found: Dialect) -> Table:
     try:
         rows = list(_rows(text, found.delimiter, found.lines_above, strict=True))
     except InputError:

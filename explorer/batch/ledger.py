@@ -1,13 +1,13 @@
-"""The sweep's side of the database: what is stored already, and storing the rest."""
+"""The batch's side of the database: what is stored already, and storing the rest."""
 
 import json
 from collections import defaultdict
 from typing import NamedTuple
 
+from explorer.batch.jobs import Failed, Job, Solved, job_key
 from explorer.store.engine import driver
 from explorer.store.lease import Lease
 from explorer.store.runs import begin_run, remove_run
-from explorer.sweep.jobs import Failed, Job, Solved, job_key
 
 _ENDED = """
 SELECT job, kind, instance, coalesce(hash, problem_hash), requested_algorithm, options,
@@ -35,7 +35,7 @@ class Ledger:
         self._note("ORDER BY run")
 
     def find(self, job: Job) -> Stored | None:
-        """A run of this job, by a sweep or by any other command, with at least the trace that it asks for."""
+        """A run of this job, by a batch or by any other command, with at least the trace that it asks for."""
         runs = self._stored[job.key]
         answers = [run for run in runs if run.status != "failed" and run.trace in ("full", job.variant.trace)]
         failures = [run for run in runs if run.status == "failed"]

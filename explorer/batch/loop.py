@@ -5,23 +5,23 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from explorer.batch import cluster
+from explorer.batch.jobs import Failed, Job, Source, Subject, Variant
+from explorer.batch.ledger import Ledger, Stored
 from explorer.model.errors import InputError
 from explorer.store.access import File
 from explorer.store.lease import Lease
-from explorer.sweep import cluster
-from explorer.sweep.jobs import Failed, Job, Source, Subject, Variant
-from explorer.sweep.ledger import Ledger, Stored
 
 
 class Ended(NamedTuple):
     instance: str
     variant: Variant
     stored: Stored | None
-    """None for a job that repeats another of this sweep."""
+    """None for a job that repeats another of this batch."""
     skipped: bool
 
 
-def sweep(
+def run_batch(
     sources: Sequence[Source],
     variants: Sequence[Variant],
     store: File,

@@ -1,7 +1,7 @@
-"""How much faster two workers finish a long sweep than one: python benchmarks/sweep_speedup.py [JOBS]
+"""How much faster two workers finish a long batch than one: python benchmarks/batch_speedup.py [JOBS]
 
 Each job is `apd` on the 75,000-arc network with four binding resources, under its own seed, up to a
-fixed number of labels, so that both sweeps do the same work. Times are of the whole command.
+fixed number of labels, so that both batches do the same work. Times are of the whole command.
 """
 
 import os

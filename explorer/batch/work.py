@@ -5,8 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from explorer.batch.jobs import Failed, Solved, Variant
 from explorer.model.errors import ExplorerError
-from explorer.sweep.jobs import Failed, Solved, Variant
 
 
 def work(parcel: bytes, variant: Variant) -> Solved | Failed:
@@ -24,7 +24,7 @@ def work(parcel: bytes, variant: Variant) -> Solved | Failed:
 
 @contextmanager
 def _stopping_when_cancelled(stop: Callable[[], None]) -> Iterator[None]:
-    """Dask cannot end a running task, so a sweep that was left would keep a shared cluster busy."""
+    """Dask cannot end a running task, so a batch that was left would keep a shared cluster busy."""
     from distributed import get_worker
 
     worker, ended = get_worker(), threading.Event()

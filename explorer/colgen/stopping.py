@@ -6,8 +6,8 @@ import time
 from explorer.solvers import Search
 
 
-class Halt:
-    """The run's clock, and the switch that stops the searches under way."""
+class StopSwitch:
+    """Trips at the run's time limit or on an interrupt, which also stops the searches under way."""
 
     def __init__(self) -> None:
         self.limit = math.inf

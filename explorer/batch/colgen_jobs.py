@@ -6,12 +6,12 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from explorer.batch.grid import VARIANTS, Axes, combinations
+from explorer.batch.jobs import Solved, Solver, Source, Subject, Variant
 from explorer.colgen.settings import Settings
 from explorer.model.errors import InputError
 from explorer.model.master.problem import Problem
 from explorer.model.options import flag
-from explorer.sweep.grid import VARIANTS, Axes, combinations
-from explorer.sweep.jobs import Solved, Solver, Source, Subject, Variant
 
 if TYPE_CHECKING:
     from explorer.store.lease import Lease

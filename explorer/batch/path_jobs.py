@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from explorer.batch.jobs import Solved, Solver, Source, Subject, Variant
 from explorer.model.instance import Instance
 from explorer.model.options import Options
 from explorer.model.records import Trace
-from explorer.sweep.jobs import Solved, Solver, Source, Subject, Variant
 
 if TYPE_CHECKING:
     from explorer.store.lease import Lease

@@ -13,9 +13,9 @@ from importlib import metadata, util
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from explorer.batch.jobs import Failed, Job, Solved
+from explorer.batch.work import work
 from explorer.model.errors import ExplorerError, InputError, listing, notice
-from explorer.sweep.jobs import Failed, Job, Solved
-from explorer.sweep.work import work
 
 CONNECT_TIMEOUT = 10.0
 _DIED = Failed("every worker that ran it died, perhaps for lack of memory")
@@ -23,7 +23,7 @@ _DIED = Failed("every worker that ran it died, perhaps for lack of memory")
 
 def require_dask() -> None:
     if util.find_spec("distributed") is None:
-        raise ExplorerError('a sweep needs Dask: pip install "dask[distributed]"')
+        raise ExplorerError('`explorer sweep` needs Dask: pip install "dask[distributed]"')
 
 
 class Workers:
@@ -97,7 +97,7 @@ class Workers:
 
 
 def _lost() -> ExplorerError:
-    return ExplorerError("the scheduler has gone; the same command resumes the sweep")
+    return ExplorerError("the scheduler has gone; the same command resumes the batch")
 
 
 @contextmanager
@@ -109,7 +109,7 @@ def connect(scheduler: str | None, count: int) -> Iterator[Workers]:
     with ExitStack() as stack:
         # Local workers do without Dask's profiler, which would add to the runs' seconds.
         stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
-        stack.enter_context(_quiet("distributed"))  # the sweep reports what goes wrong, once
+        stack.enter_context(_quiet("distributed"))  # the batch reports what goes wrong, once
         if scheduler is None:
             with _children_ignoring_ctrl_c():
                 cluster = distributed.LocalCluster(  # type: ignore[no-untyped-call]

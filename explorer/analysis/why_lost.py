@@ -24,7 +24,7 @@ _UNSTORED = "and an infeasible label of the relaxed pass, not stored, dominates 
 _UNEXPLAINED = "and nothing stored says why; try `explorer check`."
 
 
-class Fate(NamedTuple):
+class Diagnosis(NamedTuple):
     reason: str
     node: str
     message: str
@@ -40,60 +40,66 @@ class Inquiry:
         self._algorithm = run["algorithm"]
         self._projects = self._algorithm in PROJECTING
 
-    def follow(self, labels: list[Row], nodes: list[str], arcs: list[int], at_sink: bool) -> Fate:
+    def follow(self, labels: list[Row], nodes: list[str], arcs: list[int], at_sink: bool) -> Diagnosis:
         """`labels` stand for as many of the path's prefixes as were ever stored."""
         if not labels:
-            return Fate("stopped", nodes[0], "The search was cut short before it stored a label.")
+            return Diagnosis("stopped", nodes[0], "The search was cut short before it stored a label.")
         last, step = labels[-1], len(labels) - 1
         node, arc = nodes[step], arcs[step] if step < len(arcs) else None
         it = f"label {last['label']} {self._priced(last)}"
         if arc is not None and last["extended"] is not None:
             if self._projects and (head := nodes[step + 1]) in nodes[: step + 1]:
-                return Fate("repeat", head, f"It visits {head} twice, which {self._algorithm} never does.")
+                return Diagnosis(
+                    "repeat", head, f"It visits {head} twice, which {self._algorithm} never does."
+                )
             return self._lost_on_arrival(last, arc)
         if last["dominated"] is not None:
             return self._removed(last, it, arc is None and at_sink)
         if arc is None and at_sink:
             message = f"It was found in iteration {last['born']}, as {it}; the best path is no dearer."
-            return Fate("found", node, message)
+            return Diagnosis("found", node, message)
         if last["extended"] is not None:
-            return Fate("found", node, f"So far it is {it}, which iteration {last['extended']} extended.")
+            return Diagnosis(
+                "found", node, f"So far it is {it}, which iteration {last['extended']} extended."
+            )
         if self._algorithm in REFINING:
             return self._held(last, it, arc)
         return self._waiting(node, f"At {node} it is {it}, which is not extended yet")
 
-    def _waiting(self, node: str, opening: str) -> Fate:
+    def _waiting(self, node: str, opening: str) -> Diagnosis:
         if not self._value(f"SELECT complete FROM the_iterations WHERE iteration = {self._k}"):
-            return Fate("stopped", node, f"{opening}: the iteration was cut short.")
+            return Diagnosis("stopped", node, f"{opening}: the iteration was cut short.")
         if self._projects:
-            return Fate("stopped", node, f"{opening}: a pass goes round a cyclic network only so often.")
+            return Diagnosis("stopped", node, f"{opening}: a pass goes round a cyclic network only so often.")
         if self._algorithm == "apd-b":
-            return Fate("pending", node, f"{opening}: more promising labels filled the beam.")
-        return Fate("unknown", node, f"{opening}, {_UNEXPLAINED}")
+            return Diagnosis("pending", node, f"{opening}: more promising labels filled the beam.")
+        return Diagnosis("unknown", node, f"{opening}, {_UNEXPLAINED}")
 
-    def _lost_on_arrival(self, parent: Row, arc: int) -> Fate:
+    def _lost_on_arrival(self, parent: Row, arc: int) -> Diagnosis:
         at = parent["extended"]
         met = self._ask("arrival", label=parent["label"], arc=arc, at=at)
         node = met["node"]
         opening = f"It reached {node} in iteration {at} with {self._priced(met)}"
         if not met["useful"]:
-            return Fate("bound", node, f"{opening}, but no feasible path goes on from there to the sink.")
+            return Diagnosis(
+                "bound", node, f"{opening}, but no feasible path goes on from there to the sink."
+            )
         for name, value, latest in zip(self._names, met["resources"], met["latest"], strict=False):
             if value is None or value > latest:
                 limit = f"the sink cannot be reached from there with {name} above {number(latest)}"
-                return Fate("bound", node, f"{opening}, but {limit}.")
+                return Diagnosis("bound", node, f"{opening}, but {limit}.")
         if met["dominated_by"] is not None:
             return self._dominated(node, opening, met["dominated_by"], met["weight"])
         if self._projects:
-            return Fate("dominated", node, f"{opening}, {_UNSTORED}")
+            return Diagnosis("dominated", node, f"{opening}, {_UNSTORED}")
         if met["hopeless"]:
             return self._bounded(opening, met)
         if not met["complete"]:
             message = f"Iteration {at} was cut short before it took label {parent['label']} on to {node}."
-            return Fate("stopped", parent["node"], message)
-        return Fate("unknown", node, f"{opening}, {_UNEXPLAINED}")
+            return Diagnosis("stopped", parent["node"], message)
+        return Diagnosis("unknown", node, f"{opening}, {_UNEXPLAINED}")
 
-    def _removed(self, label: Row, it: str, at_sink: bool) -> Fate:
+    def _removed(self, label: Row, it: str, at_sink: bool) -> Diagnosis:
         node, at = label["node"], label["dominated"]
         opening = f"At {node} it was {it} until iteration {at}"
         if label["dominated_by"] is not None:
@@ -106,10 +112,10 @@ class Inquiry:
         )
         if at_sink and best <= label["cost"]:
             message = f"It was found as {it}, but only the best path is kept, at cost {number(best)}."
-            return Fate("found", node, message)
-        return Fate("dominated", node, f"{opening}, {_UNSTORED}")
+            return Diagnosis("found", node, message)
+        return Diagnosis("dominated", node, f"{opening}, {_UNSTORED}")
 
-    def _held(self, label: Row, it: str, arc: int | None) -> Fate:
+    def _held(self, label: Row, it: str, arc: int | None) -> Diagnosis:
         node, cell = label["node"], self._ask("holder", label=label["label"], arc=arc)
         opening, mark = f"At {node} it is {it}", cell["mark"]
         if mark in (None, label["label"]):
@@ -118,7 +124,7 @@ class Inquiry:
         holding = f"{by} holds its cell {box(cell['lower'], cell['upper'])}"
         if cell["pending"]:
             freed = f"Sweep {self._k} split that cell and put it in P."
-            return Fate(
+            return Diagnosis(
                 "pending", node, f"{opening}, not extended yet because {holding}. {freed}", mark, path
             )
         reason = "held"
@@ -134,9 +140,9 @@ class Inquiry:
             sequel = "No entry of B that the bound filter let a sweep reach asked for a split that frees it."
         else:
             sequel = "No entry of B has asked for a split that frees it."
-        return Fate(reason, node, f"{opening}, never extended because {holding}. {sequel}", mark, path)
+        return Diagnosis(reason, node, f"{opening}, never extended because {holding}. {sequel}", mark, path)
 
-    def _dominated(self, node: str, opening: str, label: int, weight: float) -> Fate:
+    def _dominated(self, node: str, opening: str, label: int, weight: float) -> Diagnosis:
         by, path = self._label(label)
         sql = (
             f"SELECT weight, o.compared FROM the_labels JOIN the_rounds o USING (round) WHERE label = {label}"
@@ -148,9 +154,9 @@ class Inquiry:
         if self._projects or not all(compared):
             criteria = " and ".join([cost, *compress(self._names, compared)])
             message += f" on {criteria}, which is all that this run compares"
-        return Fate("dominated", node, f"{message}.", label, path)
+        return Diagnosis("dominated", node, f"{message}.", label, path)
 
-    def _bounded(self, opening: str, met: Row) -> Fate:
+    def _bounded(self, opening: str, met: Row) -> Diagnosis:
         if met["promise"] == math.inf:
             cause = "it cannot reach the sink from there"
         else:
@@ -158,7 +164,7 @@ class Inquiry:
             cause = f"any way on costs at least {least} in all, and the best path cost {best}"
             if "gap" in json.loads(self._run["options"]):
                 cause += ", which --gap makes good enough"
-        return Fate("bound", met["node"], f"{opening}, and a completion bound excluded it: {cause}.")
+        return Diagnosis("bound", met["node"], f"{opening}, and a completion bound excluded it: {cause}.")
 
     def _label(self, label: int) -> tuple[str, list[str]]:
         """In words, and its path."""
