@@ -3,7 +3,8 @@
 import json
 
 import pytest
-from stored import ROOT, command
+from repository import ROOT
+from stored import command
 
 ENDS = "--source a --sink c"
 

@@ -2,11 +2,11 @@
 
 import signal
 import threading
-from pathlib import Path
 
 import numpy as np
 import pytest
 from networks import network
+from repository import ROOT
 
 import explorer
 from explorer import InputError, Instance, runner
@@ -16,7 +16,7 @@ from explorer.store.reading import connect, query
 from explorer.store.restoring import instance_of, options_of
 from explorer.store.runs import delete_runs
 
-TEACHING = explorer.read(Path(__file__).parent.parent / "fixtures" / "teaching.json")
+TEACHING = explorer.read(ROOT / "fixtures" / "teaching.json")
 ENDLESS = Instance.from_arrays([0, 1, 2, 2], [1, 2, 1, 3], [0, -1, -1, 0], source=0, sink=3)
 
 

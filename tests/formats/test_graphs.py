@@ -1,0 +1,96 @@
+import math
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from samples import RICH
+
+from explorer import InputError, Instance
+from explorer.formats import from_document, to_document
+
+
+def graph_of(*edges, **attributes):
+    return nx.DiGraph(edges, **attributes)
+
+
+def cspy_graph(*uses):
+    nodes = ["Source", *range(len(uses) - 1), "Sink"]
+    data = [{"weight": np.float32(1), "res_cost": np.array([1, use])} for use in uses]
+    return graph_of(*zip(nodes, nodes[1:], data, strict=False), n_res=2)
+
+
+def test_a_round_trip_keeps_everything_and_the_order_of_arcs():
+    graph = from_document(RICH).to_networkx()
+    assert graph.nodes["007"]["windows"] == {"load": [0, 100], "time": [5, 20.000001]}
+    assert to_document(Instance.from_networkx(graph)) == RICH
+
+
+def test_keywords_win_over_attributes():
+    instance = Instance.from_networkx(from_document(RICH).to_networkx(), "007", name="b", elementary=False)
+    assert (instance.source, instance.sink, instance.name, instance.elementary) == ("007", 9, "b", False)
+
+
+def test_numpy_values_tuples_and_callables():
+    one = np.int64(1)
+    graph = graph_of((one, 2, {"cost": Fraction(1, 2), "use": {"time": math.sqrt, "load": np.float32(2)}}))
+    graph.nodes[2]["windows"] = {"time": (one, np.inf), "load": np.array([0, 9])}
+    back = Instance.from_networkx(graph, one, 2).to_networkx()
+    assert back.edges[1, 2, 0] == {"arc": 0, "cost": 0.5, "use": {"time": math.sqrt, "load": 2}}
+    assert back.nodes[2]["windows"] == {"time": [1, None], "load": [0, 9]}
+
+
+@pytest.mark.parametrize(
+    "keywords", [{"limit": {"time": 9}}, {"resources": ["time"], "windows": {"time": [0, 9]}}]
+)
+def test_plain_attributes_serve_as_resources(keywords):
+    graph = graph_of(("s", "t", {"weight": 3, "time": 4, "lanes": 2}))
+    document = to_document(Instance.from_networkx(graph, "s", "t", **keywords))
+    assert document["arcs"] == [{"tail": "s", "head": "t", "cost": 3, "use": {"time": 4}}]
+    assert document["windows"] == {"time": [0, 9]}
+
+
+def test_cspy_minimum_is_on_the_total_and_is_no_window():
+    document = to_document(Instance.from_networkx(cspy_graph(1, 2), max_res=[4, 20], min_res=[0, 3]))
+    assert (document["source"], document["sink"]) == ("Source", "Sink")
+    assert document["windows"] == {"r0": [0, 4], "r1": [0, 20]}
+    assert document["at_least"] == {"r1": 3}
+    assert document["arcs"][1] == {"tail": 0, "head": "Sink", "cost": 1, "use": {"r0": 1, "r1": 2}}
+
+
+def test_cspy_sums_are_never_clamped(caplog):
+    document = to_document(Instance.from_networkx(cspy_graph(-3, 2), max_res=[4, 20], min_res=[0, 0]))
+    assert [node["windows"]["r1"] for node in document["nodes"]] == [[0, 20], [-3, 20], [-1, 20]]
+    assert document["at_least"] == {"r1": 0}
+    assert "binds the path's total only" in caplog.text
+
+
+def test_a_cycle_that_lowers_a_sum_needs_an_elementary_network():
+    graph = cspy_graph(1, -2, 1)
+    graph.add_edge(1, 0, weight=0, res_cost=[1, -3])
+    with pytest.raises(InputError, match="a cycle lowers 'r1' for ever"):
+        Instance.from_networkx(graph, max_res=[9, 9])
+    back = Instance.from_networkx(graph, max_res=[9, 9], elementary=True).to_networkx()
+    assert [back.nodes[node]["windows"]["r1"][0] for node in ("Source", 1)] == [0, -5]
+
+
+@pytest.mark.parametrize(
+    ("graph", "keywords", "message"),
+    [
+        (nx.path_graph(2), {}, "undirected"),
+        ([(0, 1)], {}, "expected a networkx graph"),
+        (graph_of((0, 1)), {}, "edge 0 -> 1: the attribute 'cost' is missing"),
+        (graph_of((0, 1, {"cost": "3"})), {}, "edge 0 -> 1, cost: expected a number"),
+        (graph_of((0, 1, {"cost": 3, "uses": {}})), {}, "did you mean 'use'"),
+        (graph_of((0, 1, {"cost": 3})), {}, "no source is given"),
+        (graph_of(((0, 0), 1, {"cost": 3})), {}, "an id is a string or an integer"),
+        (graph_of((0, 1, {"cost": 3})), {"max_res": [1]}, "need the edge attribute 'res_cost'"),
+        (cspy_graph(1), {}, "pass max_res"),
+        (cspy_graph(1), {"max_res": [1]}, "max_res: expected 2 numbers"),
+        (cspy_graph(1), {"max_res": [1, 1], "min_res": [0, 2]}, r"min_res\[1\] is 2, above"),
+        (cspy_graph(1), {"maxres": [1, 1]}, "did you mean 'max_res'"),
+    ],
+)
+def test_bad_graphs(graph, keywords, message):
+    with pytest.raises(InputError, match=message):
+        Instance.from_networkx(graph, **keywords)

@@ -1,0 +1,393 @@
+"""`report` and `plot`: their files, their refusals, and the page in a real browser."""
+
+import re
+import shutil
+import sys
+import xml.etree.ElementTree as ET
+from contextlib import chdir, contextmanager
+from pathlib import Path
+
+import duckdb
+import pytest
+from commands import explorer
+from reported import RESOURCE, RUNS, SCRIPT, build
+
+from explorer.report import layout
+from explorer.report import page as writing
+from explorer.report.payload import to_script
+from explorer.report.runs import read_runs
+from explorer.report.staircase import node_chart
+from explorer.store.reading import connect, fetch, query
+
+
+@pytest.fixture(scope="module", autouse=True)
+def folder(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("report")):
+        build()
+        yield
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not shutil.which("chromium"):
+        pytest.skip("there is no `chromium` on the PATH; Debian's package of that name has it")
+    api = pytest.importorskip("playwright.sync_api")
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def opened(browser, arguments):
+    """The page of `explorer report`, which may neither complain nor fetch anything."""
+    explorer(f"report {arguments} -o page.html")
+    address, complaints, requests = Path("page.html").resolve().as_uri(), [], []
+    page = browser.new_page(viewport={"width": 1300, "height": 1000})
+    page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(error.stack))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(address, timeout=120_000)
+    yield page
+    page.close()
+    assert complaints == []
+    assert requests == [address]
+
+
+@pytest.fixture(scope="module")
+def teaching(browser):
+    with opened(browser, f"{RUNS['adbs']} --full-check") as page:
+        yield page
+
+
+@pytest.fixture(scope="module")
+def mixed(browser):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(writing, "CHECK_SECONDS", 0)
+        with opened(browser, " ".join(str(run) for name, run in RUNS.items() if name != "damaged")) as page:
+            yield page
+
+
+def rows(sql):
+    return query("explorer.duckdb", sql).rows
+
+
+def choose(page, name):
+    page.check(f"[name=run][value='{RUNS[name]}']")
+
+
+def click_node(page, name):
+    page.locator("#network .node", has=page.get_by_text(name, exact=True)).locator(".disc").click(force=True)
+
+
+def chart_point(page, x, y):
+    """Where a point of the node's chart is on the screen."""
+    page.locator("#node-chart").scroll_into_view_if_needed()
+    script = """([x, y]) => {
+        const chart = document.getElementById("node-chart"), box = chart.getBoundingClientRect();
+        const { xaxis, yaxis } = chart._fullLayout;
+        return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + yaxis.d2p(y)];
+    }"""
+    return page.evaluate(script, [x, y])
+
+
+def click_chart(page, x, y, hover):
+    page.mouse.move(*chart_point(page, x, y))
+    page.locator("#node-chart .hovertext", has_text=hover).wait_for()
+    page.wait_for_timeout(350)  # or Plotly takes this click and the one before for a double click
+    page.mouse.click(*chart_point(page, x, y))
+    return page.inner_text("#inspector")
+
+
+def points(page):
+    script = "() => document.getElementById('node-chart').data.map((each) => [each.meta, each.x, each.y])"
+    return {
+        kind: sorted(set(zip(x, y, strict=True)) - {(None, None)}, key=str)
+        for kind, x, y in page.evaluate(script)
+    }
+
+
+def test_the_slider_and_the_keys_drive_every_view(teaching):
+    teaching.locator("#slider").fill("0")
+    for k in (1, 2, 3):
+        teaching.keyboard.press("ArrowRight")
+        assert teaching.input_value("#slider") == str(k)
+        figures = ("upper_bound", "labels", "cells", "b_size", "p_size", "m_size")
+        (stored,) = rows(f"SELECT {', '.join(figures)} FROM iterations WHERE run = 1 AND iteration = {k}")
+        assert tuple(float(teaching.inner_text(f"[data-figure={name}]")) for name in figures) == stored
+
+        counts = "(nodes) => nodes.map((n) => ['.name', '.count'].map((c) => n.querySelector(c).textContent))"
+        shown = dict(teaching.locator("#network .node").evaluate_all(counts))
+        assert shown == dict(rows(f"SELECT node, count(*)::TEXT FROM cells_at(1, {k}) GROUP BY node"))
+        split = rows(f"SELECT DISTINCT node FROM splits WHERE run = 1 AND iteration = {k}")
+        assert {(name,) for name in teaching.locator(".node.split .name").all_text_contents()} == set(split)
+        ((best,),) = rows(f"SELECT nodes FROM paths WHERE run = 1 AND iteration = {k}")
+        assert teaching.locator("#network .best .name").all_text_contents() == best
+
+        ends = "(arcs) => arcs.map((a) => [+a.dataset.tail, +a.dataset.head, a.classList[1]])"
+        arcs = set(map(tuple, teaching.locator("#graph .arc").evaluate_all(ends)))
+        assert arcs == set(rows(f"SELECT tail, head, kind FROM network_at(1, {k})"))
+        new = teaching.locator("#graph .label.new").evaluate_all("(all) => all.map((g) => +g.dataset.label)")
+        heads = f"SELECT head FROM network_at(1, {k}) EXCEPT SELECT head FROM network_at(1, {k - 1})"
+        assert {(label,) for label in new} == set(rows(heads))
+        teaching.wait_for_function(
+            f"() => document.getElementById('chart-bounds').layout.shapes?.[0]?.x0 === {k}"
+        )
+    teaching.keyboard.press("ArrowRight")
+    assert teaching.input_value("#slider") == "3"
+    assert "proof checked" in teaching.inner_text("header.run")
+    assert "optimal is proved by marks" in teaching.inner_text(".verdict")
+
+
+@pytest.mark.parametrize(("node", "k"), [("dairy", 0), ("florist", 1), ("garage", 2), ("library", 3)])
+def test_a_clicked_node_shows_what_the_database_holds(teaching, node, k):
+    teaching.locator("#slider").fill(str(k))
+    click_node(teaching, node)
+    assert teaching.inner_text("#node-name") == node
+
+    def stored(source):
+        return set(rows(f"SELECT resources[1]::DOUBLE, cost FROM {source}(1, {k}) WHERE node = '{node}'"))
+
+    live, m, p, b = map(stored, ("labels_at", "m_set_at", "p_set_at", "b_set_at"))
+    shown = {kind: set(each) for kind, each in points(teaching).items()}
+    assert [shown.get(kind, set()) for kind in ("m", "p", "b", "waiting")] == [live & m, p, b, live - m - p]
+    assert shown.get("spent", set()) == m - live
+    assert live <= shown["staircase"]
+    corners = rows(f"SELECT upper[1]::DOUBLE FROM cells_at(1, {k}) WHERE node = '{node}' ORDER BY 1")
+    assert {(x,) for x, _ in shown.get("boundaries", ())} == set(corners[:-1])
+
+
+def test_a_label_tells_its_path_and_a_boundary_its_cause(teaching):
+    teaching.locator("#slider").fill("1")
+    click_node(teaching, "garage")
+    here = "run = 1 AND node = 'garage'"
+    ((label, by, when),) = rows(
+        f"SELECT label, dominated_by, dominated FROM labels WHERE {here} AND cost = 12"
+    )
+    text = click_chart(teaching, 17, 12, hover="cost 12time 17")
+    assert f"Label {label} at garage" in text
+    assert "depot (0, 0) → bakery (2, 2) → clinic (3, 8) → dairy (5, 14) → garage (12, 17)" in text
+    assert f"dominated in iteration {when} by label {by} (cost 10, time 12)" in text
+
+    ((entry,),) = rows(f"SELECT entry FROM cells WHERE {here} AND lower[1] = 13.000001 AND upper[1] = 23")
+    text = click_chart(teaching, 13, 10, hover=f"entry {entry} of B")
+    assert f"because of entry {entry} of B: label {label} at garage" in text
+    assert "time 22 > 18" in text
+    teaching.click(f"#inspector >> text=entry {entry} of B")
+    assert (teaching.inner_text("#node-name"), teaching.input_value("#slider")) == ("hotel", "0")
+
+
+def test_the_tables_give_a_node_s_cells(teaching):
+    teaching.locator("#slider").fill("1")
+    teaching.fill("#find", "garage")
+    teaching.keyboard.press("Enter")
+    teaching.click("#tables summary")
+    teaching.wait_for_selector("#table-cells")
+    extents = teaching.locator("#table-cells td:nth-child(2)").all_inner_texts()
+    assert extents == ["8 ≤ time ≤ 13", "13 < time ≤ 23"]
+
+
+STATE = """() => view.run.iterations.map((_, k) => {
+    const { trace } = view, nodes = [...trace.nodes.keys()];
+    update({ k, node: trace.first });
+    const labels = (test) => [...trace.labels.values()].filter(test).map((each) => [each.label]);
+    return [
+        labels((each) => trace.isLive(each, k)),
+        labels((each) => trace.stateOf(each, k) === "p"),
+        nodes.flatMap((node) => trace.entriesAt(node, k).map((each) => [each.entry])),
+        nodes.flatMap((node) => trace.cellsAt(node, k).map((c) => [c.cell, c.mark, c.bound])),
+        trace.graphAt(k).arcs.map((arc) => [arc.tail.label, arc.head.label, arc.kind]),
+    ];
+})"""
+SOURCES = (
+    "label FROM labels_at",
+    "label FROM p_set_at",
+    "entry FROM b_set_at",
+    "cell, mark, bound FROM cells_at",
+    "tail, head, kind FROM network_at",
+)
+
+
+@pytest.mark.parametrize(
+    "name", ["adbs-l", "apd", "apd-b", "ns", "hostile", "infeasible", "no resource", "interrupted"]
+)
+def test_the_page_rebuilds_every_iteration_as_the_sql_layer_does(mixed, name):
+    choose(mixed, name)
+    states = mixed.evaluate(STATE)
+    with connect("explorer.duckdb") as connection:
+        assert [(len(states),)] == fetch(
+            connection, f"SELECT iterations FROM runs WHERE run = {RUNS[name]}"
+        ).rows
+        for k, state in enumerate(states):
+            for shown, source in zip(state, SOURCES, strict=True):
+                stored = fetch(connection, f"SELECT {source}({RUNS[name]}, {k})").rows
+                assert set(map(tuple, shown)) == set(stored), (k, source)
+    assert not re.search(r"undefined|NaN|null", mixed.inner_text("body"))
+
+
+@pytest.mark.parametrize(
+    ("name", "says"),
+    [
+        ("apd", "Iteration 0 (the only one)"),
+        ("ns", "estimate"),
+        ("infeasible", "no path is feasible"),
+        ("no resource", "There is no resource"),
+        ("summary", "solve again with --trace full"),
+        ("interrupted", "ended before it finished"),
+        ("no iteration", "No iteration of this run is stored"),
+        ("colgen", "not proved optimal"),
+        ("adbs", "--full-check"),
+    ],
+)
+def test_an_odd_run_says_what_it_is(mixed, name, says):
+    choose(mixed, name)
+    text = mixed.inner_text("body")
+    assert says in text
+    assert "proof checked" not in text
+
+
+def test_names_stay_text(mixed):
+    choose(mixed, "hostile")
+    assert rows(f"SELECT max(round) FROM iterations WHERE run = {RUNS['hostile']}") > [(0,)]
+    mixed.locator("#slider").fill("1")
+    mixed.fill("#find", SCRIPT)
+    mixed.keyboard.press("Enter")
+    mixed.select_option("#resource", "1")
+    assert mixed.inner_text("#node-name") == SCRIPT
+    assert mixed.inner_text("h1:visible") == "<!--<script>{{ 1 }}"
+    assert mixed.text_content("#node-chart .xtitle") == RESOURCE
+    assert SCRIPT in mixed.locator("#network .name").all_text_contents()
+    assert "<!--<script>{{ 1 }}" in mixed.text_content("#chart-bounds .legend")
+    mixed.mouse.move(*chart_point(mixed, *points(mixed)["m"][0]))
+    assert RESOURCE in mixed.text_content("#node-chart .hovertext")
+
+
+def test_runs_are_overlaid_and_column_generation_has_the_thesis_s_charts(mixed):
+    def curve(chart, name):
+        script = "([id, name]) => document.getElementById(id).data.find((t) => t.name.startsWith(name))"
+        found = mixed.evaluate(script, [f"chart-{chart}", f"run {RUNS[name]}:"])
+        return list(zip(found["x"], found["y"], strict=True))
+
+    for name in ("adbs", "ns"):
+        stored = rows(
+            f"SELECT seconds, upper_bound FROM iterations WHERE run = {RUNS[name]} ORDER BY iteration"
+        )
+        assert curve("time", name) == stored
+    where = f"WHERE run = {RUNS['colgen']} AND phase = 'lp' ORDER BY iteration"
+    assert curve("objective", "colgen") == rows(f"SELECT seconds, objective FROM colgen_iterations {where}")
+    apd, nd, own = (row[0] for row in rows("SELECT lp_objective FROM colgen_runs ORDER BY run"))
+    assert curve("tradeoff", "colgen") == [(25, pytest.approx(100 * (nd - own) / (nd - apd), abs=0.05))]
+
+
+def test_a_large_run_says_what_it_left_out_and_node_brings_it_in(browser, monkeypatch):
+    monkeypatch.setattr(writing, "ROOM", 2_000)
+    monkeypatch.setattr(writing, "CHECK_SECONDS", 0)
+    monkeypatch.setattr("explorer.report.network.MOST_NODES", 6)
+    with opened(browser, "1 --node market") as page:
+        assert "6 of its 10 nodes" in page.inner_text(".left-out")
+        assert "1 of the 10 nodes" in page.inner_text(".left-out")
+        assert page.inner_text("#node-name") == "market"
+        page.locator("#slider").fill("3")
+        text = click_chart(page, 26, 18, hover="cost 18")
+        assert (
+            re.findall(r"(\w+) \(\d+, ", text)
+            == rows("SELECT nodes[:-2] FROM paths WHERE run = 1 AND rank = 1")[0][0]
+        )
+        page.click("#inspector >> text=florist")
+        assert "explorer report 1 --node florist" in page.inner_text("#node-caption")
+
+
+def test_a_failed_check_is_shown():
+    explorer(f"report {RUNS['damaged']} --full-check")
+    text = Path("report.html").read_text(encoding="utf-8")
+    assert "✗ check failed" in text
+    assert "Violations: " in text
+
+
+def test_open_shows_the_latest_run_by_default(monkeypatch):
+    asked = []
+    monkeypatch.setattr("webbrowser.open", asked.append)
+    result = explorer("report --open")
+    assert asked == [Path("report.html").resolve().as_uri()]
+    assert "found no browser" in result.stderr
+    assert re.findall(r'<header class="run" data-run="(\d+)"', Path("report.html").read_text("utf-8")) == [
+        str(len(RUNS))
+    ]
+
+
+def test_numbers_are_shortened_and_strings_are_not():
+    assert to_script({"a": [1.0, 1.05, 10.0, 'x\\".0', "<.0"]}) == r'{"a":[1,1.05,10,"x\\\".0","\u003c.0"]}'
+
+
+@pytest.mark.parametrize("count", [9, 200])
+def test_nodes_are_placed_in_topological_order(count):
+    """The ids run against the order, and 2 and 3 form a cycle."""
+    arcs = [(tail, head) for tail in range(count) for head in (tail - 1, tail - 3) if head >= 0]
+    places = layout.place(range(count), layout.depths(count, [*arcs, (2, 3), (0, 5)], count - 1, 0))
+    assert len(set(places.values())) == count
+    assert all(places[tail] < places[head] for tail, head in arcs if (tail, head) != (3, 2))
+
+
+def texts(file):
+    return {"".join(each.itertext()) for each in ET.parse(file).iter("{http://www.w3.org/2000/svg}text")}
+
+
+def test_plot_saves_the_charts_that_the_runs_have():
+    explorer(f"plot 1 2 {RUNS['colgen']}")
+    titles = {"Bounds by iteration", "Bounds by time", "Growth of Gᵏ", "Objective by time", "%AM against %T"}
+    assert titles | {"run 1: adbs", "run 2: adbs-l --presplit"} <= texts("plot.svg")
+    explorer(f"plot {RUNS['hostile']} --node '{SCRIPT}' --resource '{RESOURCE}' --iteration 1")
+    assert {f"Labels at {SCRIPT}, iteration 1", RESOURCE} <= texts("plot.svg")
+    assert not titles & texts("plot.svg")
+    explorer("plot 1 --chart growth -o growth.PNG")
+    assert Path("growth.PNG").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_figure_of_a_node():
+    with connect("explorer.duckdb") as connection:
+        chart = node_chart(connection, *read_runs(connection, [1]), "garage", 1, None, False)
+    drawn = {series.name: (series.x, series.y) for series in chart.series}
+    assert drawn["Pareto staircase"] == ([13, 17, 21, 23], [13, 12, 8, 8])
+    assert drawn["B: relatively infeasible"] == ([13], [13])
+    assert (set(drawn["window"][0]), set(drawn["cell boundary"][0])) == ({8, 23}, {13})
+
+
+@pytest.mark.parametrize(
+    ("line", "says"),
+    [
+        ("report 99", "there is no run 99"),
+        ("report 1 --node garag", "did you mean 'garage'"),
+        (f"report {RUNS['colgen']} --node a", "column generation"),
+        ("report 1 -o teaching.json", "must end in .html"),
+        ("report 1 -o nowhere/page.html", "there is no folder nowhere"),
+        ("report 1 --db none.duckdb", "there is no such database"),
+        ("plot 1 -o figure.gif", "must end in .svg or .png"),
+        ("plot 1 --chart tradeoff", "they have bounds, time, growth"),
+        ("plot 1 --iteration 1", "add --node"),
+        ("plot 1 --node garage --iteration 4", "it has 0 to 3"),
+        ("plot 1 --node garage --resource tim", "did you mean 'time'"),
+        (f"plot {RUNS['summary']} --node garage", "--trace full"),
+        (f"plot {RUNS['no resource']} --node 1", "no resource"),
+        (f"plot {RUNS['no iteration']}", "nothing to draw"),
+    ],
+)
+def test_refusals(line, says):
+    assert says in explorer(line, 2).stderr
+
+
+def test_nothing_is_lost_to_a_bad_output(tmp_path):
+    store = shutil.copy("explorer.duckdb", tmp_path / "runs.svg")
+    assert "would replace a database" in explorer(f"plot 1 --db {store} -o {store}", 2).stderr
+    with duckdb.connect(store, read_only=True) as connection:
+        assert connection.sql("SELECT count(*) FROM runs").fetchall() == [(len(RUNS),)]
+    (tmp_path / "folder.svg").mkdir()
+    assert "cannot write" in explorer(f"plot 1 --chart time -o {tmp_path / 'folder.svg'}", 2).stderr
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["folder.svg", "runs.svg"]
+
+
+@pytest.mark.parametrize(
+    ("command", "module"), [("report", "plotly"), ("report", "jinja2"), ("plot", "matplotlib")]
+)
+def test_a_missing_extra_gives_the_install_command(monkeypatch, command, module):
+    monkeypatch.setitem(sys.modules, module, None)
+    assert f"needs {module}: pip install {module}" in explorer(f"{command} 1", 1).stderr

@@ -1,0 +1,214 @@
+"""Limits, options, odd networks and faults, through the public functions."""
+
+import math
+import random
+import threading
+
+import numpy as np
+import pytest
+from exhaustive import optimum
+from numba.core.dispatcher import Dispatcher
+from repository import FIXTURES, ROOT
+
+import explorer
+from explorer import InputError, Instance
+from explorer.formats import to_document
+from explorer.model.options import ALGORITHMS, EXACT, Options
+from explorer.solvers import Search, kernels, labelling
+
+
+def build(arcs, sink=None, **settings):
+    tail, head, cost, *uses = zip(*arcs, strict=True)
+    use = np.array(uses, float).T if uses else None
+    return Instance.from_arrays(tail, head, cost, use, source=0, sink=sink or max(head), **settings)
+
+
+def hard(size, resources=3, seed=0):
+    """Cheap arcs use more, so that few labels dominate; every node has a dear way to the sink."""
+    rng, arcs = random.Random(seed), []
+    for node in range(size):
+        for _ in range(4):
+            use = [rng.randint(0, 1000) for _ in range(resources)]
+            arcs.append((node, node + 1, 1000 * resources - sum(use) + rng.randint(0, 30), *use))
+        arcs.append((node, size, 3000 * (size - node), *[0] * resources))
+    return build(arcs, upper=400 * size)
+
+
+@pytest.fixture(scope="module")
+def teaching():
+    return explorer.read(FIXTURES / "teaching.json")
+
+
+@pytest.mark.parametrize("name", ["teaching", "duty", "tour"])
+def test_fixtures(name):
+    instance = explorer.read(FIXTURES / f"{name}.json")
+    for algorithm in EXACT:
+        result = explorer.solve(instance, algorithm)
+        assert (math.inf if result.status == "infeasible" else result.cost) == optimum(to_document(instance))
+
+
+@pytest.mark.parametrize("algorithm", ["apd", "adbs", "adbs-l", "apd-b"])
+@pytest.mark.parametrize(
+    ("limit", "reason"), [({"time_limit": 0.05}, "time-limit"), ({"max_labels": 3000}, "max-labels")]
+)
+def test_a_limit_returns_the_best_path_so_far(algorithm, limit, reason):
+    search = Search(hard(60, 5), Options.of(algorithm, **limit))
+    result = search.run()
+    assert (result.status, result.stopped_by) == ("feasible", reason)
+    assert result.lower_bound is None or result.lower_bound < result.cost
+    assert search.labels_made <= limit.get("max_labels", math.inf)
+
+
+def test_another_thread_can_stop_a_search():
+    search = Search(hard(60, 5), Options.of("apd"))
+    threading.Timer(0.1, search.stop).start()
+    result = search.run()
+    assert (result.status, result.stopped_by) == ("feasible", "interrupt")
+
+
+def test_max_iterations(teaching):
+    result = explorer.solve(teaching, max_iterations=2)
+    assert (result.status, result.cost, result.iterations, result.stopped_by) == (
+        "feasible",
+        22,
+        2,
+        "max-iterations",
+    )
+
+
+def test_a_gap_ends_the_run_early(teaching):
+    result = explorer.solve(teaching, gap=4)
+    assert (result.status, result.stopped_by) == ("feasible", "gap")
+    assert result.iterations < explorer.solve(teaching).iterations
+
+
+def test_paths_include_those_dominated_at_the_sink():
+    instance = build([(0, 1, cost, cost) for cost in (3, 1, 2, 4)] + [(0, 1, 0, 99)], upper=10)
+    for algorithm in ("apd", "apd-nd", "adbs-l", "apd-b"):
+        assert [path.cost for path in explorer.solve(instance, algorithm, paths=3).paths] == [1, 2, 3]
+
+
+def summary(instance, algorithm):
+    steps = explorer.iterate(instance, algorithm)
+    return [(s.best, s.lower_bound, s.labels, s.arcs, s.cells, s.b_size, s.p_size, s.m_size) for s in steps]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_pauses_do_not_change_a_run(algorithm, monkeypatch):
+    """Large enough for several chunks per arc, and for every array to grow."""
+    expected = summary(hard(8), algorithm)
+    monkeypatch.setattr(labelling, "_SLICE", 500)
+    assert summary(hard(8), algorithm) == expected
+
+
+@pytest.mark.parametrize(("size", "resources"), [(16, 1), (10, 2), (9, 3), (8, 6)])
+def test_exact_algorithms_agree_on_large_label_sets(size, resources):
+    for seed in range(3):
+        instance = hard(size, resources, seed)
+        results = [explorer.solve(instance, algorithm) for algorithm in ("apd", "apd-b", "adbs-l")]
+        assert {(result.status, result.cost) for result in results} == {("optimal", results[0].cost)}
+
+
+def test_more_resources_than_a_key_has_room_for():
+    cheap, dear = [0] * 40, [0] * 40
+    cheap[39] = 6
+    instance = build([(0, 1, 1, *cheap), (0, 1, 2, *dear), (1, 2, 0, *cheap)], upper=10)
+    assert {explorer.solve(instance, algorithm).cost for algorithm in EXACT} == {2}
+
+
+def test_with_costs_leaves_the_original_alone(teaching):
+    before = explorer.solve(teaching).cost
+    assert explorer.solve(teaching.with_costs(2 * teaching.cost)).cost == 2 * before
+    assert explorer.solve(teaching).cost == before
+
+
+@pytest.mark.parametrize("algorithm", ["apd-nd", "adbs-i", "adbs-d", *EXACT])
+@pytest.mark.parametrize("use", [0, 1], ids=["no use", "no bound"])
+def test_a_cycle_that_pays_for_ever_is_named(algorithm, use):
+    instance = Instance.from_arrays(
+        [0, 1, 2, 2], [1, 2, 1, 3], [1, -2, 1, 1], [1, use, use, 1], nodes=list("sabt"), source="s", sink="t"
+    )
+    with pytest.raises(InputError, match=r"'a' -> 'b' -> 'a'|'b' -> 'a' -> 'b'"):
+        explorer.solve(instance, algorithm)
+
+
+@pytest.mark.parametrize("algorithm", EXACT)
+def test_cycles_that_do_not_pay_for_ever(algorithm):
+    limited_at_the_sink = build(
+        [(0, 1, 0, 0), (1, 1, -1, 1), (1, 2, 0, 0)], upper=[[np.inf], [np.inf], [300]]
+    )
+    assert explorer.solve(limited_at_the_sink, algorithm).cost == -300
+    dead_end = build([(0, 1, 0), (1, 1, -1), (0, 2, 5)])
+    assert explorer.solve(dead_end, algorithm).cost == 5
+    rounding = build([(0, 1, 0.3), (1, 2, -0.1), (2, 3, -0.2), (3, 1, 0.3), (1, 4, 1)])
+    assert explorer.solve(rounding, algorithm).path == [0, 1, 4]
+
+
+@pytest.mark.parametrize("algorithm", EXACT)
+def test_an_overflow_is_an_error_and_not_infeasibility(algorithm):
+    with pytest.raises(InputError, match="passes the limit"):
+        explorer.solve(build([(0, 1, 1, 9e11), (1, 2, 1, 9e11)]), algorithm)
+
+
+@pytest.mark.parametrize("algorithm", EXACT)
+def test_points_too_far_apart_for_a_product_of_words(algorithm):
+    maps = {(2, "time"): {"points": [[0, 0], [9e11, 3e11]]}}
+    arcs = [(0, 1, 1, 600_000_003), (0, 1, 2, 600_000_000), (1, 2, 0, 0)]
+    instance = build(arcs, resources=["time"], upper=[[0], [9e11], [2e8]], maps=maps)
+    result = explorer.solve(instance, algorithm)
+    assert (result.cost, result.resources) == (2, {"time": 2e8})
+
+
+@pytest.mark.parametrize(
+    ("function", "complaint"),
+    [(lambda x: 10 - x, "decreases"), (lambda x: 1 / 0, "ZeroDivisionError"), (lambda x: math.nan, "nan")],
+)
+def test_a_bad_callable_names_its_arc(function, complaint):
+    arcs = [(0, 1, 1, 5), (0, 1, 2, 1), (1, 2, 0, 0)]
+    instance = build(arcs, resources=["time"], upper=20, maps={(2, "time"): function})
+    for algorithm in EXACT:
+        with pytest.raises(InputError, match=f"time.*{complaint}"):
+            explorer.solve(instance, algorithm)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "options", "complaint"),
+    [
+        ("apd", {"gap": 1}, "--gap does not apply to apd"),
+        ("adbs-d", {"gap": 1}, "with --bound-filter"),
+        ("adbs-l", {"delta": -1}, "--delta does not apply"),
+        ("ns", {"presplit": True}, "--presplit does not apply"),
+        ("adbs", {"paths": 0}, "--paths must be a whole number"),
+        ("adbs", {"time_limit": math.nan}, "--time-limit must be a finite number"),
+        ("adbs", {"max_iteration": 1}, "did you mean 'max_iterations'"),
+        ("abds", {}, "did you mean 'adbs'"),
+        ("ns", {"strategy": "4"}, "--strategy: unknown value"),
+        ("apd-nd", {"dominance": ["tim"]}, "did you mean 'time'"),
+    ],
+)
+def test_bad_options(teaching, algorithm, options, complaint):
+    with pytest.raises(InputError, match=complaint):
+        explorer.solve(teaching, algorithm, **options)
+
+
+def test_presplit_says_what_it_needs():
+    with pytest.raises(InputError, match="positive use on every arc of every cycle"):
+        explorer.solve(build([(0, 1, 0, 1), (1, 1, 1, 0), (1, 2, 0, 1)], upper=5), presplit=True)
+
+
+def test_each_kernel_is_compiled_for_one_signature(teaching):
+    """A second one would mean a second wait for the compiler."""
+    for instance in (teaching, hard(5), build([(0, 1, 1)])):
+        for algorithm in ALGORITHMS:
+            summary(instance, algorithm)
+    modules = [each for each in vars(kernels).values() if hasattr(each, "kernel")]
+    compiled = [each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)]
+    counts = {each.__name__: len(each.signatures) for each in compiled if each.targetoptions.get("nogil")}
+    assert counts["mark"] == max(counts.values()) == 1
+
+
+def test_the_python_page_runs(tmp_path, monkeypatch, capsys):
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(page.partition("```python\n")[2].partition("```")[0], {})
+    assert capsys.readouterr().out == "0 None 1\n1 6.0 0\n"
