@@ -20,16 +20,17 @@ from explorer.model.master.results import Priced
 from explorer.model.options import Options
 from explorer.model.results import Path, Result
 from explorer.solvers import Search
-from explorer.solvers.kernels.jit import loading_seconds
+from explorer.solvers.compiled.jit import loading_seconds
 
 
 @functools.cache
 def load_kernels(algorithm: str) -> None:
-    """Solve a toy network, so that compilation counts neither as pricing nor against a time limit."""
-    toy = Instance.from_arrays(
-        [0, 0, 1, 1], [1, 1, 2, 2], [0, 1, 0, 5], [2, 1, 1, 0], source=0, sink=2, upper=2
-    )
-    Search(toy, Options.of(algorithm, paths=2)).run()
+    """Solve toy networks, so that compilation counts neither as pricing nor against a time limit."""
+    # One resource has kernels of its own, and so has a search that is cut short.
+    for resources, max_labels in ((1, None), (2, None), (2, 1)):
+        use = np.repeat([[2], [1], [1], [0]], resources, axis=1)
+        toy = Instance.from_arrays([0, 0, 1, 1], [1, 1, 2, 2], [0, 1, 0, 5], use, source=0, sink=2, upper=2)
+        Search(toy, Options.of(algorithm, paths=2, max_labels=max_labels)).run()
 
 
 class Subproblem:

@@ -7,9 +7,8 @@ from explorer.model.errors import InputError, listing
 from explorer.model.fixed import NO_BOUND
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.master.problem import Problem, rows_of
-from explorer.solvers.callables import Callables
-from explorer.solvers.kernels.layout import DEAD, UNREACHED
-from explorer.solvers.layout import lay_out
+from explorer.solvers.network.arrays import DEAD, UNREACHED
+from explorer.solvers.network.prepared import prepare
 
 
 def refuse_uncoverable(problem: Problem) -> None:
@@ -32,9 +31,9 @@ def refuse_uncoverable(problem: Problem) -> None:
 
 def _usable(instance: Instance) -> Flags:
     """The arcs that lead from the earliest values at their tail to within the latest at their head."""
-    layout = lay_out(instance, (), Callables.of(instance))
+    prepared = prepare(instance)
     own = np.s_[:, : len(instance.resources)]
-    earliest, latest = layout.earliest[instance.tail], layout.latest[instance.head]
+    earliest, latest = prepared.earliest[instance.tail], prepared.latest[instance.head]
     constraints = constraints_of(instance)
     usable = (earliest[:, 0] != UNREACHED) & (latest[:, 0] != DEAD) & (instance.tail != constraints.sink)
     fits = (earliest[own] + constraints.use <= latest[own]) | (latest[own] == NO_BOUND)

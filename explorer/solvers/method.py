@@ -1,76 +1,107 @@
-"""What every algorithm has in common, and the two that need nothing more."""
+"""What a search and its trace need from every algorithm."""
 
 import math
-from functools import cached_property
+from abc import ABC, abstractmethod
+from typing import Protocol
 
 import numpy as np
 
-from explorer.model.arrays import Flags
-from explorer.model.records import Changes, Proof
-from explorer.solvers.kernels.layout import EVERY_LABEL
-from explorer.solvers.labelling import Labelling
-from explorer.solvers.partition import Partition
-from explorer.solvers.problem import Problem
+from explorer.model import records
+from explorer.model.arrays import Flags, Ints
+from explorer.model.options import Options
+from explorer.solvers.compiled.budget import Budget
+from explorer.solvers.labels.keys import keys_for
+from explorer.solvers.labels.labelling import Labelling
+from explorer.solvers.labels.salvage import salvage
+from explorer.solvers.network.costed import CostedNetwork
 
 
-class Method:
+class TracedCells(Protocol):
+    """An algorithm's cells, as the trace shows them."""
+
+    @property
+    def count(self) -> int:
+        """Of all the cells made, split or not."""
+
+    def live(self) -> Ints:
+        """Those not split."""
+
+    def marks(self) -> Ints:
+        """Each cell's mark, or -1."""
+
+    def holding(self, labels: Ints) -> Ints:
+        """The cell that each label lies in."""
+
+    def rows(self, first: int) -> records.Cells:
+        """The cells from `first` on."""
+
+
+class WholeWindows:
+    """The cells of an algorithm that splits none: each node's window, marked by its cheapest label."""
+
+    def __init__(self, state: Labelling) -> None:
+        self._state, self.count = state, state.network.prepared.nodes
+
+    def live(self) -> Ints:
+        return np.arange(self.count, dtype=np.int32)
+
+    def marks(self) -> Ints:
+        sets = self._state.sets
+        return np.where(sets.size > 0, sets.label[sets.first], np.int32(-1))
+
+    def holding(self, labels: Ints) -> Ints:
+        return self._state.labels.node[labels]
+
+    def rows(self, first: int) -> records.Cells:
+        prepared, nodes = self._state.network.prepared, self.live()[first:]
+        shown, none = np.s_[nodes, : prepared.resources], np.full_like(nodes, -1)
+        return records.Cells(nodes, nodes, prepared.net.lower[shown], prepared.net.upper[shown], none, none)
+
+
+class Method(ABC):
     """One round of an algorithm. An iteration is `mark`, then `conclude`; either may raise Stopped."""
 
     exact = True
+    answers_with_any_arrival = True
+    """If not, its answer is `best_label` even when a cheaper path reached the sink."""
     lower_bound = -math.inf
     estimate: float | None = None
-    proof: Proof | None = None
+    proof: records.Proof | None = None
     """Set once no path of this round can beat the incumbent and the cheapest label at the sink."""
     ended = False
+    b_size = 0
+    """The entries of B in this iteration."""
 
-    def __init__(self, problem: Problem, selection: int, compared: Flags | None = None) -> None:
-        self.problem, self.options = problem, problem.options
-        self.compared = np.ones(problem.width, np.bool_) if compared is None else compared
-        self.labelling = Labelling(problem, problem.layout.keys(self.compared), selection)
-        self.run = self.labelling.run
+    def __init__(
+        self, network: CostedNetwork, options: Options, budget: Budget, compared: Flags | None = None
+    ) -> None:
+        self.network, self.options, self.budget = network, options, budget
+        self.compared = np.ones(network.width, np.bool_) if compared is None else compared
+        self.labelling = Labelling(network, budget, keys_for(network.prepared, self.compared))
+        self.cells: TracedCells = WholeWindows(self.labelling)
 
-    @cached_property
-    def partition(self) -> Partition:
-        return Partition(self.problem, self.run)
-
+    @abstractmethod
     def mark(self, incumbent: float) -> None:
-        self.labelling.mark()
+        """Extend labels."""
 
+    @abstractmethod
     def conclude(self, incumbent: float) -> None:
         """What follows the marking. It leaves the label sets alone."""
-        raise NotImplementedError
+
+    def salvage(self) -> None:
+        """Make the most of a marking that was cut short."""
+        salvage(self.labelling)
 
     def best_label(self) -> int:
         """The cheapest label at the sink, or -1."""
-        return self.labelling.cheapest(self.problem.net.sink)
+        return self.labelling.cheapest(self.network.net.sink)
 
     def best_cost(self) -> float:
         label = self.best_label()
         return float(self.labelling.labels.cost[label]) if label >= 0 else math.inf
 
-    def update_marks(self) -> None:
-        """For the trace: algorithms that do not steer by marks, or were cut short, have stale ones."""
-        self.labelling.update_marks(self.partition.cells, self.partition.tree)
+    def update_marks(self) -> None:  # noqa: B027 (most keep none)
+        """For the trace, after a marking that was cut short."""
 
-    def salvage(self) -> None:
-        """Make the most of a marking that was cut short."""
-        self.labelling.salvage()
-
-    def annotate(self, changes: Changes) -> None:
+    def annotate(self, changes: records.Changes) -> None:  # noqa: B027
         """Add what only this algorithm has to the iteration's trace."""
-
-
-class SinglePass(Method):
-    """`apd`, and `apd-nd`, whose dominance leaves resources out."""
-
-    def __init__(self, problem: Problem) -> None:
-        partial = problem.options.algorithm == "apd-nd" and problem.layout.resources
-        super().__init__(
-            problem, EVERY_LABEL, problem.named(problem.options.dominance or ()) if partial else None
-        )
-        self.exact = bool(self.compared.all())
-
-    def conclude(self, incumbent: float) -> None:
-        self.ended = True
-        if self.exact:
-            self.proof, self.lower_bound = "closure", self.best_cost()

@@ -7,25 +7,12 @@ from operator import attrgetter
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model.arrays import Fixed
 from explorer.model.fixed import SCALE, to_number
 from explorer.model.instance import Instance
 from explorer.model.results import Path
-from explorer.solvers.kernels.survey import arrivals
-from explorer.solvers.labelling import Labelling
-
-
-def ways_to_the_sink(state: Labelling, cutoff: float, elementary: bool) -> tuple[Ints, Floats, Fixed]:
-    """The feasible extensions of extended labels into the sink: (label, arc), cost and resources."""
-    last, labels = state.problem.last, state.labels
-    extended = np.flatnonzero(labels.extended[: state.count] >= 0).astype(np.int32)
-    most = int(np.diff(last.first)[labels.node[extended]].sum()) + 1
-    found, costs = np.empty((most, 2), np.int32), np.empty(most)
-    values = np.empty((most, len(state.values)), np.int64)
-    stamp = np.full(len(last.first) * elementary, -1, np.int32)
-    count = arrivals(state.net, last, labels, state.run, extended, cutoff, stamp, found, costs, values)
-    state.check()
-    return found[:count], costs[:count], values[:count]
+from explorer.solvers.labels.arrivals import ways_to_the_sink
+from explorer.solvers.labels.labelling import Labelling
 
 
 class Paths:

@@ -9,18 +9,23 @@ from explorer.model.instance import Instance
 from explorer.model.options import PROJECTING, REFINING, Options, flag
 from explorer.model.records import Proof, Record, Trace
 from explorer.model.results import Iteration, Result, Status
-from explorer.solvers.beam import Beam
-from explorer.solvers.callables import Callables
-from explorer.solvers.clock import Clock, Stopped
-from explorer.solvers.kernels.beam import cutoff_below
-from explorer.solvers.labelling import Pump
-from explorer.solvers.layout import lay_out
-from explorer.solvers.method import Method, SinglePass
+from explorer.solvers.adbs.refinement import Refinement
+from explorer.solvers.apd.bounded import BoundedLabelling
+from explorer.solvers.apd.plain import PlainLabelling
+from explorer.solvers.compiled.budget import Budget, Stopped
+from explorer.solvers.labels.cutoff import cutoff_below
+from explorer.solvers.labels.endless_cycles import EndlessCycle
+from explorer.solvers.method import Method
+from explorer.solvers.network.costed import CostedNetwork
+from explorer.solvers.network.prepared import PreparedNetwork, prepare
 from explorer.solvers.paths import Paths
-from explorer.solvers.problem import Problem
-from explorer.solvers.projection import Progress, Projection
-from explorer.solvers.refinement import Refinement
+from explorer.solvers.projection.method import LearntMultipliers, Projection
 from explorer.solvers.tracing import Tracer
+
+
+def _best_exact(prepared: PreparedNetwork) -> str:
+    """With one resource and no cycle, a completion bound costs as much as the answer."""
+    return "apd" if prepared.resources <= 1 and prepared.net.acyclic else "apd-b"
 
 
 class Search:
@@ -31,7 +36,7 @@ class Search:
         instance: Instance,
         options: Options,
         trace: Trace | None = None,
-        multipliers: Progress | None = None,
+        multipliers: LearntMultipliers | None = None,
     ) -> None:
         for name in ("dominance", "relax"):
             for resource in getattr(options, name) or ():
@@ -41,17 +46,17 @@ class Search:
         self.multipliers = multipliers
         """Chapter 4's, from which another search on the same network can go on."""
         self._instance, self._options, self._trace = instance, options, trace
-        self._clock = Clock(options.time_limit)
-        self._callables = Callables.of(instance)
+        self._budget = Budget(options.time_limit, options.max_labels)
         self._paths = Paths(instance)
         self._lower_bound = -math.inf
         self._stopped_by: str | None = None
         self._iterations = self._round = self._earlier_labels = 0
         self._critical: tuple[int, ...] = ()
-        self._clock.resume()
-        self.algorithm = self._best_exact() if options.algorithm == "auto" else options.algorithm
-        self._method = self._begin_round()
-        self._clock.pause()
+        self._budget.resume()
+        prepared = prepare(instance)
+        self.algorithm = _best_exact(prepared) if options.algorithm == "auto" else options.algorithm
+        self._method = self._begin_round(prepared)
+        self._budget.pause()
         self._records = self._iterate()
 
     def __iter__(self) -> Iterator[Record]:
@@ -64,7 +69,7 @@ class Search:
 
     def stop(self) -> None:
         """End the search soon. Safe from any thread and from a signal handler."""
-        self._clock.interrupted = True
+        self._budget.interrupted = True
 
     def result(self) -> Result:
         """The answer so far."""
@@ -74,7 +79,7 @@ class Search:
             paths=self._paths.cheapest[: self._options.paths or 1],
             lower_bound=self._bound(),
             iterations=self._iterations,
-            seconds=self._clock.seconds,
+            seconds=self._budget.seconds,
             stopped_by=self._stopped_by,
         )
 
@@ -82,46 +87,42 @@ class Search:
     def labels_made(self) -> int:
         return self._earlier_labels + self._method.labelling.count
 
-    def _best_exact(self) -> str:
-        """With one resource and no cycle, a completion bound costs as much as the answer."""
-        layout = lay_out(self._instance, (), self._callables)
-        return "apd" if layout.resources <= 1 and layout.net.acyclic else "apd-b"
-
-    def _begin_round(self) -> Method:
-        problem = Problem(self._instance, self._options, self._clock, self._critical, self._callables)
+    def _begin_round(self, prepared: PreparedNetwork) -> Method:
+        network, options, budget = CostedNetwork(self._instance, prepared), self._options, self._budget
         if self.algorithm in REFINING:
-            return Refinement(problem, self._trace)
+            return Refinement(network, options, budget, self._trace)
         if self.algorithm in PROJECTING:
-            self.multipliers = Progress.after(self.multipliers, problem)
-            return Projection(problem, self.multipliers)
-        return Beam(problem) if self.algorithm == "apd-b" else SinglePass(problem)
+            self.multipliers = LearntMultipliers.after(self.multipliers, network, options)
+            return Projection(network, options, budget, self.multipliers)
+        return (BoundedLabelling if self.algorithm == "apd-b" else PlainLabelling)(network, options, budget)
 
     def _iterate(self) -> Iterator[Record]:
         tracer = Tracer(self._method, self._trace == "full", None) if self._trace else None
         while True:
-            self._clock.resume()
+            self._budget.resume()
             complete, repeated = self._one_iteration(tracer)
             going_on = self._decide(repeated)
             if repeated or not going_on:
                 self._gather()
             record = self._record(tracer, complete) if tracer else None
-            self._clock.pause()
+            self._budget.pause()
             if record:
                 yield record
             if not going_on:
                 return
             if repeated:
-                self._clock.resume()
+                self._budget.resume()
                 self._earlier_labels = self.labels_made
                 self._critical, self._round = (*self._critical, *repeated), self._round + 1
-                self._method = self._begin_round()
+                callables = self._method.network.prepared.callables
+                self._method = self._begin_round(PreparedNetwork(self._instance, self._critical, callables))
                 tracer = Tracer(self._method, self._trace == "full", tracer) if tracer else None
-                self._clock.pause()
+                self._budget.pause()
 
     def _one_iteration(self, tracer: Tracer | None) -> tuple[bool, list[int]]:
         """Whether it was completed, and the nodes that must become critical."""
         method, complete, repeated = self._method, False, []
-        method.run["iteration"] = self._iterations
+        method.labelling.tally.iteration = self._iterations
         self._iterations += 1
         try:
             method.mark(self._paths.cost)
@@ -129,13 +130,13 @@ class Search:
         except Stopped as stop:
             self._stopped_by = str(stop)
             method.salvage()
-        except Pump as pump:
-            repeated = self._break_up(pump.args[0])
+        except EndlessCycle as cycle:
+            repeated = self._break_up(cycle.args[0])
         self._paths.take(method.labelling, method.best_label())
-        if self._instance.elementary and not isinstance(method, Projection):
+        if self._instance.elementary and method.answers_with_any_arrival:
             self._paths.gather(method.labelling, 1)
         if tracer:
-            tracer.after_marking(not (complete and isinstance(method, Refinement)))
+            tracer.after_marking(complete)
         if complete:
             try:
                 method.conclude(self._paths.cost)
@@ -178,14 +179,13 @@ class Search:
             self._stopped_by = "gap"
         elif repeated or not method.ended:
             spent = self._iterations == options.max_iterations
-            self._stopped_by = "max-iterations" if spent else self._clock.reason()
+            self._stopped_by = "max-iterations" if spent else self._budget.reason()
             return not self._stopped_by
         return False
 
     def _gather(self) -> None:
         if (count := self._options.paths or 1) > 1:
-            # Chapter 4's answer is the label that it keeps at the sink, even when a cheaper one arrived.
-            least = self._paths.cost if isinstance(self._method, Projection) else -math.inf
+            least = -math.inf if self._method.answers_with_any_arrival else self._paths.cost
             self._paths.gather(self._method.labelling, count, least)
 
     def _record(self, tracer: Tracer, complete: bool) -> Record:
@@ -199,7 +199,7 @@ class Search:
             lower_bound=self._bound(),
             estimate=self._method.estimate,
             best=best,
-            seconds=self._clock.seconds,
+            seconds=self._budget.seconds,
             complete=complete,
             **sizes,
         )

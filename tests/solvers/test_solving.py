@@ -7,14 +7,14 @@ import threading
 import numpy as np
 import pytest
 from exhaustive import optimum
-from numba.core.dispatcher import Dispatcher
 from repository import FIXTURES, ROOT
 
 import explorer
 from explorer import InputError, Instance
 from explorer.formats import to_document
 from explorer.model.options import ALGORITHMS, EXACT, Options
-from explorer.solvers import Search, kernels, labelling
+from explorer.solvers import Search
+from explorer.solvers.compiled import pausing
 
 
 def build(arcs, sink=None, **settings):
@@ -97,7 +97,7 @@ def summary(instance, algorithm):
 def test_pauses_do_not_change_a_run(algorithm, monkeypatch):
     """Large enough for several chunks per arc, and for every array to grow."""
     expected = summary(hard(8), algorithm)
-    monkeypatch.setattr(labelling, "_SLICE", 500)
+    monkeypatch.setattr(pausing, "_SLICE", 500)
     assert summary(hard(8), algorithm) == expected
 
 
@@ -194,17 +194,6 @@ def test_bad_options(teaching, algorithm, options, complaint):
 def test_presplit_says_what_it_needs():
     with pytest.raises(InputError, match="positive use on every arc of every cycle"):
         explorer.solve(build([(0, 1, 0, 1), (1, 1, 1, 0), (1, 2, 0, 1)], upper=5), presplit=True)
-
-
-def test_each_kernel_is_compiled_for_one_signature(teaching):
-    """A second one would mean a second wait for the compiler."""
-    for instance in (teaching, hard(5), build([(0, 1, 1)])):
-        for algorithm in ALGORITHMS:
-            summary(instance, algorithm)
-    modules = [each for each in vars(kernels).values() if hasattr(each, "kernel")]
-    compiled = [each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)]
-    counts = {each.__name__: len(each.signatures) for each in compiled if each.targetoptions.get("nogil")}
-    assert counts["mark"] == max(counts.values()) == 1
 
 
 def test_the_python_page_runs(tmp_path, monkeypatch, capsys):

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 PROGRAM = """
-from explorer.solvers.kernels.jit import kernel
+from explorer.solvers.compiled.jit import kernel
 
 @kernel
 def double(x):
@@ -45,7 +45,7 @@ def test_a_damaged_file_is_a_miss_and_is_mended(tmp_path, suffix, damage):
 def test_kernels_run_without_numbas_private_hooks(monkeypatch):
     import numba
 
-    from explorer.solvers.kernels import jit
+    from explorer.solvers.compiled import jit
 
     monkeypatch.setattr(numba, "njit", lambda **_: lambda function: function)
     assert jit.kernel(lambda x: 2 * x)(21) == 42

@@ -1,0 +1,85 @@
+"""The marking of section 5.7: going forward, extend the marks that have not been extended yet."""
+
+import numpy as np
+
+from explorer.solvers.adbs.cells import Cells, Tree
+from explorer.solvers.compiled.jit import kernel, step, widen
+from explorer.solvers.compiled.pausing import DONE, PAUSED
+from explorer.solvers.labels.arrays import Workspace
+from explorer.solvers.labels.by_node import Extension, choose, leave, next_node, pull
+from explorer.solvers.labels.extension import extend
+from explorer.solvers.labels.sets import cheapest_under
+from explorer.solvers.labels.staircase import merge
+from explorer.solvers.network.arrays import Arcs, Network
+
+_PENDING = -2
+"""In `extended`, for a moment: the label is in P."""
+
+
+@step
+def set_mark(space: Workspace, cells: Cells, cell: int) -> None:
+    """A cell's mark is its node's cheapest label within its corner."""
+    mark = cheapest_under(space, cells.node[cell], cells.corner[cell])
+    cells.mark[cell], cells.value[cell] = mark, space.labels.cost[mark] if mark >= 0 else np.inf
+
+
+@step
+def _mark_cells(space: Workspace, cells: Cells, tree: Tree, node: int) -> None:
+    """Find the marks of the node's cells, unlinking those that were split."""
+    before, cell = -1, tree.head[node]
+    while cell >= 0:
+        if cells.slot[cell] >= 0:
+            set_mark(space, cells, widen(cell))
+            before = cell
+        elif before < 0:
+            tree.head[node] = cells.next[cell]
+        else:
+            cells.next[before] = cells.next[cell]
+        cell = cells.next[cell]
+        space.meter.work += 4
+
+
+@step
+def _choose_marks(space: Workspace, cells: Cells, tree: Tree, node: int) -> None:
+    labels, sets, cell = space.labels, space.sets, tree.head[node]
+    while cell >= 0:
+        if cells.mark[cell] >= 0 and labels.extended[cells.mark[cell]] < 0:
+            labels.extended[cells.mark[cell]] = _PENDING
+        cell = cells.next[cell]
+    for at in range(sets.first[node], sets.first[node] + sets.size[node]):
+        if labels.extended[sets.label[at]] == _PENDING:
+            choose(labels, space.tally, sets.label[at])
+    space.meter.work += 8 + sets.size[node]
+
+
+@step
+def _mark(extension: Extension, net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> int:
+    while space.meter.work <= space.meter.until:
+        if not next_node(net, into, space):
+            return DONE
+        code = pull(extension, net, into, space)
+        if code != DONE:
+            return code
+        node = space.visit.node
+        if space.sets.changed[node]:
+            _mark_cells(space, cells, tree, node)
+            if node != net.sink:
+                _choose_marks(space, cells, tree, node)
+        leave(net, space)
+    return PAUSED
+
+
+@kernel
+def mark_sets(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> int:
+    return _mark(extend, net, into, space, cells, tree)
+
+
+@kernel
+def mark_staircases(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> int:
+    return _mark(merge, net, into, space, cells, tree)
+
+
+@kernel
+def mark_without_extending(space: Workspace, cells: Cells, tree: Tree) -> None:
+    for node in range(len(tree.head)):
+        _mark_cells(space, cells, tree, node)

@@ -1,0 +1,102 @@
+"""The selection rules: for which entries of B a sweep splits.
+
+A rule may refuse an entry (`excludes`, `judge`), and may split only for the arcs into a node that rank best.
+"""
+
+import numpy as np
+
+from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model.options import Options
+from explorer.solvers.adbs.cells import Cells
+from explorer.solvers.compiled.jit import step
+from explorer.solvers.compiled.scalars import Scalars
+from explorer.solvers.labels.arrays import Workspace
+from explorer.solvers.labels.sets import cheapest_under
+from explorer.solvers.network.arrays import Arcs
+
+# How the arcs into a node are ranked.
+UNRANKED, FIRST_MET, ARC_COST, REDUCED_COST = range(4)
+# Positions in records.OUTCOMES.
+SPLIT, BOUND, CAPPED, NO_LABEL, DELTA, NODE_GAP = range(6)
+
+CHOSEN = -np.inf
+"""The score of an arc that the rule has taken."""
+_LEAST_SCORE = -1e308
+
+
+class Rule(Scalars):
+    ranking: int = UNRANKED
+    quota: int = 1
+    """The ranked arcs that a node may take in one sweep."""
+    needs_label: bool = False
+    """Split only if the tail holds a label within g, and then until the mark fits: a heuristic."""
+    delta: float = 0.0
+    bounded: bool = False
+    """Whether L is computed, for the bound filter."""
+    node_gap: float = 0.0
+
+
+def rule_for(options: Options) -> Rule:
+    quota, node_gap = options.arcs_per_node or 1, options.node_gap or 0.0
+    match options.algorithm:
+        case "adbs":  # section 5.7
+            return Rule(ranking=FIRST_MET if options.arcs_per_node else UNRANKED, quota=quota)
+        case "adbs-i":  # section 5.10
+            return Rule(ranking=ARC_COST, quota=quota, needs_label=True)
+        case "adbs-d":  # section 6.2
+            return Rule(
+                ranking=REDUCED_COST,
+                quota=quota,
+                needs_label=True,
+                delta=options.delta or 0.0,
+                bounded=options.bound_filter,
+                node_gap=node_gap,
+            )
+        case _:  # adbs-l, section 6.3
+            return Rule(bounded=True, node_gap=node_gap)
+
+
+@step
+def excludes(cells: Cells, cell: int, least: float, cutoff: float) -> bool:
+    """The bound filter: no path that costs `least` into the cell lowers its V and beats the incumbent."""
+    return bool(least >= cells.value[cell] or least + cells.onward[cell] >= cutoff)
+
+
+@step
+def judge(
+    rule: Rule, space: Workspace, cells: Cells, cell: int, filtered: bool, tail: int, cost: float, g: Fixed
+) -> tuple[int, float, float]:
+    """The outcome of an entry of B, if its arc is taken, with its F_i(g) and reduced cost."""
+    value = cells.value[cell]
+    if filtered and value - cells.bound[cell] <= rule.node_gap:
+        return NODE_GAP, np.nan, np.nan
+    if not rule.needs_label:
+        return SPLIT, np.nan, np.nan
+    fitting = cheapest_under(space, tail, g)
+    if fitting < 0:
+        return NO_LABEL, np.inf, np.inf
+    dual = space.labels.cost[fitting]
+    reduced = cost + dual - value
+    return DELTA if rule.ranking == REDUCED_COST and reduced >= rule.delta else SPLIT, dual, reduced
+
+
+@step
+def score(rule: Rule, cost: float, reduced: float) -> float:
+    """An arc ranks by the lowest score of its entries, and among equals by its place."""
+    return max(
+        reduced if rule.ranking == REDUCED_COST else cost if rule.ranking == ARC_COST else 0.0, _LEAST_SCORE
+    )
+
+
+@step
+def take_arcs(rule: Rule, into: Arcs, scores: Floats, taken: Ints, node: int) -> None:
+    """Take the best-scored arcs into the node, up to its quota for this sweep."""
+    while taken[node] < rule.quota:
+        best, least = -1, np.inf
+        for a in range(into.first[node], into.first[node + 1]):
+            if CHOSEN < scores[a] < least:
+                best, least = a, scores[a]
+        if best < 0:
+            return
+        scores[best] = CHOSEN
+        taken[node] += 1

@@ -1,0 +1,1 @@
+"""Labelling: plain (`apd`, `apd-nd`), and pruned by completion bounds (`apd-b`)."""

@@ -1,0 +1,145 @@
+"""The marking of `apd-b`: it drops the labels that a bound rules out, and extends the most promising."""
+
+import numpy as np
+
+from explorer.model.arrays import Floats
+from explorer.solvers.bounds.completion import Completions, completion
+from explorer.solvers.compiled.jit import kernel, step, widen
+from explorer.solvers.compiled.pausing import DONE, PAUSED
+from explorer.solvers.compiled.scalars import Scalars
+from explorer.solvers.labels.arrays import Workspace
+from explorer.solvers.labels.by_node import ceiling_of, choose, claim, leave, next_chunk, next_node
+from explorer.solvers.labels.cutoff import compiled_cutoff_below
+from explorer.solvers.labels.extension import arrive, offer
+from explorer.solvers.labels.sets import dominate, move
+from explorer.solvers.network.arrays import Arcs, Network
+
+
+class Beam(Scalars):
+    width: int = 0
+    """The labels that a node may choose on a visit."""
+    cutoff: float = np.inf
+    """What a label's promise, its cost plus its completion bound, must stay under."""
+    gap: float
+
+
+@step
+def _ceiling(net: Network, space: Workspace, completions: Completions, beam: Beam) -> float:
+    node = space.visit.node
+    ceiling = ceiling_of(net, space.sets, space.keys, node)
+    if not len(completions.multipliers):
+        return ceiling
+    floor = completions.floor[node]
+    return float(min(ceiling, beam.cutoff - floor)) if floor < np.inf else -np.inf
+
+
+@step
+def _extend(net: Network, into: Arcs, space: Workspace, completions: Completions, beam: Beam) -> None:
+    labels, values, visit = space.labels, space.values, space.visit
+    head, a, bounded = visit.node, visit.arc, len(completions.multipliers) > 0
+    floor = completions.floor[head] if bounded else 0.0
+    for b in range(visit.first, visit.end):
+        label = labels.chosen[b]
+        cost = labels.cost[label] + into.cost[a]
+        if cost + floor >= (beam.cutoff if bounded else np.inf):
+            break
+        space.meter.work += 4 + len(values)
+        moving = arrive(net, into, space.tally, a, head, labels.resources[label], values)
+        if moving < 0:
+            continue
+        promising = (
+            not bounded or cost + completion(net, completions, head, values, beam.cutoff - cost) < beam.cutoff
+        )
+        if promising and offer(space, head, cost, label, into.arc[a]) and head == net.sink:
+            beam.cutoff = min(beam.cutoff, compiled_cutoff_below(cost, beam.gap))
+        if not moving:
+            break
+
+
+@step
+def _weigh(
+    net: Network, space: Workspace, completions: Completions, beam: Beam, promises: Floats, node: int
+) -> None:
+    """Drop the node's labels that cannot beat the incumbent, and list what the others promise."""
+    labels, sets = space.labels, space.sets
+    first, kept = sets.first[node], 0
+    for at in range(first, first + sets.size[node]):
+        label, promise = sets.label[at], sets.cost[at]
+        if len(completions.multipliers):
+            promise += completion(net, completions, node, labels.resources[label], np.inf)
+            if promise >= beam.cutoff:
+                dominate(labels, space.tally, label, -1)
+                continue
+        move(sets, at, first + kept)
+        promises[kept] = promise
+        kept += 1
+    space.meter.work += 4 * sets.size[node]
+    sets.size[node] = kept
+
+
+@step
+def _threshold(promises: Floats, size: int, width: int) -> float:
+    """A promise that about `width` of the first `size` reach, by bisection."""
+    if size <= width:
+        return np.inf
+    low, high = np.inf, -np.inf
+    for k in range(size):
+        low, high = min(low, promises[k]), max(high, promises[k])
+    for _ in range(20 if width > 1 else 0):
+        middle, count = (low + high) / 2, 0
+        for k in range(size):
+            count += promises[k] <= middle
+        if count == width:
+            return middle
+        low, high = (middle, high) if count < width else (low, middle)
+    return high if width > 1 else low
+
+
+@step
+def _choose_most_promising(space: Workspace, beam: Beam, promises: Floats, node: int) -> None:
+    labels, sets, places = space.labels, space.sets, beam.width
+    size = widen(sets.size[node])
+    most = _threshold(promises, size, places)
+    for k in range(size):
+        label = sets.label[sets.first[node] + k]
+        if promises[k] <= most and places:
+            places -= 1
+            if labels.extended[label] < 0:
+                choose(labels, space.tally, label)
+    space.meter.work += 8 + size
+
+
+@kernel
+def mark(
+    net: Network, into: Arcs, space: Workspace, completions: Completions, beam: Beam, promises: Floats
+) -> int:
+    """`promises` is room for a number per label of the largest set."""
+    visit = space.visit
+    while space.meter.work <= space.meter.until:
+        if not next_node(net, into, space):
+            return DONE
+        while next_chunk(into, space.choices, visit, _ceiling(net, space, completions, beam)):
+            code = claim(space, visit.end - visit.first)
+            if code != DONE:
+                return code
+            _extend(net, into, space, completions, beam)
+        if space.sets.changed[visit.node] and visit.node != net.sink:
+            _weigh(net, space, completions, beam, promises, visit.node)
+            _choose_most_promising(space, beam, promises, visit.node)
+        leave(net, space)
+    return PAUSED
+
+
+@kernel
+def least_promise(
+    net: Network, space: Workspace, completions: Completions, beam: Beam, promises: Floats
+) -> float:
+    """The least that a label not yet extended promises; +inf when none is left."""
+    sets, least = space.sets, np.inf
+    for node in net.order:
+        if node != net.sink:
+            _weigh(net, space, completions, beam, promises, widen(node))
+            for k in range(sets.size[node]):
+                if space.labels.extended[sets.label[sets.first[node] + k]] < 0:
+                    least = min(least, promises[k])
+    return least

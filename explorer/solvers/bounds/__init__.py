@@ -1,0 +1,1 @@
+"""Staircase and Lagrangian bounds on what a path must cost."""

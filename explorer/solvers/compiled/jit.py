@@ -1,0 +1,88 @@
+"""How kernels are compiled and announced."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from explorer.model.errors import notice
+from explorer.solvers.compiled.cache import FOLDER, harden, hook
+from explorer.solvers.compiled.shortcuts import KernelCompiler, StepCompiler
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Without Numba's runtime there is no reference counting, which would dominate the inner loops.
+_FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+
+widen = cast(Callable[[Any], int], np.int64)
+"""Widens a number from a narrow array; a step is compiled again for each type that it is called with."""
+
+
+def kernel(function: F) -> F:
+    """A function that Python calls."""
+    if numba.config.DISABLE_JIT:
+        # Compiled arithmetic overflows in silence, and hashes and infinite costs rely on it.
+        return np.errstate(all="ignore")(function)
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, FOLDER
+    try:
+        compiled = numba.njit(cache=FOLDER is not None, nogil=True, pipeline_class=KernelCompiler, **_FLAGS)(
+            function
+        )
+    finally:
+        numba.config.CACHE_DIR = theirs
+    harden(compiled)
+    # Numba calls these only until it knows the arguments' types and has the code for them.
+    hook(compiled, "typeof_pyval", _timed)
+    hook(compiled, "_compile_for_args", _timed)
+    return cast(F, compiled)
+
+
+def step(function: F) -> F:
+    """A part of a kernel, inlined so that passing tuples of arrays costs nothing."""
+    inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, pipeline_class=StepCompiler, **_FLAGS)
+    return cast(F, inlined(function))
+
+
+class _Loading(threading.local):
+    seconds = 0.0
+
+
+_loading = _Loading()
+
+
+def loading_seconds() -> float:
+    """The time that this thread has spent compiling kernels or loading them."""
+    return _loading.seconds
+
+
+def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
+    def call(*arguments: Any) -> Any:
+        before, began = _loading.seconds, time.perf_counter()
+        try:
+            return method(*arguments)
+        finally:
+            _loading.seconds = before + time.perf_counter() - began
+
+    return call
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    told = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.told and compiling.data["dispatcher"].py_func.__module__.startswith("explorer."):
+            self.told = True
+            later = (
+                "later runs reuse them" if FOLDER else "set NUMBA_CACHE_DIR to a writable folder to keep them"
+            )
+            notice(f"compiling the solver's kernels, which takes some seconds; {later}")
+
+    def on_end(self, _: Any) -> None:
+        """Nothing to add."""
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,67 @@
+"""All the ways into the sink, also those that are dominated there."""
+
+import numpy as np
+
+from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.solvers.compiled.jit import kernel, step
+from explorer.solvers.labels.arrays import Labels, Tally
+from explorer.solvers.labels.extension import arrive
+from explorer.solvers.labels.labelling import Labelling
+from explorer.solvers.network.arrays import Arcs, Network
+
+
+@step
+def _repeats(labels: Labels, label: int, stamp: Ints) -> bool:
+    token = label
+    while label >= 0 and stamp[labels.node[label]] != token:
+        stamp[labels.node[label]] = token
+        label = labels.parent[label]
+    return label >= 0
+
+
+@kernel
+def _list_arrivals(
+    net: Network,
+    last: Arcs,
+    labels: Labels,
+    tally: Tally,
+    extended: Ints,
+    cutoff: float,
+    stamp: Ints,
+    found: Ints,
+    costs: Floats,
+    values: Fixed,
+) -> int:
+    """List the feasible extensions below `cutoff` along the `last` arcs, as (label, arc).
+
+    With room in `stamp`, paths that repeat a node are left out.
+    """
+    count = 0
+    for label in extended:
+        node, first = labels.node[label], count
+        for a in range(last.first[node], last.first[node + 1]):
+            cost = labels.cost[label] + last.cost[a]
+            if (
+                cost < cutoff
+                and arrive(net, last, tally, a, net.sink, labels.resources[label], values[count]) >= 0
+            ):
+                found[count, 0], found[count, 1], costs[count] = label, last.arc[a], cost
+                count += 1
+        if count > first and len(stamp) and _repeats(labels, label, stamp):
+            count = first
+    return count
+
+
+def ways_to_the_sink(state: Labelling, cutoff: float, elementary: bool) -> tuple[Ints, Floats, Fixed]:
+    """The feasible extensions of extended labels into the sink: (label, arc), cost and resources."""
+    last, labels = state.network.last, state.labels
+    extended = np.flatnonzero(labels.extended[: state.count] >= 0).astype(np.int32)
+    most = int(np.diff(last.first)[labels.node[extended]].sum()) + 1
+    found, costs = np.empty((most, 2), np.int32), np.empty(most)
+    values = np.empty((most, state.network.width), np.int64)
+    stamp = np.full(len(last.first) * elementary, -1, np.int32)
+    count = _list_arrivals(
+        state.net, last, labels, state.tally, extended, cutoff, stamp, found, costs, values
+    )
+    state.check()
+    return found[:count], costs[:count], values[:count]

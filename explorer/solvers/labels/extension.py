@@ -1,0 +1,58 @@
+"""Extending labels along one arc."""
+
+import numpy as np
+
+from explorer.model.arrays import Fixed
+from explorer.model.fixed import NO_BOUND
+from explorer.solvers.compiled.jit import step
+from explorer.solvers.labels.arrays import Tally, Workspace
+from explorer.solvers.labels.keys import key_of
+from explorer.solvers.labels.sets import insert, is_dominated, new_label
+from explorer.solvers.network.arrays import CLOSED, Arcs, Network
+from explorer.solvers.network.maps import forward
+
+
+@step
+def arrive(net: Network, arcs: Arcs, tally: Tally, a: int, head: int, before: Fixed, after: Fixed) -> int:
+    """Fill `after`. Returns how many resources did not wait, or -1 if a window is broken.
+
+    An arrival that waited in every resource dominates the extensions of all dearer labels along the arc.
+    """
+    moving = 0
+    for r in range(len(after)):
+        value = forward(net.maps, arcs.use[a, r], before[r])
+        if value > net.upper[head, r]:
+            if net.upper[head, r] == NO_BOUND and value != CLOSED:
+                tally.overflow = arcs.arc[a] * len(after) + r
+            return -1
+        moving += value > net.lower[head, r]
+        after[r] = max(value, net.lower[head, r])
+    return moving
+
+
+@step
+def offer(space: Workspace, node: int, cost: float, parent: int, arc: int) -> bool:
+    """Make a label of the arrival in `space.values`, unless it is dominated."""
+    key = key_of(space.keys, space.values)
+    if is_dominated(space, node, cost, key):
+        return False
+    insert(space, node, new_label(space.labels, space.tally, node, cost, space.values, parent, arc), key)
+    return True
+
+
+@step
+def extend(net: Network, into: Arcs, space: Workspace) -> None:
+    """Extend the visit's chunk, label by label."""
+    labels, values, visit = space.labels, space.values, space.visit
+    head, a = visit.node, visit.arc
+    for b in range(visit.first, visit.end):
+        label = labels.chosen[b]
+        cost = labels.cost[label] + into.cost[a]
+        if cost == np.inf:
+            break
+        space.meter.work += 4 + len(values)
+        moving = arrive(net, into, space.tally, a, head, labels.resources[label], values)
+        if moving >= 0:
+            offer(space, head, cost, label, into.arc[a])
+        if not moving:
+            break

@@ -1,0 +1,139 @@
+"""A search's labels: how they start, and room for more."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from explorer.model.arrays import Floats
+from explorer.model.errors import InputError
+from explorer.model.instance import places_in
+from explorer.model.limits import MAX_RESOURCE
+from explorer.solvers.compiled.arrays import resized
+from explorer.solvers.compiled.budget import Budget, Stopped
+from explorer.solvers.compiled.pausing import Meter, drive
+from explorer.solvers.labels.arrays import Choices, Labels, Sets, Tally, Visit, Workspace
+from explorer.solvers.labels.endless_cycles import refuse_endless_cycle
+from explorer.solvers.labels.keys import Keys
+from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.network.costed import CostedNetwork
+
+_RESERVE = 256
+"""Of the labels allowed, those kept back for salvaging a path."""
+
+
+class Labelling:
+    """Label sets on the network, or `over` one derived from it, starting from one label at the source."""
+
+    def __init__(
+        self, network: CostedNetwork, budget: Budget, keys: Keys, over: tuple[Network, Arcs] | None = None
+    ) -> None:
+        self.network, self.budget, self.keys = network, budget, keys
+        self.net, self.into = net, into = over or (network.net, network.into)
+        self.staircases = keys.exact and len(net.maps.first) == 1
+        """Whether the label sets are: with one resource and no map."""
+        self.tally, self.meter, self._visit = Tally(noise=network.noise), Meter(), Visit()
+        self._watch = network.negative_cycle and over is None
+        self._values = net.start.copy()
+
+        nodes, allowed = len(net.lower), budget.most_labels(network.width)
+        self._most = allowed - min(allowed // 8, _RESERVE)
+        # Endless cycles are looked for whenever the arrays grow, so where there may be one they start small.
+        size = min(self._most, 64 + 2 * nodes if self._watch else 1024 + len(into.arc) // 2)
+        table = np.empty((size, len(net.start)), np.int64)
+        self.labels = labels = Labels(np.empty(size), table, *np.empty((7, size), np.int32))
+        pool = 4096 + min(64 * nodes, 4 * size)
+        self.sets = sets = Sets(
+            np.zeros(nodes, np.int64),
+            np.zeros(nodes, np.int32),
+            np.zeros(nodes, np.int32),
+            np.zeros(nodes, np.bool_),
+            np.empty(pool),
+            np.empty(pool, np.int64),
+            np.empty(pool, np.int32),
+        )
+        first, end = np.zeros((2, nodes), np.int32)
+        self._choices = Choices(first, end, np.full(nodes, np.inf))
+        labels.cost[0], labels.resources[0], labels.node[0] = 0, net.start, net.source
+        labels.parent[0] = labels.arc[0] = labels.extended[0] = labels.dominated[0] = -1
+        fields = np.minimum(np.maximum(net.start - keys.base, 0) >> keys.shift, keys.top)
+        sets.cost[0], sets.key[0], sets.label[0] = 0, (fields << keys.offset).sum(), 0
+        sets.size[net.source] = sets.room[net.source] = sets.changed[net.source] = 1
+
+    @property
+    def space(self) -> Workspace:
+        """Valid until the arrays grow."""
+        return Workspace(
+            self.labels,
+            self.sets,
+            self.keys,
+            self._choices,
+            self._values,
+            self.tally,
+            self._visit,
+            self.meter,
+        )
+
+    @property
+    def count(self) -> int:
+        return self.tally.labels
+
+    def cheapest(self, node: int) -> int:
+        """The node's cheapest label, or -1."""
+        return int(self.sets.label[self.sets.first[node]]) if self.sets.size[node] else -1
+
+    def least_costs(self, otherwise: float) -> Floats:
+        """The cost of each node's cheapest label."""
+        return np.where(self.sets.size > 0, self.sets.cost[self.sets.first], otherwise)
+
+    def ancestry(self, label: int) -> list[int]:
+        """The labels of its path, from the source's on."""
+        parent, path = self.labels.parent, []
+        while label >= 0:
+            path.append(label)
+            label = parent.item(label)
+        return path[::-1]
+
+    def mark(self, call: Callable[[], int], timed: bool = True) -> None:
+        """Drive a kernel that extends labels, from the first node on."""
+        self._visit.position, self._visit.node, self._visit.again = 0, -1, False
+        self.drive(call, self._grow, timed)
+
+    def drive(
+        self, call: Callable[[], int], grow: Callable[[], None] | None = None, timed: bool = True
+    ) -> None:
+        """Drive any kernel that counts its work on this meter."""
+        budget, calls_python = self.budget if timed else None, bool(self.network.prepared.callables)
+        drive(call, self.meter, check=self.check, grow=grow, budget=budget, calls_python=calls_python)
+
+    def release_reserve(self) -> None:
+        self._most, self._watch = self.budget.most_labels(self.network.width), False
+
+    def check(self) -> None:
+        """Raise what went wrong inside a kernel."""
+        instance, prepared = self.network.instance, self.network.prepared
+        if prepared.callables:
+            prepared.callables.check()
+        if self.tally.overflow >= 0:
+            self._look_for_endless_cycle()
+            arc, r = divmod(self.tally.overflow, len(self._values))
+            if r >= len(instance.resources):
+                r = prepared.hidden[r - len(instance.resources)].subject
+            raise InputError(
+                f"{places_in(instance).use(arc, r)}: a path's total passes the limit of ±{MAX_RESOURCE:,}; "
+                "use a larger unit or give the resource an upper bound"
+            )
+
+    def _grow(self) -> None:
+        self._look_for_endless_cycle()
+        size = len(self.labels.cost)
+        if self.count + self.tally.wanted <= size:
+            self.sets = resized(self.sets, 2 * len(self.sets.cost), self.tally.pool, ("cost", "key", "label"))
+        elif size < self._most:
+            self.labels = resized(self.labels, min(2 * size, self._most), self.count)
+        else:
+            raise Stopped("max-labels")
+
+    def _look_for_endless_cycle(self) -> None:
+        if self._watch:
+            for label in (int(self.labels.cost[: self.count].argmin()), self.count - 1):
+                refuse_endless_cycle(self.net, self.labels, self.network.prepared.use, self.ancestry(label))

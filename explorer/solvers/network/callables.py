@@ -1,0 +1,117 @@
+"""Maps given as Python functions, which the kernels call back."""
+
+import ctypes
+import math
+from bisect import bisect_left
+
+import numpy as np
+
+from explorer.model.errors import InputError
+from explorer.model.fixed import NO_BOUND, SCALE, to_millionths, to_number
+from explorer.model.instance import Instance, constraints_of, derived, places_in
+from explorer.model.limits import MAX_RESOURCE
+from explorer.model.records import Samples
+from explorer.solvers.compiled.intrinsics import CALLBACK
+from explorer.solvers.network.arrays import CLOSED, DEAD
+
+
+def _has_callables(instance: Instance) -> bool:
+    return any(map(callable, constraints_of(instance).maps.values()))
+
+
+class Callables:
+    """Asks each function once per value, and checks that its answers never decrease."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._maps = list(constraints_of(instance).maps.items())
+        self._values: dict[int, dict[int, int]] = {}
+        self._asked: dict[int, list[int]] = {}
+        self._answers: dict[tuple[int, int, int], int] = {}
+        self._told: set[tuple[int, int]] = set()
+        self._fresh: list[tuple[int, int, int, int]] = []
+        self._error: BaseException | None = None
+        self._callback = CALLBACK(self._answer)
+        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Callables | None":
+        """None when the instance has no callable."""
+        return cls(instance) if derived(instance, _has_callables) else None
+
+    def check(self) -> None:
+        """Raise what a function raised: an exception cannot pass through a kernel."""
+        if self._error:
+            raise self._error
+
+    def samples(self) -> Samples:
+        """The values that the kernels have used since the last call."""
+        arc, resource, x, y = np.array(self._fresh, np.int64).reshape(-1, 4).T
+        self._fresh = []
+        return Samples(arc.astype(np.int32), resource.astype(np.int32), x.copy(), y.copy())
+
+    def _answer(self, index: int, value: int, backward: int) -> int:
+        if (answer := self._answers.get((index, value, backward))) is not None:
+            return answer
+        try:
+            if not self._error:
+                answer = self._invert(index, value) if backward else self._sample(index, value)
+                self._answers[index, value, backward] = answer
+                return answer
+        except BaseException as error:
+            self._error = error
+        return DEAD if backward else CLOSED
+
+    def _sample(self, index: int, x: int) -> int:
+        y = self._value(index, x)
+        if (index, x) not in self._told:
+            self._told.add((index, x))
+            self._fresh.append((*self._maps[index][0], x, NO_BOUND if y == CLOSED else min(y, NO_BOUND - 1)))
+        return y
+
+    def _invert(self, index: int, bound: int) -> int:
+        """The largest value in the tail's window whose image is within the bound."""
+        arc, resource = self._maps[index][0]
+        window = self._instance.tail[arc], resource
+        constraints = constraints_of(self._instance)
+        low, top = int(constraints.lower[window]), int(constraints.upper[window])
+        bound = CLOSED - 1 if bound == NO_BOUND else bound
+        if self._sample(index, low) > bound:
+            return DEAD
+        stride, high = SCALE, top + 1
+        while high - low > 1:
+            # Doubling strides first, so that a function is not tried far beyond what matters.
+            probe = min(low + stride, top) if high > top else (low + high) // 2
+            low, high = (probe, high) if self._value(index, probe) <= bound else (low, probe)
+            stride *= 2
+        for x in range(low, min(high, top) + 1):
+            self._sample(index, x)
+        return low
+
+    def _value(self, index: int, x: int) -> int:
+        values, asked = self._values.setdefault(index, {}), self._asked.setdefault(index, [])
+        if x not in values:
+            values[x] = self._call(index, x)
+            at = bisect_left(asked, x)
+            asked.insert(at, x)
+            near = asked[max(at - 1, 0) : at + 2]
+            if [values[each] for each in near] != sorted(values[each] for each in near):
+                between = f"{to_number(near[0])} and {to_number(near[-1])}"
+                raise InputError(f"{self._place(index)}: the map decreases between {between}")
+        return values[x]
+
+    def _call(self, index: int, x: int) -> int:
+        function = self._maps[index][1]
+        assert callable(function)
+        try:
+            y = float(function(x / SCALE))
+        except OverflowError:
+            return CLOSED
+        except Exception as error:
+            raise InputError(f"{self._place(index)}: the map failed at {to_number(x)}: {error!r}") from error
+        if math.isnan(y) or y < -MAX_RESOURCE:
+            raise InputError(f"{self._place(index)}: the map gives {y} at {to_number(x)}")
+        return CLOSED if y == math.inf else to_millionths(y) if y <= MAX_RESOURCE else NO_BOUND + 1
+
+    def _place(self, index: int) -> str:
+        return places_in(self._instance).use(*self._maps[index][0])

@@ -1,0 +1,90 @@
+"""A prepared network with the costs of one search."""
+
+from functools import cached_property
+
+import numpy as np
+
+from explorer.model.arrays import Flags, Floats
+from explorer.model.instance import Instance
+from explorer.model.records import Round
+from explorer.solvers.compiled.arrays import frozen
+from explorer.solvers.network.arcs import gather
+from explorer.solvers.network.arrays import DEAD, UNREACHED, Arcs
+from explorer.solvers.network.distances import find_distances
+from explorer.solvers.network.prepared import PreparedNetwork
+
+_NOISE = 1e-12
+
+
+class CostedNetwork:
+    def __init__(self, instance: Instance, prepared: PreparedNetwork) -> None:
+        self.instance, self.prepared = instance, prepared
+        self.net = prepared.net
+        self.width = len(self.net.start)
+        """The resources of a label, which is one even where the round has none."""
+        self.into = self._with_costs(prepared.into)
+        self.noise = 0.0
+        """A gain below this share of a cost may be rounding on a lap of a zero-cost cycle."""
+        self.negative_cycle = False
+        if not self.net.acyclic and self.into.cost.min() < 0:
+            self.noise = _NOISE if (self.into.cost != np.rint(self.into.cost)).any() else 0.0
+            if self.distances(np.zeros(self.width)) is None:
+                # Labels that can no longer reach the sink would otherwise go round it for nothing.
+                self.tighten()
+                self.negative_cycle = self.distances(np.zeros(self.width)) is None
+
+    def _with_costs(self, arcs: Arcs) -> Arcs:
+        cost = np.empty(len(arcs.arc))
+        gather(frozen(self.instance.cost), arcs.arc, cost)
+        return arcs._replace(cost=cost)
+
+    @cached_property
+    def out(self) -> Arcs:
+        return self._with_costs(self.prepared.out)
+
+    @cached_property
+    def last(self) -> Arcs:
+        return self._with_costs(self.prepared.last)
+
+    def tighten(self) -> None:
+        """Keep labels within the latest values from which the sink can be reached."""
+        self.net = self.net._replace(upper=self.prepared.latest)
+        vars(self).pop("usable", None)
+
+    @cached_property
+    def usable(self) -> Flags:
+        return np.asarray((self.prepared.earliest[:, 0] != UNREACHED) & (self.net.upper[:, 0] != DEAD))
+
+    def distances(self, multipliers: Floats, backward: bool = False) -> tuple[Floats, Floats] | None:
+        """Distances from the source, or to the sink, under c + u·t, and the shortest path's total uses.
+
+        None on a negative cycle.
+        """
+        net, nodes = self.net, self.prepared.nodes
+        distance, total, links = np.empty(nodes), np.empty(self.width), np.empty((4, nodes), np.int32)
+        arcs, order = (self.into, net.order[::-1].copy()) if backward else (self.out, net.order)
+        ends = (net.sink, net.source) if backward else (net.source, net.sink)
+        found = find_distances(
+            arcs, order, net.acyclic, self.usable, self.noise, multipliers, distance, links, total, *ends
+        )
+        return (distance, total) if found else None
+
+    def named(self, names: object) -> Flags:
+        """Flags for the resources named in an option."""
+        flags = np.zeros(self.width, np.bool_)
+        flags[: len(self.instance.resources)] = np.isin(self.instance.resources, np.array(names, str))
+        return flags
+
+    def record(self, compared: Flags) -> Round:
+        prepared, net, shown = self.prepared, self.net, np.s_[..., : self.prepared.resources]
+        return Round(
+            prepared.hidden,
+            net.start[shown],
+            net.lower[shown],
+            prepared.net.upper[shown],
+            prepared.earliest[shown],
+            net.upper[shown],
+            prepared.earliest[:, 0] != UNREACHED,
+            net.upper[:, 0] != DEAD,
+            compared[shown],
+        )

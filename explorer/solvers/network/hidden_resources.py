@@ -1,0 +1,58 @@
+"""Hard minimums and the elementary rule, as resources that the solver adds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.model.arrays import Fixed
+from explorer.model.errors import InputError
+from explorer.model.fixed import NO_BOUND, SCALE
+from explorer.model.instance import Instance, constraints_of
+from explorer.model.limits import MAX_RESOURCE
+from explorer.model.minimums import is_acyclic
+from explorer.model.records import Hidden
+
+_MOST = MAX_RESOURCE * SCALE
+
+
+class Column(NamedTuple):
+    hidden: Hidden
+    start: int
+    lower: Fixed
+    upper: Fixed
+    use: Fixed
+
+
+def minimums(instance: Instance) -> list[Column]:
+    """A total of at least m is a total of the opposite use of at most -m."""
+    columns, constraints = [], constraints_of(instance)
+    for r, least in constraints.at_least.items():
+        use = constraints.use[:, r]
+        lost = -sum(use[use < 0].tolist())
+        if least + lost <= 0 and not lost:
+            continue
+        # Counting further is useless once no loss can bring the total back under the minimum.
+        once = not lost or instance.elementary or is_acyclic(instance.tail, instance.head, constraints.sink)
+        if not once and (constraints.upper[:, r] == NO_BOUND).any():
+            raise InputError(
+                f"at_least, {instance.resources[r]!r}: with cycles and negative uses, "
+                "every node needs an upper bound on this resource"
+            )
+        floor = min(0, max(-least - lost if once else -_MOST, -_MOST))
+        # From node i the total can still grow by at most b_sink - a_i.
+        end = constraints.upper[constraints.sink, r]
+        upper = np.clip(end - constraints.lower[:, r] - least, 0, NO_BOUND)
+        if end == NO_BOUND:
+            upper[:] = NO_BOUND
+        upper[constraints.sink] = -least
+        columns.append(Column(Hidden("at_least", r), 0, np.full_like(upper, floor), upper, -use))
+    return columns
+
+
+def visits(instance: Instance, node: int) -> Column:
+    """A counter that lets paths reach the critical node once."""
+    zeros = np.zeros(len(instance.nodes), np.int64)
+    start = SCALE * (node == constraints_of(instance).source)
+    return Column(
+        Hidden("visits", node), start, zeros, zeros + SCALE, (instance.head == node) * np.int64(SCALE)
+    )

@@ -1,0 +1,133 @@
+"""Everything about a network that does not depend on its costs."""
+
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from explorer.model.arrays import Fixed, Flags, Ints
+from explorer.model.constraints import Constraints
+from explorer.model.instance import Instance, constraints_of, derived
+from explorer.model.maps import Points
+from explorer.solvers.compiled.arrays import frozen
+from explorer.solvers.network.arcs import group, postorder
+from explorer.solvers.network.arrays import DEAD, MAPPED, UNREACHED, Arcs, Maps, Network
+from explorer.solvers.network.callables import Callables
+from explorer.solvers.network.hidden_resources import minimums, visits
+from explorer.solvers.network.windows import find_earliest, find_latest
+
+NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), 0)
+_NO_COSTS = np.empty(0)
+
+
+def prepare(instance: Instance) -> "PreparedNetwork":
+    """The first round's network. It is kept for the next solve, unless it calls Python."""
+    callables = Callables.of(instance)
+    return PreparedNetwork(instance, (), callables) if callables else derived(instance, _without_callables)
+
+
+def _without_callables(instance: Instance) -> "PreparedNetwork":
+    return PreparedNetwork(instance, (), None)
+
+
+class PreparedNetwork:
+    """With the hidden resources of one round, in which the `critical` nodes may be visited once."""
+
+    def __init__(self, instance: Instance, critical: tuple[int, ...], callables: Callables | None) -> None:
+        self.callables, constraints = callables, constraints_of(instance)
+        columns = minimums(instance) + [visits(instance, node) for node in critical]
+        self.hidden = tuple(column.hidden for column in columns)
+        self.resources = len(instance.resources) + len(columns)
+        self.nodes = nodes = len(instance.nodes)
+        self._tail, self._head = frozen(instance.tail), frozen(instance.head)
+        source, sink = int(constraints.source), int(constraints.sink)
+
+        lower, upper, use = (constraints.lower.copy(), constraints.upper.copy(), constraints.use)
+        start = np.array([*lower[source], *(column.start for column in columns)], np.int64)
+        if columns:
+            lower = np.column_stack([lower, *(column.lower for column in columns)])
+            upper = np.column_stack([upper, *(column.upper for column in columns)])
+            use = np.column_stack([use, *(column.use for column in columns)])
+        elif not self.resources:
+            # The kernels assume a resource; one that never changes does no harm.
+            start, use = np.zeros(1, np.int64), np.zeros((len(use), 1), np.int64)
+            lower, upper = np.zeros((2, nodes, 1), np.int64)
+        if constraints.maps:
+            use = use.copy()
+            use[tuple(np.array(list(constraints.maps)).T)] = MAPPED + np.arange(len(constraints.maps))
+        self.use = frozen(use)
+        self._extent = np.array([[MAPPED], [-MAPPED]]).repeat(len(start), axis=1)
+
+        self._sink = sink
+        self.into = self._group(self._head, self._tail)
+        order, stack, cursor, state = np.zeros((4, nodes), np.int32)
+        acyclic = postorder(self.into, sink, order, stack, cursor, state)
+        lower, upper = np.ascontiguousarray(lower), np.ascontiguousarray(upper)
+        self.net = Network(source, sink, acyclic, order, start, lower, upper, _maps(constraints, callables))
+        self.least_use, self.most_use = self._extent.copy()
+        self.mapped: Flags = self.most_use >= MAPPED
+
+    def _group(self, near: Ints, far: Ints, among: Ints | None = None) -> Arcs:
+        tail, use = self._tail, self.use
+        if among is not None:
+            near, far, tail, use = (frozen(array[among]) for array in (near, far, tail, use))
+        first, (other, arc) = np.zeros(self.nodes + 2, np.int32), np.empty((2, len(near)), np.int32)
+        arcs = Arcs(first, other, arc, np.empty(use.shape, np.int64), _NO_COSTS)
+        count = group(near, far, use, tail, self._sink, arcs, self._extent)
+        arc = arc[:count] if among is None else among[arc[:count]]
+        return Arcs(first[:-1], other[:count], arc, arcs.use[:count], _NO_COSTS)
+
+    @cached_property
+    def out(self) -> Arcs:
+        return self._group(self._tail, self._head)
+
+    @cached_property
+    def last(self) -> Arcs:
+        """The arcs into the sink, by tail."""
+        among = np.flatnonzero(self._head == self.net.sink).astype(np.int32)
+        return self._group(self._tail, self._head, among)
+
+    def _room(self) -> tuple[Flags, Ints, Fixed]:
+        """For finding the earliest or the latest values."""
+        via = np.full((len(self.net.start) + 1, self.nodes + 1), -1, np.int32)
+        return np.zeros(self.nodes, np.bool_), via, self.net.start.copy()
+
+    @cached_property
+    def earliest(self) -> Fixed:
+        earliest, changed = np.full_like(self.net.lower, UNREACHED), np.full(self.nodes, -1, np.int64)
+        find_earliest(self.net, self.into, earliest, changed, *self._room())
+        return earliest
+
+    @cached_property
+    def latest(self) -> Fixed:
+        latest = np.full_like(self.net.lower, DEAD)
+        find_latest(self.net, self.into, self.earliest, latest, *self._room())
+        return latest
+
+    @cached_property
+    def waits(self) -> Flags:
+        """The resources whose lower bounds rise from the source's."""
+        return np.asarray(self.net.lower.max(axis=0) > self.net.start)
+
+    @cached_property
+    def spans(self) -> list[tuple[int, int]]:
+        """Roughly where each resource's values lie. A poor guess costs time, never an answer."""
+        net, spans = self.net, []
+        lowest, waited, highest = net.lower.min(axis=0), net.lower.max(axis=0), net.upper.max(axis=0)
+        for r, start in enumerate(net.start.tolist()):
+            low = max(int(lowest[r]), start + 64 * min(int(self.least_use[r]), 0))
+            reach = max(int(waited[r]), start) + self.nodes * max(int(self.most_use[r]), 0)
+            spans.append((low, max(min(int(highest[r]), reach) - low, 0)))
+        return spans
+
+
+def _maps(constraints: Constraints, callables: Callables | None) -> Maps:
+    if not constraints.maps:
+        return NO_MAPS
+    points = [each if isinstance(each, Points) else Points((), ()) for each in constraints.maps.values()]
+    return Maps(
+        np.cumsum([0, *(len(each.x) for each in points)], dtype=np.int64),
+        np.fromiter(chain.from_iterable(each.x for each in points), np.int64),
+        np.fromiter(chain.from_iterable(each.y for each in points), np.int64),
+        callables.address if callables else 0,
+    )
