@@ -196,6 +196,15 @@ def test_presplit_says_what_it_needs():
         explorer.solve(build([(0, 1, 0, 1), (1, 1, 1, 0), (1, 2, 0, 1)], upper=5), presplit=True)
 
 
+@pytest.mark.parametrize("algorithm", EXACT)
+@pytest.mark.parametrize("last", [0, 3e11])
+def test_an_elementary_path_where_laps_pass_the_limit_of_the_numbers(algorithm, last):
+    """The endless cycle was raised a second time, as a traceback, while the paths were read."""
+    instance = build([(0, 1, 0, 0), (1, 2, -1, 2e11), (2, 1, -1, 2e11), (2, 3, 0, last)], elementary=True)
+    result = explorer.solve(instance, algorithm, paths=2)
+    assert (result.status, [path.nodes for path in result.paths]) == ("optimal", [[0, 1, 2, 3]])
+
+
 def test_the_python_page_runs(tmp_path, monkeypatch, capsys):
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)

@@ -38,7 +38,7 @@ def _list_arrivals(
     """
     count = 0
     for label in extended:
-        node, first = labels.node[label], count
+        node, first, overflow = labels.node[label], count, tally.overflow
         for a in range(last.first[node], last.first[node + 1]):
             cost = labels.cost[label] + last.cost[a]
             if (
@@ -47,8 +47,8 @@ def _list_arrivals(
             ):
                 found[count, 0], found[count, 1], costs[count] = label, last.arc[a], cost
                 count += 1
-        if count > first and len(stamp) and _repeats(labels, label, stamp):
-            count = first
+        if (count > first or tally.overflow != overflow) and len(stamp) and _repeats(labels, label, stamp):
+            count, tally.overflow = first, overflow
     return count
 
 

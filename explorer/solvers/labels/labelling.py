@@ -114,8 +114,8 @@ class Labelling:
         if prepared.callables:
             prepared.callables.check()
         if self.tally.overflow >= 0:
+            (arc, r), self.tally.overflow = divmod(self.tally.overflow, len(self._values)), -1
             self._look_for_endless_cycle()
-            arc, r = divmod(self.tally.overflow, len(self._values))
             if r >= len(instance.resources):
                 r = prepared.hidden[r - len(instance.resources)].subject
             raise InputError(
@@ -135,5 +135,8 @@ class Labelling:
 
     def _look_for_endless_cycle(self) -> None:
         if self._watch:
+            # Finding one ends the marking, and the paths that it did reach are still to be read.
+            self._watch = False
             for label in (int(self.labels.cost[: self.count].argmin()), self.count - 1):
                 refuse_endless_cycle(self.net, self.labels, self.network.prepared.use, self.ancestry(label))
+            self._watch = True
