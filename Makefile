@@ -2,20 +2,23 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: demo test test-minimums lint benchmark lock
+.PHONY: demo test test-slow test-minimums lint benchmark lock
 
 demo: .venv/demo.stamp
 	$(BIN)/explorer demo
 
 test: .venv/dev.stamp
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 -m "not slow"
+
+test-slow: .venv/dev.stamp
+	$(BIN)/pytest --numprocesses 2 -m slow
 
 # Every direct dependency at the lowest version that pyproject.toml allows, in an environment of its own.
 test-minimums: $(BIN)/python
 	$(BIN)/python -m venv --clear .venv/minimums
 	grep -oE '"[][a-z0-9-]+>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv/minimums/pins.txt
 	.venv/minimums/bin/python -m pip install --quiet --constraint .venv/minimums/pins.txt --editable ".[dev]"
-	.venv/minimums/bin/pytest --numprocesses 2
+	.venv/minimums/bin/pytest --numprocesses 2 --ignore tests/test_installation.py
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""The wheel, in a fresh environment. It needs a package index and minutes, so only CI runs it."""
+"""The wheel, in a fresh environment. It needs a package index and minutes, so it is among the slow tests."""
 
 import json
 import os
@@ -12,9 +12,7 @@ import pytest
 from repository import ROOT
 
 
-@pytest.mark.skipif(
-    not os.environ.get("EXPLORER_TEST_WHEEL"), reason="set EXPLORER_TEST_WHEEL=1 to try the wheel"
-)
+@pytest.mark.slow
 def test_the_wheel_works_from_a_read_only_site_packages(tmp_path):
     home, work, prefix = (tmp_path / name for name in ("home", "work", "env"))
     home.mkdir(), work.mkdir()

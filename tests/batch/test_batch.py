@@ -187,6 +187,7 @@ def busy(client):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.slow
 def test_ctrl_c_frees_the_workers_and_the_batch_resumes(client):
     where = ("--scheduler", client.scheduler.address)
     with started(
@@ -200,6 +201,7 @@ def test_ctrl_c_frees_the_workers_and_the_batch_resumes(client):
     assert sweep("teaching.json -a adbs --trace summary", client)[0]["skipped"]
 
 
+@pytest.mark.slow
 def test_a_batch_outlives_a_killed_worker(client):
     line = "endless.json -a adbs --vary time-limit=0.6,0.61 --trace summary --json --scheduler"
     with started("sweep", *line.split(), client.scheduler.address) as process:
@@ -209,6 +211,7 @@ def test_a_batch_outlives_a_killed_worker(client):
     assert code == 0 and [job["status"] for job in json.loads(out)] == ["feasible"] * 2
 
 
+@pytest.mark.slow
 def test_a_job_that_kills_its_workers_takes_no_other_with_it():
     class Fatal:
         def __reduce__(self):

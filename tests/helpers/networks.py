@@ -1,10 +1,13 @@
-"""Random networks, as documents."""
+"""Networks for tests: random ones as documents, and instances from lists of arcs."""
 
 import math
 import random
 from decimal import Decimal
 
+import numpy as np
 from hypothesis import strategies as st
+
+from explorer import Instance
 
 MODELS = ("elementary", "at_least", "maps", "callables")
 
@@ -120,3 +123,20 @@ def layered(seed):
             )
     nodes = [{"id": i, "windows": {name: [0, 3 * size // 2] for name in names}} for i in range(size)]
     return {"resources": names, "source": 0, "sink": size - 1, "nodes": nodes, "arcs": arcs}
+
+
+def build(arcs, sink=None, **settings):
+    tail, head, cost, *uses = zip(*arcs, strict=True)
+    use = np.array(uses, float).T if uses else None
+    return Instance.from_arrays(tail, head, cost, use, source=0, sink=sink or max(head), **settings)
+
+
+def hard(size, resources=3, seed=0):
+    """Cheap arcs use more, so that few labels dominate; every node has a dear way to the sink."""
+    rng, arcs = random.Random(seed), []
+    for node in range(size):
+        for _ in range(4):
+            use = [rng.randint(0, 1000) for _ in range(resources)]
+            arcs.append((node, node + 1, 1000 * resources - sum(use) + rng.randint(0, 30), *use))
+        arcs.append((node, size, 3000 * (size - node), *[0] * resources))
+    return build(arcs, upper=400 * size)

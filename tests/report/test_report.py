@@ -107,6 +107,7 @@ def points(page):
     }
 
 
+@pytest.mark.slow
 def test_the_slider_and_the_keys_drive_every_view(teaching):
     teaching.locator("#slider").fill("0")
     for k in (1, 2, 3):
@@ -140,6 +141,7 @@ def test_the_slider_and_the_keys_drive_every_view(teaching):
 
 
 @pytest.mark.parametrize(("node", "k"), [("dairy", 0), ("florist", 1), ("garage", 2), ("library", 3)])
+@pytest.mark.slow
 def test_a_clicked_node_shows_what_the_database_holds(teaching, node, k):
     teaching.locator("#slider").fill(str(k))
     click_node(teaching, node)
@@ -157,6 +159,7 @@ def test_a_clicked_node_shows_what_the_database_holds(teaching, node, k):
     assert {(x,) for x, _ in shown.get("boundaries", ())} == set(corners[:-1])
 
 
+@pytest.mark.slow
 def test_a_label_tells_its_path_and_a_boundary_its_cause(teaching):
     teaching.locator("#slider").fill("1")
     click_node(teaching, "garage")
@@ -177,6 +180,7 @@ def test_a_label_tells_its_path_and_a_boundary_its_cause(teaching):
     assert (teaching.inner_text("#node-name"), teaching.input_value("#slider")) == ("hotel", "0")
 
 
+@pytest.mark.slow
 def test_the_tables_give_a_node_s_cells(teaching):
     teaching.locator("#slider").fill("1")
     teaching.fill("#find", "garage")
@@ -211,6 +215,7 @@ SOURCES = (
 @pytest.mark.parametrize(
     "name", ["adbs-l", "apd", "apd-b", "ns", "hostile", "infeasible", "no resource", "interrupted"]
 )
+@pytest.mark.slow
 def test_the_page_rebuilds_every_iteration_as_the_sql_layer_does(mixed, name):
     choose(mixed, name)
     states = mixed.evaluate(STATE)
@@ -239,6 +244,7 @@ def test_the_page_rebuilds_every_iteration_as_the_sql_layer_does(mixed, name):
         ("adbs", "--full-check"),
     ],
 )
+@pytest.mark.slow
 def test_an_odd_run_says_what_it_is(mixed, name, says):
     choose(mixed, name)
     text = mixed.inner_text("body")
@@ -246,6 +252,7 @@ def test_an_odd_run_says_what_it_is(mixed, name, says):
     assert "proof checked" not in text
 
 
+@pytest.mark.slow
 def test_names_stay_text(mixed):
     choose(mixed, "hostile")
     assert rows(f"SELECT max(round) FROM iterations WHERE run = {RUNS['hostile']}") > [(0,)]
@@ -262,6 +269,7 @@ def test_names_stay_text(mixed):
     assert RESOURCE in mixed.text_content("#node-chart .hovertext")
 
 
+@pytest.mark.slow
 def test_runs_are_overlaid_and_column_generation_has_the_thesis_s_charts(mixed):
     def curve(chart, name):
         script = "([id, name]) => document.getElementById(id).data.find((t) => t.name.startsWith(name))"
@@ -279,6 +287,7 @@ def test_runs_are_overlaid_and_column_generation_has_the_thesis_s_charts(mixed):
     assert curve("tradeoff", "colgen") == [(25, pytest.approx(100 * (nd - own) / (nd - apd), abs=0.05))]
 
 
+@pytest.mark.slow
 def test_a_large_run_says_what_it_left_out_and_node_brings_it_in(browser, monkeypatch):
     monkeypatch.setattr(writing, "ROOM", 2_000)
     monkeypatch.setattr(writing, "CHECK_SECONDS", 0)

@@ -1,12 +1,12 @@
 """Limits, options, odd networks and faults, through the public functions."""
 
 import math
-import random
 import threading
 
 import numpy as np
 import pytest
 from exhaustive import optimum
+from networks import build, hard
 from repository import FIXTURES, ROOT
 
 import explorer
@@ -15,23 +15,6 @@ from explorer.formats import to_document
 from explorer.model.options import ALGORITHMS, EXACT, Options
 from explorer.solvers import Search
 from explorer.solvers.compiled import pausing
-
-
-def build(arcs, sink=None, **settings):
-    tail, head, cost, *uses = zip(*arcs, strict=True)
-    use = np.array(uses, float).T if uses else None
-    return Instance.from_arrays(tail, head, cost, use, source=0, sink=sink or max(head), **settings)
-
-
-def hard(size, resources=3, seed=0):
-    """Cheap arcs use more, so that few labels dominate; every node has a dear way to the sink."""
-    rng, arcs = random.Random(seed), []
-    for node in range(size):
-        for _ in range(4):
-            use = [rng.randint(0, 1000) for _ in range(resources)]
-            arcs.append((node, node + 1, 1000 * resources - sum(use) + rng.randint(0, 30), *use))
-        arcs.append((node, size, 3000 * (size - node), *[0] * resources))
-    return build(arcs, upper=400 * size)
 
 
 @pytest.fixture(scope="module")

@@ -38,6 +38,7 @@ def assert_whole(db, *checked):
         assert verdict.passed, verdict
 
 
+@pytest.mark.slow
 def test_killed_at_any_moment(db, long_solve):
     log = db.with_name(db.name + ".wal")
     for run, delay in enumerate([0, 0.17], 2):
@@ -75,6 +76,7 @@ def test_ctrl_c_ends_a_long_query(db):
         assert ended(process)[0] == 1
 
 
+@pytest.mark.slow
 def test_four_solves_started_together_all_land(tmp_path):
     db = tmp_path / "new.duckdb"
     with ExitStack() as stack:

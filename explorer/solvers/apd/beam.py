@@ -142,4 +142,4 @@ def least_promise(
             for k in range(sets.size[node]):
                 if space.labels.extended[sets.label[sets.first[node] + k]] < 0:
                     least = min(least, promises[k])
-    return least
+    return float(least)

@@ -34,6 +34,7 @@ def run(folder):
 @pytest.mark.parametrize(
     ("suffix", "damage"), [("nbi", "empty"), ("nbi", "cut short"), ("nbc", "empty"), ("nbc", "a hole")]
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_a_miss_and_is_mended(tmp_path, suffix, damage):
     (tmp_path / "program.py").write_text(PROGRAM)
     run(tmp_path)
