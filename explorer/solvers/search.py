@@ -19,7 +19,7 @@ from explorer.solvers.method import Method
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.network.prepared import PreparedNetwork, prepare
 from explorer.solvers.paths import Paths
-from explorer.solvers.projection.method import LearntMultipliers, Projection
+from explorer.solvers.projection.passes import LearntMultipliers, Projection
 from explorer.solvers.tracing import Tracer
 
 

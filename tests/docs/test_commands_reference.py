@@ -14,7 +14,7 @@ INTRODUCTION = """# Commands
 Results go to standard output, and progress and notices to standard error. The exit code is 0 for an
 answer, whatever its status; 1 for a failed check or a fault at run time; and 2 for bad input or usage.
 
-This page is each command's `--help`. `python tests/test_commands_reference.py` writes it.
+This page is each command's `--help`. `python tests/docs/test_commands_reference.py` writes it.
 """
 
 
