@@ -29,9 +29,8 @@ def kernel(function: F) -> F:
         return np.errstate(all="ignore")(function)
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, FOLDER
     try:
-        compiled = numba.njit(cache=FOLDER is not None, nogil=True, pipeline_class=KernelCompiler, **_FLAGS)(
-            function
-        )
+        cached = numba.njit(cache=FOLDER is not None, nogil=True, pipeline_class=KernelCompiler, **_FLAGS)
+        compiled = cached(function)
     finally:
         numba.config.CACHE_DIR = theirs
     harden(compiled)

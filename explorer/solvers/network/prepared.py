@@ -42,7 +42,7 @@ class PreparedNetwork:
         self._tail, self._head = frozen(instance.tail), frozen(instance.head)
         source, sink = int(constraints.source), int(constraints.sink)
 
-        lower, upper, use = (constraints.lower.copy(), constraints.upper.copy(), constraints.use)
+        lower, upper, use = constraints.lower.copy(), constraints.upper.copy(), constraints.use
         start = np.array([*lower[source], *(column.start for column in columns)], np.int64)
         if columns:
             lower = np.column_stack([lower, *(column.lower for column in columns)])
