@@ -3,6 +3,7 @@
 import numpy as np
 
 from explorer.model.arrays import Floats
+from explorer.model.connectivity import reached
 from explorer.model.instance import constraints_of
 from explorer.model.master.problem import Problem, rows_of
 
@@ -33,10 +34,7 @@ def _spare_paths_may_pay(problem: Problem, network: int) -> bool:
     tempting[arcs[master_rows.are_links(rows) & (values != 0)]] = True
     if not (tempting := tempting & spare).any():
         return False
-    import networkx as nx
-
-    graph = nx.DiGraph(zip(instance.tail[spare].tolist(), instance.head[spare].tolist(), strict=True))
-    graph.add_nodes_from((constraints.source, constraints.sink))
-    reached = [constraints.source, *nx.descendants(graph, constraints.source)]
-    useful = [constraints.sink, *nx.ancestors(graph, constraints.sink)]
-    return bool((tempting & np.isin(instance.tail, reached) & np.isin(instance.head, useful)).any())
+    n, tail, head = len(instance.nodes), instance.tail[spare], instance.head[spare]
+    from_source = reached(n, tail, head, constraints.source)
+    to_sink = reached(n, head, tail, constraints.sink)
+    return bool((tempting & from_source[instance.tail] & to_sink[instance.head]).any())

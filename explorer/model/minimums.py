@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from explorer.model.arrays import Amounts, Ints
+from explorer.model.connectivity import paths_can_cycle
 from explorer.model.constraints import Constraints
 from explorer.model.fixed import SCALE, as_fraction
 
@@ -26,15 +27,7 @@ def eased_minimums(
         if loss and use.min() >= 0 and use[lost > 0].min() >= SCALE // 1000:
             # A share of the total bounds the loss of a walk too, however often it repeats a node.
             share = max(least, 0) * float((lost / np.maximum(use + lost, 1)).max())
-            loss = min(loss, share) if elementary or is_acyclic(tail, head, constraints.sink) else share
+            repeats = not elementary and paths_can_cycle(len(at_nodes), tail, head, constraints.sink)
+            loss = share if repeats else min(loss, share)
         eased[r] = least - math.ceil(loss)
     return eased
-
-
-def is_acyclic(tail: Ints, head: Ints, sink: int) -> bool:
-    """Arcs out of the sink do not count, as paths end there."""
-    import networkx as nx
-
-    onward = tail != sink
-    arcs = zip(tail[onward].tolist(), head[onward].tolist(), strict=True)
-    return bool(nx.is_directed_acyclic_graph(nx.DiGraph(arcs)))

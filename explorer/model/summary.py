@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.model.arrays import Flags, Ints
+from explorer.model.connectivity import is_acyclic, reached
 from explorer.model.fixed import NO_BOUND, to_number
 from explorer.model.instance import Instance, constraints_of
 
@@ -15,7 +15,7 @@ def summarise(instance: Instance) -> dict[str, Any]:
     constraints = constraints_of(instance)
     onward = instance.tail != constraints.sink
     tail, head = instance.tail[onward], instance.head[onward]
-    useful = _reached(n, tail, head, constraints.source) & _reached(n, head, tail, constraints.sink)
+    useful = reached(n, tail, head, constraints.source) & reached(n, head, tail, constraints.sink)
     inside = useful[tail] & useful[head]
     return {
         "name": instance.name,
@@ -24,7 +24,7 @@ def summarise(instance: Instance) -> dict[str, Any]:
         "source": instance.source,
         "sink": instance.sink,
         "connected_nodes": int(useful.sum()),
-        "acyclic": _acyclic(n, tail[inside], head[inside]),
+        "acyclic": is_acyclic(n, tail[inside], head[inside]),
         "elementary": instance.elementary,
         "parallel_arcs": len(cost) - len(np.unique(instance.tail.astype(np.int64) * n + instance.head)),
         "negative_cost_arcs": int((cost < 0).sum()),
@@ -49,29 +49,3 @@ def _resource(instance: Instance, r: int) -> dict[str, Any]:
         "max_upper": to_number(bounds.max()) if len(bounds) else None,
         "at_least": to_number(constraints.at_least[r]) if r in constraints.at_least else None,
     }
-
-
-def _successors(n: int, tail: Ints, head: Ints) -> list[list[int]]:
-    heads = head[np.argsort(tail)].tolist()
-    ends = np.bincount(tail, minlength=n).cumsum().tolist()
-    return [heads[start:end] for start, end in zip([0, *ends], ends, strict=False)]
-
-
-def _reached(n: int, tail: Ints, head: Ints, start: int) -> Flags:
-    successors, seen, stack = _successors(n, tail, head), {start}, [start]
-    while stack:
-        new = set(successors[stack.pop()]) - seen
-        seen |= new
-        stack += new
-    return np.isin(np.arange(n), list(seen))
-
-
-def _acyclic(n: int, tail: Ints, head: Ints) -> bool:
-    successors, entering = _successors(n, tail, head), np.bincount(head, minlength=n).tolist()
-    free = [node for node in range(n) if not entering[node]]
-    for node in free:
-        for successor in successors[node]:
-            entering[successor] -= 1
-            if not entering[successor]:
-                free.append(successor)
-    return len(free) == n

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.model.arrays import Fixed
+from explorer.model.connectivity import paths_can_cycle
 from explorer.model.errors import InputError
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.limits import MAX_RESOURCE
-from explorer.model.minimums import is_acyclic
 from explorer.model.records import Hidden
 
 _MOST = MAX_RESOURCE * SCALE
@@ -32,7 +32,11 @@ def minimums(instance: Instance) -> list[Column]:
         if least + lost <= 0 and not lost:
             continue
         # Counting further is useless once no loss can bring the total back under the minimum.
-        once = not lost or instance.elementary or is_acyclic(instance.tail, instance.head, constraints.sink)
+        once = (
+            not lost
+            or instance.elementary
+            or not paths_can_cycle(len(instance.nodes), instance.tail, instance.head, constraints.sink)
+        )
         if not once and (constraints.upper[:, r] == NO_BOUND).any():
             raise InputError(
                 f"at_least, {instance.resources[r]!r}: with cycles and negative uses, "
