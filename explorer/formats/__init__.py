@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import msgspec
-
 from explorer.formats.clock import Clock
 from explorer.formats.document import from_document, to_document
+from explorer.formats.json_text import json_text
 from explorer.formats.options import Options
 from explorer.formats.recognise import load
 from explorer.formats.text import File, naming
@@ -47,12 +46,4 @@ def _amounts(given: Mapping[str, Amount | str] | None, flag: str, clock: Clock) 
 
 def dumps(instance: Instance) -> str:
     """JSON that `read` turns back into the same instance, with a line per node and per arc."""
-    encode = msgspec.json.Encoder(decimal_format="number").encode
-    entries = []
-    for key, value in to_document(instance).items():
-        if key in ("nodes", "arcs") and value:
-            content = b"[\n  " + b",\n  ".join(map(encode, value)) + b"\n ]"
-        else:
-            content = encode(value)
-        entries.append(b" " + encode(key) + b": " + content)
-    return (b"{\n" + b",\n".join(entries) + b"\n}\n").decode()
+    return json_text(to_document(instance))

@@ -4,10 +4,9 @@ import os
 import re
 from pathlib import Path
 
-import msgspec
-
 from explorer.formats import strict_json
 from explorer.formats.clock import Clock
+from explorer.formats.json_text import json_text
 from explorer.formats.master import problem_document, scheduling
 from explorer.formats.text import File, naming, read_text
 from explorer.model.errors import InputError
@@ -54,18 +53,4 @@ def is_problem(path: File, encoding: str | None = None) -> bool:
 
 def dumps(problem: Problem) -> str:
     """JSON that `read` turns back into the same problem, with a line per node and per arc."""
-    return _indented(problem_document.to_document(problem), b"").decode() + "\n"
-
-
-def _indented(document: dict[str, object], indent: bytes) -> bytes:
-    encode = msgspec.json.Encoder(decimal_format="number").encode
-    entries = []
-    for key, value in document.items():
-        if key in ("networks", "nodes", "arcs") and isinstance(value, list) and value:
-            inner = indent + b"  "
-            lines = (_indented(each, inner) for each in value) if key == "networks" else map(encode, value)
-            content = b"[\n" + inner + (b",\n" + inner).join(lines) + b"\n" + indent + b" ]"
-        else:
-            content = encode(value)
-        entries.append(indent + b" " + encode(key) + b": " + content)
-    return b"{\n" + b",\n".join(entries) + b"\n" + indent + b"}"
+    return json_text(problem_document.to_document(problem))
