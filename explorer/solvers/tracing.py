@@ -5,16 +5,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from explorer.model import records
-from explorer.model.arrays import Array, Flags, Ints
+from explorer.model.arrays import Flags, Ints
 from explorer.model.records import Changes
+from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.jit import kernel
 from explorer.solvers.method import Method
 
 T = TypeVar("T", records.Labels, records.Cells, records.Entries, records.CellBounds)
-
-
-def _where(flags: Array) -> Ints:
-    return np.flatnonzero(flags).astype(np.int32)
 
 
 def _shifted(numbers: Ints, by: int) -> Ints:
@@ -32,7 +29,7 @@ def _sizes(method: Method) -> dict[str, int]:
     """G^k has an arc into each label that is kept or led to one, and arcs that chain each cell's labels."""
     labels, count = method.labelling.labels, method.labelling.count
     needed, occupied = labels.dominated[:count] < 0, np.zeros(method.cells.count, np.bool_)
-    kept = _where(needed)
+    kept = positions(needed)
     occupied[method.cells.holding(kept)] = True
     _flag_ancestors(labels.parent, needed)
     arcs = np.count_nonzero(needed & (labels.parent[:count] >= 0)) + len(kept) - np.count_nonzero(occupied)
@@ -106,8 +103,8 @@ class Tracer:
             labels.arc[new],
         )
         changes.labels, self._labels = _renumbered(born, label=first, parent=first), count
-        changes.extended = _shifted(_where(labels.extended[:count] == iteration), first)
-        gone = _where(labels.dominated[:count] == iteration)
+        changes.extended = _shifted(positions(labels.extended[:count] == iteration), first)
+        gone = positions(labels.dominated[:count] == iteration)
         changes.dominations = records.Dominations(_shifted(gone, first), _shifted(labels.by[gone], first))
 
     def _note_marks(self, live: Ints) -> None:

@@ -7,7 +7,7 @@ from explorer.model.arrays import Array, Fixed, Ints
 from explorer.solvers.adbs.cells import Cells, Tree, Used
 from explorer.solvers.adbs.presplit import Slabs
 from explorer.solvers.adbs.tree import locate_labels
-from explorer.solvers.compiled.arrays import resized
+from explorer.solvers.compiled.arrays import positions, resized
 from explorer.solvers.compiled.budget import MEMORY, Stopped
 from explorer.solvers.labels.labelling import Labelling
 
@@ -68,7 +68,7 @@ class Partition:
         return self.used.cells
 
     def live(self) -> Ints:
-        return np.flatnonzero(self.cells.slot[: self.count] >= 0).astype(np.int32)
+        return positions(self.cells.slot[: self.count] >= 0)
 
     def marks(self) -> Ints:
         return self.cells.mark[: self.count]

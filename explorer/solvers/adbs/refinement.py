@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.model import records
-from explorer.model.arrays import Array, Ints
+from explorer.model.arrays import Array
 from explorer.model.fixed import SCALE
 from explorer.model.options import Options
 from explorer.solvers.adbs.cells import NodeBounds
@@ -14,7 +14,7 @@ from explorer.solvers.adbs.relaxation import relax
 from explorer.solvers.adbs.selection import UNRANKED, Rule, rule_for
 from explorer.solvers.adbs.sweep import Cursor, Entries, Sweep, sweep
 from explorer.solvers.bounds.lagrangian import NO_POTENTIALS, find_potentials
-from explorer.solvers.compiled.arrays import resized
+from explorer.solvers.compiled.arrays import positions, resized
 from explorer.solvers.compiled.budget import Budget, Stopped
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.method import Method
@@ -153,5 +153,5 @@ class Refinement(Method):
         old = now[: len(before)]
         marked[: len(before)] &= (old != before) & ~(np.isnan(old) & np.isnan(before))
         self._traced_bounds = now
-        changed: Ints = np.flatnonzero(marked).astype(np.int32)
+        changed = positions(marked)
         return records.CellBounds(changed, now[changed])

@@ -5,10 +5,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from explorer.model.arrays import Flags, Floats, Ints
+from explorer.model.arrays import Flags, Floats
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Completion
 from explorer.solvers.bounds.subgradient import safely
+from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import Budget
 from explorer.solvers.labels.every_label import extend_every_label
 from explorer.solvers.labels.keys import EXACT_KEYS
@@ -73,7 +74,7 @@ class BackwardSolver:
         if not found:
             return None, math.inf, multipliers
         distance, total = found
-        node: Ints = np.flatnonzero(distance < np.inf).astype(np.int32)
+        node = positions(distance < np.inf)
         bound = Completion(multipliers, -1, node, np.full(len(node), NO_BOUND), distance[node])
         return bound, float(distance[self._network.net.source]), total
 

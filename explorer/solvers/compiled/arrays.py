@@ -4,7 +4,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from explorer.model.arrays import Array
+from explorer.model.arrays import Array, Ints
 
 T = TypeVar("T", bound=tuple[Any, ...])
 
@@ -14,6 +14,11 @@ def frozen(array: Array) -> Array:
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
+
+
+def positions(flags: Array) -> Ints:
+    """Of the flags that are set, as narrow as the numbers of labels, cells and arcs."""
+    return np.flatnonzero(flags).astype(np.int32)
 
 
 def resized(arrays: T, size: int, used: int, only: tuple[str, ...] = ()) -> T:

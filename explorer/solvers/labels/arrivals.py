@@ -3,6 +3,7 @@
 import numpy as np
 
 from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.labels.arrays import Labels, Tally
 from explorer.solvers.labels.extension import arrive
@@ -55,7 +56,7 @@ def _list_arrivals(
 def ways_to_the_sink(state: Labelling, cutoff: float, elementary: bool) -> tuple[Ints, Floats, Fixed]:
     """The feasible extensions of extended labels into the sink: (label, arc), cost and resources."""
     last, labels = state.network.last, state.labels
-    extended = np.flatnonzero(labels.extended[: state.count] >= 0).astype(np.int32)
+    extended = positions(labels.extended[: state.count] >= 0)
     most = int(np.diff(last.first)[labels.node[extended]].sum()) + 1
     found, costs = np.empty((most, 2), np.int32), np.empty(most)
     values = np.empty((most, state.network.width), np.int64)

@@ -9,7 +9,7 @@ from explorer.model.arrays import Fixed, Flags, Ints
 from explorer.model.constraints import Constraints
 from explorer.model.instance import Instance, constraints_of, derived
 from explorer.model.maps import Points
-from explorer.solvers.compiled.arrays import frozen
+from explorer.solvers.compiled.arrays import frozen, positions
 from explorer.solvers.network.arcs import group, postorder
 from explorer.solvers.network.arrays import DEAD, MAPPED, UNREACHED, Arcs, Maps, Network
 from explorer.solvers.network.callables import Callables
@@ -84,7 +84,7 @@ class PreparedNetwork:
     @cached_property
     def last(self) -> Arcs:
         """The arcs into the sink, by tail."""
-        among = np.flatnonzero(self._head == self.net.sink).astype(np.int32)
+        among = positions(self._head == self.net.sink)
         return self._group(self._tail, self._head, among)
 
     def _room(self) -> tuple[Flags, Ints, Fixed]:

@@ -8,7 +8,7 @@ from explorer.model import records
 from explorer.model.arrays import Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.options import Options
-from explorer.solvers.compiled.arrays import resized
+from explorer.solvers.compiled.arrays import positions, resized
 from explorer.solvers.compiled.budget import Budget, Stopped
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.method import Method, WholeWindows
@@ -138,7 +138,7 @@ class Projection(Method):
 
     def _note_costs(self, state: Labelling) -> tuple[Floats, Ints]:
         cost, feasible = self._true_costs(state)
-        kept = np.flatnonzero(feasible).astype(np.int32)
+        kept = positions(feasible)
         np.minimum.at(self._feasible_cost, state.labels.node[kept], cost[kept])
         return cost[kept], kept
 
