@@ -5,7 +5,6 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from explorer.model.options import Options
 from explorer.model.results import Path, Result
 from explorer.solvers import Search
 from explorer.solvers.compiled.jit import loading_seconds
+from explorer.solvers.projection.passes import LearntMultipliers
 
 
 @functools.cache
@@ -44,7 +44,7 @@ class Subproblem:
         self._first = np.searchsorted(arcs, np.arange(len(self._instance.tail) + 1))
         order = np.argsort(rows, kind="stable")
         self._arcs_of = np.split(arcs[order], np.searchsorted(rows[order], np.arange(1, len(master_rows))))
-        self._multipliers: Any = None
+        self._multipliers: LearntMultipliers | None = None
 
     def resolve(self, options: Options) -> str:
         """The algorithm that `options` mean for this network. Refuses those that do not fit it."""
@@ -98,7 +98,9 @@ class Subproblem:
         columns = (self._column(path, set()) for path in result.paths if path.cost <= gap)
         return _priced(result, 1, search.labels_made, began), list(filter(None, columns))
 
-    def _search(self, cost: Floats, options: Options, multipliers: Any) -> tuple[Result, Search]:
+    def _search(
+        self, cost: Floats, options: Options, multipliers: LearntMultipliers | None
+    ) -> tuple[Result, Search]:
         if (left := self._switch.left) < (math.inf if options.time_limit is None else options.time_limit):
             options = replace(options, time_limit=left)
         try:
