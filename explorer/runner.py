@@ -13,9 +13,10 @@ from typing import Any, TypeAlias, get_args
 
 from explorer.model.errors import InputError, unknown
 from explorer.model.instance import Instance
-from explorer.model.options import Options
-from explorer.model.records import Trace
+from explorer.model.options import DEFAULT, Options
+from explorer.model.records import Corners, Trace
 from explorer.model.results import Iteration, Result
+from explorer.model.start import corners_of, with_cells
 from explorer.solvers import Search
 
 Store: TypeAlias = str | os.PathLike[str] | None
@@ -24,37 +25,42 @@ Steps: TypeAlias = Generator[Iteration, None, Result]
 
 def solve(
     instance: Instance,
-    algorithm: str = "adbs-l",
+    algorithm: str = DEFAULT,
     time_limit: float | None = None,
     store: Store = None,
     *,
     trace: Trace = "full",
+    start: Result | None = None,
     **options: Any,
 ) -> Result:
     """Find a cheapest feasible path. `store` is the path of a database that keeps the run.
 
-    The options are the command line's flags: `gap=0.5`, `paths=10`. A limit or Ctrl-C returns the best path
-    so far. If the run cannot be stored, solving goes on, and the StoreError holds the answer as `result`.
+    The options are the command line's flags: `gap=0.5`, `paths=10`. `start` is an earlier result on the
+    same network, whose cells ADBS begins with. A limit or Ctrl-C returns the best path so far. If the run
+    cannot be stored, solving goes on, and the StoreError holds the answer as `result`.
     """
     chosen = _checked(instance, algorithm, time_limit, store, trace, options)
+    corners = corners_of(start, instance, chosen)
     if store is not None:
-        return exhaust(_steps(instance, chosen, store, trace))
-    search = Search(instance, chosen, trace=None)
+        return exhaust(steps_of(instance, chosen, store, trace, corners))
+    search = Search(instance, chosen, trace=None, start=corners)
     with Interrupts(search.stop).caught():
-        return search.run()
+        return with_cells(search.run(), instance, search.corners())
 
 
 def iterate(
     instance: Instance,
-    algorithm: str = "adbs-l",
+    algorithm: str = DEFAULT,
     time_limit: float | None = None,
     store: Store = None,
     *,
     trace: Trace = "full",
+    start: Result | None = None,
     **options: Any,
 ) -> Steps:
     """As `solve`, yielding each iteration once it is stored. Leaving the loop early ends the run there."""
-    steps = _steps(instance, _checked(instance, algorithm, time_limit, store, trace, options), store, trace)
+    chosen = _checked(instance, algorithm, time_limit, store, trace, options)
+    steps = steps_of(instance, chosen, store, trace, corners_of(start, instance, chosen))
     _unfinished.add(steps)
     return steps
 
@@ -128,11 +134,17 @@ def _checked(
     return Options.of(algorithm, time_limit=time_limit, **given)
 
 
-def _steps(instance: Instance, options: Options, store: Store, trace: Trace) -> Steps:
+def steps_of(
+    instance: Instance, options: Options, store: Store, trace: Trace, start: Corners | None
+) -> Steps:
     """Not a generator itself, so that options that do not fit the instance are refused at once."""
-    if store is None:
-        return _unstored(Search(instance, options, trace="summary"))
-    return _stored(Search(instance, options, trace=trace), instance, options, store, trace)
+    search = Search(instance, options, trace="summary" if store is None else trace, start=start)
+    steps = _unstored(search) if store is None else _stored(search, instance, options, store, trace)
+    return _handing_on_cells(steps, search, instance)
+
+
+def _handing_on_cells(steps: Steps, search: Search, instance: Instance) -> Steps:
+    return with_cells((yield from steps), instance, search.corners())
 
 
 def _unstored(search: Search) -> Steps:
@@ -160,7 +172,7 @@ def _stored(
     interrupts, records = Interrupts(stop), iter(search)
     with Recording(store) as recording:
         with interrupts.caught():
-            recording.begin(instance, options, search.algorithm, trace)
+            recording.begin(instance, options, search.algorithm, trace, search.start)
         while True:
             with interrupts.caught():
                 record = next(records, None)

@@ -1,6 +1,7 @@
 """Checking a stored run: its invariants and its proof, by SQL alone."""
 
 import threading
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ import duckdb
 
 from explorer.analysis.lookup import Run, find_run
 from explorer.analysis.scripts import Script, script, scripts, session
+from explorer.analysis.wording import number
 from explorer.model.errors import listing
 from explorer.store.access import reason
 from explorer.store.reading import Connection, fetch
@@ -19,6 +21,7 @@ _PROOFS = {
     "closure": (*_MODEL, "completions", "closure"),
     "marks": (*_MODEL, "cell-values"),
     "bounds": (*_MODEL, "lagrangian", "cell-values"),
+    "sweep": (*_MODEL, "forward-bounds", "sweep"),
 }
 _CLAIMS = ("optimal", "infeasible")
 _EXAMPLES = 5
@@ -47,6 +50,8 @@ class Verdict:
     """Every check ran and passed, and among them was the proof of `optimal` or `infeasible`."""
     summary: str
     findings: list[Finding] = field(repr=False)
+    proved_bound: float | None = None
+    """The run's lower bound, if every check ran and passed and among them was its proof."""
 
 
 def check(
@@ -54,14 +59,20 @@ def check(
 ) -> Verdict:
     """Run every check that applies, or `only` the one of that name. After `seconds` the rest are skipped."""
     found = find_run(connection, run)
-    steps, findings = _steps(found), {}
+    steps, findings, proof = _checks(found), {}, None
     with session(connection, run=found["run"]) as own, _deadline(own, seconds):
-        for name, each in steps.items():
+        waiting = deque(steps.items())
+        while waiting:
+            name, each = waiting.popleft()
             try:
                 if each.name == "setup":
                     each.run(own)
                 elif only in (None, name):
                     findings[name] = _finding(own, name, each)
+                if name == "setup" and _claims(found):
+                    proof, proofs = _proof(own)
+                    steps |= proofs
+                    waiting += proofs.items()
             except duckdb.InterruptException:
                 break
             except _DAMAGE as error:
@@ -72,6 +83,7 @@ def check(
                 break
     return _verdict(
         found,
+        proof,
         [
             findings.get(name, Finding(name, "skipped", each.meaning))
             for name, each in steps.items()
@@ -80,19 +92,27 @@ def check(
     )
 
 
-def _steps(run: Run) -> dict[str, Script]:
+def _checks(run: Run) -> dict[str, Script]:
     if run["kind"] != "path":
         return {each.name: each for each in scripts(f"checks/{run['kind']}")}
     checks = [script("checks/setup"), *scripts("checks/answer")]
-    proofs: tuple[str, ...] = ()
     if run["trace"] == "full":
         checks += scripts("checks/trace")
-        if run["status"] in _CLAIMS:
-            # A run that names no proof is held to the one that needs nothing but labels.
-            proofs = ("setup", *_PROOFS.get(run["proof"], _PROOFS["closure"]))
-    return {each.name: each for each in checks} | {
-        f"proof-{name}": script(f"proofs/{name}") for name in proofs
-    }
+    return {each.name: each for each in checks}
+
+
+def _claims(run: Run) -> bool:
+    """Whether it says something that its trace must prove."""
+    traced = run["kind"] == "path" and run["trace"] == "full"
+    return traced and (run["status"] in _CLAIMS or run["lower_bound"] is not None)
+
+
+def _proof(connection: Connection) -> tuple[str, dict[str, Script]]:
+    """Its kind, and its checks."""
+    ((kind, sweep),) = fetch(connection, "SELECT proof, sweep FROM the_claim").rows
+    # A run that names no proof is held to the one that needs nothing but labels.
+    names = _PROOFS.get("sweep" if kind == "bounds" and sweep else kind, _PROOFS["closure"])
+    return kind, {f"proof-{name}": script(f"proofs/{name}") for name in ("setup", *names)}
 
 
 def _finding(connection: Connection, name: str, each: Script) -> Finding:
@@ -121,7 +141,7 @@ def _deadline(connection: Connection, seconds: float | None) -> Iterator[None]:
         watcher.join()
 
 
-def _verdict(run: Run, findings: list[Finding]) -> Verdict:
+def _verdict(run: Run, proof: str | None, findings: list[Finding]) -> Verdict:
     failed = [each.name for each in findings if each.outcome == "failed"]
     passed = sum(each.outcome == "passed" for each in findings)
     status, tally, proved = run["status"], f"{passed} check{'s' * (passed != 1)} passed", False
@@ -137,7 +157,11 @@ def _verdict(run: Run, findings: list[Finding]) -> Verdict:
         rest = f"the proof of {status}" if status in _CLAIMS else "checking labels and cells"
         summary = f"{tally}; {rest} needs a run solved with --trace full"
     elif status in _CLAIMS:
-        summary, proved = f"{tally}; {status} is proved by {run['proof']}", True
+        summary, proved = f"{tally}; {status} is proved by {proof}", True
+    elif proof:
+        claim = f"the lower bound of {number(run['lower_bound'])}"
+        summary = f"{tally}; the status is {status}, and {claim} is proved by {proof}"
     else:
         summary = f"{tally}; the status is {status}, so there is nothing to prove"
-    return Verdict(run["run"], not failed, proved, summary, findings)
+    bound = run["lower_bound"] if proof and passed == len(findings) else None
+    return Verdict(run["run"], not failed, proved, summary, findings, bound)

@@ -19,6 +19,10 @@ def describe(event: dict[str, Any], names: Sequence[str]) -> str:
             )
         case "completion":
             return "a new completion bound holds from here on"
+        case "hand-over":
+            return f"ADBS has used its budget of work, and {note} goes on from its best path"
+        case "target":
+            return f"the sweep splits only for paths that may cost less than {number(event['value'])}"
         case "made":
             return f"{label} " + (
                 "starts" if other is None else f"from label {other} at {event['other_node']}"
@@ -30,6 +34,8 @@ def describe(event: dict[str, Any], names: Sequence[str]) -> str:
         case "entry":
             reduced = "" if event["value"] is None else f", reduced cost {number(event['value'])}"
             outcome = f"split cell {event['cell']}" if note == "split" else f"not split ({note})"
+            if note == "target":
+                outcome += ": no path this way costs less than the target"
             return (
                 f"entry {event['number']} of B: label {event['label']} extends to {values}, "
                 f"past cell {other} of {event['other_node']}{reduced}; {outcome}"

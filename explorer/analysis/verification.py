@@ -3,7 +3,7 @@
 import math
 import tempfile
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -13,10 +13,11 @@ from explorer.analysis.lookup import Run, path_run
 from explorer.analysis.wording import number
 from explorer.model.instance import Instance
 from explorer.model.options import Options
+from explorer.model.records import Corners
 from explorer.model.results import TOLERANCE
 from explorer.store.access import File
 from explorer.store.reading import Connection, connect, fetch
-from explorer.store.restoring import content_hash, instance_of, options_of
+from explorer.store.restoring import content_hash, instance_of, options_of, start_of
 from explorer.store.versions import package_version
 
 # In the order in which an iteration fills them: what a row is, and the columns that order the rows.
@@ -30,10 +31,11 @@ _TABLES = {
     "_extensions": ("extended label", "label"),
     "_dominations": ("dominated label", "label"),
     "_marks": ("mark", "cell"),
-    "_lagrangians": ("Lagrangian bound", "round"),
-    "_distances": ("Lagrangian distance", "node_id"),
+    "_forward_bounds": ("forward bound", "bound"),
+    "_forward_steps": ("forward step", "bound, node_id, since"),
     "_cell_bounds": ("cell's bound", "cell"),
     "_entries": ("entry of B", "entry"),
+    "_reached": ("reached cell", "cell"),
     "_cells": ("cell", "cell"),
     "_pending": ("label of P", "label"),
     "_multipliers": ("multiplier", "node_id, arc, resource"),
@@ -57,22 +59,21 @@ def verify(file: File, run: int) -> Repetition:
     with connect(file) as connection:
         found = path_run(connection, run)
         instance, options = instance_of(connection, run), options_of(connection, run)
+        start = start_of(connection, run)
     if content_hash(instance) != found["instance_hash"]:
         return Repetition(found["run"], False, "the stored instance no longer matches its hash")
     # Where a clock or a person ended the run, nothing can end it at the same point again.
     timed = found["stopped_by"] in ("time-limit", "interrupt")
     ended = not timed and found["status"] not in ("running", "interrupted", "failed")
     if found["version"] != package_version():
-        return _answers_only(found, instance, options, ended)
+        return _answers_only(found, instance, options, start, ended)
     count = found["iterations"] - timed
     if count < 1:
         return Repetition(found["run"], True, "it has no whole iteration to compare")
-    given = options.given() | {"time_limit": None}
+    untimed = replace(options, time_limit=None)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "again.duckdb")
-        with closing(
-            runner.iterate(instance, options.algorithm, store=copy, trace=found["trace"], **given)
-        ) as steps:
+        with closing(runner.steps_of(instance, untimed, copy, found["trace"], start)) as steps:
             for _ in islice(steps, count + ended):
                 pass
         with connect(file) as stored, connect(copy) as again:
@@ -85,7 +86,9 @@ def verify(file: File, run: int) -> Repetition:
     return Repetition(found["run"], True, f"solving again gives the same run ({extent})")
 
 
-def _answers_only(found: Run, instance: Instance, options: Options, ended: bool) -> Repetition:
+def _answers_only(
+    found: Run, instance: Instance, options: Options, start: Corners | None, ended: bool
+) -> Repetition:
     """Another version may search otherwise, reach another path of the same cost, or stop elsewhere."""
     from explorer import runner
 
@@ -94,7 +97,9 @@ def _answers_only(found: Run, instance: Instance, options: Options, ended: bool)
     given["time_limit"] = None if ended else max(found["seconds"] or 0.0, 1.0)
     if finished:
         given["max_iterations"] = None
-    result = runner.solve(instance, options.algorithm, **given)
+    result = runner.exhaust(
+        runner.steps_of(instance, Options.of(options.algorithm, **given), None, "summary", start)
+    )
     stored = _Answer(found["status"], found["cost"], found["lower_bound"])
     again = _Answer(result.status, result.cost, result.lower_bound)
     if finished and result.stopped_by is None:

@@ -67,7 +67,9 @@ def why(
         )
         if not diagnosis:
             lookup.require_trace(found)
-            diagnosis = Inquiry(own, found, k, names).follow(labels, nodes, taken, at_sink)
+            diagnosis = Inquiry(own, found, k, names).follow(
+                labels, nodes, taken, steps[-1]["cost"] if at_sink else None
+            )
 
     notes = []
     if any(len(each) > 1 for each in choices[: len(taken)]):

@@ -19,6 +19,8 @@ _REFUSALS = {
     "no label": "no label fitted g then",
     "delta": "its reduced cost, {reduced_cost}, was not below --delta",
     "node-gap": "the gap at the arc's head was within --node-gap",
+    "target": "the target refused it: no path that way costs less than {target}",
+    "covered": "the cell already had a W as low as that arc gives",
 }
 _UNSTORED = "and an infeasible label of the relaxed pass, not stored, dominates it on the Lagrangian cost."
 _UNEXPLAINED = "and nothing stored says why; try `explorer check`."
@@ -37,11 +39,12 @@ class Inquiry:
 
     def __init__(self, connection: Connection, run: Run, k: int, names: list[str]) -> None:
         self._connection, self._run, self._k, self._names = connection, run, k, names
-        self._algorithm = run["algorithm"]
+        self._algorithm = self._value(f"SELECT algorithm FROM the_iterations WHERE iteration = {k}")
         self._projects = self._algorithm in PROJECTING
 
-    def follow(self, labels: list[Row], nodes: list[str], arcs: list[int], at_sink: bool) -> Diagnosis:
-        """`labels` stand for as many of the path's prefixes as were ever stored."""
+    def follow(self, labels: list[Row], nodes: list[str], arcs: list[int], cost: float | None) -> Diagnosis:
+        """`labels` stand for as many of the path's prefixes as were stored. A whole path has a `cost`."""
+        at_sink = cost is not None
         if not labels:
             return Diagnosis("stopped", nodes[0], "The search was cut short before it stored a label.")
         last, step = labels[-1], len(labels) - 1
@@ -63,7 +66,7 @@ class Inquiry:
                 "found", node, f"So far it is {it}, which iteration {last['extended']} extended."
             )
         if self._algorithm in REFINING:
-            return self._held(last, it, arc)
+            return self._held(last, it, arc, cost)
         return self._waiting(node, f"At {node} it is {it}, which is not extended yet")
 
     def _waiting(self, node: str, opening: str) -> Diagnosis:
@@ -115,7 +118,7 @@ class Inquiry:
             return Diagnosis("found", node, message)
         return Diagnosis("dominated", node, f"{opening}, {_UNSTORED}")
 
-    def _held(self, label: Row, it: str, arc: int | None) -> Diagnosis:
+    def _held(self, label: Row, it: str, arc: int | None, cost: float | None) -> Diagnosis:
         node, cell = label["node"], self._ask("holder", label=label["label"], arc=arc)
         opening, mark = f"At {node} it is {it}", cell["mark"]
         if mark in (None, label["label"]):
@@ -131,11 +134,16 @@ class Inquiry:
         if cell["just_split"]:
             sequel = f"Sweep {self._k} split that cell without making it a mark."
         elif cell["entry"] is not None:
-            reason = "bound" if cell["outcome"] == "bound" else reason
-            refusal = _REFUSALS[cell["outcome"]].format(reduced_cost=number(cell["reduced_cost"]))
+            reason = cell["outcome"] if cell["outcome"] in ("bound", "target") else reason
+            refusal = _REFUSALS[cell["outcome"]].format(
+                reduced_cost=number(cell["reduced_cost"]), target=number(cell["target"])
+            )
             sequel = (
                 f"Sweep {cell['sweep']} did not split it for entry {cell['entry']} of B, since {refusal}."
             )
+        elif None not in (cost, cell["low_target"]) and cell["low_target"] <= cost < cell["upper_bound"]:
+            reason, target = "target", number(cell["low_target"])
+            sequel = f"It costs {number(cost)} in all, and sweep {self._k} had a target of {target}."
         elif cell["filtered"]:
             sequel = "No entry of B that the bound filter let a sweep reach asked for a split that frees it."
         else:
@@ -157,14 +165,20 @@ class Inquiry:
         return Diagnosis("dominated", node, f"{message}.", label, path)
 
     def _bounded(self, opening: str, met: Row) -> Diagnosis:
+        refines = self._algorithm in REFINING
         if met["promise"] == math.inf:
-            cause = "it cannot reach the sink from there"
+            cause = (
+                "no way on from there beats the best path"
+                if refines
+                else "it cannot reach the sink from there"
+            )
         else:
             least, best = number(met["promise"]), number(met["upper_bound"])
             cause = f"any way on costs at least {least} in all, and the best path cost {best}"
             if "gap" in json.loads(self._run["options"]):
                 cause += ", which --gap makes good enough"
-        return Diagnosis("bound", met["node"], f"{opening}, and a completion bound excluded it: {cause}.")
+        bound = "an earlier sweep's W" if refines else "a completion bound"
+        return Diagnosis("bound", met["node"], f"{opening}, and {bound} excluded it: {cause}.")
 
     def _label(self, label: int) -> tuple[str, list[str]]:
         """In words, and its path."""

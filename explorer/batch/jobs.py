@@ -50,6 +50,10 @@ class Variant(ABC):
     trace: Trace
 
     @property
+    def may_hand_over(self) -> bool:
+        return False
+
+    @property
     @abstractmethod
     def algorithm(self) -> str: ...
 

@@ -5,13 +5,14 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from explorer.batch.jobs import Failed, Job, Solved, job_key
+from explorer.model.options import first_of
 from explorer.store.engine import driver
 from explorer.store.lease import Lease
 from explorer.store.runs import begin_run, remove_run
 
 _ENDED = """
 SELECT job, kind, instance, coalesce(hash, problem_hash), requested_algorithm, options,
-       run, status, cost, seconds, error, trace
+       run, status, cost, seconds, error, trace, CASE WHEN handed_over IS NOT NULL THEN algorithm END
 FROM _runs LEFT JOIN _instances USING (instance_id) LEFT JOIN _colgen_runs USING (run)
 WHERE status NOT IN ('running', 'interrupted') AND stopped_by IS DISTINCT FROM 'interrupt'
 """
@@ -24,6 +25,8 @@ class Stored(NamedTuple):
     seconds: float
     error: str | None
     trace: str
+    handed_to: str | None
+    """The algorithm that went on from ADBS."""
 
 
 class Ledger:
@@ -36,7 +39,7 @@ class Ledger:
 
     def find(self, job: Job) -> Stored | None:
         """A run of this job, by a batch or by any other command, with at least the trace that it asks for."""
-        runs = self._stored[job.key]
+        runs = [run for run in self._stored[job.key] if job.variant.may_hand_over or not run.handed_to]
         answers = [run for run in runs if run.status != "failed" and run.trace in ("full", job.variant.trace)]
         failures = [run for run in runs if run.status == "failed"]
         return next(iter(answers + failures), None)
@@ -70,5 +73,5 @@ class Ledger:
             rows = driver(connection).execute(_ENDED + clause).fetchall()
         for job, kind, name, digest, algorithm, options, *rest in rows:
             # A failure has no instance stored, so it keeps its key.
-            key = job or job_key(kind, name, digest, algorithm, json.loads(options))
+            key = job or job_key(kind, name, digest, first_of(algorithm), json.loads(options))
             self._stored[key].append(Stored(*rest))

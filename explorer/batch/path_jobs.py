@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from explorer.batch.jobs import Solved, Solver, Source, Subject, Variant
 from explorer.model.instance import Instance
-from explorer.model.options import Options
+from explorer.model.options import DEFAULT, Options, first_of
 from explorer.model.records import Trace
 
 if TYPE_CHECKING:
@@ -20,7 +20,11 @@ class PathVariant(Variant):
 
     @property
     def algorithm(self) -> str:
-        return self.options.algorithm
+        return first_of(self.options.algorithm)
+
+    @property
+    def may_hand_over(self) -> bool:
+        return self.options.algorithm == DEFAULT
 
     @property
     def given(self) -> dict[str, Any]:
@@ -42,7 +46,7 @@ class PathVariant(Variant):
     def store(self, lease: "Lease", model: Instance, solved: Solved) -> int:
         from explorer.store.writing import RunWriter
 
-        writer = RunWriter(lease, model, self.options, solved.result.algorithm, self.trace)
+        writer = RunWriter(lease, model, self.options, solved.records[0].iteration.algorithm, self.trace)
         for record in solved.records:
             writer.write(record)
         writer.finish(solved.result, solved.proof)

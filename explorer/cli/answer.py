@@ -9,6 +9,7 @@ import click
 from explorer.cli.common import Form
 from explorer.cli.rows import print_rows, shown, to_json
 from explorer.model.errors import StoreError
+from explorer.model.options import DEFAULT, first_of
 
 if TYPE_CHECKING:
     from explorer.model.results import Iteration, Result
@@ -44,12 +45,13 @@ def print_iteration(iteration: "Iteration", err: bool = True) -> None:
 
 def as_object(result: "Result") -> dict[str, Any]:
     """What `solve --json` prints."""
-    names = ("run", "status", "cost", "path", "resources", "lower_bound", "iterations", "seconds")
+    names = ["run", "status", "cost", "path", "resources", "lower_bound", "iterations", "seconds"]
+    names += ["algorithm", "stopped_by", "handed_over"]
     paths = [
         {"cost": path.cost, "path": path.nodes, "arcs": path.arcs, "resources": path.resources[-1]}
         for path in result.paths
     ]
-    return {name: getattr(result, name) for name in (*names, "algorithm", "stopped_by")} | {"paths": paths}
+    return {name: getattr(result, name) for name in names} | {"paths": paths}
 
 
 def print_result(result: "Result", form: Form = "table") -> None:
@@ -93,7 +95,10 @@ def print_verdict(run: Mapping[str, Any]) -> None:
     click.echo(f"{status}: {verdict}")
     count = f"{run['iterations']:,} iteration" + "s" * (run["iterations"] != 1)
     stored = "" if run["run"] is None else f", stored as run {run['run']}"
-    click.echo(f"{run['algorithm']}, {count} in {run['seconds']:.3f} s{stored}")
+    method = run["algorithm"]
+    if run["handed_over"] is not None:
+        method = f"{first_of(DEFAULT)}, then {method} from iteration {run['handed_over']}"
+    click.echo(f"{method}, {count} in {run['seconds']:.3f} s{stored}")
 
 
 def print_paths(paths: Sequence[tuple[float, Sequence[Any], Sequence[Mapping[str, Any]]]]) -> None:

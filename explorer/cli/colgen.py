@@ -20,6 +20,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "auto (the default), exact, or an algorithm of `solve` with its options. Repeat it for a "
         "schedule: a stage takes over at iteration from=K, or else when the one before it stalls.",
     },
+    "fresh_cells": {"is_flag": True, "help": "Start every search by ADBS afresh, with no cells kept."},
     "lp_only": {"is_flag": True, "help": "Stop at the LP, with no integer solution."},
     "time_limit": {
         "type": float,

@@ -50,8 +50,9 @@ def _print(run: dict[str, Any], iterations: list[dict[str, Any]]) -> None:
         columns = list(FIGURES[:-1])
         if iterations[-1]["round"]:
             columns.insert(1, "round")
-        if any(each["estimate"] is not None for each in iterations):
-            columns.insert(columns.index("labels"), "estimate")
+        for name in ("estimate", "target"):
+            if any(each[name] is not None for each in iterations):
+                columns.insert(columns.index("labels"), name)
         click.echo()
         rows = ([*(each[name] for name in columns), round(each["seconds"], 3)] for each in iterations)
         print_rows([*columns, "seconds"], rows)

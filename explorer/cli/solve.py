@@ -14,7 +14,7 @@ from explorer.cli.common import Form, db_option, example, rows_options
 from explorer.cli.reading import reading_options
 from explorer.cli.solving import solving_options, trace_option
 from explorer.model.errors import InputError, notice
-from explorer.model.options import ALGORITHMS, EXACT, Options
+from explorer.model.options import ALGORITHMS, DEFAULT, EXACT, Options, first_of
 
 if TYPE_CHECKING:
     from explorer.model.instance import Instance
@@ -31,10 +31,10 @@ if TYPE_CHECKING:
 @click.option(
     "-a",
     "--algorithm",
-    default="adbs-l",
-    show_default=True,
+    default=DEFAULT,
     metavar="NAME",
-    help=f"{', '.join(ALGORITHMS)}; or all, to compare them.",
+    help=f"{', '.join(ALGORITHMS)}; or all, to compare them. "
+    "By default adbs-l, and then auto if that takes too much work.",
 )
 @db_option
 @click.option("--no-store", is_flag=True, help="Leave the database alone.")
@@ -74,8 +74,8 @@ def solve(
             result = runner.solve(instance, algorithm, store=store, trace=trace, **options)
     print_result(result, form)
     slow = result.stopped_by in ("time-limit", "max-labels", "interrupt")
-    if slow and algorithm in EXACT and result.algorithm != "apd-b" and len(instance.resources) > 1:
-        notice("with several resources, -a auto is often far faster")
+    if slow and first_of(algorithm) in EXACT and result.algorithm != "apd-b" and len(instance.resources) > 1:
+        notice("with several resources, -a auto is often faster")
 
 
 def _read(file: Path, reading: dict[str, Any]) -> "Instance":

@@ -16,7 +16,7 @@ from explorer.cli.rows import print_rows
 from explorer.cli.runs import as_flags
 from explorer.cli.solving import solving_options, trace_option
 from explorer.model.errors import InputError
-from explorer.model.options import flag
+from explorer.model.options import DEFAULT, flag
 
 if TYPE_CHECKING:
     from explorer.batch.jobs import Source, Variant
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     "algorithms",
     metavar="NAME,...",
     multiple=True,
-    help="Algorithms, or all. By default adbs-l, and auto with --colgen. May be repeated.",
+    help="Algorithms, or all. By default as for solve, and auto with --colgen. May be repeated.",
 )
 @click.option("--vary", metavar="OPTION=VALUE,...", multiple=True, help="Try each value. May be repeated.")
 @click.option("--colgen", is_flag=True, help="The files are master problems, and -a says how to price.")
@@ -146,7 +146,7 @@ def _plan(
         from explorer.batch.colgen_jobs import plan
 
         return plan(files, names or ["auto"], axes, reading)
-    variants = grid.variants(names or ["adbs-l"], axes)
+    variants = grid.variants(names or [DEFAULT], axes)
     return [Source(file, reading) for file in files], [PathVariant(each, trace) for each in variants]
 
 
@@ -172,7 +172,7 @@ def _print(ended: list["Ended"], form: Form) -> None:
     columns = ["run", "instance", "algorithm", "options", "status", "cost", "seconds", "skipped", "error"]
     rows: list[list[Any]] = [
         [
-            *(stored.run, instance, variant.algorithm),
+            *(stored.run, instance, stored.handed_to or variant.algorithm),
             as_flags(variant.given) if form == "table" else variant.given,
             *(stored.status, stored.cost, round(stored.seconds, 3), skipped, stored.error),
         ]

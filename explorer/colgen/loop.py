@@ -49,7 +49,9 @@ class Generation:
         self.problem, self.settings = problem, settings
         self._switch = StopSwitch()
         self._stages = Stages(stages := settings.stages())
-        self._subproblems = [Subproblem(problem, at, self._switch) for at in range(len(problem.networks))]
+        self._subproblems = [
+            Subproblem(problem, at, self._switch, settings.fresh_cells) for at in range(len(problem.networks))
+        ]
         algorithms = {each.resolve(stage.options) for each in self._subproblems for stage in stages}
         refuse_uncoverable(problem)
         for algorithm in sorted(algorithms):

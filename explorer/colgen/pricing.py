@@ -10,13 +10,15 @@ import numpy as np
 
 from explorer.colgen.bounds import ROUNDING
 from explorer.colgen.columns import Column
+from explorer.colgen.kept_cells import KeptCells
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
-from explorer.model.options import Options
+from explorer.model.options import REFINING, Options
+from explorer.model.records import Corners
 from explorer.model.results import Path, Result
 from explorer.solvers import Search
 from explorer.solvers.compiled.jit import loading_seconds
@@ -30,13 +32,16 @@ def load_kernels(algorithm: str) -> None:
     for resources, max_labels in ((1, None), (2, None), (2, 1)):
         use = np.repeat([[2], [1], [1], [0]], resources, axis=1)
         toy = Instance.from_arrays([0, 0, 1, 1], [1, 1, 2, 2], [0, 1, 0, 5], use, source=0, sink=2, upper=2)
-        Search(toy, Options.of(algorithm, paths=2, max_labels=max_labels)).run()
+        options = Options.of(algorithm, paths=2, max_labels=max_labels)
+        (search := Search(toy, options)).run()
+        if cells := search.corners():
+            Search(toy, options, start=cells, sweeps=False).run()
 
 
 class Subproblem:
     """One network. Subproblems share nothing that changes, so each may have a thread."""
 
-    def __init__(self, problem: Problem, network: int, switch: StopSwitch) -> None:
+    def __init__(self, problem: Problem, network: int, switch: StopSwitch, fresh_cells: bool) -> None:
         self.network, self._switch, self._tasks = network, switch, len(problem.tasks)
         self._instance = problem.networks[network].instance
         master_rows = rows_of(problem)
@@ -45,6 +50,7 @@ class Subproblem:
         order = np.argsort(rows, kind="stable")
         self._arcs_of = np.split(arcs[order], np.searchsorted(rows[order], np.arange(1, len(master_rows))))
         self._multipliers: LearntMultipliers | None = None
+        self._kept = None if fresh_cells else KeptCells()
 
     def resolve(self, options: Options) -> str:
         """The algorithm that `options` mean for this network. Refuses those that do not fit it."""
@@ -63,8 +69,13 @@ class Subproblem:
         """
         began = _cpu_seconds()
         cost = self._coefficients.reduced(self._instance.cost * (not free), duals)
-        before = self._multipliers
-        first, search = self._search(cost, options, before)
+        before, kept = self._multipliers, self._kept if options.algorithm in REFINING else None
+        first, search = self._search(cost, options, before, self._start())
+        # The later searches only mark, on the cells that this one ends with.
+        cells = search.corners() if kept else None
+        if kept:
+            kept.begin_iteration()
+            kept.note(search)
         # The later searches see only part of the network, so their multipliers are not kept.
         self._multipliers = search.multipliers
         result, searches, labels = first, 1, search.labels_made
@@ -74,7 +85,7 @@ class Subproblem:
             sizes = np.abs(self._instance.cost) * (not free)
             sizes += np.bincount(arcs, np.abs(values * duals[rows]), len(cost))
             if -first.paths[0].cost <= ROUNDING * sizes[first.paths[0].arcs].sum():
-                forgiven, search = self._search(cost + ROUNDING * sizes, options, before)
+                forgiven, search = self._search(cost + ROUNDING * sizes, options, before, cells)
                 searches, labels = searches + 1, labels + search.labels_made
                 if forgiven.lower_bound is not None and forgiven.lower_bound >= 0:
                     first = replace(first, lower_bound=0.0)
@@ -86,25 +97,37 @@ class Subproblem:
                 break
             cost = cost.copy()
             cost[np.concatenate([self._arcs_of[row] for row in closed])] = math.inf
-            result, search = self._search(cost, options, before)
+            result, search = self._search(cost, options, before, cells, sweeps=not kept)
             searches, labels = searches + 1, labels + search.labels_made
+            if kept:
+                kept.note(search)
         return _priced(first, searches, labels, began), columns
 
     def near(self, duals: Floats, options: Options, gap: float) -> tuple[Priced, list[Column]]:
         """The paths that one search meets with a reduced cost within `gap`, disjoint or not."""
         began = _cpu_seconds()
         cost = self._coefficients.reduced(self._instance.cost, duals)
-        result, search = self._search(cost, options, self._multipliers)
+        result, search = self._search(cost, options, self._multipliers, self._start())
         columns = (self._column(path, set()) for path in result.paths if path.cost <= gap)
         return _priced(result, 1, search.labels_made, began), list(filter(None, columns))
 
+    def _start(self) -> Corners | None:
+        return self._kept.start() if self._kept else None
+
     def _search(
-        self, cost: Floats, options: Options, multipliers: LearntMultipliers | None
+        self,
+        cost: Floats,
+        options: Options,
+        multipliers: LearntMultipliers | None,
+        start: Corners | None,
+        sweeps: bool = True,
     ) -> tuple[Result, Search]:
         if (left := self._switch.left) < (math.inf if options.time_limit is None else options.time_limit):
             options = replace(options, time_limit=left)
         try:
-            search = Search(replace(self._instance, cost=cost), options, None, multipliers)
+            search = Search(
+                replace(self._instance, cost=cost), options, None, multipliers, start=start, sweeps=sweeps
+            )
             self._switch.searches.add(search)
             if self._switch.interrupted:
                 search.stop()

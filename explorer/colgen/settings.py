@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple, cast
 
 from explorer.model.errors import InputError, unknown
-from explorer.model.options import ALGORITHMS, NAMES, PROJECTING, Options, flag
+from explorer.model.options import ALGORITHMS, NAMES, PROJECTING, REFINING, Options, flag
 
 LADDER = ("apd-nd", "exact")
 """What `auto` stands for."""
@@ -35,6 +35,7 @@ class Settings:
     max_iterations: int | None = None
     mip_time: float = 10.0
     threads: int | None = None
+    fresh_cells: bool = False
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
@@ -51,14 +52,17 @@ class Settings:
         for name in ("columns", "max_iterations", "threads", "time_limit", "mip_time"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _checked(name, value))
-        if not isinstance(self.lp_only, bool):
-            raise InputError(f"--lp-only must be True or False, not {self.lp_only!r}")
+        for name in ("lp_only", "fresh_cells"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise InputError(f"{flag(name)} must be True or False, not {value!r}")
         parts = [self.pricing] if isinstance(self.pricing, str) else self.pricing
         if not isinstance(parts, list | tuple) or not all(isinstance(part, str) for part in parts):
             raise InputError(f"--pricing must be text or a list of texts, not {self.pricing!r}")
         stages = (" ".join(stage.split()) for part in parts for stage in part.split(";"))
         object.__setattr__(self, "pricing", "; ".join(filter(None, stages)))
-        self.stages()
+        refines = any(stage.options.algorithm in REFINING for stage in self.stages())
+        if self.fresh_cells and not refines:
+            raise InputError("--fresh-cells does not apply, since no stage of --pricing is ADBS")
 
     def given(self) -> dict[str, Any]:
         """What differs from the defaults, as JSON values; `Settings.of(**given)` restores them."""

@@ -11,6 +11,8 @@ from explorer.model.errors import InputError, listing, unknown
 REFINING = ("adbs", "adbs-i", "adbs-d", "adbs-l")
 PROJECTING = ("apd-l", "apd-lnd", "ns")
 ALGORITHMS = ("auto", "apd", "apd-nd", "apd-b", *REFINING, *PROJECTING)
+DEFAULT = "default"
+"""`adbs-l` within a budget of work, and then `auto`."""
 EXACT = ("auto", "apd", "apd-b", "adbs", "adbs-l")
 
 CHOICES = {
@@ -40,7 +42,7 @@ _MOST = 2**31 - 2**20
 class Options:
     """None and False mean "not given". docs/algorithms.md has the meanings and the defaults."""
 
-    algorithm: str = "adbs-l"
+    algorithm: str = DEFAULT
     time_limit: float | None = None
     max_iterations: int | None = None
     max_labels: int | None = None
@@ -61,7 +63,7 @@ class Options:
     step_rule: str | None = None
 
     @classmethod
-    def of(cls, algorithm: str = "adbs-l", **given: Any) -> "Options":
+    def of(cls, algorithm: str = DEFAULT, **given: Any) -> "Options":
         """Build from users' keywords, refusing unknown ones."""
         for name in given:
             if name not in NAMES:
@@ -69,13 +71,15 @@ class Options:
         return cls(algorithm=algorithm, **given)
 
     def __post_init__(self) -> None:
-        if self.algorithm not in ALGORITHMS:
+        if self.algorithm not in (*ALGORITHMS, DEFAULT):
             raise InputError(unknown("algorithm", self.algorithm, ALGORITHMS))
         for name, value in self.given().items():
             if not applies(name, self.algorithm, self.bound_filter):
                 also = ", and adbs-d with --bound-filter" if name in _FILTERED else ""
                 others = listing(_APPLIES[name]) + also
-                raise InputError(f"{flag(name)} does not apply to {self.algorithm}; it is for {others}")
+                raise InputError(
+                    f"{flag(name)} does not apply to {first_of(self.algorithm)}; it is for {others}"
+                )
             object.__setattr__(self, name, _checked(name, value))
 
     def given(self) -> dict[str, Any]:
@@ -91,9 +95,14 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def first_of(algorithm: str) -> str:
+    """The algorithm that a run begins with."""
+    return "adbs-l" if algorithm == DEFAULT else algorithm
+
+
 def applies(name: str, algorithm: str, bound_filter: bool = False) -> bool:
     filtered = algorithm == "adbs-d" and bound_filter and name in _FILTERED
-    return filtered or algorithm in _APPLIES.get(name, ALGORITHMS)
+    return filtered or first_of(algorithm) in _APPLIES.get(name, ALGORITHMS)
 
 
 def _checked(name: str, value: Any) -> object:

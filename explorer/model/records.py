@@ -14,7 +14,7 @@ from explorer.model.results import Iteration
 Trace: TypeAlias = Literal["full", "summary"]
 Proof: TypeAlias = Literal["closure", "marks", "bounds"]
 
-OUTCOMES = ("split", "bound", "arcs-per-node", "no label", "delta", "node-gap")
+OUTCOMES = ("split", "bound", "arcs-per-node", "no label", "delta", "node-gap", "target", "covered")
 """What became of an entry of B: its tail's cell was split, or the reason why not."""
 
 
@@ -77,6 +77,13 @@ class Cells(NamedTuple):
     """The entry of B that caused the split."""
 
 
+class Corners(NamedTuple):
+    """Where a search cuts its windows before it begins, on the instance's own resources."""
+
+    node: Ints
+    corner: Fixed
+
+
 class Marks(NamedTuple):
     """The cells of G^k that are new, or whose mark changed, at the end of the marking."""
 
@@ -107,18 +114,12 @@ class CellBounds(NamedTuple):
     bound: Floats
 
 
-class Lagrangian(NamedTuple):
-    """A path to node i within g costs at least distance[i] - u·(g - start), in users' units."""
+class Bound(NamedTuple):
+    """A completion bound or a forward bound, as steps, with multipliers in users' units.
 
-    multipliers: Floats
-    distance: Floats
-
-
-class Completion(NamedTuple):
-    """A completion bound, as steps.
-
-    Going on to the sink from node i with resources T costs at least H + u·(T - latest[sink]) in users'
-    units, H being the least `value` among i's steps with T[resource] <= `until`, and +inf if there is none.
+    H(i, x) is the least `value` among node i's steps with x <= `until`, and +inf if there is none.
+    Going on to the sink from i with resources T costs at least H(i, T[resource]) + u·(T - latest[sink]).
+    Coming from the source to i within g costs at least H(i, -g[resource]) - u·(g - start).
     """
 
     multipliers: Floats
@@ -127,6 +128,17 @@ class Completion(NamedTuple):
     node: Ints
     until: Fixed
     value: Floats
+
+
+class Reached(NamedTuple):
+    """The cells that a sweep reached, which prove the lower bound that it gave."""
+
+    cell: Ints
+    envelope: Fixed
+    onward: Floats
+    """W"""
+    priced: Floats
+    """W^u, under the latest forward bound's multipliers; NaN where the sweep carries none."""
 
 
 class Multipliers(NamedTuple):
@@ -157,10 +169,9 @@ class Changes:
     """In a round's first iteration. No label, cell or bound of an earlier round is then left."""
     first_cells: Cells | None = None
     """With `round`: the partition that its first marking uses. These have no parent."""
-    lagrangian: Lagrangian | None = None
-    """At most one a round; it holds from this iteration on."""
-    completions: list[Completion] = field(default_factory=list)
-    """Each holds from this iteration to the end of the round."""
+    completions: list[Bound] = field(default_factory=list)
+    forward_bounds: list[Bound] = field(default_factory=list)
+    """Each of either kind holds from this iteration to the end of the round."""
     multipliers: Multipliers | None = None
     labels: Labels | None = None
     extended: Ints | None = None
@@ -169,6 +180,7 @@ class Changes:
     marks: Marks | None = None
     cell_bounds: CellBounds | None = None
     entries: Entries | None = None
+    reached: Reached | None = None
     cells: Cells | None = None
     """Made by the sweep, and so part of the next iteration's partition unless split again."""
     pending: Ints | None = None

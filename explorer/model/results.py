@@ -29,7 +29,7 @@ class Iteration:
 
     iteration: int
     round: int
-    """An elementary instance is solved in rounds, each from empty label sets. Others have round 0 alone."""
+    """An elementary instance is solved in rounds, each from empty label sets. A hand-over begins one too."""
     status: Status
     """What the run would answer if it ended here."""
     upper_bound: float | None
@@ -48,9 +48,13 @@ class Iteration:
     """Solving time since the run began."""
     complete: bool
     """False when the iteration was cut short."""
+    target: float | None = None
+    """The filtered sweep looked only for paths that cost less."""
+    algorithm: str = ""
+    """The run's, but for the iterations before a hand-over."""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The answer. `optimal` and `infeasible` are given only with a proof."""
 
@@ -65,6 +69,8 @@ class Result:
     """`time-limit`, `max-iterations`, `max-labels`, `gap` or `interrupt`; None if the algorithm ended."""
     run: int | None = None
     """The run's number in the store."""
+    handed_over: int | None = None
+    """The iteration from which `algorithm` went on, if none was named and ADBS had not finished."""
 
     @property
     def cost(self) -> float | None:

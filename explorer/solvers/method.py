@@ -66,6 +66,8 @@ class Method(ABC):
     """If not, its answer is `best_label` even when a cheaper path reached the sink."""
     lower_bound = -math.inf
     estimate: float | None = None
+    target: float | None = None
+    """Of this iteration's sweep."""
     proof: records.Proof | None = None
     """Set once no path of this round can beat the incumbent and the cheapest label at the sink."""
     ended = False

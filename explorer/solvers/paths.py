@@ -20,6 +20,8 @@ class Paths:
         self._instance = instance
         self._found: dict[tuple[int, ...], Path] = {}
         self.cheapest: list[Path] = []
+        self.labels: list[Fixed] = []
+        """Those on the paths that this round has given."""
 
     @property
     def cost(self) -> float:
@@ -59,6 +61,7 @@ class Paths:
         instance, labels = self._instance, state.labels
         ancestries = [state.ancestry(label) for label, _ in ends]
         every = np.fromiter(chain.from_iterable(ancestries), np.int64)
+        self.labels.append(every)
         nodes = [instance.nodes[node] for node in labels.node[every].tolist()]
         arcs = labels.arc[every].tolist()
         resources = _named(instance.resources, np.concatenate([labels.resources[every], at_sink]))

@@ -4,15 +4,18 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from explorer.model.errors import InputError, unknown
+import numpy as np
+
+from explorer.model.errors import InputError, notice, unknown
 from explorer.model.instance import Instance
-from explorer.model.options import PROJECTING, REFINING, Options, flag
-from explorer.model.records import Proof, Record, Trace
+from explorer.model.options import DEFAULT, PROJECTING, REFINING, Options, first_of, flag
+from explorer.model.records import Corners, Proof, Record, Trace
 from explorer.model.results import Iteration, Result, Status
 from explorer.solvers.adbs.refinement import Refinement
 from explorer.solvers.apd.bounded import BoundedLabelling
 from explorer.solvers.apd.plain import PlainLabelling
-from explorer.solvers.compiled.budget import Budget, Stopped
+from explorer.solvers.compiled.budget import ENDLESS, SPENT, Budget, Stopped
+from explorer.solvers.handover import fastest_exact, work_for_adbs
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.labels.endless_cycles import EndlessCycle
 from explorer.solvers.method import Method
@@ -22,10 +25,8 @@ from explorer.solvers.paths import Paths
 from explorer.solvers.projection.passes import LearntMultipliers, Projection
 from explorer.solvers.tracing import Tracer
 
-
-def _best_exact(prepared: PreparedNetwork) -> str:
-    """With one resource and no cycle, a completion bound costs as much as the answer."""
-    return "apd" if prepared.resources <= 1 and prepared.net.acyclic else "apd-b"
+_OVERHEAD = 30_000
+"""The work that Python adds to an iteration."""
 
 
 class Search:
@@ -37,7 +38,11 @@ class Search:
         options: Options,
         trace: Trace | None = None,
         multipliers: LearntMultipliers | None = None,
+        *,
+        start: Corners | None = None,
+        sweeps: bool = True,
     ) -> None:
+        """ADBS begins with cells cut at `start`. Without `sweeps` it only marks them, and proves nothing."""
         for name in ("dominance", "relax"):
             for resource in getattr(options, name) or ():
                 if resource not in instance.resources:
@@ -46,15 +51,22 @@ class Search:
         self.multipliers = multipliers
         """Chapter 4's, from which another search on the same network can go on."""
         self._instance, self._options, self._trace = instance, options, trace
+        self.start, self._sweeps = start, sweeps
         self._budget = Budget(options.time_limit, options.max_labels)
         self._paths = Paths(instance)
         self._lower_bound = -math.inf
         self._stopped_by: str | None = None
         self._iterations = self._round = self._earlier_labels = 0
         self._critical: tuple[int, ...] = ()
+        self._handed_over: int | None = None
+        self._last_corners: Corners | None = None
         self._budget.resume()
         prepared = prepare(instance)
-        self.algorithm = _best_exact(prepared) if options.algorithm == "auto" else options.algorithm
+        self.algorithm = (
+            fastest_exact(prepared) if options.algorithm == "auto" else first_of(options.algorithm)
+        )
+        if options.algorithm == DEFAULT:
+            self._budget.most_work = work_for_adbs(prepared)
         self._method = self._begin_round(prepared)
         self._budget.pause()
         self._records = self._iterate()
@@ -81,7 +93,15 @@ class Search:
             iterations=self._iterations,
             seconds=self._budget.seconds,
             stopped_by=self._stopped_by,
+            handed_over=self._handed_over,
         )
+
+    def corners(self, on_paths: bool = False) -> Corners | None:
+        """Of the cells worth starting from: those with a mark, or one `on_paths`. None unless ADBS ran."""
+        if not isinstance(self._method, Refinement):
+            return self._last_corners
+        labels = np.concatenate([np.empty(0, np.int64), *self._paths.labels]) if on_paths else None
+        return self._method.partition.corners(labels)
 
     @property
     def labels_made(self) -> int:
@@ -90,7 +110,7 @@ class Search:
     def _begin_round(self, prepared: PreparedNetwork) -> Method:
         network, options, budget = CostedNetwork(self._instance, prepared), self._options, self._budget
         if self.algorithm in REFINING:
-            return Refinement(network, options, budget, self._trace)
+            return Refinement(network, options, budget, self._trace, self.start, self._sweeps)
         if self.algorithm in PROJECTING:
             self.multipliers = LearntMultipliers.after(self.multipliers, network, options)
             return Projection(network, options, budget, self.multipliers)
@@ -102,7 +122,8 @@ class Search:
             self._budget.resume()
             complete, repeated = self._one_iteration(tracer)
             going_on = self._decide(repeated)
-            if repeated or not going_on:
+            spent = going_on and self._budget.work > self._budget.most_work
+            if repeated or spent or not going_on:
                 self._gather()
             record = self._record(tracer, complete) if tracer else None
             self._budget.pause()
@@ -110,25 +131,39 @@ class Search:
                 yield record
             if not going_on:
                 return
-            if repeated:
+            if repeated or spent:
                 self._budget.resume()
-                self._earlier_labels = self.labels_made
-                self._critical, self._round = (*self._critical, *repeated), self._round + 1
-                callables = self._method.network.prepared.callables
-                self._method = self._begin_round(PreparedNetwork(self._instance, self._critical, callables))
+                self._next_round(repeated, spent)
                 tracer = Tracer(self._method, self._trace == "full", tracer) if tracer else None
                 self._budget.pause()
+
+    def _next_round(self, repeated: list[int], spent: bool) -> None:
+        prepared = self._method.network.prepared
+        self._earlier_labels, self._round = self.labels_made, self._round + 1
+        self._paths.labels.clear()
+        if repeated:
+            self._critical = (*self._critical, *repeated)
+            prepared = PreparedNetwork(self._instance, self._critical, prepared.callables)
+        if spent:
+            self._last_corners, self._handed_over = self.corners(), self._iterations
+            self.algorithm, self._budget.most_work = fastest_exact(prepared), ENDLESS
+            notice(
+                f"adbs-l has used its budget of work, so {self.algorithm} goes on from its best path; "
+                "name the algorithm adbs-l to keep to ADBS"
+            )
+        self._method = self._begin_round(prepared)
 
     def _one_iteration(self, tracer: Tracer | None) -> tuple[bool, list[int]]:
         """Whether it was completed, and the nodes that must become critical."""
         method, complete, repeated = self._method, False, []
         method.labelling.tally.iteration = self._iterations
         self._iterations += 1
+        self._budget.work += _OVERHEAD + method.cells.count
         try:
             method.mark(self._paths.cost)
             complete = True
         except Stopped as stop:
-            self._stopped_by = str(stop)
+            self._stop_for(stop)
             method.salvage()
         except EndlessCycle as cycle:
             repeated = self._break_up(cycle.args[0])
@@ -140,11 +175,20 @@ class Search:
         if complete:
             try:
                 method.conclude(self._paths.cost)
+                method.labelling.check()  # A callable may have failed while the windows were narrowed.
                 repeated = self._repeated() if method.ended or not method.exact else []
             except Stopped as stop:
-                self._stopped_by, complete = str(stop), False
+                self._stop_for(stop)
+                complete = False
         self._lower_bound = max(self._lower_bound, method.lower_bound)
         return complete, repeated
+
+    def _stop_for(self, stop: Stopped) -> None:
+        budget = self._budget
+        if str(stop) == "max-labels" and budget.most_work < ENDLESS and not self._options.max_labels:
+            budget.most_work = 0  # The default's ADBS has run out of memory first.
+        elif str(stop) != SPENT:
+            self._stopped_by = str(stop)
 
     def _break_up(self, cycle: list[int]) -> list[int]:
         if not self._instance.elementary:
@@ -201,6 +245,8 @@ class Search:
             best=best,
             seconds=self._budget.seconds,
             complete=complete,
+            target=self._method.target,
+            algorithm=self.algorithm,
             **sizes,
         )
         return Record(iteration, changes)

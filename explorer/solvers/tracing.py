@@ -11,7 +11,7 @@ from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.jit import kernel
 from explorer.solvers.method import Method
 
-T = TypeVar("T", records.Labels, records.Cells, records.Entries, records.CellBounds)
+T = TypeVar("T", records.Labels, records.Cells, records.Entries, records.CellBounds, records.Reached)
 
 
 def _shifted(numbers: Ints, by: int) -> Ints:
@@ -86,6 +86,8 @@ class Tracer:
             )
         if changes.cell_bounds:
             changes.cell_bounds = _renumbered(changes.cell_bounds, cell=cell)
+        if changes.reached:
+            changes.reached = _renumbered(changes.reached, cell=cell)
         if callables := method.network.prepared.callables:
             changes.samples = callables.samples()
         return sizes, changes

@@ -26,6 +26,7 @@ def write_changes(connection: sa.Connection, run: int, iteration: Iteration, cha
         (tables.marks, changes.marks),
         (tables.cell_bounds, changes.cell_bounds),
         (tables.cells, changes.cells),
+        (tables.reached, changes.reached),
         (tables.multipliers, changes.multipliers),
         (tables.samples, changes.samples),
     ):
@@ -74,10 +75,11 @@ def _write_round(write: Callable[..., None], model: Round) -> None:
 
 
 def _write_bounds(write: Callable[..., None], changes: Changes) -> None:
-    if changes.lagrangian is not None:
-        multipliers, distance = changes.lagrangian
-        write(tables.lagrangians, multipliers=multipliers[None])
-        write(tables.distances, node_id=np.arange(len(distance)), distance=distance)
+    for number, (multipliers, kept, node, until, value) in enumerate(changes.forward_bounds):
+        write(
+            tables.forward_bounds, bound=number, multipliers=multipliers[None], resource=int(kept) + 1 or None
+        )
+        write(tables.forward_steps, bound=number, node_id=node, since=-until, value=value)
     for number, completion in enumerate(changes.completions):
         resource = int(completion.resource) + 1 or None
         write(

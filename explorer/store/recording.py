@@ -7,7 +7,7 @@ from dataclasses import replace
 from explorer.model.errors import InputError, StoreError, notice
 from explorer.model.instance import Instance
 from explorer.model.options import Options
-from explorer.model.records import Proof, Record, Trace
+from explorer.model.records import Corners, Proof, Record, Trace
 from explorer.model.results import Result
 from explorer.store.access import File
 from explorer.store.lease import Lease
@@ -45,9 +45,11 @@ class Recording:
         """Wait no more than a moment for other processes."""
         self._lease.hurry.set()
 
-    def begin(self, instance: Instance, options: Options, algorithm: str, trace: Trace) -> None:
+    def begin(
+        self, instance: Instance, options: Options, algorithm: str, trace: Trace, start: Corners | None
+    ) -> None:
         with self._surviving():
-            self._writer = RunWriter(self._lease, instance, options, algorithm, trace)
+            self._writer = RunWriter(self._lease, instance, options, algorithm, trace, start)
 
     def write(self, record: Record) -> None:
         if self._writer and not self._fault:

@@ -13,6 +13,7 @@ from explorer.model.instance import Instance, assembled, constraints_of
 from explorer.model.maps import Points
 from explorer.model.options import Options
 from explorer.model.places import Places
+from explorer.model.records import Corners
 from explorer.store.reading import Connection, fetch, find_run
 
 
@@ -62,6 +63,16 @@ def options_of(connection: Connection, run: int) -> Options:
     sql = f"SELECT requested_algorithm, options FROM _runs WHERE run = {int(run)}"
     ((algorithm, options),) = fetch(connection, sql).rows
     return Options.of(algorithm, **json.loads(options))
+
+
+def start_of(connection: Connection, run: int) -> Corners | None:
+    """The corners of the cells that the run was given to start from."""
+    corner = f"list_transform(corner, lambda v: {_fixed('v')})"
+    sql = f"SELECT node_id, {corner} FROM _start_corners WHERE run = {int(run)} ORDER BY place"
+    if rows := fetch(connection, sql).rows:
+        nodes, corners = zip(*rows, strict=True)
+        return Corners(np.array(nodes, np.int32), np.array(corners, np.int64))
+    return None
 
 
 def load_instance(connection: Connection, instance_id: int, name: str) -> Instance:

@@ -56,7 +56,8 @@ runs = table(
     host=TEXT,
     pid=LONG,
     process_started=DOUBLE,
-    optional="instance_id cost lower_bound stopped_by proof error job",
+    handed_over=INT,
+    optional="instance_id cost lower_bound stopped_by proof error job handed_over",
 )
 iterations = table(
     "_iterations",
@@ -76,12 +77,14 @@ iterations = table(
     m_size=LONG,
     seconds=DOUBLE,
     complete=FLAG,
-    optional="upper_bound lower_bound estimate path",
+    target=DOUBLE,
+    optional="upper_bound lower_bound estimate path target",
 )
 paths = table("_paths", run=INT, path=INT, iteration=INT, rank=INT, cost=DOUBLE, optional="iteration rank")
 path_steps = table(
     "_path_steps", run=INT, path=INT, step=INT, node_id=INT, arc=INT, resources=VECTOR, optional="arc"
 )
+start_corners = table("_start_corners", run=INT, place=INT, node_id=INT, corner=VECTOR)
 
 
 def _traced(name: str, *, optional: str = "", **columns: TypeEngine[Any]) -> sa.Table:
@@ -139,6 +142,12 @@ entries = _traced(
     reduced_cost=DOUBLE,
     optional="dual reduced_cost",
 )
+forward_bounds = _traced(
+    "_forward_bounds", bound=INT, multipliers=sa.ARRAY(DOUBLE), resource=INT, optional="resource"
+)
+forward_steps = _traced("_forward_steps", bound=INT, node_id=INT, since=FIXED, value=DOUBLE)
+reached = _traced("_reached", cell=INT, envelope=VECTOR, onward=DOUBLE, priced=DOUBLE, optional="priced")
+# Only runs stored before schema 0003 have rows in these two.
 lagrangians = _traced("_lagrangians", multipliers=sa.ARRAY(DOUBLE))
 distances = _traced("_distances", node_id=INT, distance=DOUBLE, optional="distance")
 completions = _traced(

@@ -9,7 +9,7 @@ from explorer.model.arrays import Fixed
 from explorer.model.fixed import COARSE, NO_BOUND, to_millionths
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.options import Options
-from explorer.model.records import Proof, Record, Trace
+from explorer.model.records import Corners, Proof, Record, Trace
 from explorer.model.results import Iteration, Path, Result
 from explorer.model.walking import walk
 from explorer.store import tables
@@ -19,16 +19,22 @@ from explorer.store.instances import store_instance
 from explorer.store.lease import Lease
 from explorer.store.runs import begin_run, update_run
 
-_FIGURES = [each.name for each in fields(Iteration) if each.name != "best"]
+_FIGURES = [each.name for each in fields(Iteration) if each.name not in ("best", "algorithm")]
 
 
 class RunWriter:
-    """Making one begins the run. `algorithm` is the one that runs, where the options say `auto`."""
+    """Making one begins the run. `algorithm` is the one that it begins with."""
 
     def __init__(
-        self, lease: Lease, instance: Instance, options: Options, algorithm: str, trace: Trace
+        self,
+        lease: Lease,
+        instance: Instance,
+        options: Options,
+        algorithm: str,
+        trace: Trace,
+        start: Corners | None = None,
     ) -> None:
-        self._lease, self._instance = lease, instance
+        self._lease, self._instance, self._algorithm = lease, instance, algorithm
         self._paths: dict[tuple[int, ...], int] = {}
         self._best: int | None = None
         with lease.transaction() as connection:
@@ -42,6 +48,16 @@ class RunWriter:
                 options=options.given(),
                 trace=trace,
             )
+            if start:
+                place = np.arange(len(start.node))
+                insert(
+                    connection,
+                    tables.start_corners,
+                    run=self.run,
+                    place=place,
+                    node_id=start.node,
+                    corner=start.corner,
+                )
 
     def write(self, record: Record) -> None:
         """The run's row and its best path follow, so that a run that is killed has its answer so far."""
@@ -55,6 +71,11 @@ class RunWriter:
             if best != self._best:
                 self._rank(connection, [] if best is None else [best])
                 self._best = best
+            if iteration.algorithm != self._algorithm:
+                self._algorithm = iteration.algorithm
+                update_run(
+                    connection, self.run, algorithm=iteration.algorithm, handed_over=iteration.iteration
+                )
             figures = {name: _plain(getattr(iteration, name)) for name in _FIGURES}
             insert(connection, tables.iterations, run=self.run, path=best, **figures)
             update_run(

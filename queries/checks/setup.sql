@@ -43,16 +43,19 @@ CREATE OR REPLACE TEMP MACRO dot_size(u, t) AS
 
 CREATE OR REPLACE TEMP MACRO never() AS 2147483647;
 
--- `target` is what a proof must show that no path undercuts.
+-- `claim` is what a proof must show that no path undercuts.
 CREATE OR REPLACE TEMP TABLE the_run AS
 SELECT r.*, i.source_id, i.sink_id, i.elementary,
-       CASE WHEN r.status = 'infeasible' THEN 'inf'::DOUBLE ELSE r.cost END AS target,
+       CASE r.status WHEN 'infeasible' THEN 'inf'::DOUBLE WHEN 'optimal' THEN r.cost ELSE r.lower_bound END AS claim,
        coalesce((r.options::JSON ->> 'gap')::DOUBLE, 0) AS gap,
-       r.algorithm LIKE 'adbs%' AS refines, r.algorithm IN ('apd-l', 'apd-lnd', 'ns') AS projects
+       r.algorithm IN ('apd-l', 'apd-lnd', 'ns') AS projects
 FROM _runs r LEFT JOIN _instances i USING (instance_id)
 WHERE r.run = getvariable('run');
 
-CREATE OR REPLACE TEMP TABLE the_iterations AS FROM _iterations WHERE run = getvariable('run');
+CREATE OR REPLACE TEMP TABLE the_iterations AS
+SELECT i.*, CASE WHEN i.iteration < r.handed_over THEN 'adbs-l' ELSE r.algorithm END AS algorithm
+FROM _iterations i JOIN the_run r USING (run);
+
 CREATE OR REPLACE TEMP TABLE the_nodes AS FROM _nodes SEMI JOIN the_run USING (instance_id);
 CREATE OR REPLACE TEMP TABLE the_resources AS FROM _resources SEMI JOIN the_run USING (instance_id);
 CREATE OR REPLACE TEMP TABLE the_rounds AS FROM _rounds WHERE run = getvariable('run');
@@ -118,3 +121,24 @@ LEFT JOIN the_cells mu ON mu.round = e.round AND mu.cell = e.cell AND mu.node_id
 LEFT JOIN the_windows i ON i.round = e.round AND i.node_id = a.tail_id
 LEFT JOIN the_windows j ON j.round = e.round AND j.node_id = a.head_id
 WHERE e.run = getvariable('run');
+
+-- The iteration that must prove the claim, and how. For a lower bound it is the first that gave it, and the kind of
+-- proof is told from its rows. Runs stored before schema 0003 have the kind `bounds` without `sweep`.
+CREATE OR REPLACE TEMP TABLE the_claim AS
+WITH claiming AS (
+    SELECT i.* FROM the_iterations i, the_run r
+    WHERE r.status IN ('optimal', 'infeasible') OR i.lower_bound >= r.claim
+    ORDER BY CASE WHEN r.status IN ('optimal', 'infeasible') THEN -i.iteration ELSE i.iteration END LIMIT 1
+)
+SELECT i.iteration, i.round, CASE
+    WHEN r.status IN ('optimal', 'infeasible') THEN r.proof
+    WHEN i.algorithm NOT LIKE 'adbs%' THEN 'closure'
+    WHEN EXISTS (
+        FROM _cell_bounds b JOIN the_cells c USING (run, round, cell)
+        WHERE b.round = i.round AND b.iteration <= i.iteration AND c.node_id = r.sink_id AND at_most(r.claim, b.bound)
+    ) THEN 'bounds'
+    ELSE 'marks' END AS proof,
+    i.round IN (
+        SELECT round FROM _reached WHERE run = getvariable('run')
+        UNION ALL SELECT round FROM _forward_bounds WHERE run = getvariable('run')) AS sweep
+FROM the_run r LEFT JOIN claiming i ON true;

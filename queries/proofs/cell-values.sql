@@ -1,15 +1,16 @@
--- V(μ) <= c + V(λ) for every usable arc and cell, V is at most 0 at the start, and the run's cost at the sink.
--- V is the cost of the cell's mark. A run proved by bounds has L in its place, and may put the Lagrangian bound
--- at g in place of L(λ). By induction on its arcs, no path that fits a cell's corner costs less than the value.
+-- V(μ) <= c + V(λ) for every usable arc and cell, V is at most 0 at the start, and the claim at the sink.
+-- V is the cost of the cell's mark. A run proved by bounds before schema 0003 has L in its place, and may put the
+-- Lagrangian bound at g in place of L(λ).
+-- By induction on its arcs, no path that fits a cell's corner costs less than the value.
 WITH marks AS (
     SELECT m.cell, CASE WHEN m.label IS NULL THEN 'inf' ELSE l.cost END AS value
     FROM _marks m JOIN the_end e USING (run, round) LEFT JOIN the_labels l ON l.label = m.label
-    WHERE e.proof = 'marks'
+    WHERE e.proof = 'marks' AND m.iteration <= e.iteration
     QUALIFY m.iteration = max(m.iteration) OVER (PARTITION BY m.cell)
 ), bounds AS (
     SELECT b.cell, b.bound AS value
     FROM _cell_bounds b JOIN the_end e USING (run, round)
-    WHERE e.proof = 'bounds'
+    WHERE e.proof = 'bounds' AND b.iteration <= e.iteration
     QUALIFY b.iteration = max(b.iteration) OVER (PARTITION BY b.cell)
 ), valued AS MATERIALIZED (
     SELECT c.cell, c.node_id, c.node, c.lower, c.upper, v.value
@@ -52,7 +53,7 @@ SELECT d.node, d.cell, d.value, d.arc, l.tail_cell, d.cost + l.tail_value, 'this
 FROM open d LEFT JOIN located l USING (cell, arc)
 WHERE NOT at_most_rounded(d.value, d.cost + l.tail_value, abs(d.cost) + abs(l.tail_value))
 UNION ALL
-SELECT c.node, c.cell, c.value, NULL, NULL, NULL, 'the value at the sink is under the run''s cost'
+SELECT c.node, c.cell, c.value, NULL, NULL, NULL, 'the value at the sink is under the claim'
 FROM the_end e LEFT JOIN valued c ON c.node_id = e.sink_id AND _fits(e.sink_latest, c.upper)
-WHERE NOT at_most(e.target, c.value)
+WHERE NOT at_most(e.claim, c.value)
 ORDER BY ALL;

@@ -1,6 +1,7 @@
--- Every feasible extension of a kept label is dominated by a kept label, or cannot beat the run's cost.
+-- Every feasible extension of a kept label is dominated by a kept label, or cannot beat the claim.
 WITH kept AS MATERIALIZED (
-    SELECT label, node_id, node, cost, resources FROM the_labels SEMI JOIN the_end USING (round) WHERE gone = never()
+    SELECT label, node_id, node, cost, resources FROM the_labels JOIN the_end e USING (round)
+    WHERE born <= e.iteration AND e.iteration < gone
 ), extensions AS (
     SELECT l.label AS parent, a.arc, a.head_id AS node_id, l.cost + a.cost AS cost,
            _extend(l.resources, a.use, a.maps, j.lower) AS resources
@@ -20,7 +21,7 @@ WITH kept AS MATERIALIZED (
     FROM (
         SELECT *, cost + dot(multipliers, excess) AS penalised, abs(cost) + dot_size(multipliers, excess) AS size
         FROM (
-            SELECT x.id, x.node_id, x.cost, c.iteration, c.completion, c.multipliers, e.target,
+            SELECT x.id, x.node_id, x.cost, c.iteration, c.completion, c.multipliers, e.claim,
                    coalesce(x.resources[c.resource], -_no_bound()) AS held,
                    list_transform(x.resources, lambda v, r: v::DECIMAL(19,6) - e.sink_latest[r]) AS excess
             FROM feasible x, last_completions c, the_end e
@@ -28,11 +29,11 @@ WITH kept AS MATERIALIZED (
     ) x
     ASOF LEFT JOIN stairs s
         ON s.iteration = x.iteration AND s.completion = x.completion AND s.node_id = x.node_id AND x.held <= s.until
-    WHERE at_most_rounded(x.target, x.penalised + coalesce(s.value, 'inf'), x.size + abs(s.value))
+    WHERE at_most_rounded(x.claim, x.penalised + coalesce(s.value, 'inf'), x.size + abs(s.value))
 ), open AS MATERIALIZED (
     SELECT x.*, x.cost + 1e-9 * greatest(1, abs(x.cost)) AS most
     FROM feasible x ANTI JOIN bounded USING (id)
-    WHERE x.node_id <> (SELECT sink_id FROM the_end) OR NOT at_most((SELECT target FROM the_end), x.cost)
+    WHERE x.node_id <> (SELECT sink_id FROM the_end) OR NOT at_most((SELECT claim FROM the_end), x.cost)
 ), dominated AS (
     SELECT x.id
     FROM open x JOIN kept l ON l.node_id = x.node_id AND l.cost <= x.most AND fits(l.resources, x.resources)
@@ -43,5 +44,5 @@ FROM open x ANTI JOIN dominated USING (id) JOIN last_windows w USING (node_id)
 UNION ALL
 SELECT l.node, l.label, NULL, l.cost, l.resources
 FROM kept l JOIN the_end e ON l.node_id = e.sink_id
-WHERE NOT at_most(e.target, l.cost)
+WHERE NOT at_most(e.claim, l.cost)
 ORDER BY ALL;

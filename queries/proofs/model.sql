@@ -1,4 +1,4 @@
--- The last round's model admits every feasible path of the instance.
+-- The proving round's model admits every feasible path of the instance.
 WITH RECURSIVE own AS (
     SELECT count(*) AS width FROM the_resources
 ), hidden AS (

@@ -1,9 +1,9 @@
--- What the proofs are written against: the last iteration and its round. Run checks/setup.sql first.
+-- What the proofs are written against: the iteration that proves the claim, and its round. Run checks/setup.sql first.
 
 CREATE OR REPLACE TEMP TABLE the_end AS
-SELECT r.run, r.proof, r.target, r.source_id, r.sink_id, i.iteration, i.round, o.start, s.latest AS sink_latest
+SELECT r.run, i.proof, r.claim, r.source_id, r.sink_id, i.iteration, i.round, o.start, s.latest AS sink_latest
 FROM the_run r
-LEFT JOIN (FROM the_iterations ORDER BY iteration DESC LIMIT 1) i ON true
+CROSS JOIN the_claim i
 LEFT JOIN the_rounds o ON o.round = i.round
 LEFT JOIN the_windows s ON s.round = i.round AND s.node_id = r.sink_id;
 
@@ -34,6 +34,13 @@ SELECT node_id, distance FROM _distances SEMI JOIN last_lagrangian USING (run, i
 CREATE OR REPLACE TEMP VIEW last_completions AS FROM _completions SEMI JOIN the_end USING (run, round);
 
 CREATE OR REPLACE TEMP VIEW last_steps AS FROM _completion_steps SEMI JOIN the_end USING (run, round);
+
+CREATE OR REPLACE TEMP TABLE last_forward AS FROM _forward_bounds SEMI JOIN the_end USING (run, round);
+
+-- A path that holds T of a bound's resource at a node costs at least the value of the last step with `since` <= T.
+CREATE OR REPLACE TEMP TABLE forward_stairs AS
+SELECT iteration, bound, node_id, since, min(value) OVER (PARTITION BY iteration, bound, node_id ORDER BY since) AS value
+FROM _forward_steps SEMI JOIN last_forward USING (run, iteration, bound);
 
 -- One finite u >= 0 per resource, and 0 on those that may not be relaxed.
 CREATE OR REPLACE TEMP MACRO admissible(u, width, barred) AS coalesce(

@@ -61,6 +61,12 @@ events AS (
     SELECT iteration, 0 AS phase, completion + 1 AS place, 'completion' AS event, completion AS number
     FROM _completions WHERE run = getvariable('run')
     UNION ALL BY NAME
+    SELECT iteration, 0 AS phase, -1 AS place, 'hand-over' AS event, algorithm AS note
+    FROM steps WHERE iteration = (SELECT handed_over FROM runs WHERE run = getvariable('run'))
+    UNION ALL BY NAME
+    SELECT iteration, 2.5 AS phase, 0 AS place, 'target' AS event, target AS value
+    FROM steps WHERE target < coalesce(upper_bound, 'inf')
+    UNION ALL BY NAME
     SELECT iteration, 6 AS phase, 0 AS place, 'bounds' AS event, upper_bound AS cost, lower_bound AS value,
            status || CASE WHEN complete THEN '' ELSE ', cut short' END AS note
     FROM steps

@@ -36,6 +36,12 @@ WITH it AS MATERIALIZED (
     LEFT JOIN _completion_steps s
         ON s.run = c.run AND s.iteration = c.iteration AND s.completion = c.completion AND s.node_id = it.node_id
     GROUP BY c.iteration, c.completion
+    UNION ALL
+    -- With one resource and no multipliers, a sweep's W bounds the next marking.
+    SELECT any_value(it.cost) + coalesce(min(r.onward) FILTER (c.node_id = it.node_id), 'inf')
+    FROM it JOIN _reached r ON r.run = getvariable('run') AND r.round = it.round JOIN the_cells c USING (cell)
+    WHERE r.iteration < getvariable('at') AND r.priced IS NULL AND len(r.envelope) <= 1
+    GROUP BY r.iteration
 )
 SELECT node, it.cost, resources, weight + penalty AS weight, latest, useful, (FROM dominator) AS dominated_by,
        (SELECT max(promise) FROM promises) AS promise, i.upper_bound, i.complete,

@@ -19,6 +19,10 @@ SELECT c.cell, _shown(c.lower) AS lower, _shown(c.upper) AS upper,
            AND p.label = getvariable('label')) AS pending,
        EXISTS (FROM _cell_bounds b WHERE b.run = c.run AND b.round = c.round
            AND b.iteration <= getvariable('iteration') AND b.bound IS NOT NULL) AS filtered,
+       (SELECT target FROM the_iterations WHERE iteration = r.iteration) AS target,
+       (SELECT target FROM the_iterations, the_run WHERE iteration = getvariable('iteration')
+            AND target < coalesce(upper_bound, 'inf') - gap) AS low_target,
+       (SELECT coalesce(upper_bound, 'inf') FROM the_iterations WHERE iteration = getvariable('iteration')) AS upper_bound,
        coalesce(c.split = getvariable('iteration'), false) AS just_split,
        r.entry, r.iteration AS sweep, r.outcome, r.reduced_cost
 FROM around c LEFT JOIN refusal r ON true

@@ -1,16 +1,17 @@
 """`check` passes what the solvers store, and each of its files fails on a run that was tampered with."""
 
+import gzip
 import json
 import math
 import os
 import random
 import shutil
-from contextlib import nullcontext, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from types import SimpleNamespace
 
 import duckdb
 import pytest
-from networks import MODELS, badly_scaled, layered, network
+from networks import MODELS, badly_scaled, layered, network, timed, with_cycles
 from repository import ROOT
 from stored import RUN, command, corrupt, corrupted, database
 
@@ -19,6 +20,7 @@ from explorer.analysis.checks import check
 from explorer.formats.document import from_document
 from explorer.model.options import ALGORITHMS, PROJECTING
 from explorer.model.results import TOLERANCE
+from explorer.store.migrating import upgrade
 from explorer.store.reading import connect
 
 THOROUGH = bool(os.environ.get("EXPLORER_THOROUGH"))
@@ -50,6 +52,7 @@ def label(node, cost):
 CHEAP, EARLY, DAIRY = label(2, 3), label(2, 4), label(3, 7)
 CHEAPER_ARC = of_instance("_arcs", "cost = cost - 20", "arc = 2")
 FIRST_PART = first("cell", "_cells", "parent IS NOT NULL")
+HIGHER_BOUND = ";".join(update(table, "lower_bound = lower_bound + 1") for table in ("_runs", "_iterations"))
 LOWER_PART = "cell = (SELECT max(cell) FROM _cells WHERE run = {run})"
 
 # The check, the run, what is done to it, and words of the fault where the check tells faults apart.
@@ -156,17 +159,45 @@ CORRUPTIONS = [
     ("proof-cell-values", "infeasible", update("_round_nodes", "reached = true, earliest = lower")
      + ";" + of_instance("_arcs", "use = [0]"), "cheaper path"),
     ("proof-cell-values", "callable", delete("_samples", "x > 5"), "cheaper path"),
-    ("proof-cell-values", "adbs-l", CHEAPER_ARC, "cheaper path"),
-    ("proof-cell-values", "adbs-l", update("_cell_bounds", "bound = NULL", "cell = 9"), "no value"),
-    ("proof-cell-values", "adbs-l", update("_cell_bounds", "bound = 'nan'"), "no value"),
-    ("proof-cell-values", "adbs-l", update("_cell_bounds", "bound = 'inf'"), "the start"),
-    ("proof-cell-values", "lagrangian", delete("_lagrangians"), "cheaper path"),
-    ("proof-lagrangian", "lagrangian", update("_distances", "distance = distance + 1", "node_id = 4"),
-     "shorter"),
-    ("proof-lagrangian", "lagrangian", update("_distances", "distance = 'inf'"), "at the source"),
-    ("proof-lagrangian", "lagrangian", update("_distances", "distance = NULL", "node_id = 4"), "missing"),
-    ("proof-lagrangian", "lagrangian", update("_lagrangians", "multipliers = ['nan']"), "admissible"),
+    ("proof-forward-bounds", "target", update("_forward_steps", "value = value + 1", "node_id = 9"),
+     "costs less"),
+    ("proof-forward-bounds", "target", update("_forward_steps", "since = since + 1", "node_id = 9"),
+     "costs less"),
+    ("proof-forward-bounds", "target", update("_forward_steps", "value = 'inf'"), "at the source"),
+    ("proof-forward-bounds", "target", update("_forward_steps", "value = 'nan'", "node_id = 9"),
+     "not a number"),
+    ("proof-forward-bounds", "lagrangian", update("_forward_bounds", "multipliers = [-1]"), "admissible"),
+    ("proof-forward-bounds", "adbs-l", CHEAPER_ARC, "costs less"),
+    ("proof-sweep", "adbs-l", CHEAPER_ARC, "cheaper path"),
+    ("proof-sweep", "adbs-l", delete("_reached"), "cheaper path"),
+    ("proof-sweep", "adbs-l", delete("_reached", "cell = 9"), "cheaper path"),
+    ("proof-sweep", "adbs-l", update("_reached", "onward = onward + 1", "cell <> 9"), "cheaper path"),
+    ("proof-sweep", "adbs-l", update("_reached", "onward = onward - 1"), "at the start"),
+    ("proof-sweep", "adbs-l", update("_reached", "onward = 'nan'"), "not a number"),
+    ("proof-sweep", "adbs-l", update("_reached", "envelope = [envelope[1] - 1]", "cell <> 9"),
+     "cheaper path"),
+    ("proof-sweep", "target", update("_reached", "priced = priced + 1"), "cheaper path"),
+    ("proof-sweep", "target", update("_forward_steps", "value = value - 9"), "cheaper path"),
+    ("proof-sweep", "bounded", HIGHER_BOUND + ";" + update("_cell_bounds", "bound = bound + 1"),
+     "cheaper path"),
+    ("proof-cell-values", "bounded", HIGHER_BOUND, "cheaper path"),
+    ("proof-closure", "beam", HIGHER_BOUND, ""),
 ]  # fmt: skip
+
+# The same for fixtures/databases/0002-bounds.duckdb.gz, whose runs of adbs-l version 0.1.0 proved by L: the
+# teaching example, that with --lagrangian-steps 10, that stopped at 2 iterations, and the tour at 3.
+EARLIER_CORRUPTIONS = [
+    ("proof-cell-values", 1, CHEAPER_ARC, "cheaper path"),
+    ("proof-cell-values", 1, update("_cell_bounds", "bound = NULL", "cell = 9"), "no value"),
+    ("proof-cell-values", 1, update("_cell_bounds", "bound = 'nan'"), "no value"),
+    ("proof-cell-values", 1, update("_cell_bounds", "bound = 'inf'"), "the start"),
+    ("proof-cell-values", 2, delete("_lagrangians"), "cheaper path"),
+    ("proof-cell-values", 3, CHEAPER_ARC, "cheaper path"),
+    ("proof-lagrangian", 2, update("_distances", "distance = distance + 1", "node_id = 4"), "shorter"),
+    ("proof-lagrangian", 2, update("_distances", "distance = 'inf'"), "at the source"),
+    ("proof-lagrangian", 2, update("_distances", "distance = NULL", "node_id = 4"), "missing"),
+    ("proof-lagrangian", 2, update("_lagrangians", "multipliers = ['nan']"), "admissible"),
+]
 
 
 @pytest.fixture(scope="module")
@@ -176,25 +207,51 @@ def copy(tmp_path_factory):
         yield connection
 
 
+@pytest.fixture(scope="module")
+def earlier(tmp_path_factory):
+    path = tmp_path_factory.mktemp("earlier") / "runs.duckdb"
+    path.write_bytes(gzip.decompress((ROOT / "fixtures/databases/0002-bounds.duckdb.gz").read_bytes()))
+    upgrade(path)
+    with duckdb.connect(path, config={"threads": 1}) as connection:
+        yield connection
+
+
+@contextmanager
+def rolled_back(connection):
+    """A transaction. `check` asks for a cursor, and must get this same one to see it."""
+    connection.begin()
+    try:
+        yield SimpleNamespace(execute=connection.execute, cursor=lambda: nullcontext(connection))
+    finally:
+        connection.rollback()
+
+
 @pytest.fixture
 def scratch(copy):
-    """A transaction that is rolled back. `check` asks for a cursor, and must get this same one to see it."""
-    copy.begin()
-    yield SimpleNamespace(execute=copy.execute, cursor=lambda: nullcontext(copy))
-    copy.rollback()
+    with rolled_back(copy) as connection:
+        yield connection
 
 
 @pytest.mark.parametrize(
-    ("name", "run", "sql", "fault"), CORRUPTIONS, ids=[f"{c[0]}-{c[1]}" for c in CORRUPTIONS]
+    ("name", "run", "sql", "fault"),
+    CORRUPTIONS + EARLIER_CORRUPTIONS,
+    ids=[f"{c[0]}-{c[1]}" for c in CORRUPTIONS + EARLIER_CORRUPTIONS],
 )
-def test_a_check_fails_on_a_corrupted_run(scratch, name, run, sql, fault):
-    corrupt(scratch, run, sql)
-    verdict = check(scratch, RUN[run], only=name)
+def test_a_check_fails_on_a_corrupted_run(copy, earlier, name, run, sql, fault):
+    with rolled_back(copy if run in RUN else earlier) as scratch:
+        corrupt(scratch, run, sql)
+        verdict = check(scratch, RUN.get(run, run), only=name)
     (finding,) = (each for each in verdict.findings if each.outcome == "failed")
     assert finding.name == name
     assert fault in " ".join(str(value) for row in finding.examples for value in row.values())
     assert not verdict.passed
     assert not verdict.proved
+    assert verdict.proved_bound is None
+
+
+def test_earlier_runs_are_still_proved_and_now_their_lower_bounds_too(earlier):
+    verdicts = [check(earlier, run) for run in (2, 3, 4)]
+    assert [(each.proved, each.proved_bound) for each in verdicts] == [(True, 20), (False, 18), (False, -19)]
 
 
 def test_every_check_has_a_corruption():
@@ -202,7 +259,7 @@ def test_every_check_has_a_corruption():
     names = {file.stem for file in files} | {
         f"proof-{file.stem}" for file in ROOT.glob("queries/proofs/*.sql")
     }
-    assert names - {"proof-setup"} == {name for name, *_ in CORRUPTIONS}
+    assert names - {"proof-setup"} == {name for name, *_ in CORRUPTIONS + EARLIER_CORRUPTIONS}
 
 
 def test_the_runs_pass_before_they_are_corrupted():
@@ -211,7 +268,9 @@ def test_the_runs_pass_before_they_are_corrupted():
     assert lines["adbs-l"].endswith("optimal is proved by bounds")
     assert lines["apd-b"].endswith("optimal is proved by closure")
     assert lines["infeasible"].endswith("infeasible is proved by marks")
-    assert lines["early"].endswith("nothing to prove")
+    assert lines["early"].endswith("the lower bound of 19 is proved by bounds")
+    assert lines["beam"].endswith("is proved by closure")
+    assert lines["apd-nd"].endswith("nothing to prove")
     assert lines["summary"].endswith("the proof of optimal needs a run solved with --trace full")
 
 
@@ -225,7 +284,7 @@ def test_a_run_stopped_early_and_relabelled_optimal_fails_its_proof(scratch, pro
     corrupt(scratch, "early", ";".join(forgery))
     failed = {each.name for each in check(scratch, RUN["early"]).findings if each.outcome == "failed"}
     assert failed - {"status"} == {
-        "proof-cell-values" if proof in ("'marks'", "'bounds'") else "proof-closure"
+        {"'marks'": "proof-cell-values", "'bounds'": "proof-sweep"}.get(proof, "proof-closure")
     }
     assert ("status" in failed) == (proof == "NULL")
 
@@ -268,6 +327,7 @@ def assert_sound(folder, instance, algorithm, options):
     verdict = explorer.open(folder.parent / "checked.duckdb").check(result.run)
     assert verdict.passed, [each for each in verdict.findings if each.outcome == "failed"]
     assert verdict.proved == (result.status in ("optimal", "infeasible"))
+    assert verdict.proved_bound == result.lower_bound
 
 
 VARIANTS = [
@@ -298,6 +358,21 @@ def test_runs_on_random_networks_pass(tmp_path, seed):
     assert_sound(tmp_path, instance, algorithm, options | {"paths": rng.randint(1, 3)})
 
 
+STOPS = [
+    {},
+    {"max_iterations": 2},
+    {"max_labels": 300},
+    {"gap": 5},
+    {"lagrangian_steps": 5, "max_iterations": 3},
+]
+
+
+@pytest.mark.parametrize("seed", range(300 if THOROUGH else len(STOPS)))
+def test_bounds_on_medium_networks_with_cycles_are_proved(tmp_path, seed):
+    document = with_cycles(timed(layered(seed)), seed) | {"elementary": seed % 4 == 1}
+    assert_sound(tmp_path, from_document(document), "adbs-l", STOPS[seed % len(STOPS)])
+
+
 SCALED = [("adbs-l", {"lagrangian_steps": 8, "paths": 3}), ("apd-b", {}), ("adbs-l", {})]
 
 
@@ -312,7 +387,7 @@ def test_a_run_on_cancelling_costs_passes_and_a_forged_one_does_not(tmp_path):
     assert explorer.open(db).check(1).proved
     with duckdb.connect(db) as connection:
         connection.execute("UPDATE _arcs SET cost = cost - 0.001")
-        assert not check(connection, 1, only="proof-lagrangian").passed
+        assert not check(connection, 1, only="proof-forward-bounds").passed
 
 
 def test_a_path_within_the_gap_need_not_be_a_label(tmp_path):

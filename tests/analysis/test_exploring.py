@@ -9,10 +9,12 @@ import subprocess
 import duckdb
 import networkx as nx
 import pytest
+from networks import layered, timed
 from repository import ROOT
 from stored import ODD, RUN, chain, command, corrupted, database, fixture
 
 import explorer
+from explorer.analysis.wording import number
 from explorer.formats.document import from_document
 
 BEST = ["depot", "bakery", "florist", "garage", "hotel", "library", "market", "home"]
@@ -243,7 +245,7 @@ def test_compare(db):
     rows = db.compare(RUN["apd-nd"], RUN["early"], RUN["tour"], RUN["summary"])
     assert [(row["cost"], row["gap"], row["excess"]) for row in rows] == [
         (24, None, 4),
-        (22, 4, 2),
+        (22, 3, 2),
         (-2, 0, 0),
         (20, 0, 0),
     ]
@@ -252,12 +254,13 @@ def test_compare(db):
     def parting(*names):
         return command(["compare", *(str(RUN[name]) for name in names)]).stdout.splitlines()[-1]
 
-    assert parting("adbs-l", "adbs").startswith("they part in iteration 1 at node garage: run 2 has the cell")
+    assert parting("adbs-l", "adbs").startswith("they part in iteration 1 at node market: run 2 makes label")
+    assert "at node hotel: run 2 has the cell (18, 22]" in parting("adbs", "adbs-d")
     assert parting("apd", "apd-nd").startswith("they part in iteration 0 at node clinic: run 5 drops")
     assert parting("early", "adbs-l") == "they part in iteration 2, which only run 1 goes on to"
     assert "--trace full" in parting("summary", "adbs")
     assert "part" not in parting("tour", "adbs")
-    assert column(json.loads(command("compare 1 2 --json").stdout), "parting_node") == ["garage"] * 2
+    assert column(json.loads(command("compare 1 2 --json").stdout), "parting_node") == ["market"] * 2
 
 
 def test_a_shortest_path_over_the_network_is_the_upper_bound(db):
@@ -351,3 +354,35 @@ def test_python_refuses_bad_input_too(db, tmp_path):
         with pytest.raises(explorer.InputError):
             call()
     assert len(db.runs()) == len(RUN)
+
+
+def test_why_and_replay_explain_a_refusal_by_the_target(db):
+    run = RUN["target"]
+    (best,) = db.sql(f"SELECT arcs, cost FROM paths WHERE run = {run} AND rank = 1")
+    (first,) = db.sql(f"SELECT target FROM iterations WHERE run = {run} AND iteration = 0")
+    assert first["target"] < best["cost"]
+    answer = db.why(run, arcs=best["arcs"], iteration=0)
+    assert answer.reason == "target"
+    assert number(first["target"]) in answer.message
+    story = command(f"replay {run} --iteration 0").stdout
+    assert f"only for paths that may cost less than {number(first['target'])}" in story
+    assert "not split (target)" in story
+
+
+def test_why_explains_an_arrival_that_w_ruled_out(tmp_path):
+    """No feasible extension of an extended label may be left without a reason."""
+    instance = from_document(timed(layered(10)))
+    explorer.solve(instance, "adbs-l", store=tmp_path / "runs.duckdb")
+    db = explorer.open(tmp_path / "runs.duckdb")
+    lost = db.sql("""
+        SELECT l.label, a.arc FROM labels l JOIN arcs a ON a.tail = l.node JOIN nodes n ON n.node = a.head
+        WHERE l.extended IS NOT NULL AND l.resources[1] + a.use[1] <= n.upper[1] AND NOT EXISTS (
+            FROM labels d WHERE d.node = a.head AND d.cost <= l.cost + a.cost
+            AND d.resources[1] <= greatest(l.resources[1] + a.use[1], n.lower[1]))
+        ORDER BY ALL LIMIT 3
+    """)
+    assert lost
+    for each in lost:
+        arcs = column(db.query("ancestry", run=1, label=each["label"]), "arc")[1:]
+        answer = db.why(1, arcs=[*arcs, each["arc"]])
+        assert (answer.reason, "sweep's W excluded it" in answer.message) == ("bound", True)

@@ -28,7 +28,10 @@ from explorer.cli import main
 from explorer.colgen.generators import vehicle_scheduling
 from explorer.formats.master import problems
 from explorer.model.options import Options
+from explorer.solvers import search
+from explorer.store.lease import Lease
 from explorer.store.reading import connect, fetch, query
+from explorer.store.restoring import content_hash
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
@@ -246,3 +249,16 @@ def test_the_local_cluster_listens_on_loopback_alone(monkeypatch):
     monkeypatch.setattr(Ledger, "store", store)
     assert sweep("teaching.json")[0]["status"] == "optimal"
     assert {address.ip for address in opened} == {"127.0.0.1"}
+
+
+def test_a_run_that_was_handed_over_is_no_run_of_adbs_l(monkeypatch):
+    instance = explorer.read(TEACHING)
+    subject = Subject(instance.name, content_hash(instance), instance)
+    unnamed, named = (Job(subject, PathVariant(Options.of(name), "full")) for name in ("default", "adbs-l"))
+    monkeypatch.setattr(search, "work_for_adbs", lambda _: 0)
+    explorer.solve(instance, store="handed.duckdb")
+    explorer.solve(instance, "adbs-l", store="pure.duckdb")
+    with Lease("handed.duckdb") as lease:
+        assert (Ledger(lease).find(unnamed).handed_to, Ledger(lease).find(named)) == ("apd", None)
+    with Lease("pure.duckdb") as lease:
+        assert Ledger(lease).find(unnamed).run == Ledger(lease).find(named).run == 1

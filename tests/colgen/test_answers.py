@@ -316,3 +316,17 @@ def test_the_manual_runs_and_its_own_master_agrees(tmp_path, monkeypatch):
         exec(block, names)
     ours = colgen.solve(colgen.vehicle_scheduling(30, depots=1), lp_only=True)
     assert names["master"].getObjectiveValue() == pytest.approx(ours.lp_objective)
+
+
+def test_kept_cells_close_more_of_the_gap():
+    problem = colgen.vehicle_scheduling(60, depots=1, window=240)
+    pricing = "apd-nd; adbs-d arcs-per-node=2 max-iterations=2"
+    kept, fresh = (
+        colgen.solve(problem, pricing, lp_only=True, fresh_cells=each).lp_objective for each in (False, True)
+    )
+    assert colgen.solve(problem, "apd", lp_only=True).lp_objective - 1e-6 <= kept < fresh
+
+
+def test_fresh_cells_need_a_stage_of_adbs():
+    with pytest.raises(InputError, match="--fresh-cells does not apply"):
+        Settings.of(fresh_cells=True)

@@ -125,6 +125,26 @@ def layered(seed):
     return {"resources": names, "source": 0, "sink": size - 1, "nodes": nodes, "arcs": arcs}
 
 
+def timed(document):
+    """A layered network with time windows that make paths wait."""
+    rng = random.Random(len(document["arcs"]))
+    for node in document["nodes"][1:]:
+        opens = max(0, int(1.2 * node["id"]) + rng.randint(-9, 3))
+        node["windows"]["time"] = [opens, opens + rng.randint(15, 40)]
+    return document
+
+
+def with_cycles(document, seed):
+    """A layered network with loops and arcs back, some of which pay."""
+    rng, size = random.Random(seed), len(document["nodes"])
+    for tail in rng.choices(range(3, size - 1), k=size // 2):
+        use = {name: rng.randint(1, 9) for name in document["resources"]}
+        document["arcs"].append(
+            {"tail": tail, "head": tail - rng.randint(0, 3), "cost": rng.randint(-5, 30), "use": use}
+        )
+    return document
+
+
 def build(arcs, sink=None, **settings):
     tail, head, cost, *uses = zip(*arcs, strict=True)
     use = np.array(uses, float).T if uses else None

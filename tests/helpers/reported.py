@@ -5,6 +5,7 @@ from pathlib import Path
 
 import duckdb
 from commands import explorer
+from networks import layered, timed
 from repository import TEACHING
 
 SCRIPT = "</script><b>"
@@ -34,7 +35,12 @@ def _plain():
     return {"resources": [], "source": 0, "sink": 3, "nodes": [{"id": n} for n in range(4)], "arcs": arcs}
 
 
-NETWORKS = {"hostile.json": _hostile, "late.json": _late, "plain.json": _plain}
+NETWORKS = {
+    "hostile.json": _hostile,
+    "late.json": _late,
+    "plain.json": _plain,
+    "layered.json": lambda: timed(layered(4)),
+}
 COMMANDS = {
     "adbs": "solve teaching.json -a adbs",
     "adbs-l": "solve teaching.json --presplit",
@@ -48,6 +54,7 @@ COMMANDS = {
     "interrupted": "solve teaching.json -a adbs --max-iterations 2",
     "no iteration": "solve teaching.json --trace summary",
     "damaged": "solve teaching.json -a apd-nd",
+    "target": "solve layered.json --lagrangian-steps 8",
     "colgen apd": "colgen vehicles.json --lp-only --pricing apd",
     "colgen apd-nd": "colgen vehicles.json --lp-only --pricing apd-nd",
     "colgen": "colgen vehicles.json --lp-only --pricing adbs-d --max-iterations 6",

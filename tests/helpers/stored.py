@@ -10,6 +10,7 @@ from pathlib import Path
 
 import duckdb
 from click.testing import CliRunner
+from networks import layered, timed
 from repository import ROOT
 
 import explorer
@@ -69,6 +70,9 @@ def _runs():
         "callable": (ferry, "adbs", {}),
         "laps": (laps, "apd", {}),
         "odd": (odd, "adbs", {}),
+        "target": (timed(layered(4)), "adbs-l", {"lagrangian_steps": 8}),
+        "bounded": (timed(layered(1)), "adbs-l", {"lagrangian_steps": 8, "max_iterations": 1}),
+        "beam": (timed(layered(1)), "apd-b", {"max_iterations": 1}),
     }
 
 
@@ -85,8 +89,8 @@ def database():
 
 
 def corrupt(connection, name, sql):
-    """`{run}` in `sql` is the named run's number."""
-    for statement in sql.replace("{run}", str(RUN[name])).split(";"):
+    """`{run}` in `sql` is the run, given by its name or its number."""
+    for statement in sql.replace("{run}", str(RUN.get(name, name))).split(";"):
         assert connection.execute(statement).fetchone()[0], f"this changed nothing: {statement}"
 
 

@@ -253,6 +253,18 @@ def test_an_odd_run_says_what_it_is(mixed, name, says):
 
 
 @pytest.mark.slow
+def test_a_refusal_by_the_target_is_explained(mixed):
+    choose(mixed, "target")
+    mixed.evaluate("""() => {
+        const entry = [...view.trace.entries.values()].find((each) => each.outcome === "target");
+        update({ k: entry.iteration, node: entry.node, picked: { entry } });
+    }""")
+    target = mixed.inner_text("[data-figure=target]")[:5]
+    assert f"no path through it costs less than the target, {target}" in mixed.inner_text("#inspector")
+    assert f"a path under the target, {target}" in mixed.inner_text("#story")
+
+
+@pytest.mark.slow
 def test_names_stay_text(mixed):
     choose(mixed, "hostile")
     assert rows(f"SELECT max(round) FROM iterations WHERE run = {RUNS['hostile']}") > [(0,)]

@@ -7,6 +7,7 @@ const OUTCOMES = {
   "no label": "No cell was split for it: the node that it comes from holds no label that would fit.",
   delta: "No cell was split for it: its reduced cost is not below --delta.",
   "node-gap": "No cell was split for it: it could gain no more than --node-gap.",
+  covered: "No cell was split for it: that cell already has as cheap a way on to the sink.",
 };
 const STATES = {
   m: "in M: extended",
@@ -127,6 +128,12 @@ function whyInB(trace, k, entry) {
   ];
 }
 
+function refusal(trace, { outcome, iteration }) {
+  if (outcome !== "target") return OUTCOMES[outcome];
+  const target = number(trace.iterations[iteration].target);
+  return `No cell was split for it: no path through it costs less than the target, ${target}. It waits for the target to rise.`;
+}
+
 function aboutEntry({ trace, k }, entry) {
   const tail = trace.labels.get(entry.parent).node;
   const label = trace.labelsOf
@@ -140,7 +147,7 @@ function aboutEntry({ trace, k }, entry) {
   return [
     html("h2", {}, `Entry ${entry.entry} of B at ${trace.name(entry.node)}: ${values(trace, k, entry)}`),
     html("p", {}, "Extended, ", whyInB(trace, k, entry)),
-    html("p", {}, entry.outcome === "split" ? split : OUTCOMES[entry.outcome]),
+    html("p", {}, entry.outcome === "split" ? split : refusal(trace, entry)),
     label && html("p", {}, "It is within the window, as ", labelLink(label), "."),
   ];
 }
@@ -150,7 +157,7 @@ function aboutCuts({ trace, k, node }, cuts) {
   const cause = ({ entry, sweep }) =>
     entry
       ? html("p", {}, `Cut by sweep ${sweep} because of `, entryLink(entry), ": ", whyInB(trace, k, entry))
-      : html("p", {}, "Cut before the search began, by --presplit.");
+      : html("p", {}, "Cut before the search began, by --presplit or by an earlier search.");
   return [
     html("h2", {}, `Cell boundary at ${trace.name(node)}: ${where}`),
     cuts.slice(0, 3).map(cause),

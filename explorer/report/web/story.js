@@ -5,6 +5,7 @@ const PATH_FIGURES = [
   ["upper_bound", "upper bound", "The cost of the best path so far"],
   ["lower_bound", "lower bound", "No path is cheaper than this"],
   ["estimate", "estimate", "The value of the relaxation, which is no bound"],
+  ["target", "target", "The sweep looks only for paths that cost less"],
   ["labels", "labels", "Undominated labels, over all nodes"],
   ["cells", "cells", "Cells, over all nodes"],
   ["b_size", "△ B", "Relatively infeasible extensions that this sweep met"],
@@ -31,10 +32,10 @@ function showStory({ run, k }) {
   byId("timeline").hidden = !now;
   if (!now) return setContent(byId("story"), "No iteration of this run is stored.");
   const colgen = run.facts.kind === "colgen";
-  const sweeps = run.facts.algorithm.startsWith("adbs");
+  const sweeps = !colgen && now.algorithm.startsWith("adbs");
   const applies = ([column]) =>
-    column === "estimate"
-      ? run.iterations.some((row) => row.estimate != null)
+    ["estimate", "target"].includes(column)
+      ? run.iterations.some((row) => row[column] != null)
       : sweeps || !["cells", "b_size", "p_size"].includes(column);
   const figures = (colgen ? COLGEN_FIGURES : PATH_FIGURES).filter(applies).map(([column, name, title]) => {
     const value = number(now[column], column === "seconds" ? 3 : 8);
@@ -50,11 +51,12 @@ function showStory({ run, k }) {
   );
   setContent(
     byId("story"),
-    colgen ? colgenStory(run.run, now) : pathStory(now, run.iterations[k - 1], run.facts.algorithm).join(" "),
+    colgen ? colgenStory(run.run, now) : pathStory(now, run.iterations[k - 1]).join(" "),
   );
 }
 
-function pathStory(now, before, algorithm) {
+function pathStory(now, before) {
+  const { algorithm } = now;
   const sweeps = algorithm.startsWith("adbs");
   const continues = before?.round === now.round;
   const extended = plural(now.m_size - (continues ? before.m_size : 0), "label");
@@ -66,6 +68,8 @@ function pathStory(now, before, algorithm) {
     found = `improved the best path from ${number(was)} to ${number(now.upper_bound)}`;
 
   const said = before && !continues ? [`Round ${now.round} starts again from empty label sets.`] : [];
+  if (before && before.algorithm !== algorithm)
+    said.unshift(`ADBS has used its budget of work, and ${algorithm} goes on from its best path.`);
   said.push(`${sweeps ? "The marking" : "This pass"} extended ${extended} and ${found}.`);
   if (sweeps && now.b_size > 0) {
     const [b, p] = [
@@ -73,9 +77,11 @@ function pathStory(now, before, algorithm) {
       now.p_size ? plural(now.p_size, "more label") : "no label",
     ];
     said.push(`The sweep met ${b} that overshot a cell (B), and marked ${p} to extend (P).`);
-  } else if (sweeps && now.complete) said.push("The sweep met no entry of B.");
+  } else if (sweeps && now.complete) said.push("No entry of B was met.");
+  if (now.target != null && now.target < (now.upper_bound ?? Infinity))
+    said.push(`The sweep refused whatever cannot lead to a path under the target, ${number(now.target)}.`);
   if (algorithm === "apd-b") said.push("Labels that a completion bound shows cannot do better are dropped.");
-  if (!now.complete) said.push("It was cut short by a limit or by Ctrl-C.");
+  if (!now.complete) said.push("It was cut short by a limit, a budget or Ctrl-C.");
   if (now.status === "optimal") said.push("The best path is proved optimal.");
   if (now.status === "infeasible") said.push("It is proved that there is none.");
   return said;

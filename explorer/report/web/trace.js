@@ -12,7 +12,7 @@ class Trace {
       run: run.run,
       traced: run.traced,
       iterations: run.iterations,
-      refines: run.facts.algorithm.startsWith("adbs"),
+      refines: run.iterations.some((row) => row.algorithm.startsWith("adbs")),
       source: data.source,
       sink: data.sink,
       first: data.first ?? data.sink,

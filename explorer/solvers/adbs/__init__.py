@@ -1,4 +1,5 @@
-"""Chapters 5 to 7. An iteration (`refinement`) is a `marking`, then L (`relaxation`), then a `sweep`.
+"""Chapters 5 to 7. An iteration (`refinement`) is a `marking` and then a `sweep`.
 
-The sweep derives B, asks the rule (`selection`) about each entry, and may `split` a cell for it.
+The sweep derives the `entries` of B, asks the rule (`selection`) about each, and may `split` a cell for it.
+The bound filter is set up by `bounding` and applied by `filtering`.
 """

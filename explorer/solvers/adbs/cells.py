@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND
-from explorer.solvers.bounds.lagrangian import Potentials
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.network.arrays import MAPPED, Arcs, Network
@@ -18,15 +17,12 @@ class Cells(NamedTuple):
     mark: Ints
     value: Floats
     """V"""
-    bound: Floats
-    """L"""
     onward: Floats
     """W"""
-    least: Floats
-    """What L cannot fall below in this pass."""
-    via: Ints
-    via_arc: Ints
-    """The cell and in-arc that gave L, or -1."""
+    priced: Floats
+    """W^u"""
+    envelope: Fixed
+    """The most, in each resource, that the demands which reached the cell allow."""
     parent: Ints
     entry: Ints
     slot: Ints
@@ -54,17 +50,6 @@ class Used(Scalars):
 
     cells: int
     slots: int
-
-
-class NodeBounds(NamedTuple):
-    """What holds for all of a node's cells. It rules out most arcs before a cell is looked up."""
-
-    earliest: Fixed
-    cheapest: Floats
-    """The least V."""
-    floor: Floats
-    """The least L."""
-    potentials: Potentials
 
 
 @step

@@ -2,11 +2,18 @@
 
 import numpy as np
 
+from explorer.model.arrays import Floats
 from explorer.solvers.adbs.cells import Cells, Tree
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.labels.arrays import Workspace
-from explorer.solvers.labels.by_node import Extension, choose, leave, next_node, pull
+from explorer.solvers.labels.by_node import (
+    Extension,
+    choose,
+    leave,
+    next_node,
+    pull,
+)
 from explorer.solvers.labels.extension import extend
 from explorer.solvers.labels.sets import cheapest_under
 from explorer.solvers.labels.staircase import merge
@@ -53,30 +60,46 @@ def _choose_marks(space: Workspace, cells: Cells, tree: Tree, node: int) -> None
 
 
 @step
-def _mark(extension: Extension, net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> int:
+def finish_node(net: Network, space: Workspace, cells: Cells, tree: Tree) -> None:
+    node = space.visit.node
+    if space.sets.changed[node]:
+        _mark_cells(space, cells, tree, node)
+        if node != net.sink:
+            _choose_marks(space, cells, tree, node)
+    leave(net, space)
+
+
+@step
+def _mark(
+    extension: Extension,
+    net: Network,
+    into: Arcs,
+    space: Workspace,
+    cells: Cells,
+    tree: Tree,
+    ceilings: Floats,
+) -> int:
+    """An arc is passed over if all that it brings costs more than its head's ceiling."""
     while space.meter.work <= space.meter.until:
         if not next_node(net, into, space):
             return DONE
-        code = pull(extension, net, into, space)
+        code = pull(extension, net, into, space, ceilings[space.visit.node])
         if code != DONE:
             return code
-        node = space.visit.node
-        if space.sets.changed[node]:
-            _mark_cells(space, cells, tree, node)
-            if node != net.sink:
-                _choose_marks(space, cells, tree, node)
-        leave(net, space)
+        finish_node(net, space, cells, tree)
     return PAUSED
 
 
 @kernel
-def mark_sets(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> int:
-    return _mark(extend, net, into, space, cells, tree)
+def mark_sets(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree, ceilings: Floats) -> int:
+    return _mark(extend, net, into, space, cells, tree, ceilings)
 
 
 @kernel
-def mark_staircases(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> int:
-    return _mark(merge, net, into, space, cells, tree)
+def mark_staircases(
+    net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree, ceilings: Floats
+) -> int:
+    return _mark(merge, net, into, space, cells, tree, ceilings)
 
 
 @kernel

@@ -1,11 +1,13 @@
 """A search's cells: the partition that it starts from, and room for more."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from explorer.model import records
 from explorer.model.arrays import Array, Fixed, Ints
 from explorer.solvers.adbs.cells import Cells, Tree, Used
-from explorer.solvers.adbs.presplit import Slabs
+from explorer.solvers.adbs.starting import cut_at_corners
 from explorer.solvers.adbs.tree import locate_labels
 from explorer.solvers.compiled.arrays import positions, resized
 from explorer.solvers.compiled.budget import MEMORY, Stopped
@@ -13,8 +15,8 @@ from explorer.solvers.labels.labelling import Labelling
 
 
 def _empty_cells(size: int, width: int) -> Cells:
-    columns: dict[str, Array] = {name: np.empty(size) for name in ("value", "bound", "onward", "least")}
-    columns |= {name: np.empty((size, width), np.int64) for name in ("lower", "corner")}
+    columns: dict[str, Array] = {name: np.empty(size) for name in ("value", "onward", "priced")}
+    columns |= {name: np.empty((size, width), np.int64) for name in ("lower", "corner", "envelope")}
     columns["due"] = np.empty(size, np.bool_)
     columns |= {name: np.empty(size, np.int32) for name in Cells._fields if name not in columns}
     return Cells(**columns)
@@ -23,45 +25,52 @@ def _empty_cells(size: int, width: int) -> Cells:
 class Partition:
     """The TracedCells of ADBS."""
 
-    def __init__(self, state: Labelling, slabs: Slabs | None) -> None:
+    def __init__(self, state: Labelling, starts: Sequence[records.Corners]) -> None:
         self._state, network = state, state.network
-        self._most = MEMORY // (100 + 16 * network.width)
+        self._most = MEMORY // (90 + 24 * network.width)
         windows, nodes = network.prepared.net, network.prepared.nodes
-        count = slabs.cells if slabs else np.ones(nodes, np.int64)
-        node = np.repeat(np.arange(nodes), count)
-        first, total = np.cumsum(count) - count, len(node)
-        size = 2 * total + 1024
+        padded = [self._within_windows(start) for start in starts]
+        size = 2 * nodes + 1024 + sum(int(np.sum(each < windows.upper[at])) for at, each in padded)
         self.cells = cells = _empty_cells(size, network.width)
-        self.tree = Tree(
-            first.astype(np.int32), *(np.empty(2 * size, kind) for kind in ("i4", "i8", "i4", "i4"))
-        )
-        cells.node[:total], cells.next[:total] = node, np.arange(1, total + 1)
-        cells.lower[:total], cells.corner[:total] = windows.lower[node], windows.upper[node]
-        cells.next[first + count - 1] = -1
-        cells.mark[:total] = cells.parent[:total] = cells.entry[:total] = cells.via_arc[:total] = -1
+        own = np.arange(nodes, dtype=np.int32)
+        self.tree = tree = Tree(own, *(np.empty(2 * size, kind) for kind in ("i4", "i8", "i4", "i4")))
+        cells.node[:nodes] = cells.slot[:nodes] = tree.child[:nodes] = own
+        cells.next[:nodes] = tree.axis[:nodes] = -1
+        cells.lower[:nodes], cells.corner[:nodes] = windows.lower, windows.upper
+        self.used = Used(cells=nodes, slots=nodes)
+        for at, corners in padded:
+            cut_at_corners(cells, tree, self.used, state.meter, at, corners)
+        total = self.count
+        cells.mark[:total] = cells.parent[:total] = cells.entry[:total] = -1
         cells.value[:total] = np.inf
-        if slabs:
-            r, inner = slabs.resource, np.flatnonzero(cells.next[:total] >= 0)
-            cells.lower[:total, r] += (np.arange(total) - first[node]) * slabs.width[node]
-            cells.corner[inner, r] = cells.lower[inner + 1, r] - 1
-        self.used = Used(cells=total, slots=self._plant(first, first + count, slabs.resource if slabs else 0))
 
-    def _plant(self, low: Fixed, high: Fixed, axis: int) -> int:
-        """Build each node's balanced tree over its cells from low to high, a level at a time."""
-        tree, used = self.tree, 0
-        while len(low):
-            slot, leaf = np.arange(used, used + len(low)), high - low == 1
-            used += len(low)
-            tree.axis[slot], tree.child[slot] = -1, low
-            self.cells.slot[low[leaf]] = slot[leaf]
-            if leaf.all():
-                break
-            slot, low, high = slot[~leaf], low[~leaf], high[~leaf]
-            middle = (low + high) // 2
-            tree.axis[slot], tree.cut[slot] = axis, self.cells.corner[middle - 1, axis]
-            tree.child[slot] = used + 2 * np.arange(len(slot))
-            low, high = np.column_stack([low, middle]).ravel(), np.column_stack([middle, high]).ravel()
-        return used
+    def _within_windows(self, start: records.Corners) -> records.Corners:
+        """With the hidden resources. The sink keeps one cell, from which the filtered sweep starts."""
+        net = self._state.network.prepared.net
+        corner, own = net.upper[start.node], np.s_[:, : start.corner.shape[1]]
+        corner[own] = np.minimum(corner[own], start.corner)
+        inside = (corner >= net.lower[start.node]).all(axis=1) & (start.node != net.sink)
+        return records.Corners(start.node[inside], corner[inside])
+
+    def corners(self, labels: Fixed | None = None) -> records.Corners:
+        """One cell's corner for each mark, or each mark among `labels`: enough to make them marks again."""
+        cells, state, live = self.cells, self._state, self.live()
+        live = live[cells.mark[live] >= 0]
+        if labels is not None:
+            wanted = np.zeros(state.count, np.bool_)
+            wanted[labels] = True
+            live = live[wanted[cells.mark[live]]]
+        # Of the cells that share a mark, the one that it lies in has the tightest corner.
+        inside = (state.labels.resources[cells.mark[live]] >= cells.lower[live]).all(axis=1)
+        held = np.zeros(state.count, np.bool_)
+        held[cells.mark[live[inside]]] = True
+        others = live[~held[cells.mark[live]]]
+        if len(others):
+            others = others[np.unique(cells.mark[others], return_index=True)[1]]
+        live, own = np.concatenate([live[inside], others]), len(state.network.instance.resources)
+        node, corner = cells.node[live], cells.corner[live, :own]
+        cut = (corner < state.network.prepared.net.upper[node, :own]).any(axis=1)
+        return records.Corners(node[cut], corner[cut])
 
     @property
     def count(self) -> int:

@@ -1,21 +1,24 @@
 """One iteration of ADBS, whatever its selection rule, and when the iterations end."""
 
+import math
+
 import numpy as np
 
 from explorer.model import records
 from explorer.model.arrays import Array
-from explorer.model.fixed import SCALE
 from explorer.model.options import Options
-from explorer.solvers.adbs.cells import NodeBounds
+from explorer.solvers.adbs.bounding import Bounding, no_filter
+from explorer.solvers.adbs.filtering import Filter
 from explorer.solvers.adbs.marking import mark_sets, mark_staircases, mark_without_extending
+from explorer.solvers.adbs.marking_only import mark_only
 from explorer.solvers.adbs.partition import Partition
 from explorer.solvers.adbs.presplit import presplit
-from explorer.solvers.adbs.relaxation import relax
 from explorer.solvers.adbs.selection import UNRANKED, Rule, rule_for
-from explorer.solvers.adbs.sweep import Cursor, Entries, Sweep, sweep
-from explorer.solvers.bounds.lagrangian import NO_POTENTIALS, find_potentials
+from explorer.solvers.adbs.sweep import sweep
+from explorer.solvers.adbs.sweep_arrays import Cursor, Entries, Sweep
+from explorer.solvers.bounds.staircases import shown
 from explorer.solvers.compiled.arrays import positions, resized
-from explorer.solvers.compiled.budget import Budget, Stopped
+from explorer.solvers.compiled.budget import ENDLESS, Budget, Stopped
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.method import Method
 from explorer.solvers.network.costed import CostedNetwork
@@ -25,133 +28,154 @@ _MOST_ENTRIES = 2**25
 
 class Refinement(Method):
     def __init__(
-        self, network: CostedNetwork, options: Options, budget: Budget, trace: records.Trace | None
+        self,
+        network: CostedNetwork,
+        options: Options,
+        budget: Budget,
+        trace: records.Trace | None,
+        start: records.Corners | None,
+        sweeps: bool,
     ) -> None:
         super().__init__(network, options, budget)
-        self._watched, self._rule, prepared = trace is not None, rule_for(options), network.prepared
+        self._trace, self._rule = trace, rule_for(options)
         self.exact = not self._rule.needs_label or options.finish
-        self.cells = self._partition = Partition(
-            self.labelling, presplit(network) if options.presplit else None
-        )
-        cheapest, floor = np.zeros((2, prepared.nodes))
-        self._nodes = NodeBounds(prepared.earliest, cheapest, floor, NO_POTENTIALS)
+        starts = (presplit(network) if options.presplit else []) + ([start] if start else [])
+        self.cells = self.partition = Partition(self.labelling, starts)
+        self._sweeps, self._work_before = sweeps, budget.work
         self._entries = Entries(
             *(np.empty(1024 * (trace == "full"), kind) for kind in ["i4"] * 5 + ["f8"] * 2)
         )
-        self._has_bound = self._had_bound = self._plain_once = self._tried_multipliers = False
-        self._lagrangian: records.Lagrangian | None = None
+        self._ceilings = np.full(network.prepared.nodes, np.inf)
+        self._bounding: Bounding | None = None
+        self._plain_once = False
+        self._reached: records.Reached | None = None
         self._traced_bounds = np.empty(0)
-        self._marked_cells = self._first_entry = 0
+        self._marked_cells = self._first_entry = self._traced_forward = 0
 
     def mark(self, incumbent: float) -> None:
-        state, partition = self.labelling, self._partition
-        self._had_bound, self._has_bound, self._marked_cells = self._has_bound, False, partition.count
-        self._first_entry, self.b_size = self._first_entry + self.b_size, 0
-        mark = mark_staircases if state.staircases else mark_sets
-        state.mark(lambda: mark(state.net, state.into, state.space, partition.cells, partition.tree))
+        state, partition = self.labelling, self.partition
+        self._first_entry, self.b_size, self.target = self._first_entry + self.b_size, 0, None
+        if not self._sweeps:
+            state.mark(lambda: mark_only(state.net, state.into, state.space, partition.cells, partition.tree))
+        elif self._marked_cells < partition.count:
+            self._marked_cells, cells, tree = partition.count, partition.cells, partition.tree
+            mark = mark_staircases if state.staircases else mark_sets
+            state.mark(lambda: mark(state.net, state.into, state.space, cells, tree, self._ceilings))
 
     def conclude(self, incumbent: float) -> None:
-        upper = min(incumbent, self.best_cost())
-        cutoff = cutoff_below(upper, self.options.gap or 0.0)
-        self._nodes.cheapest[:] = self.labelling.least_costs(otherwise=np.inf)
-        if self._rule.bounded:
-            self._bound(upper)
-        filtered = self._has_bound and not self._plain_once
-        self._plain_once = False
-        self._sweep(filtered, cutoff)
-        if self._has_bound and self._sink_bound() >= cutoff:
+        upper, plain, self._plain_once = min(incumbent, self.best_cost()), self._plain_once, False
+        if self._rule.bounded and self._sweeps and not self._bounding:
+            self._bounding = Bounding(self.network, self.partition, self.budget, self.options)
+        if not self._sweeps:
             self.ended = True
-            if self._sink_bound() >= cutoff_below(upper):
-                self.proof = "bounds"
-        elif not filtered and not self.b_size:
+        elif self._bounding and self._bounding.possible and not plain:
+            self._filter(self._bounding, upper)
+        elif self._sweep(no_filter()):
             self.ended, self.proof = True, "marks"
-        elif self._partition.count == self._marked_cells:
+        elif self.partition.count == self._marked_cells:
             self._stall()
         if self.proof:
             self.lower_bound = upper
 
+    def _filter(self, bounding: Bounding, upper: float) -> None:
+        """A filtered sweep, unless the bounds have met already."""
+        gap = self.options.gap or 0.0
+        cutoff = cutoff_below(upper, gap)
+        try:
+            bounding.prepare(upper, cutoff, self.budget.work - self._work_before)
+        finally:
+            self.lower_bound = min(bounding.lower_bound, upper)
+        if self.lower_bound < cutoff:
+            bounds = bounding.begin_sweep(upper, cutoff, self._rule.rising)
+            target = bounds.sieve.target
+            self.target = target if target < cutoff else upper - gap if upper < math.inf else None
+            if bounding.end_sweep(upper, self._sweep(bounds, bounding.most_cells)) and self._trace == "full":
+                self._reached = bounding.reached()
+            self.lower_bound = bounding.lower_bound
+            bounding.lower_ceilings(self._ceilings)
+            if self.partition.count == self._marked_cells and self.lower_bound < target:
+                if target < cutoff:
+                    bounding.raise_target(upper)
+                else:
+                    self._stall()
+        if self.lower_bound >= cutoff:
+            self.ended, self.proof = True, "bounds" if self.lower_bound >= cutoff_below(upper) else None
+
     def _stall(self) -> None:
         """The sweep split nothing, yet nothing is proved."""
         if not (self._rule.needs_label or self._rule.node_gap):
-            self._plain_once = True  # Only rounding, or the cap on visits to a cell, leads here.
+            self._plain_once = True  # Only rounding on a cycle leads here.
         elif self.options.finish:
-            self._rule = Rule(bounded=True)
+            self._rule = Rule(bounded=True, rising=True)
         else:
             self.ended = True
 
-    def _sink_bound(self) -> float:
-        return float(self._partition.cells.bound[self._partition.tree.head[self.network.net.sink]])
-
-    def _bound(self, upper: float) -> None:
-        if not self._tried_multipliers:
-            self._tried_multipliers = True
-            found = find_potentials(self.network, self.budget, upper, self.options.lagrangian_steps)
-            if len(found.distance):
-                self._nodes = self._nodes._replace(potentials=found)
-                shown = found.multipliers[: self.network.prepared.resources] * SCALE
-                self._lagrangian = records.Lagrangian(shown, found.distance)
-        self._has_bound = relax(self.labelling, self._partition, self._nodes, self._had_bound)
-        if self._has_bound:
-            self.lower_bound = max(self.lower_bound, min(self._sink_bound(), upper))
-
-    def _sweep(self, filtered: bool, cutoff: float) -> None:
-        state, partition, net, into = self.labelling, self._partition, self.network.net, self.network.into
-        cells, count, nodes = partition.cells, partition.count, len(net.order)
-        # All that a last, unwatched sweep can add to the result is whether it splits at all.
-        last = not self._watched and state.tally.iteration + 1 == self.options.max_iterations
+    def _sweep(self, bounds: Filter, most_cells: int = ENDLESS) -> bool:
+        """Whether it met no entry of B, but for those that the filter refused."""
+        state, partition, net, into = self.labelling, self.partition, self.network.net, self.network.into
+        count, nodes, plain = partition.count, len(net.order), not bounds.sieve.on
+        hasty = plain and not self._trace
+        # All that such a sweep can add to the result, if it is the last, is whether it splits at all.
+        last = hasty and state.tally.iteration + 1 == self.options.max_iterations
         own = Sweep(
             self._rule,
-            filtered,
-            cutoff,
-            enough=count + 1 if last else 2**62,
+            self.network.prepared.earliest,
+            cheapest=state.least_costs(otherwise=np.inf),
+            enough=count + 1 if last else most_cells,
+            hasty=hasty,
             first_entry=self._first_entry,
-            due=np.full(nodes, not filtered),
+            due=np.full(nodes, plain),
+            shortlist=np.empty(len(into.arc), np.int32),
             scores=np.full(0 if self._rule.ranking == UNRANKED else len(into.arc), np.inf),
             taken=np.zeros(nodes, np.int32),
             used=partition.used,
             cursor=Cursor(),
         )
-        cells.due[:count], cells.onward[:count], cells.visits[:count] = not filtered, np.inf, 0
-        start = partition.tree.head[net.sink]
-        cells.onward[start], cells.due[start], own.due[net.sink] = 0, True, True
+        cells = partition.cells
+        cells.visits[:count] = 0
+        if plain:
+            cells.due[:count] = True
+        else:
+            own.due[cells.node[:count][cells.due[:count]]] = True
 
         def call() -> int:
-            code = sweep(
-                net, into, state.space, partition.cells, partition.tree, self._nodes, self._entries, own
-            )
+            code = sweep(net, into, state.space, partition.cells, partition.tree, bounds, self._entries, own)
             self.b_size = own.cursor.b_size
             return code
 
         state.drive(call, self._grow)
+        return own.cursor.settled
 
     def _grow(self) -> None:
         room = len(self._entries.cell)
-        if not room or self.b_size < room:
-            self._partition.grow()
+        if not room or self.b_size + self.network.width < room:
+            self.partition.grow()
         elif room < _MOST_ENTRIES:
             self._entries = resized(self._entries, 2 * room, room)
         else:
             raise Stopped("max-labels")
 
     def update_marks(self) -> None:
-        mark_without_extending(self.labelling.space, self._partition.cells, self._partition.tree)
+        mark_without_extending(self.labelling.space, self.partition.cells, self.partition.tree)
 
     def annotate(self, changes: records.Changes) -> None:
-        changes.lagrangian, self._lagrangian = self._lagrangian, None
         numbers = np.arange(self._first_entry, self._first_entry + self.b_size, dtype=np.int32)
         columns: list[Array] = [column[: self.b_size].copy() for column in self._entries]
         changes.entries = records.Entries(numbers, *columns)
-        if self._has_bound or len(self._traced_bounds):
-            changes.cell_bounds = self._changed_bounds()
+        changes.reached, self._reached = self._reached, None
+        if bounding := self._bounding:
+            fresh, self._traced_forward = bounding.bounds[self._traced_forward :], len(bounding.bounds)
+            changes.forward_bounds = [shown(each, self.network) for each in fresh]
+            changes.cell_bounds = self._changed_bounds(bounding)
 
-    def _changed_bounds(self) -> records.CellBounds:
-        cells, count, before = self._partition.cells, self._marked_cells, self._traced_bounds
-        now = cells.bound[:count].copy() if self._has_bound else np.full(count, np.nan)
+    def _changed_bounds(self, bounding: Bounding) -> records.CellBounds:
+        cells, count, before = self.partition.cells, self._marked_cells, self._traced_bounds
+        now = bounding.cell_bounds(count)
         marked = cells.slot[:count] >= 0
-        parents = cells.parent[count : self._partition.count]
+        parents = cells.parent[count : self.partition.count]
         marked[parents[parents < count]] = True
-        old = now[: len(before)]
-        marked[: len(before)] &= (old != before) & ~(np.isnan(old) & np.isnan(before))
+        marked &= ~np.isnan(now)
+        marked[: len(before)] &= now[: len(before)] != before
         self._traced_bounds = now
         changed = positions(marked)
         return records.CellBounds(changed, now[changed])

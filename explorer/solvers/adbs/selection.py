@@ -1,13 +1,12 @@
 """The selection rules: for which entries of B a sweep splits.
 
-A rule may refuse an entry (`excludes`, `judge`), and may split only for the arcs into a node that rank best.
+A rule may refuse an entry (`judge`), and may split only for the arcs into a node that rank best.
 """
 
 import numpy as np
 
 from explorer.model.arrays import Fixed, Floats, Ints
 from explorer.model.options import Options
-from explorer.solvers.adbs.cells import Cells
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.arrays import Workspace
@@ -17,7 +16,7 @@ from explorer.solvers.network.arrays import Arcs
 # How the arcs into a node are ranked.
 UNRANKED, FIRST_MET, ARC_COST, REDUCED_COST = range(4)
 # Positions in records.OUTCOMES.
-SPLIT, BOUND, CAPPED, NO_LABEL, DELTA, NODE_GAP = range(6)
+SPLIT, BOUND, CAPPED, NO_LABEL, DELTA, NODE_GAP, TARGET, COVERED = range(8)
 
 CHOSEN = -np.inf
 """The score of an arc that the rule has taken."""
@@ -32,7 +31,9 @@ class Rule(Scalars):
     """Split only if the tail holds a label within g, and then until the mark fits: a heuristic."""
     delta: float = 0.0
     bounded: bool = False
-    """Whether L is computed, for the bound filter."""
+    """Whether it has the bound filter."""
+    rising: bool = False
+    """Whether the filter's target starts below the incumbent."""
     node_gap: float = 0.0
 
 
@@ -53,22 +54,18 @@ def rule_for(options: Options) -> Rule:
                 node_gap=node_gap,
             )
         case _:  # adbs-l, section 6.3
-            return Rule(bounded=True, node_gap=node_gap)
-
-
-@step
-def excludes(cells: Cells, cell: int, least: float, cutoff: float) -> bool:
-    """The bound filter: no path that costs `least` into the cell lowers its V and beats the incumbent."""
-    return bool(least >= cells.value[cell] or least + cells.onward[cell] >= cutoff)
+            return Rule(bounded=True, rising=True, node_gap=node_gap)
 
 
 @step
 def judge(
-    rule: Rule, space: Workspace, cells: Cells, cell: int, filtered: bool, tail: int, cost: float, g: Fixed
+    rule: Rule, space: Workspace, value: float, gap: float, tail: int, cost: float, g: Fixed
 ) -> tuple[int, float, float]:
-    """The outcome of an entry of B, if its arc is taken, with its F_i(g) and reduced cost."""
-    value = cells.value[cell]
-    if filtered and value - cells.bound[cell] <= rule.node_gap:
+    """The outcome of an entry of B, if its arc is taken, with its F_i(g) and reduced cost.
+
+    `value` is V at the arc's head, and `gap` is V - L there.
+    """
+    if rule.node_gap and gap <= rule.node_gap:
         return NODE_GAP, np.nan, np.nan
     if not rule.needs_label:
         return SPLIT, np.nan, np.nan

@@ -1,75 +1,33 @@
 """The sweep: going backward, derive B, and split for the entries that the selection rule takes."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from explorer.model.arrays import Flags, Floats, Ints
-from explorer.solvers.adbs.cells import Cells, NodeBounds, Tree, Used, demand
+from explorer.model.arrays import Flags
+from explorer.solvers.adbs.cells import Cells, Tree, demand
+from explorer.solvers.adbs.entries import meet_entries
+from explorer.solvers.adbs.filtering import (
+    Filter,
+    note_source,
+    pass_back,
+    promise_of,
+    refuses,
+    refuses_arc,
+)
 from explorer.solvers.adbs.selection import (
     BOUND,
-    CAPPED,
     CHOSEN,
+    COVERED,
     SPLIT,
+    TARGET,
     UNRANKED,
-    Rule,
-    excludes,
-    judge,
-    score,
     take_arcs,
 )
-from explorer.solvers.adbs.split import split
+from explorer.solvers.adbs.sweep_arrays import Cursor, Entries, Sweep
 from explorer.solvers.adbs.tree import locate
-from explorer.solvers.bounds.lagrangian import lagrangian_bound
-from explorer.solvers.compiled.jit import kernel, step
+from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
-from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.arrays import Workspace
-from explorer.solvers.labels.sets import fits
 from explorer.solvers.network.arrays import Arcs, Network
-
-_MOST_VISITS = 4
-"""Of one cell in one sweep. Splits can close a negative cycle, around which W would fall for ever."""
-
-
-class Entries(NamedTuple):
-    """B, as in records.Entries. It has room only for a full trace."""
-
-    cell: Ints
-    arc: Ints
-    parent: Ints
-    tail_cell: Ints
-    outcome: Ints
-    dual: Floats
-    reduced_cost: Floats
-
-
-class Cursor(Scalars):
-    position: int = 0
-    again: bool = False
-    node: int = -1
-    scoring: bool = False
-    cell: int = -1
-    arc: int = -1
-    b_size: int = 0
-
-
-class Sweep(NamedTuple):
-    rule: Rule
-    filtered: bool
-    cutoff: float
-    """What a path must cost less than to pass the bound filter."""
-    enough: int
-    """The count of cells at which to end early."""
-    first_entry: int
-    due: Flags
-    """The nodes with a cell that is due."""
-    scores: Floats
-    """Per in-arc."""
-    taken: Ints
-    """Per node, of its quota."""
-    used: Used
-    cursor: Cursor
 
 
 @step
@@ -88,11 +46,39 @@ def _next_node(net: Network, due: Flags, cursor: Cursor, meter: Meter) -> int:
 
 
 @step
-def _pass_back(cells: Cells, due: Flags, cell: int, onward: float) -> None:
-    if onward < cells.onward[cell]:
-        cells.onward[cell] = onward
-        if cells.visits[cell] < _MOST_VISITS:
-            cells.due[cell] = due[cells.node[cell]] = True
+def _shortlist(into: Arcs, cells: Cells, tree: Tree, bounds: Filter, own: Sweep, meter: Meter) -> None:
+    """List the node's in-arcs that may matter to one of its due cells. Most matter to none."""
+    cursor, sieve = own.cursor, bounds.sieve
+    cell, value, onward, priced = tree.head[cursor.node], -np.inf, np.inf, np.inf
+    while cell >= 0:
+        if cells.due[cell] and cells.slot[cell] >= 0:
+            value, onward = max(value, cells.value[cell]), min(onward, cells.onward[cell])
+            priced = min(priced, cells.priced[cell])
+        cell = cells.next[cell]
+    count, first, end = 0, np.uint64(into.first[cursor.node]), np.uint64(into.first[cursor.node + 1])
+    if not sieve.on:
+        for a in range(first, end):
+            own.shortlist[np.uint64(count)] = a
+            count += own.cheapest[np.uint32(into.other[a])] + into.cost[a] < value
+    elif len(bounds.top) and not sieve.to_list:
+        for a in range(first, end):
+            own.shortlist[np.uint64(count)] = a
+            count += into.cost[a] + onward < bounds.top[np.uint32(into.other[a])]
+    else:
+        for a in range(first, end):
+            own.shortlist[np.uint64(count)] = a
+            count += sieve.to_list > 0 or not refuses_arc(into, bounds, widen(a), onward, priced)
+    cursor.arcs, cursor.looped = count, False
+    meter.work += 2 + (widen(end - first) >> 2)
+
+
+@step
+def _keep_taken_arcs(own: Sweep) -> None:
+    count = 0
+    for a in own.shortlist[: own.cursor.arcs]:
+        own.shortlist[count] = a
+        count += own.scores[a] == CHOSEN
+    own.cursor.arcs = count
 
 
 @step
@@ -102,58 +88,54 @@ def _sweep_cell(
     space: Workspace,
     cells: Cells,
     tree: Tree,
-    nodes: NodeBounds,
+    bounds: Filter,
     entries: Entries,
     own: Sweep,
 ) -> bool:
-    """Find the entries of B on each arc into the cell. False when room ran out."""
-    rule, cursor, used, meter, g = own.rule, own.cursor, own.used, space.meter, space.values
-    node, cell, scoring, tracing = cursor.node, cursor.cell, cursor.scoring, len(entries.cell) > 0
-    value, onward = cells.value[cell], cells.onward[cell]
-    worthwhile = min(value, own.cutoff - onward) if own.filtered and not scoring else -np.inf
-    for a in range(cursor.arc, into.first[node + 1]):
-        tail, cost = into.other[a], into.cost[a]
-        # Most arcs neither hold an entry of B nor pass the filter.
-        if nodes.cheapest[tail] + cost >= value and nodes.floor[tail] + cost >= worthwhile:
+    """Go back along each arc on the shortlist. False when room ran out."""
+    cursor, used, sieve, meter, g = own.cursor, own.used, bounds.sieve, space.meter, space.values
+    node, cell, filtered, covering = cursor.node, cursor.cell, sieve.on, len(bounds.top) > 0
+    value, cell_onward, cell_priced = cells.value[cell], cells.onward[cell], cells.priced[cell]
+    for place in range(cursor.place, cursor.arcs):
+        a = widen(own.shortlist[np.uint64(place)])
+        tail, cost = widen(into.other[np.uint64(a)]), into.cost[np.uint64(a)]
+        if not filtered:
+            if own.cheapest[np.uint64(tail)] + cost >= value:
+                continue
+        elif not sieve.to_list and refuses_arc(into, bounds, a, cell_onward, cell_priced):
             continue
+        # An arc's splits cut each resource at most once.
+        crowded = used.cells + 2 * len(g) > len(cells.node) or used.slots + 2 * len(g) > len(tree.axis)
+        if crowded or 0 < len(entries.cell) <= cursor.b_size + len(g):
+            cursor.place = place
+            return False
         meter.work += 4 + len(g)
-        if not demand(net, into, nodes.earliest, node, cells.corner[cell], a, g):
+        refusal, onward, priced = SPLIT, cost + cell_onward, 0.0
+        if filtered and (sieve.to_list or not covering):
+            reach = cells.corner[cell] if covering else cells.envelope[cell]
+            if not demand(net, into, own.earliest, node, reach, a, bounds.demand):
+                continue
+            priced = bounds.priced[a] + cell_priced if len(bounds.priced) else 0.0
+            promise = promise_of(net, bounds, tail, onward, priced)
+            if refuses(sieve, promise):
+                refusal = BOUND if promise >= sieve.cutoff else TARGET
+                if not sieve.to_list:
+                    continue
+        if not demand(net, into, own.earliest, node, cells.corner[cell], a, g):
             continue
-        origin, excluded = locate(tree, meter, tail, g), False
-        if own.filtered:
-            least = max(cells.bound[origin], lagrangian_bound(net, nodes.potentials, tail, g)) + cost
-            excluded = excludes(cells, cell, least, own.cutoff)
-        # An entry of B: the mark at the tail would undercut V, but does not fit.
-        while cells.value[origin] + cost < value and not fits(space.labels.resources[cells.mark[origin]], g):
-            outcome, dual, reduced = BOUND, np.nan, np.nan
-            if not excluded:
-                outcome, dual, reduced = judge(rule, space, cells, cell, own.filtered, tail, cost, g)
-            if scoring:
-                if outcome == SPLIT:
-                    own.scores[a] = min(own.scores[a], score(rule, cost, reduced))
-                break
-            if outcome == SPLIT and rule.ranking != UNRANKED and own.scores[a] != CHOSEN:
-                outcome = CAPPED
-            if outcome != SPLIT and cells.visits[cell] > 1:
-                break  # Listed on the first visit.
-            at = cursor.b_size
-            crowded = used.cells + len(g) >= len(cells.node) or used.slots + 2 * len(g) > len(tree.axis)
-            if crowded or (tracing and at == len(entries.cell)):
-                cursor.arc = a
-                return False
-            if tracing:
-                entries.cell[at], entries.arc[at], entries.tail_cell[at] = cell, into.arc[a], origin
-                entries.parent[at], entries.outcome[at] = cells.mark[origin], outcome
-                entries.dual[at], entries.reduced_cost[at] = dual, reduced
-            cursor.b_size += 1
-            if outcome == SPLIT:
-                origin = split(space, cells, tree, used, origin, g, own.first_entry + at, not own.filtered)
-                own.due[tail] = True
-            if outcome != SPLIT or not rule.needs_label:
-                break
-        if own.filtered and not excluded and not scoring:
-            _pass_back(cells, own.due, origin, cost + onward)
-    meter.work += 1 + (into.first[node + 1] - into.first[node] >> 1)
+        origin = locate(tree, meter, tail, g)
+        if covering and refusal == SPLIT and min(bounds.top[tail], cells.onward[origin]) <= onward:
+            refusal = COVERED
+        if refusal != SPLIT:
+            if not sieve.to_list:
+                continue
+            sieve.to_list -= not cursor.scoring
+        origin = meet_entries(net, into, space, cells, tree, bounds, entries, own, a, origin, refusal)
+        cursor.looped |= tail == node
+        passes = filtered and refusal == SPLIT and not cursor.scoring
+        if passes and pass_back(net, cells, bounds, origin, onward, priced):
+            cells.due[origin] = own.due[tail] = True
+    meter.work += 1 + (cursor.arcs >> 1)
     return True
 
 
@@ -164,31 +146,37 @@ def sweep(
     space: Workspace,
     cells: Cells,
     tree: Tree,
-    nodes: NodeBounds,
+    bounds: Filter,
     entries: Entries,
     own: Sweep,
 ) -> int:
     """A rule that ranks goes over a node's cells twice: to score its in-arcs, then to split for the best."""
     cursor, meter = own.cursor, space.meter
     while meter.work <= meter.until:
+        fresh = False
         if cursor.cell < 0:
             if cursor.scoring:
                 take_arcs(own.rule, into, own.scores, own.taken, cursor.node)
                 cursor.scoring = False
+                if own.hasty:
+                    _keep_taken_arcs(own)
             else:
                 cursor.node = _next_node(net, own.due, cursor, meter)
                 if cursor.node < 0 or own.used.cells >= own.enough:
+                    note_source(net, cells, tree, bounds)
                     return DONE
-                cursor.scoring = own.rule.ranking != UNRANKED
-            cursor.cell, cursor.arc = tree.head[cursor.node], -1
+                cursor.scoring, fresh = own.rule.ranking != UNRANKED, True
+            cursor.cell, cursor.place = tree.head[cursor.node], -1
+        if fresh or (cursor.looped and cursor.place < 0):
+            _shortlist(into, cells, tree, bounds, own, meter)
         cell = cursor.cell
-        if cursor.arc < 0 and cells.due[cell] and cells.slot[cell] >= 0:
-            cursor.arc = into.first[cursor.node]
+        if cursor.place < 0 and cells.due[cell] and cells.slot[cell] >= 0:
+            cursor.place = 0
             if not cursor.scoring:
                 cells.due[cell] = False
                 cells.visits[cell] += 1
-        if cursor.arc >= 0 and not _sweep_cell(net, into, space, cells, tree, nodes, entries, own):
+        if cursor.place >= 0 and not _sweep_cell(net, into, space, cells, tree, bounds, entries, own):
             return FULL
-        cursor.cell, cursor.arc = cells.next[cell], -1
+        cursor.cell, cursor.place = cells.next[cell], -1
         meter.work += 1
     return PAUSED

@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.model.arrays import Floats
-from explorer.solvers.bounds.completion import Completions, completion
+from explorer.solvers.bounds.staircases import Staircases, completion
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.compiled.scalars import Scalars
@@ -24,7 +24,7 @@ class Beam(Scalars):
 
 
 @step
-def _ceiling(net: Network, space: Workspace, completions: Completions, beam: Beam) -> float:
+def _ceiling(net: Network, space: Workspace, completions: Staircases, beam: Beam) -> float:
     node = space.visit.node
     ceiling = ceiling_of(net, space.sets, space.keys, node)
     if not len(completions.multipliers):
@@ -34,7 +34,7 @@ def _ceiling(net: Network, space: Workspace, completions: Completions, beam: Bea
 
 
 @step
-def _extend(net: Network, into: Arcs, space: Workspace, completions: Completions, beam: Beam) -> None:
+def _extend(net: Network, into: Arcs, space: Workspace, completions: Staircases, beam: Beam) -> None:
     labels, values, visit = space.labels, space.values, space.visit
     head, a, bounded = visit.node, visit.arc, len(completions.multipliers) > 0
     floor = completions.floor[head] if bounded else 0.0
@@ -58,7 +58,7 @@ def _extend(net: Network, into: Arcs, space: Workspace, completions: Completions
 
 @step
 def _weigh(
-    net: Network, space: Workspace, completions: Completions, beam: Beam, promises: Floats, node: int
+    net: Network, space: Workspace, completions: Staircases, beam: Beam, promises: Floats, node: int
 ) -> None:
     """Drop the node's labels that cannot beat the incumbent, and list what the others promise."""
     labels, sets = space.labels, space.sets
@@ -111,7 +111,7 @@ def _choose_most_promising(space: Workspace, beam: Beam, promises: Floats, node:
 
 @kernel
 def mark(
-    net: Network, into: Arcs, space: Workspace, completions: Completions, beam: Beam, promises: Floats
+    net: Network, into: Arcs, space: Workspace, completions: Staircases, beam: Beam, promises: Floats
 ) -> int:
     """`promises` is room for a number per label of the largest set."""
     visit = space.visit
@@ -132,7 +132,7 @@ def mark(
 
 @kernel
 def least_promise(
-    net: Network, space: Workspace, completions: Completions, beam: Beam, promises: Floats
+    net: Network, space: Workspace, completions: Staircases, beam: Beam, promises: Floats
 ) -> float:
     """The least that a label not yet extended promises; +inf when none is left."""
     sets, least = space.sets, np.inf

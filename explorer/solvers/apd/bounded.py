@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from explorer.model.arrays import Floats
-from explorer.model.fixed import SCALE
 from explorer.model.options import Options
-from explorer.model.records import Changes, Completion
+from explorer.model.records import Bound, Changes
 from explorer.solvers.apd.beam import Beam, least_promise, mark
-from explorer.solvers.bounds.backward import BackwardSolver
-from explorer.solvers.bounds.completion import NO_COMPLETIONS, combine
-from explorer.solvers.bounds.subgradient import ascend, relaxable
+from explorer.solvers.bounds.solver import BoundSolver
+from explorer.solvers.bounds.staircases import NO_STAIRCASES, combine, shown
 from explorer.solvers.compiled.budget import Budget
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.method import Method
@@ -30,9 +28,9 @@ class BoundedLabelling(Method):
         network.tighten()
         super().__init__(network, options, budget)
         self._beam = Beam(gap=options.gap or 0.0)
-        self._backward = BackwardSolver(network, budget)
-        self._bounds: list[Completion] = []
-        self._completions = NO_COMPLETIONS
+        self._backward = BoundSolver(network, budget, forward=False)
+        self._bounds: list[Bound] = []
+        self._completions = NO_STAIRCASES
         self._traced = 0
         self._tuned_at = 0
         self._least = -math.inf
@@ -44,7 +42,7 @@ class BoundedLabelling(Method):
             beam.width = _UNLIMITED
         elif not self._bounds:
             beam.width = 1
-            self._add_bound(np.zeros(self.network.width))
+            self._add_bound(self._backward.bound(np.zeros(self.network.width)))
         else:
             beam.width = min(beam.width * _WIDENING, _UNLIMITED)
             if state.meter.work > max(_HARD * self._backward.work, _WIDENING * self._tuned_at):
@@ -58,22 +56,19 @@ class BoundedLabelling(Method):
         """For the promises of a label set, which cannot outgrow the labels."""
         return np.empty(len(self.labelling.labels.cost))
 
-    def _add_bound(self, multipliers: Floats) -> None:
-        if bound := self._backward.bound(multipliers):
+    def _add_bound(self, bound: Bound | None) -> None:
+        if bound:
+            net = self.network.net
             self._bounds.append(bound)
-            self._completions = combine(self.network, self._bounds)
+            self._completions = combine(self._bounds, net.upper[net.sink] - self.network.prepared.earliest)
 
     def _tune(self, upper: float) -> None:
-        free = relaxable(self.network) & (np.arange(self.network.width) != self._backward.resource)
-        if free.any():
-            before = self._bounds[-1].multipliers
-            shortest = self._backward.shortest
-            multipliers = ascend(self.network, self.budget, shortest, free, upper, _STEPS, before, _ENOUGH)
-            if multipliers is not before:
-                self._add_bound(multipliers)
-                if not before.any():
-                    # A narrow beam under the first Lagrangian bound soon finds a better incumbent.
-                    self._beam.width = _WIDENING
+        before = self._bounds[-1].multipliers
+        if bound := self._backward.improved(before, upper, _STEPS, _ENOUGH):
+            self._add_bound(bound)
+            if not before.any():
+                # A narrow beam under the first Lagrangian bound soon finds a better incumbent.
+                self._beam.width = _WIDENING
 
     def conclude(self, incumbent: float) -> None:
         least, upper = self._least, min(incumbent, self.best_cost())
@@ -85,6 +80,5 @@ class BoundedLabelling(Method):
             self.proof = "closure"
 
     def annotate(self, changes: Changes) -> None:
-        shown = self.network.prepared.resources
         fresh, self._traced = self._bounds[self._traced :], len(self._bounds)
-        changes.completions = [each._replace(multipliers=each.multipliers[:shown] * SCALE) for each in fresh]
+        changes.completions = [shown(each, self.network) for each in fresh]

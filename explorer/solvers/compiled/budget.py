@@ -1,4 +1,4 @@
-"""The time and the memory that a search may use."""
+"""The time, the memory and the work that a search may use."""
 
 import math
 import time
@@ -7,6 +7,9 @@ from explorer.solvers.compiled.jit import loading_seconds
 
 MEMORY = 2 * 2**30
 """Bytes for labels by default, and as many for cells."""
+ENDLESS = 2**62
+SPENT = "work"
+"""Why an iteration stops when the budget of work runs out. The run itself goes on."""
 
 
 class Stopped(Exception):
@@ -18,6 +21,9 @@ class Budget:
 
     def __init__(self, time_limit: float | None, max_labels: int | None) -> None:
         self.interrupted = False
+        self.work = 0
+        """In the kernels' units, of about ten nanoseconds. Unlike time, it is the same in every repeat."""
+        self.most_work = ENDLESS
         self._time_limit = math.inf if time_limit is None else time_limit
         self._max_labels = max_labels
         self._before = 0.0
@@ -43,3 +49,5 @@ class Budget:
     def check(self) -> None:
         if reason := self.reason():
             raise Stopped(reason)
+        if self.work > self.most_work:
+            raise Stopped(SPENT)

@@ -32,8 +32,11 @@ def drive(
     # Python functions are a thousand times slower than the work that a slice is sized for.
     amount = _SLICE // 1000 if calls_python else _SLICE
     while True:
-        meter.until = meter.work + amount
+        before = meter.work
+        meter.until = before + (min(amount, budget.most_work - budget.work) if budget else amount)
         code = call()
+        if budget:
+            budget.work += meter.work - before
         check()
         if code == DONE:
             return

@@ -92,10 +92,12 @@ def claim(space: Workspace, wanted: int) -> int:
 
 
 @step
-def pull(extension: Extension, net: Network, into: Arcs, space: Workspace) -> int:
-    """Extend all that the node's tails chose."""
+def pull(extension: Extension, net: Network, into: Arcs, space: Workspace, most: float) -> int:
+    """Extend all that the node's tails chose, but along arcs that bring nothing for `most` or less."""
     visit = space.visit
-    while next_chunk(into, space.choices, visit, ceiling_of(net, space.sets, space.keys, visit.node)):
+    while next_chunk(
+        into, space.choices, visit, min(most, ceiling_of(net, space.sets, space.keys, visit.node))
+    ):
         code = claim(space, visit.end - visit.first)
         if code != DONE:
             return code

@@ -3,7 +3,7 @@
 from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.labels.arrays import Workspace
-from explorer.solvers.labels.by_node import Extension, choose, leave, next_node, pull
+from explorer.solvers.labels.by_node import NO_CEILING, Extension, choose, leave, next_node, pull
 from explorer.solvers.labels.extension import extend
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.staircase import merge
@@ -25,7 +25,7 @@ def _mark(extension: Extension, net: Network, into: Arcs, space: Workspace) -> i
     while space.meter.work <= space.meter.until:
         if not next_node(net, into, space):
             return DONE
-        code = pull(extension, net, into, space)
+        code = pull(extension, net, into, space, NO_CEILING)
         if code != DONE:
             return code
         choose_every_label(net, space)

@@ -62,10 +62,23 @@ class CostedNetwork:
         """
         net, nodes = self.net, self.prepared.nodes
         distance, total, links = np.empty(nodes), np.empty(self.width), np.empty((4, nodes), np.int32)
-        arcs, order = (self.into, net.order[::-1].copy()) if backward else (self.out, net.order)
+        # Grouping the arcs by tail as well would take longer than the distances do.
+        pull = net.acyclic and not backward
+        arcs = self.into if pull or backward else self.out
+        order = net.order[::-1].copy() if backward else net.order
         ends = (net.sink, net.source) if backward else (net.source, net.sink)
         found = find_distances(
-            arcs, order, net.acyclic, self.usable, self.noise, multipliers, distance, links, total, *ends
+            arcs,
+            order,
+            net.acyclic,
+            pull,
+            self.usable,
+            self.noise,
+            multipliers,
+            distance,
+            links,
+            total,
+            *ends,
         )
         return (distance, total) if found else None
 

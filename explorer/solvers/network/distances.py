@@ -3,9 +3,17 @@
 import numpy as np
 
 from explorer.model.arrays import Flags, Floats, Ints
-from explorer.solvers.compiled.jit import kernel
+from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.network.arrays import MAPPED, Arcs
 from explorer.solvers.network.cycles import loops
+
+
+@step
+def _priced(arcs: Arcs, multipliers: Floats, weighted: bool, a: int) -> float:
+    cost = arcs.cost[a]
+    for r in range(len(multipliers) if weighted else 0):
+        cost += multipliers[r] * arcs.use[a, r]
+    return float(cost)
 
 
 @kernel
@@ -13,6 +21,7 @@ def find_distances(
     arcs: Arcs,
     order: Ints,
     acyclic: bool,
+    pull: bool,
     usable: Flags,
     noise: float,
     multipliers: Floats,
@@ -24,7 +33,8 @@ def find_distances(
 ) -> bool:
     """Shortest distances from `origin` under c + u·t; false on a negative cycle.
 
-    `total` gets the uses along the way to `goal`. `links` is room for four numbers per node.
+    `total` gets the uses along the way to `goal`. `links` is room for four numbers per node. With `pull`, for
+    an acyclic network, `arcs` are those into each node.
     """
     via, by_arc, due, stamp = links[0], links[1], links[2], links[3]
     weighted = False
@@ -34,7 +44,12 @@ def find_distances(
     for i in range(len(distance)):
         distance[i], via[i], due[i] = np.inf, -1, 0
     distance[origin], due[origin] = 0, 1
-    again = True
+    again = not pull
+    for node in order[: len(order) * pull]:
+        for a in range(arcs.first[node], arcs.first[node + 1] if usable[node] else -1):
+            cost = _priced(arcs, multipliers, weighted, a) + distance[arcs.other[a]]
+            if cost < distance[node]:
+                distance[node], via[node], by_arc[node] = cost, arcs.other[a], a
     while again:
         again = False
         for node in order:
@@ -42,10 +57,7 @@ def find_distances(
                 continue
             due[node] = 0
             for a in range(arcs.first[node], arcs.first[node + 1]):
-                other, cost = arcs.other[a], arcs.cost[a]
-                for r in range(len(total) if weighted else 0):
-                    cost += multipliers[r] * arcs.use[a, r]
-                cost += distance[node]
+                other, cost = arcs.other[a], _priced(arcs, multipliers, weighted, a) + distance[node]
                 if cost + noise * abs(cost) < distance[other] and usable[other]:
                     distance[other], via[other], by_arc[other], due[other] = cost, node, a, 1
                     again = not acyclic

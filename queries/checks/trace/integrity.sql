@@ -8,6 +8,7 @@ WITH events AS (
     UNION ALL SELECT 'pending', run, round, iteration, label, NULL, label, NULL, [] FROM _pending
     UNION ALL SELECT 'mark', run, round, iteration, cell, NULL, label, cell, [] FROM _marks
     UNION ALL SELECT 'cell bound', run, round, iteration, cell, NULL, NULL, cell, [] FROM _cell_bounds
+    UNION ALL SELECT 'reached cell', run, round, iteration, cell, NULL, NULL, cell, [envelope] FROM _reached
     UNION ALL SELECT 'entry', run, round, iteration, entry, NULL, parent, cell, [] FROM _entries
     UNION ALL SELECT 'round', run, round, iteration, round, NULL, NULL, NULL, [start] FROM _rounds
     UNION ALL SELECT 'window', run, round, iteration, node_id, node_id, NULL, NULL, [lower, upper, earliest, latest]
@@ -33,7 +34,7 @@ WITH events AS (
     UNION ALL
     SELECT max(iteration), kind, id, 'it is stored twice'
     FROM events WHERE run = getvariable('run')
-    GROUP BY kind, id, CASE WHEN kind IN ('pending', 'mark', 'cell bound', 'window') THEN iteration END
+    GROUP BY kind, id, CASE WHEN kind IN ('pending', 'mark', 'cell bound', 'reached cell', 'window') THEN iteration END
     HAVING count(*) > 1
     UNION ALL
     SELECT min(i.iteration), 'window', n.node_id, 'it is missing'

@@ -2,7 +2,7 @@
 SELECT l.dominated AS iteration, l.node, l.label, l.dominated_by, CASE
     WHEN l.extended > l.dominated THEN 'it was extended after it had left'
     WHEN l.dominated_by IS NULL THEN CASE
-        WHEN NOT r.projects AND r.algorithm <> 'apd-b' THEN 'nothing dominated it' END
+        WHEN NOT r.projects AND (r.algorithm <> 'apd-b' OR l.dominated < r.handed_over) THEN 'nothing dominated it' END
     WHEN (d.node_id = l.node_id AND d.born = l.dominated AND d.label > l.label) IS NOT TRUE
         THEN 'that label did not arrive at its node then'
     WHEN NOT (d.weight <= l.weight AND _fits(d.compared, l.compared)) THEN 'that label does not dominate it'

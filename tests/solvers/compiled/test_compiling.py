@@ -23,6 +23,7 @@ from explorer.solvers.compiled.scalars import Scalars
 VARIANTS = [
     *((algorithm, {}) for algorithm in ("apd", "apd-nd", "apd-b", "adbs", "adbs-i")),
     ("adbs-l", {"lagrangian_steps": 3, "paths": 3}),
+    ("adbs-l", {"lagrangian_steps": 0}),
     ("adbs-d", {"bound_filter": True, "finish": True}),
     ("adbs", {"max_labels": 12}),
     ("ns", {"max_iterations": 2, "strategy": "3a"}),
@@ -67,6 +68,11 @@ def runs():
             search = Search(instance, Options.of(algorithm, **options), "full")
             for iteration, changes in search:
                 yield f"{algorithm} {replace(iteration, seconds=0)} {changes.labels.parent.tolist()}"
+        (search := Search(instance, Options.of("adbs-l"))).run()
+        start = search.corners()
+        for sweeps in (True, False):
+            result = Search(instance, Options.of("adbs-l"), start=start, sweeps=sweeps).run()
+            yield f"{replace(result, seconds=0)}"
 
 
 def test_the_kernels_do_the_same_as_plain_python():

@@ -1,4 +1,4 @@
-"""Finding completion bounds, by solving from the sink backward."""
+"""Finding staircase bounds: from the sink for completion bounds, from the source for forward bounds."""
 
 import math
 from typing import TypeAlias
@@ -7,8 +7,8 @@ import numpy as np
 
 from explorer.model.arrays import Flags, Floats
 from explorer.model.fixed import NO_BOUND
-from explorer.model.records import Completion
-from explorer.solvers.bounds.subgradient import safely
+from explorer.model.records import Bound
+from explorer.solvers.bounds.subgradient import ascend, relaxable, safely
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import Budget
 from explorer.solvers.labels.every_label import extend_every_label
@@ -19,77 +19,95 @@ from explorer.solvers.network.arrays import Network
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.network.prepared import NO_MAPS
 
-Solved: TypeAlias = tuple[Completion | None, float, Floats]
+Solved: TypeAlias = tuple[Bound | None, float, Floats]
 
 _OVERHEAD = 30_000
-"""What Python adds to a backward solve."""
+"""What Python adds to a solve."""
 
 
-class BackwardSolver:
-    """Solves the problem backward under c + u·t, keeping at most one resource: time, where there is one."""
+class BoundSolver:
+    """Solves the problem under c + u·t, keeping at most one resource: time, where there is one.
 
-    def __init__(self, network: CostedNetwork, budget: Budget) -> None:
-        self._network, self._budget = network, budget
+    Going `forward` it never keeps a network's only resource, which would be to solve the problem itself.
+    """
+
+    def __init__(self, network: CostedNetwork, budget: Budget, forward: bool) -> None:
+        self._network, self._budget, self._forward = network, budget, forward
         self._known: dict[bytes, Solved] = {}
         self.work = _OVERHEAD + 2 * len(network.into.arc)
-        """Of one backward solve, in the kernels' units."""
-        self._cycles_pay = network.negative_cycle
-        if not (self._cycles_pay or network.net.acyclic) and network.into.cost.min() < 0:
+        """Of one solve, in the kernels' units."""
+        net, self._cycles_pay = network.net, network.negative_cycle
+        self._goal = net.sink if forward else net.source
+        if not (forward or self._cycles_pay or net.acyclic) and network.into.cost.min() < 0:
             # Going backward can meet a negative cycle that no path from the source reaches.
             zeros = np.zeros(network.width)
             self._known[zeros.tobytes()] = solved = self._by_distances(zeros)
             self._cycles_pay = solved[0] is None
-        self.resource = _resource_to_keep(network, self._cycles_pay)
-        if self.resource >= 0:
-            self._known.clear()  # distances ignore the resource
-            net, kept = network.net, np.s_[:, self.resource : self.resource + 1]
+        self.resource = -1 if forward and network.width == 1 else _resource_to_keep(network, self._cycles_pay)
+        if self.resource < 0:
+            return
+        self._known.clear()  # distances ignore the resource
+        kept = np.s_[..., self.resource : self.resource + 1]
+        if forward:
+            start, lower, upper = (each[kept].copy() for each in (net.start, net.lower, net.upper))
+            self._net = Network(net.source, net.sink, net.acyclic, net.order, start, lower, upper, NO_MAPS)
+        else:
             # Backward, minus the latest value grows along arcs as a resource does forward.
             lower, upper = -net.upper[kept], -network.prepared.earliest[kept]
             order = net.order[::-1].copy()
             self._net = Network(net.sink, -1, net.acyclic, order, lower[net.sink], lower, upper, NO_MAPS)
-            self._out = network.out._replace(use=network.out.use[kept].copy())
+        self._arcs = network.into if forward else network.out
+        self._use = self._arcs.use[kept].copy()
 
     @property
     def possible(self) -> bool:
         return self.resource >= 0 or not self._cycles_pay
 
-    def shortest(self, multipliers: Floats) -> tuple[float, Floats]:
-        """The least c + u·t from the source, and that path's total uses."""
-        return self._solved(multipliers)[1:]
-
-    def bound(self, multipliers: Floats) -> Completion | None:
+    def bound(self, multipliers: Floats) -> Bound | None:
         """With multipliers per millionth."""
         solved = self._solved(multipliers)
         self._known = {multipliers.tobytes(): solved}
         bound = solved[0]
         return bound._replace(value=safely(self._network, multipliers, bound.value)) if bound else None
 
+    def improved(self, before: Floats, upper: float, steps: int, enough: float = 1.0) -> Bound | None:
+        """The bound under better multipliers, if subgradient steps find some. See `ascend`."""
+        network = self._network
+        free = relaxable(network) & (np.arange(network.width) != self.resource)
+        if not free.any():
+            return None
+        found = ascend(
+            network, self._budget, lambda u: self._solved(u)[1:], free, upper, steps, before, enough
+        )
+        return None if found is before else self.bound(found)
+
     def _solved(self, multipliers: Floats) -> Solved:
+        """The bound, the least c + u·t of a whole path, and that path's total uses."""
         if (key := multipliers.tobytes()) not in self._known:
             self._known[key] = (self._by_distances if self.resource < 0 else self._by_labels)(multipliers)
         return self._known[key]
 
     def _by_distances(self, multipliers: Floats) -> Solved:
-        found = self._network.distances(multipliers, backward=True)
+        found = self._network.distances(multipliers, backward=not self._forward)
         if not found:
             return None, math.inf, multipliers
         distance, total = found
         node = positions(distance < np.inf)
-        bound = Completion(multipliers, -1, node, np.full(len(node), NO_BOUND), distance[node])
-        return bound, float(distance[self._network.net.source]), total
+        bound = Bound(multipliers, -1, node, np.full(len(node), NO_BOUND), distance[node])
+        return bound, float(distance[self._goal]), total
 
     def _by_labels(self, multipliers: Floats) -> Solved:
-        network, out = self._network, self._network.out
-        cost = np.empty_like(out.cost)
-        penalise(out, multipliers, cost)
-        state = Labelling(network, self._budget, EXACT_KEYS, (self._net, self._out._replace(cost=cost)))
+        network, cost = self._network, np.empty_like(self._arcs.cost)
+        penalise(self._arcs, multipliers, cost)
+        arcs = self._arcs._replace(use=self._use, cost=cost)
+        state = Labelling(network, self._budget, EXACT_KEYS, (self._net, arcs))
         extend_every_label(state)
         self.work = _OVERHEAD + state.meter.work + len(cost)
         labels, size = state.labels, state.sets.size
         node = np.repeat(np.arange(len(size), dtype=np.int32), size)
         kept = state.sets.label[np.arange(len(node)) + (state.sets.first - (np.cumsum(size) - size))[node]]
-        bound = Completion(multipliers, self.resource, node, -labels.resources[kept, 0], labels.cost[kept])
-        path = state.ancestry(state.cheapest(network.net.source))
+        bound = Bound(multipliers, self.resource, node, -labels.resources[kept, 0], labels.cost[kept])
+        path = state.ancestry(state.cheapest(self._goal))
         length = float(labels.cost[path[-1]]) if path else math.inf
         return bound, length, network.prepared.use[labels.arc[path[1:]]].sum(axis=0, dtype=float)
 

@@ -1,0 +1,60 @@
+"""A sweep as kernels see it."""
+
+from typing import NamedTuple
+
+from explorer.model.arrays import Fixed, Flags, Floats, Ints
+from explorer.solvers.adbs.cells import Used
+from explorer.solvers.adbs.selection import (
+    Rule,
+)
+from explorer.solvers.compiled.scalars import Scalars
+
+
+class Entries(NamedTuple):
+    """B, as in records.Entries. It has room only for a full trace."""
+
+    cell: Ints
+    arc: Ints
+    parent: Ints
+    tail_cell: Ints
+    outcome: Ints
+    dual: Floats
+    reduced_cost: Floats
+
+
+class Cursor(Scalars):
+    position: int = 0
+    again: bool = False
+    node: int = -1
+    arcs: int = 0
+    """The length of the node's shortlist."""
+    looped: bool = False
+    """Whether an arc from the node to itself has outdated the shortlist."""
+    scoring: bool = False
+    cell: int = -1
+    place: int = -1
+    """In the shortlist."""
+    b_size: int = 0
+    settled: bool = True
+    """Whether the filter has refused every entry of B."""
+
+
+class Sweep(NamedTuple):
+    rule: Rule
+    earliest: Fixed
+    cheapest: Floats
+    """Each node's least V."""
+    enough: int
+    """The count of cells at which to end early."""
+    hasty: bool
+    """Whether to pass over the arcs that a rule has not taken, whose entries of B only a trace would show."""
+    first_entry: int
+    due: Flags
+    """The nodes with a cell that is due."""
+    shortlist: Ints
+    scores: Floats
+    """Per in-arc."""
+    taken: Ints
+    """Per node, of its quota."""
+    used: Used
+    cursor: Cursor

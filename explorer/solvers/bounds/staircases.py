@@ -1,0 +1,97 @@
+"""Bounds as kernels see them: for each node, a staircase of costs over the resource that is kept."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.model.arrays import Fixed, Floats
+from explorer.model.fixed import NO_BOUND, SCALE
+from explorer.model.records import Bound
+from explorer.solvers.compiled.jit import step
+from explorer.solvers.network.arrays import Network
+from explorer.solvers.network.costed import CostedNetwork
+
+
+class Staircases(NamedTuple):
+    """Bound f has node i's steps from first[f, i] to first[f, i + 1], cheapest first."""
+
+    multipliers: Floats
+    first: Fixed
+    until: Fixed
+    value: Floats
+    lowest: Floats
+    """By bound and node, the value of the first step; +inf with none."""
+    floor: Floats
+    """The best of the bounds at a node is never less."""
+    resource: int
+
+
+NO_STAIRCASES = Staircases(
+    np.empty((0, 1)),
+    np.empty((0, 1), np.int64),
+    np.empty(0, np.int64),
+    np.empty(0),
+    np.empty((0, 1)),
+    np.empty(0),
+    0,
+)
+
+
+def unbounded(nodes: int, resources: int) -> Bound:
+    """The bound that says nothing."""
+    node = np.arange(nodes, dtype=np.int32)
+    return Bound(np.zeros(resources), -1, node, np.full(nodes, NO_BOUND), np.full(nodes, -np.inf))
+
+
+def shown(bound: Bound, network: CostedNetwork) -> Bound:
+    """For the trace, whose multipliers are in users' units."""
+    return bound._replace(multipliers=bound.multipliers[: network.prepared.resources] * SCALE)
+
+
+def combine(bounds: list[Bound], room: Fixed) -> Staircases:
+    """room[i] is the most that the rest of a path, seen from node i, may use."""
+    nodes, used = len(room), 0
+    first, lowest = np.zeros((len(bounds), nodes + 1), np.int64), np.empty((len(bounds), nodes))
+    floor = np.full(nodes, -np.inf)
+    for f, bound in enumerate(bounds):
+        first[f] = at = np.searchsorted(bound.node, np.arange(nodes + 1))
+        lowest[f] = np.where(at[1:] > at[:-1], np.append(bound.value, np.inf)[at[:-1]], np.inf)
+        floor = np.maximum(
+            floor, lowest[f] - room @ bound.multipliers if bound.multipliers.any() else lowest[f]
+        )
+        first[f] += used
+        used += len(bound.node)
+    return Staircases(
+        np.array([bound.multipliers for bound in bounds]),
+        first,
+        np.concatenate([bound.until for bound in bounds]),
+        np.concatenate([bound.value for bound in bounds]),
+        lowest,
+        floor,
+        max(bounds[0].resource, 0),
+    )
+
+
+@step
+def height(stairs: Staircases, f: int, node: int, held: int) -> float:
+    """The value of the node's cheapest step that lasts until `held`, or +inf."""
+    at, end = stairs.first[f, node], stairs.first[f, node + 1]
+    while at < end and stairs.until[at] < held:
+        at += 1
+    return float(stairs.value[at]) if at < end else np.inf
+
+
+@step
+def completion(net: Network, completions: Staircases, node: int, values: Fixed, enough: float) -> float:
+    """The best of the bounds on going on to the sink, or the first that exceeds `enough`."""
+    best = -np.inf
+    for f in range(len(completions.multipliers) - 1, -1, -1):
+        bound = height(completions, f, node, values[completions.resource])
+        if bound == np.inf:
+            return np.inf
+        for r in range(len(values)):
+            bound += completions.multipliers[f, r] * (values[r] - net.upper[net.sink, r])
+        best = max(best, bound)
+        if best > enough:
+            break
+    return best
