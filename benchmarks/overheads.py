@@ -106,7 +106,7 @@ def commands(folder: Path) -> Rows:
     yield "`--help`", command("--help")
     yield "`runs`", command("runs")
     yield "`sql`", command("sql", "FROM iterations")
-    for name in ("windows-75k", "windows-350k"):
+    for name in ("windows-75k", "windows-350k", "tight-75k"):
         (folder / f"{name}.json").write_text(dumps(network(name)), encoding="utf-8")
         database = ("--db", f"{name}.duckdb")
         yield f"`solve {name}.json`, stored in full", command("solve", f"{name}.json", *database, repeats=1)

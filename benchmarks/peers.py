@@ -17,7 +17,7 @@ import pricing
 import explorer
 from explorer.model.instance import constraints_of
 
-SOLVERS = ("auto", "adbs-l", "apd", "routepricer", "cspy")
+SOLVERS = ("auto", "apd", "routepricer", "cspy")
 WORKS = ("rcsp", "windows-75k", "windows-350k", "counters-75k", "tight-75k")
 
 

@@ -1,28 +1,41 @@
-"""Redo the thesis's column generation experiments on generated problems, and print the tables."""
+"""Redo the thesis's column generation experiments on generated problems, and draw where ADBS pays."""
 
 import logging
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from statistics import mean
 from typing import Any
 
 import click
+from figure import draw
 
 from explorer import colgen
 from explorer.analysis.pricing import compare_pricing
 from explorer.store.colgen_writing import problem_hash
 from explorer.store.reading import connect, query
 
-# The thesis's "two iterations" are two sweeps, and so three markings: G^0, G^1 and G^2.
-TWICE = "max-iterations=3"
+Sizes = tuple[int, ...]
+
+REFERENCES = {"apd": "apd", "apd-nd": "apd-nd"}
+# Two markings, and so one sweep between them.
+RULES = {
+    name: f"apd-nd; {name} arcs-per-node={arcs} max-iterations=2"
+    for name, arcs in (("adbs-d", 2), ("adbs-i", 1), ("adbs", 3))
+}
+THESIS = {
+    "adbs-d": {"am_percent": (71, 81), "t_percent": (15, 38)},
+    "adbs-i": {"am_percent": (42, 59), "t_percent": (8, 21)},
+    "adbs": {"am_percent": (22, 64), "t_percent": (24, 27)},
+}
+"""The ranges in its tables 5.14 and 6.1 to 6.5."""
+FRESH = " --fresh-cells"
 SCHEDULES = {
-    "apd": "apd",
-    "apd-nd": "apd-nd",
-    "adbs": f"apd-nd; adbs from=40 arcs-per-node=3 {TWICE}",
-    "adbs-i": f"apd-nd; adbs-i from=50 arcs-per-node=1 {TWICE}",
-    "adbs-d": f"apd-nd; adbs-d from=40 arcs-per-node=1 {TWICE}; adbs-d from=70 arcs-per-node=2 {TWICE}",
-    "adbs-d, on stalling": "apd-nd; adbs-d arcs-per-node=2 max-iterations=2",
-    "apd, on stalling": "apd-nd; apd",
+    **REFERENCES,
+    "adbs-d": RULES["adbs-d"],
+    "adbs-d, afresh": RULES["adbs-d"] + FRESH,
+    # It takes over only once adbs-d finds no column.
+    "adbs-d, then apd": RULES["adbs-d"] + "; apd from=9999",
+    "auto": "auto",
+    "adbs-l": "apd-nd; adbs-l",
 }
 STEPS = ("1e-08", "1e-06", "0.0001", "0.001", "0.009", "0.01", "0.02", "0.03", "0.1")
 PROJECTIONS = {
@@ -35,21 +48,25 @@ PROJECTIONS = {
 def figures(db: Path, problem: colgen.Problem, schedules: Mapping[str, str]) -> dict[str, dict[str, Any]]:
     """Each schedule's row of `explorer compare`. Only what the database lacks is solved."""
     finished = (
-        "SELECT pricing, max(run) FROM colgen_runs WHERE problem_hash = ? AND objective IS NULL"
-        " AND status IN ('optimal', 'feasible') AND stopped_by IS NULL GROUP BY pricing"
+        f"SELECT c.pricing || if((r.options ->> 'fresh_cells') = 'true', '{FRESH}', ''), max(run)"
+        " FROM colgen_runs c JOIN runs r USING (run) WHERE problem_hash = ? AND objective IS NULL"
+        " AND c.status IN ('optimal', 'feasible') AND c.stopped_by IS NULL GROUP BY ALL"
     )
     stored = dict(query(db, finished, [problem_hash(problem)]).rows) if db.exists() else {}
-    for name, pricing in schedules.items():
-        if pricing not in stored:
+    for name, schedule in schedules.items():
+        if schedule not in stored:
             click.echo(f"{problem.name}: {name}", err=True)
-            solution = colgen.solve(problem, pricing, store=db, lp_only=True, threads=1)
+            pricing, fresh, _ = schedule.partition(FRESH)
+            solution = colgen.solve(
+                problem, pricing, store=db, lp_only=True, threads=1, fresh_cells=bool(fresh)
+            )
             if solution.stopped_by:
                 raise click.Abort
-            stored[pricing] = solution.run
+            stored[schedule] = solution.run
     with connect(db) as connection:
-        rows = compare_pricing(connection, [stored[pricing] for pricing in schedules.values()]).dicts()
-    by_pricing = {row["pricing"]: row for row in rows}
-    return {name: by_pricing[pricing] for name, pricing in schedules.items()}
+        rows = compare_pricing(connection, [stored[schedule] for schedule in schedules.values()]).dicts()
+    by_run = {row["run"]: row for row in rows}
+    return {name: by_run[stored[schedule]] for name, schedule in schedules.items()}
 
 
 def table(*rows: list[object]) -> Iterator[str]:
@@ -64,52 +81,68 @@ def percent(value: float | None) -> str:
     return "-" if value is None else f"{value + 0.0:.0f}"
 
 
-def cells(row: dict[str, Any]) -> list[object]:
-    seconds = row["pricing_cpu_seconds"]
-    return [
-        row["iterations"],
-        f"{row['searches']:,}",
-        f"{row['labels'] / 1e6:.1f}",
-        f"{seconds:.1f}",
-        f"{1000 * seconds / row['searches']:.1f}",
-        f"{row['lp_objective']:,.1f}",
-        *(percent(row[key]) for key in ("am_percent", "t_percent")),
-    ]
+def where_it_pays(
+    db: Path, tasks: int, depots: int, seed: int, windows: Sizes, flights: Sizes, output: Path
+) -> Iterator[str]:
+    """Tables 5.14 and 6.1 to 6.5, over the windows' width and on crew pairing."""
+    problems = {
+        (f"Vehicles, {tasks:,} tasks", "width of the windows, minutes"): {
+            width: colgen.vehicle_scheduling(tasks, depots=depots, window=width, seed=seed)
+            for width in windows
+        },
+        ("Crew pairing, four resources", "flights"): {
+            size: colgen.crew_pairing(size, seed=seed) for size in flights
+        },
+    }
+    panels = {
+        title: {x: figures(db, problem, REFERENCES | RULES) for x, problem in each.items()}
+        for title, each in problems.items()
+    }
+    draw(output, panels, THESIS)
+    for (_, across), curves in panels.items():
+        yield from table(
+            [
+                across,
+                "`apd-nd` above the optimum",
+                "T of `apd-nd`, s",
+                "T of `apd`, s",
+                *(f"`{name}`" for name in RULES),
+            ],
+            *(
+                [
+                    x,
+                    f"{rows['apd-nd']['lp_objective'] / rows['apd']['lp_objective'] - 1:.1%}",
+                    *(f"{rows[name]['pricing_cpu_seconds']:.1f}" for name in ("apd-nd", "apd")),
+                    *(
+                        f"{percent(rows[name]['am_percent'])} at {percent(rows[name]['t_percent'])}"
+                        for name in RULES
+                    ),
+                ]
+                for x, rows in curves.items()
+            ),
+        )
 
 
-def vehicles(db: Path, tasks: int, depots: int, seeds: tuple[int, ...]) -> Iterator[str]:
-    """Tables 5.14 and 6.1 to 6.5."""
-    found = [figures(db, colgen.vehicle_scheduling(tasks, depots=depots, seed=s), SCHEDULES) for s in seeds]
-    headings = [
-        "iterations",
-        "searches",
-        "labels (millions)",
-        "T (s)",
-        "ms per search",
-        "LP value",
-        "%AM",
-        "%T",
-    ]
+def schedules(db: Path, seed: int) -> Iterator[str]:
+    """What keeping the cells gains, and which exact schedule is fastest, where the windows are wide."""
+    found = figures(db, colgen.vehicle_scheduling(400, depots=1, window=240, seed=seed), SCHEDULES)
     yield from table(
-        ["seed", "pricing", *headings],
+        ["pricing", "iterations", "searches", "labels per search", "T, s", "%AM", "%T"],
         *(
-            [seed, name, *cells(row)]
-            for seed, rows in zip(seeds, found, strict=True)
-            for name, row in rows.items()
+            [
+                name,
+                row["iterations"],
+                f"{row['searches']:,}",
+                f"{row['labels'] // row['searches']:,}",
+                f"{row['pricing_cpu_seconds']:.1f}",
+                *(percent(row[key]) for key in ("am_percent", "t_percent")),
+            ]
+            for name, row in found.items()
         ),
     )
 
-    def spread(name: str, key: str) -> str:
-        values = [rows[name][key] for rows in found if rows[name][key] is not None]
-        return f"{mean(values):.0f} ({min(values):.0f} to {max(values):.0f})" if values else "-"
 
-    yield from table(
-        ["pricing", "%AM", "%T"],
-        *([name, spread(name, "am_percent"), spread(name, "t_percent")] for name in list(SCHEDULES)[2:]),
-    )
-
-
-def pairings(db: Path, sizes: tuple[int, ...]) -> Iterator[str]:
+def steps(db: Path, sizes: Sizes) -> Iterator[str]:
     """Tables 4.1 to 4.9: how far above the optimum the LP ends, and its pricing time."""
     found = [figures(db, colgen.crew_pairing(size), PROJECTIONS) for size in sizes]
 
@@ -125,25 +158,41 @@ def pairings(db: Path, sizes: tuple[int, ...]) -> Iterator[str]:
 
 
 @click.command()
-@click.option("--only", type=click.Choice(["vehicles", "pairing"]), help="Run one of the two experiments.")
-@click.option("--tasks", default=1000, show_default=True, help="Per vehicle scheduling problem.")
-@click.option("--depots", default=5, show_default=True)
-@click.option("--seed", "seeds", multiple=True, default=(0, 1), show_default=True, help="One per problem.")
 @click.option(
-    "--flights", multiple=True, default=(112, 225, 406), show_default=True, help="Per crew problem."
+    "--only", type=click.Choice(["figure", "schedules", "steps"]), help="Run one of the experiments."
 )
+@click.option(
+    "--tasks", default=1000, show_default=True, help="Per vehicle scheduling problem of the figure."
+)
+@click.option("--depots", default=1, show_default=True)
+@click.option("--window", "windows", multiple=True, default=(30, 60, 120, 180, 240), show_default=True)
+@click.option(
+    "--flights", multiple=True, default=(112, 225, 406, 800), show_default=True, help="Per crew problem."
+)
+@click.option("--seed", default=0, show_default=True)
+@click.option("-o", "--output", type=Path, default="experiments.svg", show_default=True, help="The figure.")
 @click.option("--db", type=Path, default="thesis.duckdb", show_default=True, help="Runs in it are reused.")
 def main(
-    only: str | None, tasks: int, depots: int, seeds: tuple[int, ...], flights: tuple[int, ...], db: Path
+    only: str | None,
+    tasks: int,
+    depots: int,
+    windows: Sizes,
+    flights: Sizes,
+    seed: int,
+    output: Path,
+    db: Path,
 ) -> None:
     """Redo the thesis's experiments, on one thread. Run it again to resume."""
-    logging.getLogger("explorer").setLevel(
-        logging.ERROR
-    )  # the crew runs have no %AM, and need no notice of it
-    if only != "pairing":
-        click.echo("\n".join(vehicles(db, tasks, depots, seeds)))
-    if only != "vehicles":
-        click.echo("\n".join(pairings(db, flights)))
+    # Some runs have no %AM, and need no notice of it.
+    logging.getLogger("explorer").setLevel(logging.ERROR)
+    experiments = {
+        "figure": where_it_pays(db, tasks, depots, seed, windows, flights, output),
+        "schedules": schedules(db, seed),
+        "steps": steps(db, flights[:3]),
+    }
+    for name, lines in experiments.items():
+        if only in (None, name):
+            click.echo("\n".join(lines))
 
 
 if __name__ == "__main__":
