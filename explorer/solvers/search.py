@@ -14,7 +14,7 @@ from explorer.model.results import Iteration, Result, Status
 from explorer.solvers.adbs.refinement import Refinement
 from explorer.solvers.apd.bounded import BoundedLabelling
 from explorer.solvers.apd.plain import PlainLabelling
-from explorer.solvers.compiled.budget import ENDLESS, SPENT, Budget, Stopped
+from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, SPENT, Budget, Stopped
 from explorer.solvers.handover import fastest_exact, work_for_adbs
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.labels.endless_cycles import EndlessCycle
@@ -24,9 +24,6 @@ from explorer.solvers.network.prepared import PreparedNetwork, prepare
 from explorer.solvers.paths import Paths
 from explorer.solvers.projection.passes import LearntMultipliers, Projection
 from explorer.solvers.tracing import Tracer
-
-_OVERHEAD = 30_000
-"""The work that Python adds to an iteration."""
 
 
 class Search:
@@ -158,7 +155,7 @@ class Search:
         method, complete, repeated = self._method, False, []
         method.labelling.tally.iteration = self._iterations
         self._iterations += 1
-        self._budget.work += _OVERHEAD + method.cells.count
+        self._budget.work += OVERHEAD + method.cells.count
         try:
             method.mark(self._paths.cost)
             complete = True

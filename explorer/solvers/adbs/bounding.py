@@ -17,7 +17,7 @@ from explorer.solvers.bounds.subgradient import relaxable
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import ENDLESS, Budget
 from explorer.solvers.network.arcs import penalise
-from explorer.solvers.network.costed import CostedNetwork
+from explorer.solvers.network.costed import NOISE, CostedNetwork
 
 _NONE = np.empty(0)
 _STEPS = 15
@@ -31,7 +31,6 @@ _LISTED = 500
 """The refused demands that each sweep searches for entries of B. A large network has millions."""
 _MARGIN = 0.15
 """By what share of the gap a covering sweep lets W rise further than it must for now."""
-_NOISE = 1e-12
 
 
 def no_filter() -> Filter:
@@ -76,8 +75,11 @@ class Bounding:
 
     def _use(self, bound: records.Bound | None) -> None:
         net, into, priced, least = self._network.net, self._network.into, _NONE, _NONE
-        self.bounds += [bound] if bound else []
-        chosen = self.bounds[:1] + self.bounds[1:][-1:] or [unbounded(*net.upper.shape)]
+        if bound:
+            self.bounds.append(bound)
+            chosen = [bound] if len(self.bounds) == 1 else [self.bounds[0], bound]
+        else:
+            chosen = [unbounded(*net.upper.shape)]
         forward = combine(chosen, net.upper - net.start)
         if len(chosen) > 1:
             priced = np.empty_like(into.cost)
@@ -106,7 +108,7 @@ class Bounding:
             on=True,
             target=target,
             cutoff=cutoff,
-            noise=0.0 if net.acyclic else _NOISE,
+            noise=0.0 if net.acyclic else NOISE,
             most_visits=count + FEW_VISITS,
             cycles_pay=network.negative_cycle and not self._options.presplit,
             to_list=_LISTED,

@@ -3,19 +3,8 @@
 import numpy as np
 
 from explorer.solvers.adbs.cells import Cells, Tree
-from explorer.solvers.adbs.filtering import (
-    FEW_VISITS,
-    Filter,
-    least_cost,
-)
-from explorer.solvers.adbs.selection import (
-    CAPPED,
-    CHOSEN,
-    SPLIT,
-    UNRANKED,
-    judge,
-    score,
-)
+from explorer.solvers.adbs.filtering import FEW_VISITS, Filter, least_cost
+from explorer.solvers.adbs.selection import CAPPED, CHOSEN, SPLIT, UNRANKED, judge, score
 from explorer.solvers.adbs.split import split
 from explorer.solvers.adbs.sweep_arrays import Entries, Sweep
 from explorer.solvers.compiled.jit import step, widen

@@ -7,13 +7,7 @@ from explorer.solvers.adbs.cells import Cells, Tree
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.labels.arrays import Workspace
-from explorer.solvers.labels.by_node import (
-    Extension,
-    choose,
-    leave,
-    next_node,
-    pull,
-)
+from explorer.solvers.labels.by_node import Extension, choose, leave, next_node, pull
 from explorer.solvers.labels.extension import extend
 from explorer.solvers.labels.sets import cheapest_under
 from explorer.solvers.labels.staircase import merge

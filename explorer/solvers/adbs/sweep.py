@@ -5,23 +5,8 @@ import numpy as np
 from explorer.model.arrays import Flags
 from explorer.solvers.adbs.cells import Cells, Tree, demand
 from explorer.solvers.adbs.entries import meet_entries
-from explorer.solvers.adbs.filtering import (
-    Filter,
-    note_source,
-    pass_back,
-    promise_of,
-    refuses,
-    refuses_arc,
-)
-from explorer.solvers.adbs.selection import (
-    BOUND,
-    CHOSEN,
-    COVERED,
-    SPLIT,
-    TARGET,
-    UNRANKED,
-    take_arcs,
-)
+from explorer.solvers.adbs.filtering import Filter, note_source, pass_back, promise_of, refuses, refuses_arc
+from explorer.solvers.adbs.selection import BOUND, CHOSEN, COVERED, SPLIT, TARGET, UNRANKED, take_arcs
 from explorer.solvers.adbs.sweep_arrays import Cursor, Entries, Sweep
 from explorer.solvers.adbs.tree import locate
 from explorer.solvers.compiled.jit import kernel, step, widen
@@ -163,7 +148,8 @@ def sweep(
             else:
                 cursor.node = _next_node(net, own.due, cursor, meter)
                 if cursor.node < 0 or own.used.cells >= own.enough:
-                    note_source(net, cells, tree, bounds)
+                    if bounds.sieve.on:
+                        note_source(net, cells, tree, bounds)
                     return DONE
                 cursor.scoring, fresh = own.rule.ranking != UNRANKED, True
             cursor.cell, cursor.place = tree.head[cursor.node], -1

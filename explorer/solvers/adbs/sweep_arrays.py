@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.solvers.adbs.cells import Used
-from explorer.solvers.adbs.selection import (
-    Rule,
-)
+from explorer.solvers.adbs.selection import Rule
 from explorer.solvers.compiled.scalars import Scalars
 
 

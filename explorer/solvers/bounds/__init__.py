@@ -1,1 +1,1 @@
-"""Staircase and Lagrangian bounds on what a path must cost."""
+"""Forward bounds and completion bounds on what a path must cost, and their multipliers."""

@@ -10,7 +10,7 @@ from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Bound
 from explorer.solvers.bounds.subgradient import ascend, relaxable, safely
 from explorer.solvers.compiled.arrays import positions
-from explorer.solvers.compiled.budget import Budget
+from explorer.solvers.compiled.budget import OVERHEAD, Budget
 from explorer.solvers.labels.every_label import extend_every_label
 from explorer.solvers.labels.keys import EXACT_KEYS
 from explorer.solvers.labels.labelling import Labelling
@@ -20,9 +20,6 @@ from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.network.prepared import NO_MAPS
 
 Solved: TypeAlias = tuple[Bound | None, float, Floats]
-
-_OVERHEAD = 30_000
-"""What Python adds to a solve."""
 
 
 class BoundSolver:
@@ -34,7 +31,7 @@ class BoundSolver:
     def __init__(self, network: CostedNetwork, budget: Budget, forward: bool) -> None:
         self._network, self._budget, self._forward = network, budget, forward
         self._known: dict[bytes, Solved] = {}
-        self.work = _OVERHEAD + 2 * len(network.into.arc)
+        self.work = OVERHEAD + 2 * len(network.into.arc)
         """Of one solve, in the kernels' units."""
         net, self._cycles_pay = network.net, network.negative_cycle
         self._goal = net.sink if forward else net.source
@@ -102,7 +99,7 @@ class BoundSolver:
         arcs = self._arcs._replace(use=self._use, cost=cost)
         state = Labelling(network, self._budget, EXACT_KEYS, (self._net, arcs))
         extend_every_label(state)
-        self.work = _OVERHEAD + state.meter.work + len(cost)
+        self.work = OVERHEAD + state.meter.work + len(cost)
         labels, size = state.labels, state.sets.size
         node = np.repeat(np.arange(len(size), dtype=np.int32), size)
         kept = state.sets.label[np.arange(len(node)) + (state.sets.first - (np.cumsum(size) - size))[node]]

@@ -48,8 +48,8 @@ def ascend(
     free: Flags,
     target: float,
     steps: int,
-    start: Floats | None = None,
-    enough: float = 1.0,
+    start: Floats,
+    enough: float,
 ) -> Floats:
     """The best multipliers, per millionth, that subgradient steps toward `target` find.
 
@@ -60,7 +60,7 @@ def ascend(
     # In units of each resource's room, one step size suits them all.
     unit = _units(network)
     scale = free / unit
-    best = multipliers = np.zeros(network.width) if start is None else start
+    best = multipliers = start
     costs, slopes = np.empty(min(steps, _MOST_PATHS)), np.empty((min(steps, _MOST_PATHS), network.width))
     highest, magnitude, goal = -math.inf, 1.0, target
     for step in range(steps):

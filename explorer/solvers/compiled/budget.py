@@ -8,6 +8,8 @@ from explorer.solvers.compiled.jit import loading_seconds
 MEMORY = 2 * 2**30
 """Bytes for labels by default, and as many for cells."""
 ENDLESS = 2**62
+OVERHEAD = 30_000
+"""The work that Python adds to an iteration, or to a solve for a bound."""
 SPENT = "work"
 """Why an iteration stops when the budget of work runs out. The run itself goes on."""
 

@@ -1,7 +1,7 @@
 """Grouping, costing and ordering a network's arcs."""
 
 from explorer.model.arrays import Fixed, Floats, Ints
-from explorer.solvers.compiled.jit import kernel
+from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.network.arrays import Arcs
 
 
@@ -34,14 +34,19 @@ def gather(values: Floats, positions: Ints, gathered: Floats) -> None:
         gathered[at] = values[positions[at]]
 
 
+@step
+def priced_cost(arcs: Arcs, multipliers: Floats, weighted: bool, a: int) -> float:
+    """c + u·t, or c alone unless `weighted`."""
+    cost = arcs.cost[a]
+    for r in range(len(multipliers) if weighted else 0):
+        cost += multipliers[r] * arcs.use[a, r]
+    return float(cost)
+
+
 @kernel
 def penalise(arcs: Arcs, multipliers: Floats, costs: Floats) -> None:
-    """c + u·t"""
     for a in range(len(costs)):
-        cost = arcs.cost[a]
-        for r in range(len(multipliers)):
-            cost += multipliers[r] * arcs.use[a, r]
-        costs[a] = cost
+        costs[a] = priced_cost(arcs, multipliers, True, a)
 
 
 @kernel

@@ -13,7 +13,8 @@ from explorer.solvers.network.arrays import DEAD, UNREACHED, Arcs
 from explorer.solvers.network.distances import find_distances
 from explorer.solvers.network.prepared import PreparedNetwork
 
-_NOISE = 1e-12
+NOISE = 1e-12
+"""The share of a cost that a lap of a zero-cost cycle may seem to gain by rounding."""
 
 
 class CostedNetwork:
@@ -27,7 +28,7 @@ class CostedNetwork:
         """A gain below this share of a cost may be rounding on a lap of a zero-cost cycle."""
         self.negative_cycle = False
         if not self.net.acyclic and self.into.cost.min() < 0:
-            self.noise = _NOISE if (self.into.cost != np.rint(self.into.cost)).any() else 0.0
+            self.noise = NOISE if (self.into.cost != np.rint(self.into.cost)).any() else 0.0
             if self.distances(np.zeros(self.width)) is None:
                 # Labels that can no longer reach the sink would otherwise go round it for nothing.
                 self.tighten()

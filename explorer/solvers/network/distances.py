@@ -3,17 +3,10 @@
 import numpy as np
 
 from explorer.model.arrays import Flags, Floats, Ints
-from explorer.solvers.compiled.jit import kernel, step
+from explorer.solvers.compiled.jit import kernel
+from explorer.solvers.network.arcs import priced_cost
 from explorer.solvers.network.arrays import MAPPED, Arcs
 from explorer.solvers.network.cycles import loops
-
-
-@step
-def _priced(arcs: Arcs, multipliers: Floats, weighted: bool, a: int) -> float:
-    cost = arcs.cost[a]
-    for r in range(len(multipliers) if weighted else 0):
-        cost += multipliers[r] * arcs.use[a, r]
-    return float(cost)
 
 
 @kernel
@@ -47,7 +40,7 @@ def find_distances(
     again = not pull
     for node in order[: len(order) * pull]:
         for a in range(arcs.first[node], arcs.first[node + 1] if usable[node] else -1):
-            cost = _priced(arcs, multipliers, weighted, a) + distance[arcs.other[a]]
+            cost = priced_cost(arcs, multipliers, weighted, a) + distance[arcs.other[a]]
             if cost < distance[node]:
                 distance[node], via[node], by_arc[node] = cost, arcs.other[a], a
     while again:
@@ -57,7 +50,7 @@ def find_distances(
                 continue
             due[node] = 0
             for a in range(arcs.first[node], arcs.first[node + 1]):
-                other, cost = arcs.other[a], _priced(arcs, multipliers, weighted, a) + distance[node]
+                other, cost = arcs.other[a], priced_cost(arcs, multipliers, weighted, a) + distance[node]
                 if cost + noise * abs(cost) < distance[other] and usable[other]:
                     distance[other], via[other], by_arc[other], due[other] = cost, node, a, 1
                     again = not acyclic
