@@ -19,5 +19,5 @@ def convert(file: Path, output: Path | None, reading: dict[str, Any], db: Path) 
     """Write a network of any format as JSON."""
     from explorer.formats import dumps, read
 
-    kept = map(Path, (file, reading.get("nodes", file), db))
+    kept = map(Path, (file, reading.get("nodes", file), reading.get("duals", file), db))
     write_output(dumps(read(file, **reading)).encode(), output, keep=kept)

@@ -32,16 +32,16 @@ def inspect(file: Path, as_json: bool, reading: dict[str, Any], db: Path) -> Non
 def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     nodes, connected = summary["nodes"], summary["connected_nodes"]
     yield "name", repr(summary["name"])
-    yield (
-        "paths",
-        f"from {summary['source']!r} to {summary['sink']!r}" + ", elementary" * summary["elementary"],
-    )
+    kind = ", elementary" * summary["elementary"]
+    if summary["neighbours"] is not None:
+        kind = f", ng-routes with up to {summary['neighbours']:,} neighbours per node"
+    yield "paths", f"from {summary['source']!r} to {summary['sink']!r}{kind}"
     if not connected:
         yield "nodes", f"{nodes:,}; no arcs lead from the source to the sink"
     elif connected < nodes:
         yield "nodes", f"{nodes:,}, of which {connected:,} lie between the source and the sink"
     else:
-        yield "nodes", f"{nodes:,}"
+        yield "nodes", f"{nodes:,}" + ", with coordinates" * summary["coordinates"]
     shape = "acyclic" if summary["acyclic"] else "with cycles"
     yield "arcs", f"{summary['arcs']:,}, {shape}{_if(summary['parallel_arcs'], ', {:,} parallel')}"
     if summary["arcs"]:

@@ -52,6 +52,17 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "limit": {**_AMOUNTS, "help": "An upper bound at every node. May be repeated."},
     "at_least": {**_AMOUNTS, "help": "A minimum on a path's total use. May be repeated."},
     "elementary": {"is_flag": True, "help": "Let no path visit a node twice."},
+    "ng": {
+        "metavar": "K",
+        "type": int,
+        "help": "Solve for ng-routes, in which each node remembers its K nearest.",
+    },
+    "duals": {"metavar": "FILE", "help": "For a routing file, a table of customer and dual."},
+    "customers": {"metavar": "N", "type": int, "help": "Take only a routing file's first N customers."},
+    "distance": {
+        "type": click.Choice(["exact", "truncate", "round"]),
+        "help": "A routing file's distances as they are, cut to one decimal, or as whole numbers.",
+    },
     "nodes": {"metavar": "FILE", "help": "A table of the nodes and their windows."},
     "tail_column": {"metavar": "NAME", "help": "The column where arcs start."},
     "head_column": {"metavar": "NAME", "help": "The column where arcs end."},

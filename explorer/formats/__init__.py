@@ -18,7 +18,7 @@ __all__ = ["dumps", "from_document", "read", "to_document"]
 
 
 def read(path: File, **options: Any) -> Instance:
-    """Read JSON, the OR-Library's RCSP format, GraphML, or a table in CSV, TSV, Parquet or xlsx.
+    """Read JSON, GraphML, a table (CSV, TSV, Parquet, xlsx), or an OR-Library or vehicle routing file.
 
     The options are the command line's flags, as docs/input.md lists them:
     `read("arcs.csv", nodes="nodes.csv", source="A", sink="B", limit={"time": 480})`.
@@ -34,6 +34,7 @@ def read(path: File, **options: Any) -> Instance:
             limit=_amounts(given.limit, "--limit", clock),
             at_least=_amounts(given.at_least, "--at-least", clock),
             elementary=given.elementary,
+            ng=given.ng,
         )
 
 

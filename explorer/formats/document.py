@@ -1,5 +1,6 @@
 """The document: a network as the dicts and lists of the JSON format."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any, TypeAlias
@@ -11,7 +12,7 @@ from explorer.formats.clock import Clock
 from explorer.formats.draft import Draft
 from explorer.formats.schema import conform
 from explorer.model import numeric, validation
-from explorer.model.arrays import Amounts, Ints
+from explorer.model.arrays import Amounts, Floats, Ints
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import NO_BOUND, assigned, to_exact
 from explorer.model.instance import Instance, constraints_of, places_in
@@ -26,6 +27,8 @@ Windows: TypeAlias = dict[str, tuple[Any, Any]]
 class Node(Struct, forbid_unknown_fields=True, gc=False):
     id: NodeId
     windows: Windows | UnsetType = UNSET
+    x: float | UnsetType = UNSET
+    y: float | UnsetType = UNSET
 
 
 class Arc(Struct, forbid_unknown_fields=True, gc=False):
@@ -41,6 +44,7 @@ class Document(Struct, forbid_unknown_fields=True, kw_only=True):
     source: NodeId | UnsetType = UNSET
     sink: NodeId | UnsetType = UNSET
     elementary: bool | UnsetType = UNSET
+    neighbours: dict[Any, list[NodeId]] | UnsetType = UNSET
     at_least: dict[str, Any] | UnsetType = UNSET
     windows: Windows | UnsetType = UNSET
     nodes: list[Node] | UnsetType = UNSET
@@ -80,8 +84,17 @@ def draft(document: Document, clock: Clock | None = None) -> Draft:
             for name, least in (document.at_least or {}).items()
         },
         elementary=document.elementary or False,
+        neighbours=None if document.neighbours is UNSET else document.neighbours,
+        coordinates=_coordinates(nodes),
         name=None if document.name is UNSET else document.name,
     )
+
+
+def _coordinates(nodes: list[Node]) -> Floats | None:
+    if all(node.x is UNSET and node.y is UNSET for node in nodes):
+        return None
+    points = [[np.nan if value is UNSET else value for value in (node.x, node.y)] for node in nodes]
+    return validation.coordinates(points, [node.id for node in nodes])
 
 
 def _positions(ends: list[NodeId], ids: tuple[NodeId, ...], key: str) -> Ints:
@@ -158,10 +171,15 @@ def to_document(instance: Instance, *, callables: bool = False) -> dict[str, Any
     }
     if instance.elementary:
         document["elementary"] = True
+    if (neighbours := instance.neighbours) is not None:
+        document["neighbours"] = {str(node): others for node, others in neighbours.items() if others}
     constraints = constraints_of(instance)
     if constraints.at_least:
         document["at_least"] = {names[r]: to_exact(least) for r, least in constraints.at_least.items()}
     nodes: list[dict[str, Any]] = [{"id": node} for node in ids]
+    if instance.coordinates is not None:
+        for entry, (x, y) in zip(nodes, instance.coordinates.tolist(), strict=True):
+            entry |= {} if math.isnan(x) else {"x": _plain(x), "y": _plain(y)}
     for r, name in enumerate(names):
         bounds = list(zip(constraints.lower[:, r].tolist(), constraints.upper[:, r].tolist(), strict=True))
         owners = nodes if len(set(bounds)) > 1 else [document]
@@ -172,10 +190,14 @@ def to_document(instance: Instance, *, callables: bool = False) -> dict[str, Any
     return document | {"nodes": nodes, "arcs": _arcs(instance, callables)}
 
 
+def _plain(value: float) -> float:
+    return int(value) if value.is_integer() else value
+
+
 def _arcs(instance: Instance, callables: bool) -> list[dict[str, Any]]:
     ids, names = instance.nodes, instance.resources
     arcs: list[dict[str, Any]] = [
-        {"tail": ids[tail], "head": ids[head], "cost": int(cost) if cost.is_integer() else cost}
+        {"tail": ids[tail], "head": ids[head], "cost": _plain(cost)}
         for tail, head, cost in zip(
             instance.tail.tolist(), instance.head.tolist(), instance.cost.tolist(), strict=True
         )

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from explorer.model import numeric
+from explorer.model import numeric, validation
 from explorer.model.arrays import Amounts, Array, Floats
 from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.fixed import Amount, assigned
 from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
+from explorer.model.neighbours import nearest
 from explorer.model.places import NodeId
 
 
@@ -32,6 +33,10 @@ class Draft:
     maps: Mapping[tuple[int, str], MapSpec] = field(default_factory=dict)
     at_least: Mapping[str, Amount] = field(default_factory=dict)
     elementary: bool = False
+    neighbours: Mapping[NodeId, Sequence[NodeId]] | None = None
+    coordinates: Floats | None = None
+    distances: Floats | None = None
+    """Between the nodes, where the file has its own. They serve `ng` in place of the coordinates."""
     name: str | None = None
 
     def build(
@@ -43,9 +48,13 @@ class Draft:
         limit: Mapping[str, Amount] | None = None,
         at_least: Mapping[str, Amount] | None = None,
         elementary: bool | None = None,
+        ng: int | None = None,
     ) -> Instance:
         """`name` serves when the draft has none; the keywords win over what it holds."""
         source, sink = self.ends(source, sink)
+        neighbours = None if elementary else self.neighbours
+        if ng is not None:
+            elementary, neighbours = False, self._nearest(ng, source, sink)
         return Instance.from_arrays(
             self.tail,
             self.head,
@@ -60,6 +69,8 @@ class Draft:
             maps=self.maps,
             at_least={**self.at_least, **(at_least or {})},
             elementary=self.elementary if elementary is None else elementary,
+            neighbours=neighbours,
+            coordinates=self.coordinates,
             name=name if self.name is None else self.name,
         )
 
@@ -74,6 +85,19 @@ class Draft:
         likely = [repr(self.nodes[at]) for at in np.setdiff1d(np.arange(len(self.nodes)), others).tolist()]
         hint = f"; no arc {verb} {listing(likely, 5)}" if likely else ""
         raise InputError(f"no {end} is given: name it with --{end} ({end}= in Python){hint}")
+
+    def _nearest(self, count: int, source: NodeId, sink: NodeId) -> dict[NodeId, list[NodeId]]:
+        """Among the nodes that a path can come back to."""
+        among = np.setdiff1d(self.head, validation.ends(tuple(self.nodes), source, sink)[1])
+        if self.distances is not None:
+            return nearest(count, self.nodes, among, self.distances.__getitem__)
+        points = np.full((len(self.nodes), 2), np.nan) if self.coordinates is None else self.coordinates
+        for node in among[np.isnan(points[among, 0])][:1]:
+            raise InputError(
+                f"--ng goes by distance, and node {self.nodes[node]!r} has no coordinates; "
+                'give the nodes "x" and "y", or list their "neighbours"'
+            )
+        return nearest(count, self.nodes, among, lambda node: np.hypot(*(points - points[node]).T))
 
     def _limited(self, limits: Mapping[str, Amount], sink: NodeId) -> Amounts:
         """The upper bounds, with no node's above its resource's limit."""

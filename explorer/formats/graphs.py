@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from explorer.model.places import NodeId
 if TYPE_CHECKING:
     import networkx as nx
 
-_HEADER = ("name", "resources", "source", "sink", "elementary", "at_least", "windows")
+_HEADER = ("name", "resources", "source", "sink", "elementary", "neighbours", "at_least", "windows")
 _SETTINGS = (*_HEADER, "limit", "max_res", "min_res")
 _MISSPELT = {"uses": "use", "usage": "use", "window": "windows"}
 
@@ -68,8 +68,8 @@ def to_networkx(instance: Instance) -> nx.MultiDiGraph:
     graph = nx.MultiDiGraph()
     shared = document.pop("windows", {})
     for node in document.pop("nodes"):
-        windows = {name: list(window) for name, window in shared.items()} | node.get("windows", {})
-        graph.add_node(node["id"], windows=windows)
+        windows = {name: list(window) for name, window in shared.items()} | node.pop("windows", {})
+        graph.add_node(node.pop("id"), windows=windows, **node)
     for at, arc in enumerate(document.pop("arcs")):
         graph.add_edge(arc["tail"], arc["head"], arc=at, cost=arc["cost"], use=arc.get("use", {}))
     graph.graph.update(document)
@@ -98,7 +98,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
         value = value.tolist()
     if isinstance(value, Mapping):
         return {_plain(key) if isinstance(key, str) else key: _plain(value[key], depth + 1) for key in value}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | set):
         return [_plain(each, depth + 1) for each in value]
     if isinstance(value, Real) and not isinstance(value, Integral):
         return float(value)
@@ -121,7 +121,13 @@ def _check_attributes(graph: nx.DiGraph, edges: list[_Edge]) -> None:
 
 def _node(node: object, data: Mapping[str, Any], at: int) -> Node:
     windows = conform(_plain(data.get("windows", {})), Windows, f"node {node!r}, windows")
-    return Node(validation.node_id(node, at), windows)
+    # A graph may use these two names for anything.
+    point: list[Any] = [data.get(axis) for axis in "xy"]
+    placed = all(
+        isinstance(value, Real) and -limits.MAX_COST <= cast(float, value) <= limits.MAX_COST
+        for value in point
+    )
+    return Node(validation.node_id(node, at), windows, *(map(float, point) if placed else ()))
 
 
 def _named_resources(document: Document, edges: list[_Edge], settings: dict[str, Any]) -> list[str]:

@@ -1,13 +1,17 @@
 """The keywords of `read`, which are also the command line's flags."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from numbers import Integral
 from typing import Any
 
 from explorer.formats.text import File
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import Amount
 from explorer.model.places import NodeId
+
+DISTANCES = ("exact", "truncate", "round")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +21,10 @@ class Options:
     limit: Mapping[str, Amount | str] | None = None
     at_least: Mapping[str, Amount | str] | None = None
     elementary: bool | None = None
+    ng: int | None = None
+    duals: File | Mapping[NodeId, float] | None = None
+    customers: int | None = None
+    distance: str | None = None
     nodes: File | None = None
     tail_column: str | None = None
     head_column: str | None = None
@@ -50,6 +58,19 @@ class Options:
             raise InputError(f"resources: expected a list of columns, such as [{self.resources!r}]")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"--decimal: {unknown('mark', self.decimal, ['point', 'comma'])}")
+        if self.distance not in (None, *DISTANCES):
+            raise InputError(f"--distance: {unknown('value', self.distance, DISTANCES)}")
+        for name, least in (("ng", 0), ("customers", 1)):
+            given = getattr(self, name)
+            whole = isinstance(given, Integral) and not isinstance(given, bool)
+            if given is not None and not (whole and given >= least):
+                raise InputError(f"--{name} must be a whole number, {least} or more, not {given!r}")
+        if self.elementary and self.ng is not None:
+            raise InputError("--ng lets some nodes repeat and --elementary lets none; give one of the two")
+        if not isinstance(self.duals, str | os.PathLike | Mapping | None):
+            raise InputError(
+                f"duals: expected a file or a dict by customer, found {type(self.duals).__name__}"
+            )
 
     def refuse_all_but(self, applicable: set[str], kind: str) -> None:
         """A flag that changed nothing would pass for one that worked."""

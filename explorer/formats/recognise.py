@@ -1,12 +1,15 @@
 """Tells a file's format from its content, and hands it to that format's reader."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from explorer.formats import document, orlib, strict_json
 from explorer.formats.clock import Clock
 from explorer.formats.draft import Draft
 from explorer.formats.options import Options
+from explorer.formats.routing import duals, pricing, solomon, tsplib
+from explorer.formats.routing.problem import Routing
 from explorer.formats.tables import delimited, tabular
 from explorer.formats.tables.columns import Roles, key
 from explorer.formats.tables.table import Table
@@ -14,8 +17,9 @@ from explorer.formats.text import File, decode, naming, read_bytes
 from explorer.model.errors import InputError
 
 _ALWAYS = {"limit", "at_least", "elementary", "clock_unit"}
-_JSON = _ALWAYS | {"source", "sink", "encoding"}
-_GRAPHML = _JSON | {"cost_column", "resources", "window"}
+_JSON = _ALWAYS | {"source", "sink", "encoding", "ng"}
+_GRAPHML = _JSON - {"ng"} | {"cost_column", "resources", "window"}
+_ROUTING = _ALWAYS | {"encoding", "ng", "duals", "customers", "distance"}
 _TABLE = _ALWAYS | {"source", "sink", "tail_column", "head_column", "cost_column", "resources", "decimal"}
 _NODES = {"nodes", "id_column", "window"}
 
@@ -47,13 +51,17 @@ def load(path: File, options: Options, clock: Clock) -> tuple[Draft, Options]:
     if not re.match(r'\s*(\{|\[\s*[\[{"\]])', text):
         roles = Roles.of_arcs(options)
         named, filled = delimited.guess_dialect(text, roles).score
+        for reader in (solomon, tsplib) if named < len(roles.given) else ():
+            if reader.recognises(text):
+                options.refuse_all_but(_ROUTING | ({"decimal"} if options.duals else set()), "a routing file")
+                return _routing(reader.parse(text), path, options, clock), options
         if named < 2 and (start := orlib.start(text)) is not None:
             options.refuse_all_but(_ALWAYS | {"encoding"}, "the OR-Library format")
             return orlib.parse("\n" * text.count("\n", 0, start) + text[start:], options), options
         if named == len(roles.given) or Path(path).suffix.lower() != ".json":
             if filled < 3 and named < 2:
                 raise InputError(
-                    "this is not JSON, GraphML, the OR-Library format or a table of arcs "
+                    "this is not JSON, GraphML, the OR-Library format, a routing file or a table of arcs "
                     "with a header such as from,to,cost"
                 )
             return _tables(text, path, options, clock)
@@ -69,6 +77,23 @@ def _content(path: File) -> bytes:
         if data.startswith(start):
             raise InputError(f"this file is {kind}")
     return data
+
+
+def _routing(routing: Routing, path: File, options: Options, clock: Clock) -> Draft:
+    kept, profits = routing.first(options.customers), None
+    if isinstance(options.duals, Mapping):
+        profits = duals.from_mapping(options.duals, routing, kept)
+    elif options.duals is not None:
+        with naming(options.duals):
+            table = _table(_other(options.duals, options), options.duals, duals.ROLES, None)
+            profits = duals.from_table(table, routing, kept, options.decimal, clock)
+    return pricing.draft(kept, profits, options.distance, path)
+
+
+def _other(path: File, options: Options) -> bytes | str:
+    """The content of a second table."""
+    data = _content(path)
+    return data if data.startswith((_PARQUET, _WORKBOOK)) else decode(data, path, options.encoding)
 
 
 def _tables(content: bytes | str, path: File, options: Options, clock: Clock) -> tuple[Draft, Options]:
@@ -87,9 +112,7 @@ def _tables(content: bytes | str, path: File, options: Options, clock: Clock) ->
     applicable |= {"sheet"} if _is_workbook(content) else {"encoding"} if isinstance(content, str) else set()
     if options.nodes is not None:
         with naming(options.nodes):
-            other: bytes | str = (data := _content(options.nodes))
-            if not data.startswith((_PARQUET, _WORKBOOK)):
-                other = decode(data, options.nodes, options.encoding)
+            if isinstance(other := _other(options.nodes, options), str):
                 applicable.add("encoding")
             nodes = _table(other, options.nodes, Roles.of_nodes(options), options.nodes_sheet)
         applicable |= _NODES | ({"nodes_sheet"} if _is_workbook(other) else set())

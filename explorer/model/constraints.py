@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from explorer.model.arrays import Fixed
 from explorer.model.maps import Map
+from explorer.model.neighbours import Neighbours
 
 
 class Constraints(NamedTuple):
@@ -21,3 +22,5 @@ class Constraints(NamedTuple):
     """By arc and resource."""
     at_least: Mapping[int, int]
     """By resource."""
+    neighbours: Neighbours | None
+    """Only for ng-routes."""

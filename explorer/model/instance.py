@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -12,9 +12,11 @@ import numpy as np
 from explorer.model import validation as check
 from explorer.model.arrays import Array, Fixed, Floats, Ints
 from explorer.model.constraints import Constraints
+from explorer.model.errors import InputError
 from explorer.model.fixed import Amount, Converter
 from explorer.model.maps import Map, MapSpec
 from explorer.model.minimums import eased_minimums
+from explorer.model.neighbours import Neighbours, listed
 from explorer.model.places import NodeId, Places
 
 if TYPE_CHECKING:
@@ -47,11 +49,15 @@ class Instance:
     _use: Fixed
     _maps: Mapping[tuple[int, int], Map]
     _at_least: Mapping[int, int]
+    _neighbours: Neighbours | None = None
+    _coordinates: Floats | None = None
     _derived: dict[object, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for array in (self.tail, self.head, self.cost, self._lower, self._upper, self._use):
             array.flags.writeable = False
+        if self._coordinates is not None:
+            self._coordinates.flags.writeable = False
 
     @property
     def source(self) -> NodeId:
@@ -60,6 +66,21 @@ class Instance:
     @property
     def sink(self) -> NodeId:
         return self.nodes[self._sink]
+
+    @property
+    def coordinates(self) -> Floats | None:
+        """x and y for each node, NaN where it has none; None if no node has any."""
+        return self._coordinates
+
+    @property
+    def neighbours(self) -> dict[NodeId, list[NodeId]] | None:
+        """The other nodes that each node remembers; None unless paths are ng-routes."""
+        if self._neighbours is None:
+            return None
+        return {
+            node: [self.nodes[other] for other in self._neighbours.of(at).tolist() if other != at]
+            for at, node in enumerate(self.nodes)
+        }
 
     @classmethod
     def from_arrays(
@@ -78,6 +99,8 @@ class Instance:
         maps: Mapping[tuple[int, str], MapSpec] = MappingProxyType({}),
         at_least: Mapping[str, Amount] = MappingProxyType({}),
         elementary: bool = False,
+        neighbours: Mapping[NodeId, Iterable[NodeId]] | None = None,
+        coordinates: ArrayLike | None = None,
         name: str = "instance",
     ) -> Instance:
         """Build from one entry per arc.
@@ -85,6 +108,7 @@ class Instance:
         `tail` and `head` are positions in `nodes` (by default 0, 1, 2...), `source` and `sink` are ids.
         `use` has a column per resource; `lower` and `upper` broadcast to nodes × resources.
         `maps[arc, resource]` replaces that use by a reset, points or a non-decreasing callable.
+        `neighbours` lists ids by id, and makes paths ng-routes. `coordinates` has x and y for each node.
         """
         tails, heads, ids = check.arcs_and_nodes(tail, head, nodes)
         uses, names = check.uses_and_resources(use, resources, len(ids), len(tails))
@@ -98,11 +122,15 @@ class Instance:
         name, costs = check.text(name, "name"), check.costs(cost, places)
         fixed = convert(uses, places.use)
         minimums = check.minimums(at_least, extensions, places, convert)
-        constraints = Constraints(*ends, lowers, uppers, fixed, extensions, minimums)
+        if elementary and neighbours is not None:
+            raise InputError("neighbours let some nodes repeat and elementary lets none; give one of the two")
+        remembered = None if neighbours is None else listed(neighbours, ids)
+        constraints = Constraints(*ends, lowers, uppers, fixed, extensions, minimums, remembered)
         if minimums:
             eased = eased_minimums(constraints, tails, heads, uses, elementary)
             constraints = constraints._replace(at_least=eased)
-        return cls(name, ids, names, tails, heads, costs, bool(elementary), *constraints)
+        points = None if coordinates is None else check.coordinates(coordinates, ids)
+        return cls(name, ids, names, tails, heads, costs, bool(elementary), *constraints, points)
 
     @classmethod
     def from_networkx(
@@ -135,15 +163,22 @@ class Instance:
 
 def constraints_of(instance: Instance) -> Constraints:
     ends, windows = (instance._source, instance._sink), (instance._lower, instance._upper)
-    return Constraints(*ends, *windows, instance._use, instance._maps, instance._at_least)
+    return Constraints(
+        *ends, *windows, instance._use, instance._maps, instance._at_least, instance._neighbours
+    )
 
 
 def assembled(
-    name: str, places: Places, cost: Floats, elementary: bool, constraints: Constraints
+    name: str,
+    places: Places,
+    cost: Floats,
+    elementary: bool,
+    constraints: Constraints,
+    coordinates: Floats | None,
 ) -> Instance:
     """An instance from parts that have been checked."""
     nodes, resources, tail, head = places
-    return Instance(name, nodes, resources, tail, head, cost, elementary, *constraints)
+    return Instance(name, nodes, resources, tail, head, cost, elementary, *constraints, coordinates)
 
 
 def places_in(instance: Instance) -> Places:

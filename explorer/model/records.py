@@ -44,6 +44,8 @@ class Round(NamedTuple):
     useful: Flags
     compared: Flags
     """The resources that dominance compares."""
+    heuristic: bool = False
+    """No path repeats a node, yet dominance ignores the nodes visited."""
 
 
 class Labels(NamedTuple):
@@ -141,6 +143,34 @@ class Reached(NamedTuple):
     """W^u, under the latest forward bound's multipliers; NaN where the sweep carries none."""
 
 
+class Critical(NamedTuple):
+    """The nodes that got a bit in this round. They keep it for the rest of the run."""
+
+    bit: Ints
+    node: Ints
+
+
+class Pass(NamedTuple):
+    """The relaxation that a round's backward or forward labels keep to. A bit set is a row of words."""
+
+    backward: bool
+    critical: int
+    """How many nodes have a bit."""
+    compared: Flags
+    remembers: Fixed
+    """Per node, what a label keeps of its visited nodes on entering it."""
+
+
+class BackwardLabels(NamedTuple):
+    """The ways to the sink that a backward pass kept, each with the most that a path may hold at its node."""
+
+    label: Ints
+    node: Ints
+    cost: Floats
+    resources: Fixed
+    visited: Fixed
+
+
 class Multipliers(NamedTuple):
     """Chapter 4's multipliers after this iteration's step, and the subgradient that the step followed."""
 
@@ -173,7 +203,12 @@ class Changes:
     forward_bounds: list[Bound] = field(default_factory=list)
     """Each of either kind holds from this iteration to the end of the round."""
     multipliers: Multipliers | None = None
+    critical: Critical | None = None
+    passes: list[Pass] = field(default_factory=list)
+    backward_labels: BackwardLabels | None = None
     labels: Labels | None = None
+    visited: Fixed | None = None
+    """With `passes`, a bit set for each of the labels."""
     extended: Ints | None = None
     """The labels that joined M."""
     dominations: Dominations | None = None

@@ -17,6 +17,7 @@ def summarise(instance: Instance) -> dict[str, Any]:
     tail, head = instance.tail[onward], instance.head[onward]
     useful = reached(n, tail, head, constraints.source) & reached(n, head, tail, constraints.sink)
     inside = useful[tail] & useful[head]
+    neighbours = constraints.neighbours
     return {
         "name": instance.name,
         "nodes": n,
@@ -26,6 +27,8 @@ def summarise(instance: Instance) -> dict[str, Any]:
         "connected_nodes": int(useful.sum()),
         "acyclic": is_acyclic(n, tail[inside], head[inside]),
         "elementary": instance.elementary,
+        "neighbours": None if neighbours is None else int(np.diff(neighbours.first).max()) - 1,
+        "coordinates": instance.coordinates is not None,
         "parallel_arcs": len(cost) - len(np.unique(instance.tail.astype(np.int64) * n + instance.head)),
         "negative_cost_arcs": int((cost < 0).sum()),
         "min_cost": float(cost.min()) if len(cost) else None,

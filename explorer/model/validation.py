@@ -117,6 +117,16 @@ def costs(cost: ArrayLike, places: Places) -> Floats:
     return values
 
 
+def coordinates(given: ArrayLike, nodes: Sequence[NodeId]) -> Floats | None:
+    points = numbers(given, "coordinates")
+    if points.shape != (len(nodes), 2):
+        raise InputError(f"coordinates has shape {points.shape}; x and y for each node is {(len(nodes), 2)}")
+    missing = np.isnan(points).all(axis=1)
+    for node in np.flatnonzero(~missing & ~(np.abs(points) <= limits.MAX_COST).all(axis=1))[:1]:
+        raise InputError(f"node {nodes[node]!r}: give both x and y, within ±{limits.MAX_COST:g}, or neither")
+    return None if missing.all() else points
+
+
 def windows(lower: ArrayLike, upper: ArrayLike, places: Places, convert: Converter) -> tuple[Fixed, Fixed]:
     shape = (len(places.nodes), len(places.resources))
     bounds = []

@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import ARCS, ENDS, LINE, NODES, RCSP, RICH
+from samples import ARCS, CVRP, DUALS, ENDS, LINE, NODES, RCSP, RICH, SOLOMON, SPPCC
 from test_tables import GRAPHML, european, workbook
 
 from explorer import InputError, Instance
@@ -109,12 +109,22 @@ def test_any_bytes(folder, content, start):
     survives(read, folder / "file")
 
 
-@pytest.mark.parametrize("text", [LINE, RCSP, ARCS, european(ARCS), GRAPHML], ids=range(5))
+@pytest.mark.parametrize(
+    "text", [LINE, RCSP, ARCS, european(ARCS), GRAPHML, SOLOMON, CVRP, SPPCC], ids=range(8)
+)
 @many
 @given(data=st.data())
 def test_edited_text(folder, text, data):
     (folder / "file").write_bytes(edited(data, text))
-    survives(read, folder / "file", **({} if text in (LINE, RCSP) else ENDS))
+    survives(read, folder / "file", **(ENDS if text in (ARCS, european(ARCS), GRAPHML) else {}))
+
+
+@many
+@given(data=st.data())
+def test_edited_duals(folder, data):
+    (folder / "toy.txt").write_text(SOLOMON)
+    (folder / "file").write_bytes(edited(data, DUALS))
+    survives(read, folder / "toy.txt", duals=folder / "file", ng=1)
 
 
 @many

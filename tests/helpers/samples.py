@@ -36,3 +36,59 @@ TWIN = {
         {"tail": "007", "head": "end", "cost": 1000, "use": {"time": 90}},
     ],
 }
+
+SOLOMON = """TOY
+
+VEHICLE
+NUMBER     CAPACITY
+  2         10
+
+CUSTOMER
+CUST NO.   XCOORD.   YCOORD.    DEMAND   READY TIME   DUE DATE   SERVICE TIME
+
+    0      0      0      0      0    100     0
+    1      3      4      4     10     20     5
+    2      4      6      5      0     60     5
+    3     -1      1      6      0     60     5
+"""
+DUALS = "customer,dual\n1,10\n2,7.5\n3,1\n"
+CVRP = """NAME : toy
+TYPE : CVRP
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 10
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 4 6
+DEMAND_SECTION
+1 0
+2 4
+3 5
+DEPOT_SECTION
+1
+-1
+PROFIT_SECTION
+1 0.5
+2 10
+3 7
+EOF
+"""
+SPPCC = """NAME : toy
+TYPE : SPPCC
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EXPLICIT
+EDGE_WEIGHT_FORMAT : FULL_MATRIX
+EDGE_WEIGHT_SECTION
+0 5 7
+6 0 2
+7 3 0
+NODE_WEIGHT_SECTION
+-1 -10 -7
+CAPACITY : 10
+DEMAND_SECTION
+1 0
+2 4
+3 5
+EOF
+"""

@@ -8,6 +8,7 @@ from explorer.formats import strict_json
 from explorer.formats.clock import Clock
 from explorer.formats.json_text import json_text
 from explorer.formats.master import problem_document, scheduling
+from explorer.formats.routing import solomon, tsplib
 from explorer.formats.text import File, naming, read_text
 from explorer.model.errors import InputError
 from explorer.model.master.problem import Problem
@@ -27,6 +28,8 @@ def read(
         if not text.strip():
             raise InputError("the file is empty")
         if not re.match(r"\s*[{\[]", text):
+            if _is_routing(text):
+                raise InputError("this is a routing file, whose pricing problem `explorer solve` takes")
             if clock_unit is not None:
                 raise InputError("--clock-unit applies only to JSON")
             return scheduling.parse(text, name, crews)
@@ -48,7 +51,11 @@ def is_problem(path: File, encoding: str | None = None) -> bool:
         return False
     if re.match(r"\s*\{", text):
         return bool(re.search(r'"networks"\s*:\s*\[\s*\{', text))
-    return scheduling.recognises(text)
+    return scheduling.recognises(text) and not _is_routing(text)
+
+
+def _is_routing(text: str) -> bool:
+    return solomon.recognises(text) or tsplib.recognises(text)
 
 
 def dumps(problem: Problem) -> str:

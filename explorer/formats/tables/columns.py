@@ -26,6 +26,8 @@ _NAMES = {
     "head": [_ends("head to"), _ends("target dst dest destination"), [*_ends("end sink"), "v", "j", "node2"]],
     "cost": [["cost", "costs", "arccost", "edgecost"], ["weight", "reducedcost", "price"]],
     "id": [["id", "node", "nodeid"], ["name", "nodename", "vertex", "label"]],
+    "customer": [["customer", "customerid", "custno", "cust"], ["id", "node", "nodeid"]],
+    "dual": [["dual", "duals", "dualvalue"], ["profit", "prize", "price", "pi", "value"]],
 }
 _LABELS = {
     "",
@@ -129,7 +131,7 @@ class Roles:
     def score(self, row: Sequence[Cell]) -> tuple[int, int]:
         """How much a row looks like the header: the roles that it names, then its filled cells."""
         names = [as_text(cell) for cell in row[:1000]]
-        return sum(bool(self._candidates(role, names)) for role in self.given), sum(map(bool, names))
+        return sum(bool(self.candidates(role, names)) for role in self.given), sum(map(bool, names))
 
     def header_row(self, rows: Iterable[Sequence[Cell]]) -> tuple[tuple[int, int], int]:
         """The best score and its row. The first row that names every role wins, if it has company."""
@@ -149,7 +151,7 @@ class Roles:
             if role in found:
                 continue
             others = ["" if at in found.values() else name for at, name in enumerate(header)]
-            candidates = self._candidates(role, others)
+            candidates = self.candidates(role, others)
             if not candidates:
                 raise InputError(
                     f"no column is the {role}: name it with --{role}-column "
@@ -163,7 +165,7 @@ class Roles:
             raise InputError("--tail-column and --head-column name the same column")
         return found
 
-    def _candidates(self, role: str, header: Sequence[str]) -> list[int]:
+    def candidates(self, role: str, header: Sequence[str]) -> list[int]:
         if name := self.given[role]:
             return matching(name, header)
         keys = [key(name) for name in header]
