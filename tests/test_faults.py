@@ -16,6 +16,8 @@ ENDS = "--source a --sink c"
         ("colgen not-unbounded.json", "infeasible", None),
         ("solve deadline-ends-cycle.json", "optimal", -61),
         ("solve dead-loop.json -a auto", "optimal", 7),
+        ("solve longest-walk.json", "optimal", -643),
+        ("solve coordinates.json", "optimal", 1),
         ("solve last-digit.json", "optimal", 5),
         (f"solve limit-equals-length.csv {ENDS} --limit length=20.0000012", "optimal", 2),
         ("solve large-and-small-uses.json", "optimal", 3),

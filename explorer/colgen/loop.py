@@ -13,7 +13,7 @@ from explorer.colgen.bounds import Bounds
 from explorer.colgen.columns import Column, Pool
 from explorer.colgen.diving import Dive, whole
 from explorer.colgen.master import Master, Optimum, Stuck, Unbounded
-from explorer.colgen.pricing import Subproblem, load_kernels
+from explorer.colgen.pricing import Subproblem
 from explorer.colgen.reach import refuse_uncoverable
 from explorer.colgen.settings import Settings
 from explorer.colgen.stages import Stages
@@ -52,10 +52,10 @@ class Generation:
         self._subproblems = [
             Subproblem(problem, at, self._switch, settings.fresh_cells) for at in range(len(problem.networks))
         ]
-        algorithms = {each.resolve(stage.options) for each in self._subproblems for stage in stages}
+        for subproblem in self._subproblems:
+            for stage in stages:
+                subproblem.check(stage.options)
         refuse_uncoverable(problem)
-        for algorithm in sorted(algorithms):
-            load_kernels(algorithm)
         self._pool = Pool(problem)
         self._bounds = Bounds(self._pool)
         self._countless = self._bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)

@@ -1,6 +1,5 @@
 """The subproblems: each network searched, again and again, for task-disjoint columns."""
 
-import functools
 import math
 import time
 from collections.abc import Sequence
@@ -14,7 +13,6 @@ from explorer.colgen.kept_cells import KeptCells
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError
-from explorer.model.instance import Instance
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
 from explorer.model.options import REFINING, Options
@@ -23,19 +21,6 @@ from explorer.model.results import Path, Result
 from explorer.solvers import Search
 from explorer.solvers.compiled.jit import loading_seconds
 from explorer.solvers.projection.passes import LearntMultipliers
-
-
-@functools.cache
-def load_kernels(algorithm: str) -> None:
-    """Solve toy networks, so that compilation counts neither as pricing nor against a time limit."""
-    # One resource has kernels of its own, and so has a search that is cut short.
-    for resources, max_labels in ((1, None), (2, None), (2, 1)):
-        use = np.repeat([[2], [1], [1], [0]], resources, axis=1)
-        toy = Instance.from_arrays([0, 0, 1, 1], [1, 1, 2, 2], [0, 1, 0, 5], use, source=0, sink=2, upper=2)
-        options = Options.of(algorithm, paths=2, max_labels=max_labels)
-        (search := Search(toy, options)).run()
-        if cells := search.corners():
-            Search(toy, options, start=cells, sweeps=False).run()
 
 
 class Subproblem:
@@ -52,10 +37,10 @@ class Subproblem:
         self._multipliers: LearntMultipliers | None = None
         self._kept = None if fresh_cells else KeptCells()
 
-    def resolve(self, options: Options) -> str:
-        """The algorithm that `options` mean for this network. Refuses those that do not fit it."""
+    def check(self, options: Options) -> None:
+        """Refuse options that do not fit this network."""
         try:
-            return Search(self._instance, options).algorithm
+            Search(self._instance, options)
         except InputError as error:
             raise InputError(f"network {self._instance.name!r}: {error}") from None
 

@@ -4,6 +4,12 @@ import math
 import time
 
 from explorer.solvers import Search
+from explorer.solvers.compiled.jit import loading_seconds
+
+
+def _clock() -> float:
+    """It stands still while kernels are compiled, whichever of them a network turns out to need."""
+    return time.perf_counter() - loading_seconds(any_thread=True)
 
 
 class StopSwitch:
@@ -16,11 +22,11 @@ class StopSwitch:
         self._began: float | None = None
 
     def start(self, limit: float) -> None:
-        self._began, self.limit = time.perf_counter(), limit
+        self._began, self.limit = _clock(), limit
 
     @property
     def seconds(self) -> float:
-        return 0.0 if self._began is None else time.perf_counter() - self._began
+        return 0.0 if self._began is None else max(_clock() - self._began, 0.0)
 
     @property
     def left(self) -> float:

@@ -4,8 +4,10 @@ from explorer.solvers.network.prepared import PreparedNetwork
 
 _LEAST_WORK = 40_000_000
 """About half a second."""
-_PER_ARC, _PER_ARC_WHERE_IT_PAYS = 200, 3000
+_PER_ARC_WITH_CYCLES, _PER_ARC, _PER_ARC_WHERE_IT_PAYS = 60, 200, 3000
 _MOST_WORK = 500_000_000
+_AGAINST_BIT_SETS = 1_000_000
+"""Where labelling has bit sets, cells finish only small networks in the time that it needs."""
 
 
 def fastest_exact(prepared: PreparedNetwork) -> str:
@@ -13,9 +15,10 @@ def fastest_exact(prepared: PreparedNetwork) -> str:
     return "apd" if prepared.resources <= 1 and prepared.net.acyclic else "apd-b"
 
 
-def work_for_adbs(prepared: PreparedNetwork) -> int:
+def work_for_adbs(prepared: PreparedNetwork, bit_sets: bool) -> int:
     """It gets most where it competes best, and where every method needs many times the arcs."""
-    pays = prepared.net.acyclic and prepared.resources > 1
-    return min(
-        _LEAST_WORK + len(prepared.into.arc) * (_PER_ARC_WHERE_IT_PAYS if pays else _PER_ARC), _MOST_WORK
-    )
+    if bit_sets:
+        return _AGAINST_BIT_SETS
+    per_arc = _PER_ARC_WHERE_IT_PAYS if prepared.resources > 1 else _PER_ARC
+    per_arc = per_arc if prepared.net.acyclic else _PER_ARC_WITH_CYCLES
+    return min(_LEAST_WORK + len(prepared.into.arc) * per_arc, _MOST_WORK)

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -71,15 +72,26 @@ class Method(ABC):
     proof: records.Proof | None = None
     """Set once no path of this round can beat the incumbent and the cheapest label at the sink."""
     ended = False
+    relaxed = False
+    """Whether it ended on a path with a forbidden cycle, which the next round must rule out."""
+    joined: Sequence[int] = ()
+    """The arcs of a path that it met and that need not be a label."""
     b_size = 0
     """The entries of B in this iteration."""
 
     def __init__(
-        self, network: CostedNetwork, options: Options, budget: Budget, compared: Flags | None = None
+        self,
+        network: CostedNetwork,
+        options: Options,
+        budget: Budget,
+        compared: Flags | None = None,
+        labelling: Labelling | None = None,
     ) -> None:
         self.network, self.options, self.budget = network, options, budget
         self.compared = np.ones(network.width, np.bool_) if compared is None else compared
-        self.labelling = Labelling(network, budget, keys_for(network.prepared, self.compared))
+        self.labelling = labelling or Labelling(network, budget, keys_for(network.prepared, self.compared))
+        if network.best_first and not labelling:
+            self.labelling.go_best_first(-network.potential)
         self.cells: TracedCells = WholeWindows(self.labelling)
 
     @abstractmethod

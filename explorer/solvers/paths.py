@@ -10,9 +10,12 @@ import numpy as np
 from explorer.model.arrays import Fixed
 from explorer.model.fixed import SCALE, to_number
 from explorer.model.instance import Instance
+from explorer.model.repeats import forbidden_cycles
 from explorer.model.results import Path
 from explorer.solvers.labels.arrivals import ways_to_the_sink
 from explorer.solvers.labels.labelling import Labelling
+from explorer.solvers.network.costed import CostedNetwork
+from explorer.solvers.network.maps import follow
 
 
 class Paths:
@@ -34,13 +37,22 @@ class Paths:
         if label >= 0 and labels.cost[label] < self.cost:
             ends = [(labels.parent.item(label), labels.arc.item(label))]
             (path,) = self._paths(state, ends, [labels.cost.item(label)], labels.resources[label : label + 1])
-            if not self._instance.elementary or len(set(path.nodes)) == len(path.nodes):
+            if not any(forbidden_cycles(self._instance, labels.node[self.labels[-1]].tolist())):
                 self._keep([path])
+
+    def follow(self, network: CostedNetwork, arcs: Sequence[int]) -> None:
+        """Consider a feasible path that is known by its arcs alone."""
+        instance, taken = self._instance, np.array(arcs, np.int32)
+        heads, values = instance.head[taken], np.tile(network.net.start, (len(taken) + 1, 1))
+        follow(network.net, network.prepared.use, taken, heads, values)
+        nodes = [instance.source, *(instance.nodes[node] for node in heads.tolist())]
+        cost = float(np.cumsum(instance.cost[taken])[-1]) + 0.0
+        self._keep([Path(cost, nodes, list(arcs), _named(instance.resources, values))])
 
     def gather(self, state: Labelling, count: int, least: float = -math.inf) -> None:
         """Consider every way into the sink that costs `least` or more, also those dominated there."""
         cutoff = self.cheapest[count - 1].cost if len(self.cheapest) >= count else math.inf
-        found, costs, values = ways_to_the_sink(state, cutoff, self._instance.elementary)
+        found, costs, values = ways_to_the_sink(state, cutoff)
         order = np.argsort(costs, kind="stable")
         order, enough = order[costs[order] >= least], len(self.cheapest) + count
         for first in range(0, len(order), count + 1):

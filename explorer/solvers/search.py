@@ -1,28 +1,24 @@
 """A whole run: rounds of iterations, the incumbent, and an honest status."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from explorer.model.errors import InputError, notice, unknown
+from explorer.model.errors import InputError, unknown
 from explorer.model.instance import Instance
-from explorer.model.options import DEFAULT, PROJECTING, REFINING, Options, first_of, flag
+from explorer.model.options import REFINING, Options, flag
 from explorer.model.records import Corners, Proof, Record, Trace
+from explorer.model.repeats import limits_repeats
 from explorer.model.results import Iteration, Result, Status
 from explorer.solvers.adbs.refinement import Refinement
-from explorer.solvers.apd.bounded import BoundedLabelling
-from explorer.solvers.apd.plain import PlainLabelling
 from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, SPENT, Budget, Stopped
-from explorer.solvers.handover import fastest_exact, work_for_adbs
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.labels.endless_cycles import EndlessCycle
 from explorer.solvers.method import Method
-from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.network.prepared import PreparedNetwork, prepare
 from explorer.solvers.paths import Paths
-from explorer.solvers.projection.passes import LearntMultipliers, Projection
+from explorer.solvers.projection.passes import LearntMultipliers
+from explorer.solvers.rounds import Rounds
 from explorer.solvers.tracing import Tracer
 
 
@@ -45,28 +41,32 @@ class Search:
                 if resource not in instance.resources:
                     raise InputError(f"{flag(name)}: {unknown('resource', resource, instance.resources)}")
         self.proof: Proof | None = None
-        self.multipliers = multipliers
-        """Chapter 4's, from which another search on the same network can go on."""
-        self._instance, self._options, self._trace = instance, options, trace
-        self.start, self._sweeps = start, sweeps
+        self._instance, self._options, self._trace, self.start = instance, options, trace, start
         self._budget = Budget(options.time_limit, options.max_labels)
         self._paths = Paths(instance)
         self._lower_bound = -math.inf
         self._stopped_by: str | None = None
         self._iterations = self._round = self._earlier_labels = 0
-        self._critical: tuple[int, ...] = ()
         self._handed_over: int | None = None
-        self._last_corners: Corners | None = None
         self._budget.resume()
-        prepared = prepare(instance)
-        self.algorithm = (
-            fastest_exact(prepared) if options.algorithm == "auto" else first_of(options.algorithm)
-        )
-        if options.algorithm == DEFAULT:
-            self._budget.most_work = work_for_adbs(prepared)
-        self._method = self._begin_round(prepared)
+        self._rounds = Rounds(instance, options, self._budget, trace, multipliers, start, sweeps)
         self._budget.pause()
+        no_cuts = Corners(np.empty(0, np.int32), np.empty((0, len(instance.resources)), np.int64))
+        self._last_corners = no_cuts if self.algorithm in REFINING else None
         self._records = self._iterate()
+
+    @property
+    def algorithm(self) -> str:
+        return self._rounds.algorithm
+
+    @property
+    def multipliers(self) -> LearntMultipliers | None:
+        """Chapter 4's, from which another search on the same network can go on."""
+        return self._rounds.multipliers
+
+    @property
+    def _method(self) -> Method:
+        return self._rounds.method
 
     def __iter__(self) -> Iterator[Record]:
         return self._records
@@ -104,23 +104,14 @@ class Search:
     def labels_made(self) -> int:
         return self._earlier_labels + self._method.labelling.count
 
-    def _begin_round(self, prepared: PreparedNetwork) -> Method:
-        network, options, budget = CostedNetwork(self._instance, prepared), self._options, self._budget
-        if self.algorithm in REFINING:
-            return Refinement(network, options, budget, self._trace, self.start, self._sweeps)
-        if self.algorithm in PROJECTING:
-            self.multipliers = LearntMultipliers.after(self.multipliers, network, options)
-            return Projection(network, options, budget, self.multipliers)
-        return (BoundedLabelling if self.algorithm == "apd-b" else PlainLabelling)(network, options, budget)
-
     def _iterate(self) -> Iterator[Record]:
         tracer = Tracer(self._method, self._trace == "full", None) if self._trace else None
         while True:
             self._budget.resume()
-            complete, repeated = self._one_iteration(tracer)
-            going_on = self._decide(repeated)
+            complete, again = self._one_iteration(tracer)
+            going_on = self._decide(again)
             spent = going_on and self._budget.work > self._budget.most_work
-            if repeated or spent or not going_on:
+            if again or spent or not going_on:
                 self._gather()
             record = self._record(tracer, complete) if tracer else None
             self._budget.pause()
@@ -128,31 +119,23 @@ class Search:
                 yield record
             if not going_on:
                 return
-            if repeated or spent:
+            if again or spent:
                 self._budget.resume()
-                self._next_round(repeated, spent)
+                self._next_round(spent)
                 tracer = Tracer(self._method, self._trace == "full", tracer) if tracer else None
                 self._budget.pause()
 
-    def _next_round(self, repeated: list[int], spent: bool) -> None:
-        prepared = self._method.network.prepared
+    def _next_round(self, spent: bool) -> None:
         self._earlier_labels, self._round = self.labels_made, self._round + 1
         self._paths.labels.clear()
-        if repeated:
-            self._critical = (*self._critical, *repeated)
-            prepared = PreparedNetwork(self._instance, self._critical, prepared.callables)
         if spent:
             self._last_corners, self._handed_over = self.corners(), self._iterations
-            self.algorithm, self._budget.most_work = fastest_exact(prepared), ENDLESS
-            notice(
-                f"adbs-l has used its budget of work, so {self.algorithm} goes on from its best path; "
-                "name the algorithm adbs-l to keep to ADBS"
-            )
-        self._method = self._begin_round(prepared)
+            self._rounds.hand_over()
+        self._rounds.begin_next()
 
-    def _one_iteration(self, tracer: Tracer | None) -> tuple[bool, list[int]]:
-        """Whether it was completed, and the nodes that must become critical."""
-        method, complete, repeated = self._method, False, []
+    def _one_iteration(self, tracer: Tracer | None) -> tuple[bool, bool]:
+        """Whether it was completed, and whether another round must follow."""
+        method, complete, again = self._method, False, False
         method.labelling.tally.iteration = self._iterations
         self._iterations += 1
         self._budget.work += OVERHEAD + method.cells.count
@@ -163,9 +146,12 @@ class Search:
             self._stop_for(stop)
             method.salvage()
         except EndlessCycle as cycle:
-            repeated = self._break_up(cycle.args[0])
+            self._rounds.break_up(cycle.args[0])
+            again = True
         self._paths.take(method.labelling, method.best_label())
-        if self._instance.elementary and method.answers_with_any_arrival:
+        if method.joined:
+            self._paths.follow(method.network, method.joined)
+        if limits_repeats(self._instance) and method.answers_with_any_arrival:
             self._paths.gather(method.labelling, 1)
         if tracer:
             tracer.after_marking(complete)
@@ -173,12 +159,12 @@ class Search:
             try:
                 method.conclude(self._paths.cost)
                 method.labelling.check()  # A callable may have failed while the windows were narrowed.
-                repeated = self._repeated() if method.ended or not method.exact else []
+                again = self._rounds.needs_another(self._paths.cost)
             except Stopped as stop:
                 self._stop_for(stop)
                 complete = False
         self._lower_bound = max(self._lower_bound, method.lower_bound)
-        return complete, repeated
+        return complete, again
 
     def _stop_for(self, stop: Stopped) -> None:
         budget = self._budget
@@ -187,26 +173,7 @@ class Search:
         elif str(stop) != SPENT:
             self._stopped_by = str(stop)
 
-    def _break_up(self, cycle: list[int]) -> list[int]:
-        if not self._instance.elementary:
-            names = [repr(self._instance.nodes[node]) for node in cycle]
-            shown = names if len(names) <= 40 else [*names[:30], "...", *names[-2:]]
-            raise InputError(
-                f"the cycle {' -> '.join(shown)} lowers the cost for ever, and no resource stops it; "
-                "bound a resource that it uses, or make the instance elementary"
-            )
-        return sorted(set(cycle))
-
-    def _repeated(self) -> list[int]:
-        """The nodes that the round's best path visits twice, if it undercuts the incumbent."""
-        method = self._method
-        if method.best_cost() >= cutoff_below(self._paths.cost) or not self._instance.elementary:
-            return []
-        state = method.labelling
-        visits = Counter(state.labels.node[state.ancestry(method.best_label())].tolist())
-        return sorted(node for node, count in visits.items() if count > 1)
-
-    def _decide(self, repeated: list[int]) -> bool:
+    def _decide(self, again: bool) -> bool:
         """Whether the search goes on."""
         method, options = self._method, self._options
         within_gap = bool(options.gap) and self._lower_bound >= cutoff_below(
@@ -214,11 +181,11 @@ class Search:
         )
         if self._stopped_by:
             return False
-        if method.proof and not repeated:
+        if method.proof and not again:
             self.proof = method.proof
         elif within_gap and self._paths.cheapest:
             self._stopped_by = "gap"
-        elif repeated or not method.ended:
+        elif again or not method.ended:
             spent = self._iterations == options.max_iterations
             self._stopped_by = "max-iterations" if spent else self._budget.reason()
             return not self._stopped_by

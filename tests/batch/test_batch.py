@@ -28,7 +28,7 @@ from explorer.cli import main
 from explorer.colgen.generators import vehicle_scheduling
 from explorer.formats.master import problems
 from explorer.model.options import Options
-from explorer.solvers import search
+from explorer.solvers import rounds
 from explorer.store.lease import Lease
 from explorer.store.reading import connect, fetch, query
 from explorer.store.restoring import content_hash
@@ -255,7 +255,7 @@ def test_a_run_that_was_handed_over_is_no_run_of_adbs_l(monkeypatch):
     instance = explorer.read(TEACHING)
     subject = Subject(instance.name, content_hash(instance), instance)
     unnamed, named = (Job(subject, PathVariant(Options.of(name), "full")) for name in ("default", "adbs-l"))
-    monkeypatch.setattr(search, "work_for_adbs", lambda _: 0)
+    monkeypatch.setattr(rounds, "work_for_adbs", lambda *_: 0)
     explorer.solve(instance, store="handed.duckdb")
     explorer.solve(instance, "adbs-l", store="pure.duckdb")
     with Lease("handed.duckdb") as lease:

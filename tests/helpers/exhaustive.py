@@ -63,16 +63,23 @@ class Endless(Exception):
     """The states do not run out."""
 
 
-def states(document):
+def remembered(document, visited, node):
+    """The nodes that a path may not go on to, once it has entered this one."""
+    if "neighbours" in document:
+        return visited & set(document["neighbours"].get(str(node), ())) | {node}
+    return visited | {node} if document.get("elementary") else visited
+
+
+def states(document, most=3000):
     """The graph of every state that a path can be in, from "start" to "end"."""
     minimums = {name: exact(least) for name, least in document.get("at_least", {}).items()}
-    visited = frozenset([document["source"]] if document.get("elementary") else [])
+    visited = remembered(document, frozenset(), document["source"])
     stack = [(document["source"], start(document), (0,) * len(minimums), visited)]
     graph = nx.MultiDiGraph([("start", stack[0], {"weight": 0})])
     graph.add_node("end")
     while stack:
         node, values, totals, visited = state = stack.pop()
-        if len(graph) > 3000:
+        if len(graph) > most:
             raise Endless
         if node == document["sink"]:
             if all(map(ge, totals, minimums.values())):
@@ -83,16 +90,16 @@ def states(document):
                 after = step(document, arc, values)
                 if after is not None:
                     sums = tuple(t + use_of(arc, name) for t, name in zip(totals, minimums, strict=True))
-                    reached = (arc["head"], after, sums, visited and visited | {arc["head"]})
+                    reached = (arc["head"], after, sums, remembered(document, visited, arc["head"]))
                     if reached not in graph:
                         stack.append(reached)
                     graph.add_edge(state, reached, weight=exact(arc["cost"]))
     return graph
 
 
-def optimum(document, dead_ends=False):
+def optimum(document, dead_ends=False, most=3000):
     """inf with no path; -inf if a cycle on a path (with `dead_ends`, anywhere) pays for ever."""
-    graph = states(document)
+    graph = states(document, most)
     if not dead_ends:
         graph.remove_nodes_from(set(graph) - nx.ancestors(graph, "end") - {"start", "end"})
     try:
@@ -115,7 +122,9 @@ def replay(document, path):
         assert values[-1] is not None
     names = document["resources"]
     assert path.resources == [{name: row[r] / MILLION for r, name in enumerate(names)} for row in values]
-    if document.get("elementary"):
-        assert len(set(path.nodes)) == len(path.nodes)
+    visited = frozenset()
+    for node in path.nodes:
+        assert node not in visited
+        visited = remembered(document, visited, node)
     for name, least in document.get("at_least", {}).items():
         assert sum(use_of(arc, name) for arc in arcs) >= exact(least)

@@ -3,13 +3,15 @@
 import math
 import random
 from decimal import Decimal
+from itertools import permutations
 
+import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
 
 from explorer import Instance
 
-MODELS = ("elementary", "at_least", "maps", "callables")
+MODELS = ("elementary", "at_least", "maps", "callables", "ng")
 
 
 def network(seed, resources=None, cyclic=None, models=()):
@@ -55,7 +57,53 @@ def network(seed, resources=None, cyclic=None, models=()):
             if name not in counted and rng.random() < 0.3:
                 arc["use"][name] = _map(rng, rng.choice(kinds), amount, unit)
     rng.shuffle(nodes)
+    return with_neighbours(document, seed) if "ng" in models else document
+
+
+def with_neighbours(document, seed):
+    """As ng-routes: each node remembers some of those that an arc or two join it to."""
+    rng, near = random.Random(seed), nx.Graph((arc["tail"], arc["head"]) for arc in document["arcs"])
+    share = rng.choice([0.3, 0.6, 0.9])
+    document.pop("elementary", None)
+    document["neighbours"] = {
+        str(node): [other for other in nx.single_source_shortest_path(near, node, 2) if rng.random() < share]
+        for node in near
+    }
     return document
+
+
+def routing(seed, customers, windows=False):
+    """A pricing problem on points in the plane: each customer pays a dual, and a few fill a vehicle."""
+    rng, ids = random.Random(seed), range(customers + 2)
+    points = [(rng.randint(0, 50), rng.randint(0, 50)) for _ in ids]
+    demand = [0, *(rng.randint(1, 9) for _ in range(customers)), 0]
+    dual = [0, *(rng.randint(0, 300) / 10 for _ in range(customers)), 0]
+    nodes = [{"id": i, "x": x, "y": y, "windows": {}} for i, (x, y) in enumerate(points)]
+    for node in nodes[1:-1] if windows else ():
+        node["windows"]["time"] = [opens := rng.randint(0, 120), opens + rng.randint(20, 150)]
+    arcs = []
+    for tail, head in permutations(ids, 2):
+        if tail != ids[-1] and head and (tail, head) != (0, ids[-1]):
+            length = round(math.dist(points[tail], points[head]), 1)
+            use = {"time": length + 1, "load": demand[head]}
+            arcs.append({"tail": tail, "head": head, "cost": round(length - dual[head], 1), "use": use})
+    limits = {"time": [0, 300 if windows else None], "load": [0, rng.randint(12, 30)]}
+    header = {"resources": ["time", "load"], "source": 0, "sink": ids[-1], "elementary": True}
+    return header | {"windows": limits, "nodes": nodes, "arcs": arcs}
+
+
+def ladder(seed, size):
+    """A long two-way street with short cuts, on which laps pay: many critical nodes, and few states."""
+    rng, arcs = random.Random(seed), []
+    pairs = [(i, i + 1) for i in range(size - 1)] + [(i, i + 2) for i in rng.sample(range(size - 2), 5)]
+    for one, other in pairs:
+        for tail, head in ((one, other), (other, one)):
+            use = {"time": rng.randint(1, 4)}
+            arcs.append({"tail": tail, "head": head, "cost": rng.randint(-9, 3), "use": use})
+    nodes = [{"id": i} for i in rng.sample(range(size), size)]
+    limit = rng.choice([int(2.5 * size), int(2.6 * size), 3 * size, 10**6, None])
+    header = {"resources": ["time"], "source": 0, "sink": size - 1, "elementary": True}
+    return header | {"windows": {"time": [0, limit]}, "nodes": nodes, "arcs": arcs}
 
 
 def _map(rng, kind, amount, unit):

@@ -14,12 +14,13 @@ from stored import command
 
 import explorer
 from explorer.formats import dumps, from_document
-from explorer.solvers import search
+from explorer.model.options import Options
+from explorer.solvers import Search, rounds
 from explorer.solvers.adbs import partition
 
 
 def allow(patch, work):
-    patch.setattr(search, "work_for_adbs", lambda _: work)
+    patch.setattr(rounds, "work_for_adbs", lambda *_: work)
 
 
 @settings(max_examples=150)
@@ -69,9 +70,7 @@ def test_adbs_l_by_name_stays_pure(monkeypatch):
 @pytest.mark.parametrize("work", range(130_000, 700_000, 140_000))
 def test_where_it_hands_over_does_not_depend_on_the_trace(monkeypatch, work):
     allow(monkeypatch, work)
-    plain, full = (
-        search.Search(hard(12), search.Options(max_iterations=9), trace).run() for trace in (None, "full")
-    )
+    plain, full = (Search(hard(12), Options(max_iterations=9), trace).run() for trace in (None, "full"))
     assert plain.handed_over
     assert replace(plain, seconds=0) == replace(full, seconds=0)
 

@@ -41,3 +41,32 @@ def test_cases(data, algorithm):
 def test_pricing_networks(name, answer, algorithm):
     """routepricer and cspy find these optima too."""
     assert_answer(explorer.Instance.from_arrays(**pricing.arrays(name)), answer, algorithm)
+
+
+HARD = ("B-n57", "M-", "P-n76", "P-n101")
+
+
+def routes(data, hard):
+    """No method here proves G-n262 within a minute."""
+    rows = listed(data / "spprclib")
+    assert len(rows) == 49
+    return [row for row in rows if row[0].name.startswith(HARD) == hard and not row[0].name.startswith("G-")]
+
+
+def test_spprclib(data):
+    for instance, answer in routes(data, hard=False):
+        assert_answer(instance, answer, "auto")
+
+
+@pytest.mark.slow
+def test_the_hard_files_of_spprclib(data):
+    for instance, answer in routes(data, hard=True):
+        assert_answer(instance, answer, "default")
+
+
+def test_solomon_s_problems_under_duals(data):
+    rows = list(csv.reader((data / "duals" / "optima.csv").read_text().splitlines()))[1:]
+    assert len(rows) == 11
+    for name, answer in rows:
+        instance = explorer.read(data / "solomon" / name.replace(".csv", ".txt"), duals=data / "duals" / name)
+        assert_answer(instance, answer, "default")

@@ -62,7 +62,6 @@ def meet_entries(
             break
         covering = len(bounds.top) > 0
         origin = split(space, cells, tree, own.used, origin, g, own.first_entry + at, not sieve.on, covering)
-        own.due[tail] = True
         if not (rule.needs_label or sieve.on):
             break
     return origin

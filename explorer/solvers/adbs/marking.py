@@ -7,7 +7,7 @@ from explorer.solvers.adbs.cells import Cells, Tree
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.labels.arrays import Workspace
-from explorer.solvers.labels.by_node import Extension, choose, leave, next_node, pull
+from explorer.solvers.labels.by_node import Extension, choose, leave, must_choose, next_node, pull
 from explorer.solvers.labels.extension import extend
 from explorer.solvers.labels.sets import cheapest_under
 from explorer.solvers.labels.staircase import merge
@@ -56,7 +56,7 @@ def _choose_marks(space: Workspace, cells: Cells, tree: Tree, node: int) -> None
 @step
 def finish_node(net: Network, space: Workspace, cells: Cells, tree: Tree) -> None:
     node = space.visit.node
-    if space.sets.changed[node]:
+    if must_choose(space):
         _mark_cells(space, cells, tree, node)
         if node != net.sink:
             _choose_marks(space, cells, tree, node)

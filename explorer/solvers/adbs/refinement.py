@@ -14,13 +14,14 @@ from explorer.solvers.adbs.marking_only import mark_only
 from explorer.solvers.adbs.partition import Partition
 from explorer.solvers.adbs.presplit import presplit
 from explorer.solvers.adbs.selection import UNRANKED, Rule, rule_for
-from explorer.solvers.adbs.sweep import sweep
+from explorer.solvers.adbs.sweep import list_due, sweep
 from explorer.solvers.adbs.sweep_arrays import Cursor, Entries, Sweep
 from explorer.solvers.bounds.staircases import shown
 from explorer.solvers.compiled.arrays import positions, resized
 from explorer.solvers.compiled.budget import ENDLESS, Budget, Stopped
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.method import Method
+from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.costed import CostedNetwork
 
 _MOST_ENTRIES = 2**25
@@ -117,14 +118,17 @@ class Refinement(Method):
         hasty = plain and not self._trace
         # All that such a sweep can add to the result, if it is the last, is whether it splits at all.
         last = hasty and state.tally.iteration + 1 == self.options.max_iterations
+        cheapest, potential = state.least_costs(otherwise=np.inf), self.network.potential
+        agenda = agenda_for(net.order[::-1].copy(), self.network.best_first)
         own = Sweep(
             self._rule,
             self.network.prepared.earliest,
-            cheapest=state.least_costs(otherwise=np.inf),
+            cheapest=cheapest,
             enough=count + 1 if last else most_cells,
             hasty=hasty,
             first_entry=self._first_entry,
-            due=np.full(nodes, plain),
+            agenda=agenda,
+            potential=potential - cheapest if plain and len(potential) else potential,
             shortlist=np.empty(len(into.arc), np.int32),
             scores=np.full(0 if self._rule.ranking == UNRANKED else len(into.arc), np.inf),
             taken=np.zeros(nodes, np.int32),
@@ -135,8 +139,10 @@ class Refinement(Method):
         cells.visits[:count] = 0
         if plain:
             cells.due[:count] = True
+        if self.network.best_first:
+            list_due(cells, count, not plain, own)
         else:
-            own.due[cells.node[:count][cells.due[:count]]] = True
+            agenda.due[cells.node[:count][cells.due[:count]]] = True
 
         def call() -> int:
             code = sweep(net, into, state.space, partition.cells, partition.tree, bounds, self._entries, own)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from explorer.model.arrays import Flags
 from explorer.solvers.adbs.cells import Cells, Tree, demand
 from explorer.solvers.adbs.entries import meet_entries
 from explorer.solvers.adbs.filtering import Filter, note_source, pass_back, promise_of, refuses, refuses_arc
@@ -12,21 +11,18 @@ from explorer.solvers.adbs.tree import locate
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
 from explorer.solvers.labels.arrays import Workspace
+from explorer.solvers.network.agenda import Agenda, make_due, next_due
 from explorer.solvers.network.arrays import Arcs, Network
 
 
 @step
-def _next_node(net: Network, due: Flags, cursor: Cursor, meter: Meter) -> int:
+def _next_node(net: Network, agenda: Agenda, cursor: Cursor, meter: Meter) -> int:
     while True:
-        while cursor.position < len(net.order):
-            cursor.position += 1
-            node = net.order[len(net.order) - cursor.position]
-            if due[node]:
-                due[node], cursor.again = False, not net.acyclic
-                return int(node)
-        if not cursor.again:
-            return -1
-        cursor.position, cursor.again = 0, False
+        node = next_due(agenda, agenda.heap)
+        if node >= 0 or not cursor.again:
+            cursor.again = not net.acyclic
+            return node
+        agenda.position.value, cursor.again = 0, False
         meter.work += len(net.order) >> 2
 
 
@@ -115,13 +111,26 @@ def _sweep_cell(
             if not sieve.to_list:
                 continue
             sieve.to_list -= not cursor.scoring
+        before = used.cells
         origin = meet_entries(net, into, space, cells, tree, bounds, entries, own, a, origin, refusal)
         cursor.looped |= tail == node
         passes = filtered and refusal == SPLIT and not cursor.scoring
-        if passes and pass_back(net, cells, bounds, origin, onward, priced):
-            cells.due[origin] = own.due[tail] = True
+        passes = passes and pass_back(net, cells, bounds, origin, onward, priced)
+        cells.due[origin] |= passes
+        if passes or used.cells > before:
+            key = own.potential[tail] if len(own.potential) else 0.0
+            make_due(own.agenda, tail, key + onward if filtered else key)
     meter.work += 1 + (cursor.arcs >> 1)
     return True
+
+
+@kernel
+def list_due(cells: Cells, count: int, filtered: bool, own: Sweep) -> None:
+    """Before a sweep that goes best first."""
+    for cell in range(count):
+        if cells.due[cell]:
+            node = widen(cells.node[cell])
+            make_due(own.agenda, node, own.potential[node] + (cells.onward[cell] if filtered else 0.0))
 
 
 @kernel
@@ -146,7 +155,7 @@ def sweep(
                 if own.hasty:
                     _keep_taken_arcs(own)
             else:
-                cursor.node = _next_node(net, own.due, cursor, meter)
+                cursor.node = _next_node(net, own.agenda, cursor, meter)
                 if cursor.node < 0 or own.used.cells >= own.enough:
                     if bounds.sieve.on:
                         note_source(net, cells, tree, bounds)

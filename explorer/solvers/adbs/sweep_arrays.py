@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from explorer.model.arrays import Fixed, Flags, Floats, Ints
+from explorer.model.arrays import Fixed, Floats, Ints
 from explorer.solvers.adbs.cells import Used
 from explorer.solvers.adbs.selection import Rule
 from explorer.solvers.compiled.scalars import Scalars
+from explorer.solvers.network.agenda import Agenda
 
 
 class Entries(NamedTuple):
@@ -21,7 +22,6 @@ class Entries(NamedTuple):
 
 
 class Cursor(Scalars):
-    position: int = 0
     again: bool = False
     node: int = -1
     arcs: int = 0
@@ -47,8 +47,10 @@ class Sweep(NamedTuple):
     hasty: bool
     """Whether to pass over the arcs that a rule has not taken, whose entries of B only a trace would show."""
     first_entry: int
-    due: Flags
+    agenda: Agenda
     """The nodes with a cell that is due."""
+    potential: Floats
+    """Going best first, a node's turn comes by this, plus W if the sweep is filtered."""
     shortlist: Ints
     scores: Floats
     """Per in-arc."""

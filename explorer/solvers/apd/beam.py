@@ -8,7 +8,15 @@ from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.arrays import Workspace
-from explorer.solvers.labels.by_node import ceiling_of, choose, claim, leave, next_chunk, next_node
+from explorer.solvers.labels.by_node import (
+    ceiling_of,
+    choose,
+    claim,
+    leave,
+    must_choose,
+    next_chunk,
+    next_node,
+)
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.extension import arrive, offer
 from explorer.solvers.labels.sets import dominate, move
@@ -123,7 +131,7 @@ def mark(
             if code != DONE:
                 return code
             _extend(net, into, space, completions, beam)
-        if space.sets.changed[visit.node] and visit.node != net.sink:
+        if must_choose(space) and visit.node != net.sink:
             _weigh(net, space, completions, beam, promises, visit.node)
             _choose_most_promising(space, beam, promises, visit.node)
         leave(net, space)

@@ -61,6 +61,8 @@ class BoundedLabelling(Method):
             net = self.network.net
             self._bounds.append(bound)
             self._completions = combine(self._bounds, net.upper[net.sink] - self.network.prepared.earliest)
+            if self.network.best_first:
+                self.labelling.go_best_first(self._completions.lowest[-1], bound.multipliers)
 
     def _tune(self, upper: float) -> None:
         before = self._bounds[-1].multipliers

@@ -31,7 +31,7 @@ class BoundSolver:
     def __init__(self, network: CostedNetwork, budget: Budget, forward: bool) -> None:
         self._network, self._budget, self._forward = network, budget, forward
         self._known: dict[bytes, Solved] = {}
-        self.work = OVERHEAD + 2 * len(network.into.arc)
+        self.work = OVERHEAD + (2 if network.net.acyclic else 4) * len(network.into.arc)
         """Of one solve, in the kernels' units."""
         net, self._cycles_pay = network.net, network.negative_cycle
         self._goal = net.sink if forward else net.source
@@ -86,6 +86,8 @@ class BoundSolver:
 
     def _by_distances(self, multipliers: Floats) -> Solved:
         found = self._network.distances(multipliers, backward=not self._forward)
+        if not self._network.net.acyclic:
+            self._budget.work += self.work
         if not found:
             return None, math.inf, multipliers
         distance, total = found
@@ -98,6 +100,10 @@ class BoundSolver:
         penalise(self._arcs, multipliers, cost)
         arcs = self._arcs._replace(use=self._use, cost=cost)
         state = Labelling(network, self._budget, EXACT_KEYS, (self._net, arcs))
+        if network.best_first and not self._cycles_pay:
+            state.go_best_first(
+                -network.potential if self._forward else network.potential, backward=not self._forward
+            )
         extend_every_label(state)
         self.work = OVERHEAD + state.meter.work + len(cost)
         labels, size = state.labels, state.sets.size

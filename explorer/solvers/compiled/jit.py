@@ -40,30 +40,53 @@ def kernel(function: F) -> F:
     return cast(F, compiled)
 
 
-def step(function: F) -> F:
+def step(function: F, **flags: bool) -> F:
     """A part of a kernel, inlined so that passing tuples of arrays costs nothing."""
-    inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, pipeline_class=StepCompiler, **_FLAGS)
+    inlined = numba.njit(
+        forceinline=True, no_cpython_wrapper=True, pipeline_class=StepCompiler, **_FLAGS | flags
+    )
     return cast(F, inlined(function))
+
+
+def optional_step(function: F) -> F:
+    """A step that asks whether an argument is None. Only the branch that it takes is compiled."""
+    return step(function, no_rewrites=False)
 
 
 class _Loading(threading.local):
     seconds = 0.0
 
 
-_loading = _Loading()
+class _LoadingAnywhere:
+    """Threads wait for one compiler, so their times overlap."""
+
+    def __init__(self) -> None:
+        self._lock, self._threads, self._before, self._since = threading.Lock(), 0, 0.0, 0.0
+
+    def seconds(self, joining: int = 0) -> float:
+        with self._lock:
+            now = time.perf_counter()
+            self._before += (now - self._since) * (self._threads > 0)
+            self._threads, self._since = self._threads + joining, now
+            return self._before
 
 
-def loading_seconds() -> float:
-    """The time that this thread has spent compiling kernels or loading them."""
-    return _loading.seconds
+_loading, _anywhere = _Loading(), _LoadingAnywhere()
+
+
+def loading_seconds(any_thread: bool = False) -> float:
+    """The time that this thread, or any, has spent compiling kernels or loading them."""
+    return _anywhere.seconds() if any_thread else _loading.seconds
 
 
 def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
     def call(*arguments: Any) -> Any:
         before, began = _loading.seconds, time.perf_counter()
+        _anywhere.seconds(joining=1)
         try:
             return method(*arguments)
         finally:
+            _anywhere.seconds(joining=-1)
             _loading.seconds = before + time.perf_counter() - began
 
     return call

@@ -6,6 +6,7 @@ from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.solvers.compiled.pausing import Meter
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.keys import Keys
+from explorer.solvers.network.agenda import Heap
 
 
 class Labels(NamedTuple):
@@ -75,6 +76,26 @@ class Visit(Scalars):
     first: int = 0
     end: int = 0
     """The chunk, as a stretch of `chosen`."""
+    choosing: bool = True
+    """If not, the node only takes one tail's choice."""
+    made_before: int = 1
+    ahead: int = 0
+    ahead_end: int = 0
+    """The arcs along which the last choice is still to be taken."""
+
+
+class Ahead(NamedTuple):
+    """For going best first: where each node's arcs lead, their positions among the in-arcs, and the order.
+
+    A label's turn comes by its cost, plus its resources at these prices, plus its node's potential.
+    """
+
+    first: Ints
+    head: Ints
+    arc: Ints
+    prices: Floats
+    potential: Floats
+    heap: Heap
 
 
 class Workspace(NamedTuple):
@@ -82,6 +103,8 @@ class Workspace(NamedTuple):
     sets: Sets
     keys: Keys
     choices: Choices
+    ahead: Ahead | None
+    """None when the work goes by node."""
     values: Fixed
     """Room for one label's resources."""
     tally: Tally

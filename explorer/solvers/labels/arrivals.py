@@ -3,21 +3,23 @@
 import numpy as np
 
 from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model.neighbours import Neighbours
+from explorer.model.repeats import limits_repeats
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.labels.arrays import Labels, Tally
 from explorer.solvers.labels.extension import arrive
 from explorer.solvers.labels.labelling import Labelling
+from explorer.solvers.labels.repeats import is_allowed, neighbours_of
 from explorer.solvers.network.arrays import Arcs, Network
 
 
 @step
-def _repeats(labels: Labels, label: int, stamp: Ints) -> bool:
-    token = label
-    while label >= 0 and stamp[labels.node[label]] != token:
-        stamp[labels.node[label]] = token
-        label = labels.parent[label]
-    return label >= 0
+def _is_allowed(neighbours: Neighbours, labels: Labels, label: int, nodes: Ints, place: Ints) -> bool:
+    count = 0
+    while label >= 0:
+        nodes[count], label, count = labels.node[label], labels.parent[label], count + 1
+    return is_allowed(neighbours, nodes, count, place)
 
 
 @kernel
@@ -28,14 +30,16 @@ def _list_arrivals(
     tally: Tally,
     extended: Ints,
     cutoff: float,
-    stamp: Ints,
+    neighbours: Neighbours,
+    nodes: Ints,
+    place: Ints,
     found: Ints,
     costs: Floats,
     values: Fixed,
 ) -> int:
     """List the feasible extensions below `cutoff` along the `last` arcs, as (label, arc).
 
-    With room in `stamp`, paths that repeat a node are left out.
+    With room in `place`, paths with a forbidden cycle are left out.
     """
     count = 0
     for label in extended:
@@ -48,21 +52,33 @@ def _list_arrivals(
             ):
                 found[count, 0], found[count, 1], costs[count] = label, last.arc[a], cost
                 count += 1
-        if (count > first or tally.overflow != overflow) and len(stamp) and _repeats(labels, label, stamp):
+        checked = len(place) and (count > first or tally.overflow != overflow)
+        if checked and not _is_allowed(neighbours, labels, label, nodes, place):
             count, tally.overflow = first, overflow
     return count
 
 
-def ways_to_the_sink(state: Labelling, cutoff: float, elementary: bool) -> tuple[Ints, Floats, Fixed]:
+def ways_to_the_sink(state: Labelling, cutoff: float) -> tuple[Ints, Floats, Fixed]:
     """The feasible extensions of extended labels into the sink: (label, arc), cost and resources."""
     last, labels = state.network.last, state.labels
     extended = positions(labels.extended[: state.count] >= 0)
     most = int(np.diff(last.first)[labels.node[extended]].sum()) + 1
     found, costs = np.empty((most, 2), np.int32), np.empty(most)
     values = np.empty((most, state.network.width), np.int64)
-    stamp = np.full(len(last.first) * elementary, -1, np.int32)
+    instance = state.network.instance
+    room = np.empty(state.count, np.int32), np.zeros(len(last.first) * limits_repeats(instance), np.int32)
     count = _list_arrivals(
-        state.net, last, labels, state.tally, extended, cutoff, stamp, found, costs, values
+        state.net,
+        last,
+        labels,
+        state.tally,
+        extended,
+        cutoff,
+        neighbours_of(instance),
+        *room,
+        found,
+        costs,
+        values,
     )
     state.check()
     return found[:count], costs[:count], values[:count]

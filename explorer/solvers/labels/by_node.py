@@ -2,6 +2,7 @@
 
 Each node in turn pulls its tails' choices along its in-arcs, a chunk at a time, and then chooses which of
 its own labels to extend. Pulling keeps one label set in the cache, and lets it rule out whole arcs.
+The same steps serve the order in `best_first`.
 """
 
 from collections.abc import Callable
@@ -12,6 +13,7 @@ import numpy as np
 from explorer.solvers.compiled.jit import step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
 from explorer.solvers.labels.arrays import Choices, Labels, Sets, Tally, Visit, Workspace
+from explorer.solvers.labels.best_first import enter_best
 from explorer.solvers.labels.keys import Keys
 from explorer.solvers.network.arrays import Arcs, Network
 
@@ -43,14 +45,14 @@ def enter(into: Arcs, choices: Choices, visit: Visit, meter: Meter, node: int) -
 def next_node(net: Network, into: Arcs, space: Workspace) -> bool:
     """Enter the next node, unless a visit was paused. On cycles, go round until a pass chooses nothing."""
     visit = space.visit
-    if visit.node < 0:
+    if visit.node < 0 and not enter_best(space, space.ahead):
         if visit.position == len(net.order):
             if not visit.again:
                 return False
             visit.passes, visit.position, visit.again = visit.passes + 1, 0, False
         enter(into, space.choices, visit, space.meter, widen(net.order[visit.position]))
         visit.position, visit.chosen_before = visit.position + 1, space.tally.chosen
-    return True
+    return bool(visit.node >= 0)
 
 
 @step
@@ -106,6 +108,11 @@ def pull(extension: Extension, net: Network, into: Arcs, space: Workspace, most:
 
 
 @step
+def must_choose(space: Workspace) -> bool:
+    return bool(space.visit.choosing and space.sets.changed[space.visit.node])
+
+
+@step
 def choose(labels: Labels, tally: Tally, label: int) -> None:
     """Move a label from P to M. A node chooses its labels cheapest first."""
     labels.extended[label], labels.chosen[tally.chosen] = tally.iteration, label
@@ -117,7 +124,9 @@ def leave(net: Network, space: Workspace) -> None:
     """End the visit. What the node chose replaces its last choice."""
     labels, choices, visit = space.labels, space.choices, space.visit
     node, first, end = visit.node, visit.chosen_before, space.tally.chosen
-    choices.first[node], choices.end[node], choices.cost[node] = first, end, np.inf
+    if visit.choosing:
+        choices.first[node], choices.end[node], choices.cost[node] = first, end, np.inf
+        space.sets.changed[node] = False
     if end > first:
         choices.cost[node], visit.again = labels.cost[labels.chosen[first]], not net.acyclic
-    space.sets.changed[node], visit.node = False, -1
+    visit.node = -1

@@ -12,25 +12,36 @@ _LAPS = 16
 """How many other visits to its node a label is compared with."""
 _GAIN = 1e-12
 """A smaller relative gain may be rounding."""
+_NONE = np.empty((0, 0), np.int64)
 
 
 class EndlessCycle(Exception):
     """Its argument lists the nodes, the first again at the end."""
 
 
-def refuse_endless_cycle(net: Network, labels: Labels, use: Fixed, ancestry: list[int]) -> None:
-    """Raise EndlessCycle if the path with these labels holds one."""
+def refuse_endless_cycle(
+    net: Network, labels: Labels, use: Fixed, ancestry: list[int], visited: Fixed = _NONE
+) -> None:
+    """Raise EndlessCycle if the path with these labels holds one. They may remember `visited` nodes."""
     path, earlier = np.empty((2, len(ancestry)), np.int32)
     last = np.full(len(net.lower), -1, np.int32)
     limits = np.zeros((len(ancestry) + 1, len(net.start)), np.int32)
-    end, start = _find_lap(net, labels, use, ancestry[-1], path, earlier, last, limits)
+    end, start = _find_lap(net, labels, visited, use, ancestry[-1], path, earlier, last, limits)
     if start:
         raise EndlessCycle(labels.node[path[end : start + 1][::-1]].tolist())
 
 
 @kernel
 def _find_lap(
-    net: Network, labels: Labels, use: Fixed, label: int, path: Ints, earlier: Ints, last: Ints, limits: Ints
+    net: Network,
+    labels: Labels,
+    visited: Fixed,
+    use: Fixed,
+    label: int,
+    path: Ints,
+    earlier: Ints,
+    last: Ints,
+    limits: Ints,
 ) -> tuple[int, int]:
     """A stretch of the label's path that lowers the cost and can be driven again for ever, or (0, 0).
 
@@ -51,6 +62,8 @@ def _find_lap(
             for r in range(use.shape[1]):
                 free = limits[length, r] == limits[other, r]
                 pays &= free or labels.resources[after, r] <= labels.resources[label, r]
+            for w in range(visited.shape[1]):
+                pays &= visited[after, w] & ~visited[label, w] == 0
             if pays:
                 return other, length
             other, laps = earlier[other], laps + 1

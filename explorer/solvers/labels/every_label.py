@@ -3,7 +3,7 @@
 from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.labels.arrays import Workspace
-from explorer.solvers.labels.by_node import NO_CEILING, Extension, choose, leave, next_node, pull
+from explorer.solvers.labels.by_node import NO_CEILING, Extension, choose, leave, must_choose, next_node, pull
 from explorer.solvers.labels.extension import extend
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.staircase import merge
@@ -13,7 +13,7 @@ from explorer.solvers.network.arrays import Arcs, Network
 @step
 def choose_every_label(net: Network, space: Workspace) -> None:
     labels, sets, node = space.labels, space.sets, space.visit.node
-    if sets.changed[node] and node != net.sink:
+    if must_choose(space) and node != net.sink:
         for at in range(sets.first[node], sets.first[node] + sets.size[node]):
             if labels.extended[sets.label[at]] < 0:
                 choose(labels, space.tally, sets.label[at])

@@ -11,12 +11,15 @@ from explorer.model.limits import MAX_RESOURCE
 from explorer.solvers.compiled.arrays import resized
 from explorer.solvers.compiled.budget import Budget, Stopped
 from explorer.solvers.compiled.pausing import Meter, drive
-from explorer.solvers.labels.arrays import Choices, Labels, Sets, Tally, Visit, Workspace
+from explorer.solvers.labels.arrays import Ahead, Choices, Labels, Sets, Tally, Visit, Workspace
+from explorer.solvers.labels.best_first import await_turns
 from explorer.solvers.labels.endless_cycles import refuse_endless_cycle
 from explorer.solvers.labels.keys import Keys
+from explorer.solvers.network.agenda import heap_for
 from explorer.solvers.network.arrays import Arcs, Network
 from explorer.solvers.network.costed import CostedNetwork
 
+_NONE = np.empty(0)
 _RESERVE = 256
 """Of the labels allowed, those kept back for salvaging a path."""
 
@@ -25,8 +28,14 @@ class Labelling:
     """Label sets on the network, or `over` one derived from it, starting from one label at the source."""
 
     def __init__(
-        self, network: CostedNetwork, budget: Budget, keys: Keys, over: tuple[Network, Arcs] | None = None
+        self,
+        network: CostedNetwork,
+        budget: Budget,
+        keys: Keys,
+        over: tuple[Network, Arcs] | None = None,
+        words: int = 0,
     ) -> None:
+        """`words` is what each label takes beside its resources."""
         self.network, self.budget, self.keys = network, budget, keys
         self.net, self.into = net, into = over or (network.net, network.into)
         self.staircases = keys.exact and len(net.maps.first) == 1
@@ -35,7 +44,7 @@ class Labelling:
         self._watch = network.negative_cycle and over is None
         self._values = net.start.copy()
 
-        nodes, allowed = len(net.lower), budget.most_labels(network.width)
+        nodes, allowed = len(net.lower), budget.most_labels(network.width + words)
         self._most = allowed - min(allowed // 8, _RESERVE)
         # Endless cycles are looked for whenever the arrays grow, so where there may be one they start small.
         size = min(self._most, 64 + 2 * nodes if self._watch else 1024 + len(into.arc) // 2)
@@ -53,6 +62,7 @@ class Labelling:
         )
         first, end = np.zeros((2, nodes), np.int32)
         self._choices = Choices(first, end, np.full(nodes, np.inf))
+        self._ahead: Ahead | None = None
         labels.cost[0], labels.resources[0], labels.node[0] = 0, net.start, net.source
         labels.parent[0] = labels.arc[0] = labels.extended[0] = labels.dominated[0] = -1
         fields = np.minimum(np.maximum(net.start - keys.base, 0) >> keys.shift, keys.top)
@@ -67,6 +77,7 @@ class Labelling:
             self.sets,
             self.keys,
             self._choices,
+            self._ahead,
             self._values,
             self.tally,
             self._visit,
@@ -76,6 +87,16 @@ class Labelling:
     @property
     def count(self) -> int:
         return self.tally.labels
+
+    def go_best_first(self, potential: Floats, prices: Floats = _NONE, backward: bool = False) -> None:
+        """In the markings to come. See Ahead."""
+        prepared = self.network.prepared
+        arcs, within = (
+            (prepared.into, prepared.into_within_out)
+            if backward
+            else (prepared.out, prepared.out_within_into)
+        )
+        self._ahead = Ahead(arcs.first, arcs.other, within, prices, potential, heap_for(prepared.nodes))
 
     def cheapest(self, node: int) -> int:
         """The node's cheapest label, or -1."""
@@ -96,7 +117,9 @@ class Labelling:
     def mark(self, call: Callable[[], int], timed: bool = True) -> None:
         """Drive a kernel that extends labels, from the first node on."""
         self._visit.position, self._visit.node, self._visit.again = 0, -1, False
-        self.drive(call, self._grow, timed)
+        if self._ahead:
+            await_turns(self.labels, self.sets, self._ahead)
+        self.drive(call, self.grow, timed)
 
     def drive(
         self, call: Callable[[], int], grow: Callable[[], None] | None = None, timed: bool = True
@@ -123,7 +146,7 @@ class Labelling:
                 "use a larger unit or give the resource an upper bound"
             )
 
-    def _grow(self) -> None:
+    def grow(self) -> None:
         self._look_for_endless_cycle()
         size = len(self.labels.cost)
         if self.count + self.tally.wanted <= size:

@@ -8,14 +8,14 @@ from explorer.solvers.compiled.jit import step, widen
 from explorer.solvers.labels.arrays import Labels, Sets, Tally, Workspace
 from explorer.solvers.labels.keys import Keys, key_of, may_fit
 
-_BLOCK = 16
+BLOCK = 16
 """Keys tested at once. With a fixed count and unsigned positions, the compiler uses vector instructions."""
 
 
 @step
 def _any_under(sets: Sets, keys: Keys, first: int, key: int) -> bool:
     found = 0
-    for k in range(_BLOCK):
+    for k in range(BLOCK):
         found |= may_fit(keys, sets.key[np.uint64(first + k)], key)
     return found != 0
 
@@ -23,13 +23,13 @@ def _any_under(sets: Sets, keys: Keys, first: int, key: int) -> bool:
 @step
 def _any_over(sets: Sets, keys: Keys, first: int, key: int) -> bool:
     found = 0
-    for k in range(_BLOCK):
+    for k in range(BLOCK):
         found |= may_fit(keys, key, sets.key[np.uint64(first + k)])
     return found != 0
 
 
 @step
-def _after_cost(sets: Sets, node: int, cost: float) -> int:
+def after_cost(sets: Sets, node: int, cost: float) -> int:
     """The position of the node's first label that is dearer than `cost`."""
     at, size = sets.first[node], widen(sets.size[node])
     while size > 1:
@@ -48,7 +48,7 @@ def fits(values: Fixed, under: Fixed) -> bool:
 
 
 @step
-def _fits_where_compared(keys: Keys, values: Fixed, under: Fixed) -> bool:
+def fits_where_compared(keys: Keys, values: Fixed, under: Fixed) -> bool:
     for r in range(len(values)):  # noqa: SIM110
         if values[r] > under[r] and keys.compared[r]:
             return False
@@ -56,7 +56,7 @@ def _fits_where_compared(keys: Keys, values: Fixed, under: Fixed) -> bool:
 
 
 @step
-def _sorts_before(values: Fixed, others: Fixed) -> bool:
+def sorts_before(values: Fixed, others: Fixed) -> bool:
     for r in range(len(values)):
         if values[r] != others[r]:
             return bool(values[r] < others[r])
@@ -68,25 +68,25 @@ def is_dominated(space: Workspace, node: int, cost: float, key: int) -> bool:
     """Of the label whose resources are in `space.values`."""
     labels, sets, keys, values = space.labels, space.sets, space.keys, space.values
     # Rounding can make a lap of a zero-cost cycle look like a gain, for ever: `noise` forbids that.
-    first, at = sets.first[node], _after_cost(sets, node, cost + space.tally.noise * abs(cost))
+    first, at = sets.first[node], after_cost(sets, node, cost + space.tally.noise * abs(cost))
     space.meter.work += at - first >> 4
     # Dearest first: the cheaper a label, the more it tends to have used.
-    singly = _BLOCK // 4
+    singly = BLOCK // 4
     while at > first:
-        if not singly and at - first >= _BLOCK:
-            if not _any_under(sets, keys, at - _BLOCK, key):
-                at -= _BLOCK
+        if not singly and at - first >= BLOCK:
+            if not _any_under(sets, keys, at - BLOCK, key):
+                at -= BLOCK
                 continue
-            singly = _BLOCK
+            singly = BLOCK
         at, singly = at - 1, max(singly - 1, 0)
         if may_fit(keys, sets.key[at], key):
             held = labels.resources[sets.label[at]]
             if not keys.partial or sets.cost[at] > cost:
                 if fits(held, values):
                     return True
-            elif _fits_where_compared(keys, held, values):
-                tied = sets.cost[at] == cost and _fits_where_compared(keys, values, held)
-                if not (tied and _sorts_before(values, held)):
+            elif fits_where_compared(keys, held, values):
+                tied = sets.cost[at] == cost and fits_where_compared(keys, values, held)
+                if not (tied and sorts_before(values, held)):
                     return True
     return False
 
@@ -100,7 +100,7 @@ def move(sets: Sets, origin: int, target: int) -> None:
 @step
 def copy(sets: Sets, origin: int, target: int, count: int) -> None:
     """`move` for a stretch, which may overlap its target."""
-    if count < _BLOCK:
+    if count < BLOCK:
         for k in range(count):
             offset = k if target < origin else count - 1 - k
             move(sets, origin + offset, target + offset)
@@ -144,17 +144,17 @@ def insert(space: Workspace, node: int, label: int, key: int) -> None:
     cost, values = labels.cost[label], labels.resources[label]
     if sets.size[node] == sets.room[node]:
         relocate(sets, tally, node, widen(sets.size[node]), widen(sets.size[node]))
-    first, place = sets.first[node], _after_cost(sets, node, cost)
+    first, place = sets.first[node], after_cost(sets, node, cost)
     while place > first and sets.cost[place - 1] == cost:
         place -= 1
     end = first + sets.size[node]
     space.meter.work += end - place >> 2
     kept = unmoved = place
-    for block in range(place, end, _BLOCK):
-        if block + _BLOCK <= end and not _any_over(sets, keys, block, key):
+    for block in range(place, end, BLOCK):
+        if block + BLOCK <= end and not _any_over(sets, keys, block, key):
             continue
-        for at in range(block, min(block + _BLOCK, end)):
-            if may_fit(keys, key, sets.key[at]) and _fits_where_compared(
+        for at in range(block, min(block + BLOCK, end)):
+            if may_fit(keys, key, sets.key[at]) and fits_where_compared(
                 keys, values, labels.resources[sets.label[at]]
             ):
                 dominate(labels, tally, sets.label[at], label)
@@ -165,9 +165,7 @@ def insert(space: Workspace, node: int, label: int, key: int) -> None:
         copy(sets, unmoved, kept, end - unmoved)
     end = kept + end - unmoved
     while (
-        place < end
-        and sets.cost[place] == cost
-        and _sorts_before(labels.resources[sets.label[place]], values)
+        place < end and sets.cost[place] == cost and sorts_before(labels.resources[sets.label[place]], values)
     ):
         place += 1
     copy(sets, place, place + 1, end - place)
@@ -192,10 +190,10 @@ def cheapest_under(space: Workspace, node: int, corner: Fixed) -> int:
                 high = middle
         return int(sets.label[low]) if low < end else -1
     space.meter.work += sets.size[node] >> 3
-    for block in range(low, end, _BLOCK):
-        if block + _BLOCK <= end and not _any_under(sets, keys, block, key):
+    for block in range(low, end, BLOCK):
+        if block + BLOCK <= end and not _any_under(sets, keys, block, key):
             continue
-        for at in range(block, min(block + _BLOCK, end)):
+        for at in range(block, min(block + BLOCK, end)):
             if may_fit(keys, sets.key[at], key) and fits(labels.resources[sets.label[at]], corner):
                 return int(sets.label[at])
     return -1

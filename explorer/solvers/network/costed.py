@@ -8,6 +8,7 @@ from explorer.model.arrays import Flags, Floats
 from explorer.model.instance import Instance
 from explorer.model.records import Round
 from explorer.solvers.compiled.arrays import frozen
+from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.arcs import gather
 from explorer.solvers.network.arrays import DEAD, UNREACHED, Arcs
 from explorer.solvers.network.distances import find_distances
@@ -27,12 +28,22 @@ class CostedNetwork:
         self.noise = 0.0
         """A gain below this share of a cost may be rounding on a lap of a zero-cost cycle."""
         self.negative_cycle = False
-        if not self.net.acyclic and self.into.cost.min() < 0:
+        self.potential = np.zeros(0 if self.net.acyclic else prepared.nodes)
+        """Unless a cycle pays, no arc costs less than its head's potential less its tail's."""
+        if self.net.acyclic:
+            return
+        # Cheap labels that can no longer reach the sink would hide those that can, or go round for nothing.
+        self.tighten()
+        if self.into.cost.min() < 0:
             self.noise = NOISE if (self.into.cost != np.rint(self.into.cost)).any() else 0.0
-            if self.distances(np.zeros(self.width)) is None:
-                # Labels that can no longer reach the sink would otherwise go round it for nothing.
-                self.tighten()
-                self.negative_cycle = self.distances(np.zeros(self.width)) is None
+            if found := self.distances(np.zeros(self.width)):
+                self.potential = np.where(found[0] < np.inf, found[0], 0.0)
+            self.negative_cycle = not found
+
+    @property
+    def best_first(self) -> bool:
+        """Whether markings and sweeps go by cost. Where cycles pay, each pass in a fixed order adds a lap."""
+        return not (self.net.acyclic or self.negative_cycle)
 
     def _with_costs(self, arcs: Arcs) -> Arcs:
         cost = np.empty(len(arcs.arc))
@@ -70,8 +81,7 @@ class CostedNetwork:
         ends = (net.sink, net.source) if backward else (net.source, net.sink)
         found = find_distances(
             arcs,
-            order,
-            net.acyclic,
+            agenda_for(order, not net.acyclic),
             pull,
             self.usable,
             self.noise,

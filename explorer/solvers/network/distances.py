@@ -3,7 +3,8 @@
 import numpy as np
 
 from explorer.model.arrays import Flags, Floats, Ints
-from explorer.solvers.compiled.jit import kernel
+from explorer.solvers.compiled.jit import kernel, widen
+from explorer.solvers.network.agenda import Agenda, make_due, next_due
 from explorer.solvers.network.arcs import priced_cost
 from explorer.solvers.network.arrays import MAPPED, Arcs
 from explorer.solvers.network.cycles import loops
@@ -12,8 +13,7 @@ from explorer.solvers.network.cycles import loops
 @kernel
 def find_distances(
     arcs: Arcs,
-    order: Ints,
-    acyclic: bool,
+    agenda: Agenda,
     pull: bool,
     usable: Flags,
     noise: float,
@@ -27,33 +27,40 @@ def find_distances(
     """Shortest distances from `origin` under c + u·t; false on a negative cycle.
 
     `total` gets the uses along the way to `goal`. `links` is room for four numbers per node. With `pull`, for
-    an acyclic network, `arcs` are those into each node.
+    an acyclic network, `arcs` are those into each node. A pass visits no node twice, so with no negative cost
+    it is Dijkstra's algorithm, and at worst the passes are Bellman and Ford's.
     """
-    via, by_arc, due, stamp = links[0], links[1], links[2], links[3]
+    via, by_arc, visited, stamp = links[0], links[1], links[2], links[3]
     weighted = False
     for r in range(len(total)):
         total[r] = 0
         weighted |= multipliers[r] > 0
     for i in range(len(distance)):
-        distance[i], via[i], due[i] = np.inf, -1, 0
-    distance[origin], due[origin] = 0, 1
-    again = not pull
-    for node in order[: len(order) * pull]:
+        distance[i], via[i], visited[i] = np.inf, -1, 0
+    distance[origin], agenda.due[origin] = 0, True
+    again, passes = not pull, 0
+    for node in agenda.order[: len(agenda.order) * pull]:
         for a in range(arcs.first[node], arcs.first[node + 1] if usable[node] else -1):
             cost = priced_cost(arcs, multipliers, weighted, a) + distance[arcs.other[a]]
             if cost < distance[node]:
                 distance[node], via[node], by_arc[node] = cost, arcs.other[a], a
     while again:
-        again = False
-        for node in order:
-            if not due[node]:
-                continue
-            due[node] = 0
-            for a in range(arcs.first[node], arcs.first[node + 1]):
-                other, cost = arcs.other[a], priced_cost(arcs, multipliers, weighted, a) + distance[node]
-                if cost + noise * abs(cost) < distance[other] and usable[other]:
-                    distance[other], via[other], by_arc[other], due[other] = cost, node, a, 1
-                    again = not acyclic
+        again, passes = False, passes + 1
+        for i in range(len(distance)):
+            if agenda.due[i]:
+                make_due(agenda, i, distance[i])
+        near = next_due(agenda, agenda.heap)
+        while near >= 0:
+            visited[near], so_far = passes, distance[near]
+            for a in range(np.uint64(arcs.first[near]), np.uint64(arcs.first[near + 1])):
+                far, cost = np.uint64(arcs.other[a]), priced_cost(arcs, multipliers, weighted, a) + so_far
+                if cost + noise * abs(cost) < distance[far] and usable[far]:
+                    distance[far], via[far], by_arc[far] = cost, near, a
+                    if visited[far] == passes:
+                        agenda.due[far] = again = True
+                    else:
+                        make_due(agenda, widen(far), cost)
+            near = next_due(agenda, agenda.heap)
         if again and loops(via, len(via), stamp):
             return False
     while via[goal] >= 0:

@@ -54,9 +54,12 @@ def minimums(instance: Instance) -> list[Column]:
 
 
 def visits(instance: Instance, node: int) -> Column:
-    """A counter that lets paths reach the critical node once."""
-    zeros = np.zeros(len(instance.nodes), np.int64)
-    start = SCALE * (node == constraints_of(instance).source)
-    return Column(
-        Hidden("visits", node), start, zeros, zeros + SCALE, (instance.head == node) * np.int64(SCALE)
-    )
+    """A counter that lets paths reach the critical node once. A node that forgets it takes 1 off."""
+    constraints, zeros = constraints_of(instance), np.zeros(len(instance.nodes), np.int64)
+    entering = zeros.copy()
+    if neighbours := constraints.neighbours:
+        entering[:] = -SCALE
+        entering[neighbours.node[neighbours.other == node]] = 0
+    entering[node] = SCALE
+    start = SCALE * (node == constraints.source)
+    return Column(Hidden("visits", node), start, zeros, zeros + SCALE, entering[instance.head])

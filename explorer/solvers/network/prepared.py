@@ -10,11 +10,12 @@ from explorer.model.constraints import Constraints
 from explorer.model.instance import Instance, constraints_of, derived
 from explorer.model.maps import Points
 from explorer.solvers.compiled.arrays import frozen, positions
+from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.arcs import group, postorder
 from explorer.solvers.network.arrays import DEAD, MAPPED, UNREACHED, Arcs, Maps, Network
 from explorer.solvers.network.callables import Callables
 from explorer.solvers.network.hidden_resources import minimums, visits
-from explorer.solvers.network.windows import find_earliest, find_latest
+from explorer.solvers.network.windows import narrow, pull_earliest
 
 NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), 0)
 _NO_COSTS = np.empty(0)
@@ -87,27 +88,60 @@ class PreparedNetwork:
         among = positions(self._head == self.net.sink)
         return self._group(self._tail, self._head, among)
 
-    def _room(self) -> tuple[Flags, Ints, Fixed]:
+    @cached_property
+    def out_within_into(self) -> Ints:
+        """The position in `into` of each arc of `out`."""
+        position = np.empty(len(self._tail), np.int32)
+        position[self.into.arc] = np.arange(len(self.into.arc), dtype=np.int32)
+        return position[self.out.arc]
+
+    @cached_property
+    def into_within_out(self) -> Ints:
+        position = np.empty_like(self.out_within_into)
+        position[self.out_within_into] = np.arange(len(position), dtype=np.int32)
+        return position
+
+    def _room(self) -> tuple[Ints, Fixed]:
         """For finding the earliest or the latest values."""
-        via = np.full((len(self.net.start) + 1, self.nodes + 1), -1, np.int32)
-        return np.zeros(self.nodes, np.bool_), via, self.net.start.copy()
+        return np.full((len(self.net.start) + 2, self.nodes + 1), -1, np.int32), self.net.start.copy()
 
     @cached_property
     def earliest(self) -> Fixed:
-        earliest, changed = np.full_like(self.net.lower, UNREACHED), np.full(self.nodes, -1, np.int64)
-        find_earliest(self.net, self.into, earliest, changed, *self._room())
+        net, earliest = self.net, np.full_like(self.net.lower, UNREACHED)
+        earliest[net.source] = net.start
+        if net.acyclic:
+            pull_earliest(net, self.into, earliest, *self._room())
+        else:
+            agenda = agenda_for(net.order, best_first=True)
+            agenda.due[net.source] = True
+            narrow(net, self.out, agenda, earliest, earliest[:0], *self._room())
         return earliest
 
     @cached_property
     def latest(self) -> Fixed:
-        latest = np.full_like(self.net.lower, DEAD)
-        find_latest(self.net, self.into, self.earliest, latest, *self._room())
+        net, latest = self.net, np.full_like(self.net.lower, DEAD)
+        agenda = agenda_for(net.order[::-1].copy(), not net.acyclic)
+        latest[net.sink], agenda.due[net.sink] = net.upper[net.sink], True
+        narrow(net, self.into, agenda, self.earliest, latest, *self._room())
         return latest
 
     @cached_property
     def waits(self) -> Flags:
         """The resources whose lower bounds rise from the source's."""
         return np.asarray(self.net.lower.max(axis=0) > self.net.start)
+
+    @cached_property
+    def rising(self) -> Flags:
+        """The resources that no arc lowers."""
+        return np.asarray((self.least_use >= 0) & ~self.mapped)
+
+    @cached_property
+    def least_entering(self) -> Fixed:
+        """By node and rising resource, the least use of an arc into it; 0 otherwise."""
+        least, first = np.zeros_like(self.net.lower), self.into.first
+        entered = first[:-1] < first[1:]
+        least[entered] = np.minimum.reduceat(self.into.use, first[:-1][entered]) * self.rising
+        return least
 
     @cached_property
     def spans(self) -> list[tuple[int, int]]:

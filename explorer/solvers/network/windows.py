@@ -2,7 +2,8 @@
 
 from explorer.model.arrays import Fixed, Flags, Ints
 from explorer.model.fixed import NO_BOUND
-from explorer.solvers.compiled.jit import kernel, step
+from explorer.solvers.compiled.jit import kernel, step, widen
+from explorer.solvers.network.agenda import Agenda, make_due, next_due
 from explorer.solvers.network.arrays import CLOSED, DEAD, UNREACHED, Arcs, Network
 from explorer.solvers.network.cycles import cycle_from
 from explorer.solvers.network.maps import backward, forward
@@ -29,80 +30,91 @@ def _settle_cycles(via: Ints, stamp: Ints, values: Fixed, ends: Fixed, r: int, d
     return found
 
 
-@kernel
-def find_earliest(
-    net: Network, into: Arcs, earliest: Fixed, changed: Fixed, due: Flags, via: Ints, values: Fixed
-) -> None:
-    """A cycle may lower a resource by a millionth per pass, so it is cut short at a window's end.
+@step
+def _lower(net: Network, use: Fixed, earliest: Fixed, via: Ints, values: Fixed, tail: int, head: int) -> bool:
+    """Whether the arc is usable and brings its head an earlier value."""
+    usable, gains, passes = True, False, via.shape[1] - 1
+    for r in range(len(values)):
+        value = max(net.lower[head, r], forward(net.maps, use[r], earliest[tail, r]))
+        # An overflow is for the labelling to report: it must not pass for infeasibility.
+        values[r] = value if value == CLOSED else min(value, NO_BOUND)
+        usable &= values[r] <= net.upper[head, r]
+        gains |= values[r] < earliest[head, r]
+    for r in range(len(values) if usable and gains else 0):
+        if values[r] < earliest[head, r]:
+            rushed = via[r, passes] > PATIENCE and earliest[head, r] != UNREACHED
+            earliest[head, r] = net.lower[head, r] if rushed else values[r]
+            via[r, head] = -1 if earliest[head, r] == net.lower[head, r] else tail
+    return usable and gains
 
-    That is always valid. If new cycles keep turning up, every value of the resource that still falls goes to
-    its window's end. These are -1 at first: changed[i], the visit at which node i last changed; via[r, i],
-    the node that its value came from; and via[r, nodes], which counts the passes that found a cycle.
+
+@step
+def _raise(
+    net: Network, use: Fixed, earliest: Fixed, latest: Fixed, via: Ints, values: Fixed, tail: int, head: int
+) -> bool:
+    """The mirror of `_lower`."""
+    usable, gains, passes = True, False, via.shape[1] - 1
+    for r in range(len(values)):
+        values[r] = min(net.upper[tail, r], backward(net.maps, use[r], latest[head, r]))
+        usable &= values[r] >= earliest[tail, r]
+        gains |= values[r] > latest[tail, r]
+    for r in range(len(values) if usable and gains else 0):
+        if values[r] > latest[tail, r]:
+            rushed = via[r, passes] > PATIENCE and latest[tail, r] != DEAD
+            latest[tail, r] = net.upper[tail, r] if rushed else values[r]
+            via[r, tail] = -1 if latest[tail, r] == net.upper[tail, r] else head
+    return usable and gains
+
+
+@kernel
+def pull_earliest(net: Network, into: Arcs, earliest: Fixed, via: Ints, values: Fixed) -> None:
+    """On an acyclic network, which then needs no arcs by tail. Most nodes are settled by their first few."""
+    for node in net.order:
+        for a in range(into.first[node], into.first[node + 1]):
+            tail = widen(into.other[a])
+            if earliest[tail, 0] != UNREACHED and _lower(
+                net, into.use[a], earliest, via, values, tail, widen(node)
+            ):
+                settled = True
+                for r in range(len(values)):
+                    settled &= earliest[node, r] == net.lower[node, r]
+                if settled:
+                    break
+
+
+@kernel
+def narrow(
+    net: Network, arcs: Arcs, agenda: Agenda, earliest: Fixed, latest: Fixed, via: Ints, values: Fixed
+) -> None:
+    """Spread the latest values from the nodes that are due; with no room in `latest`, the earliest.
+
+    Each pass goes best first by the next resource, and visits no node twice. A cycle may move a value by a
+    millionth per pass, so it is cut short at a window's end, which is always valid. If new cycles keep
+    turning up, every value of the resource that still moves goes there. These are -1 at first: via[r, i], the
+    node that a value came from; via[r, nodes], which counts the passes that found a cycle; and two more rows.
     """
-    resources, nodes, passes, again = len(values), len(net.order), 0, True
-    for r in range(resources):
-        earliest[net.source, r] = net.start[r]
-    visit = changed[net.source] = nodes
+    resources, nodes, passes, again, back = len(values), len(net.order), 0, True, len(latest) > 0
+    found, ends, sign = (latest, net.upper, -1.0) if back else (earliest, net.lower, 1.0)
+    visited = via[-2]
     while again:
-        again, passes = False, passes + 1
-        for node in net.order:
-            visit += 1
-            for a in range(into.first[node], into.first[node + 1]):
-                tail, usable, gains = into.other[a], True, False
-                if changed[tail] < visit - nodes:
-                    continue
-                for r in range(resources):
-                    value = max(net.lower[node, r], forward(net.maps, into.use[a, r], earliest[tail, r]))
-                    # An overflow is for the labelling to report: it must not pass for infeasibility.
-                    values[r] = value if value == CLOSED else min(value, NO_BOUND)
-                    usable &= values[r] <= net.upper[node, r]
-                    gains |= values[r] < earliest[node, r]
-                if usable and gains:
-                    changed[node], again, settled = visit, not net.acyclic, True
-                    for r in range(resources):
-                        if values[r] < earliest[node, r]:
-                            rushed = via[r, nodes] > PATIENCE and earliest[node, r] != UNREACHED
-                            earliest[node, r] = net.lower[node, r] if rushed else values[r]
-                            via[r, node] = -1 if earliest[node, r] == net.lower[node, r] else tail
-                        settled &= earliest[node, r] == net.lower[node, r]
-                    if settled:
-                        break
-        if again and passes > PATIENCE:
-            for r in range(resources):
-                via[r, nodes] += _settle_cycles(via[r, :nodes], via[-1], earliest, net.lower, r, due)
-            for node in range(nodes):
-                if due[node]:
-                    changed[node], due[node] = visit, False
-
-
-@kernel
-def find_latest(
-    net: Network, into: Arcs, earliest: Fixed, latest: Fixed, due: Flags, via: Ints, values: Fixed
-) -> None:
-    """The mirror of `find_earliest`."""
-    resources, nodes, passes, again = len(values), len(net.order), 0, True
-    for r in range(resources):
-        latest[net.sink, r] = net.upper[net.sink, r]
-    due[net.sink] = True
-    while again:
-        again, passes = False, passes + 1
-        for position in range(nodes - 1, -1, -1):
-            node = net.order[position]
-            if not due[node]:
-                continue
-            due[node] = False
-            for a in range(into.first[node], into.first[node + 1]):
-                tail, usable, gains = into.other[a], True, False
-                for r in range(resources):
-                    values[r] = min(net.upper[tail, r], backward(net.maps, into.use[a, r], latest[node, r]))
-                    usable &= values[r] >= earliest[tail, r]
-                    gains |= values[r] > latest[tail, r]
-                if usable and gains:
-                    due[tail], again = True, not net.acyclic
-                    for r in range(resources):
-                        if values[r] > latest[tail, r]:
-                            rushed = via[r, nodes] > PATIENCE and latest[tail, r] != DEAD
-                            latest[tail, r] = net.upper[tail, r] if rushed else values[r]
-                            via[r, tail] = -1 if latest[tail, r] == net.upper[tail, r] else node
+        again, by, passes = False, passes % resources, passes + 1
+        for node in range(nodes):
+            if agenda.due[node]:
+                make_due(agenda, node, sign * found[node, by])
+        near = next_due(agenda, agenda.heap)
+        while near >= 0:
+            visited[near] = passes
+            for a in range(arcs.first[near], arcs.first[near + 1]):
+                far, use = widen(arcs.other[a]), arcs.use[a]
+                if (
+                    _raise(net, use, earliest, latest, via, values, far, near)
+                    if back
+                    else _lower(net, use, earliest, via, values, near, far)
+                ):
+                    if visited[far] == passes:
+                        agenda.due[far] = again = True
+                    else:
+                        make_due(agenda, far, sign * found[far, by])
+            near = next_due(agenda, agenda.heap)
         for r in range(resources if again and passes > PATIENCE else 0):
-            via[r, nodes] += _settle_cycles(via[r, :nodes], via[-1], latest, net.upper, r, due)
+            via[r, nodes] += _settle_cycles(via[r, :nodes], via[-1], found, ends, r, agenda.due)

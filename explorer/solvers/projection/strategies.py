@@ -43,7 +43,7 @@ def _backward(
     3a follows only the paths that violate a window at the sink. 3a and 3b settle a node by the first path
     that violates its window, 3c by the one that violates it most.
     """
-    found, _, values = ways_to_the_sink(state, np.inf, False)
+    found, _, values = ways_to_the_sink(state, np.inf)
     at_sink = (values - penalties.upper[state.net.sink]) / SCALE
     worst = np.argsort(-at_sink.max(axis=1), kind="stable")
     if strategy == "3a":

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 import pytest
-from networks import MODELS, build, hard, layered, network
+from networks import MODELS, build, hard, ladder, layered, network, routing, with_neighbours
 from repository import FIXTURES, ROOT
 
 import explorer
@@ -53,7 +53,7 @@ def python(*arguments, **environment):
 
 def instances():
     for seed in range(25):
-        yield from_document(network(seed, models=MODELS[seed % 5 :][:1]))
+        yield from_document(network(seed, models=MODELS[seed % 6 :][:1]))
     yield from_document(layered(1))
     # Label sets long enough to be compared and moved in blocks.
     yield from (hard(5, 1), hard(4, 3))
@@ -62,12 +62,19 @@ def instances():
     yield build([(0, 1, 0, 70), (1, 2, 1, -1), (2, 1, 1, 0), (2, 3, 0, 0)], upper=100)
 
 
+def searches():
+    yield from ((instance, VARIANTS) for instance in instances())
+    remembering = routing(9, 9, windows=True), with_neighbours(routing(10, 6), 0), ladder(0, 70)
+    yield from ((from_document(document), VARIANTS[:3]) for document in remembering)
+
+
 def runs():
-    for instance in instances():
-        for algorithm, options in VARIANTS:
+    for instance, variants in searches():
+        for algorithm, options in variants:
             search = Search(instance, Options.of(algorithm, **options), "full")
             for iteration, changes in search:
                 yield f"{algorithm} {replace(iteration, seconds=0)} {changes.labels.parent.tolist()}"
+    for instance in instances():
         (search := Search(instance, Options.of("adbs-l"))).run()
         start = search.corners()
         for sweeps in (True, False):
@@ -104,18 +111,22 @@ def test_a_solve_compiles_only_what_it_uses(file, algorithm, wanted, unwanted):
     assert not [name for name in loaded if name.startswith(unwanted)]
 
 
-def test_each_kernel_is_compiled_for_one_signature():
-    """A second one would mean a second wait for the compiler."""
-    for instance in (explorer.read(FIXTURES / "teaching.json"), hard(5), build([(0, 1, 1)])):
+def test_each_kernel_is_compiled_once_for_each_order_of_work():
+    """Another signature would mean another wait for the compiler."""
+    routes = from_document(routing(0, 4)), from_document(with_neighbours(routing(0, 4), 0))
+    for instance in (explorer.read(FIXTURES / "teaching.json"), hard(5), build([(0, 1, 1)]), *routes):
         for algorithm in ALGORITHMS:
             Search(instance, Options.of(algorithm, paths=2), "full").run()
     compiled = (each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher")
     counts = {
-        f"{each.__module__}.{each.__name__}": len(each.signatures)
+        (each.__module__, each.__name__, best_first): sum(
+            ("Heap(" in str(signature)) == best_first for signature in each.signatures
+        )
         for each in compiled
         if each.__module__.startswith("explorer.") and each.targetoptions.get("nogil")
+        for best_first in (False, True)
     }
-    assert counts["explorer.solvers.adbs.sweep.sweep"] == max(counts.values()) == 1
+    assert counts["explorer.solvers.adbs.sweep", "sweep", False] == max(counts.values()) == 1
 
 
 class Pair(NamedTuple):

@@ -1,0 +1,113 @@
+"""A search's passes, each under a tighter relaxation, and bounded by the last that went the other way."""
+
+import math
+from copy import copy
+
+from explorer.solvers.compiled.arrays import positions
+from explorer.solvers.compiled.budget import ENDLESS, Budget
+from explorer.solvers.elementary.passes import Pass
+from explorer.solvers.elementary.relaxation import Relaxation
+from explorer.solvers.labels.endless_cycles import EndlessCycle, refuse_endless_cycle
+from explorer.solvers.network.costed import CostedNetwork
+
+_TRIAL, _TRIAL_SHARE = 500_000, 4
+"""Plain elementary labelling gets this much work, or the search's so far divided by that if it is more."""
+_MOST_PLAIN = 8192
+"""Nodes, since its labels have a bit for each."""
+
+
+class Chain:
+    """For each round, call `begin_round`, `run_round` and `learn_from_best`."""
+
+    forward: Pass
+    backward: Pass | None
+    """This round's, if it is whole."""
+
+    def __init__(self, network: CostedNetwork, budget: Budget, gap: float, alternates: bool) -> None:
+        self.network, self._budget, self._gap, self._alternates = network, budget, gap, alternates
+        self._relaxation = Relaxation(network)
+        self._relaxation.seed()
+        self._last: dict[bool, Pass] = {}
+        """The last whole pass in each direction, by whether it went backward."""
+        self._cutoff, self._iteration, self._trial_at = math.inf, 0, 0
+        self.best_arcs: list[int] = []
+        """Of the best allowed path that a pass has met."""
+
+    def begin_round(self) -> None:
+        self.forward, self.backward = self._new_pass(self._relaxation, backward=False), None
+
+    def run_round(self, iteration: int, cutoff: float) -> None:
+        self._iteration, self._cutoff = iteration, min(self._cutoff, cutoff)
+        while self._alternates and not (self.backward or self.forward.finished):
+            self._try(backward=True)
+        while not self.forward.finished:
+            self._try(backward=False)
+
+    def learn_from_best(self, done: Pass) -> bool:
+        """Whether the pass's cheapest whole path undercuts the cutoff and has a forbidden cycle."""
+        net, sets, labels = self.network.net, done.sets, done.labels
+        goal = net.source if done.backward else net.sink
+        ends = sets.label[sets.first[goal] : sets.first[goal] + sets.size[goal]]
+        whole = labels.cost[ends] < self._cutoff
+        if done.backward:
+            whole &= (labels.resources[ends] <= -net.start).all(axis=1)
+        return any(self._relaxation.learn(done.nodes_of(label)) for label in ends[whole][:1].tolist())
+
+    def _try(self, backward: bool) -> None:
+        """A pass, which is given up as soon as it shows that the relaxation must learn."""
+        self._budget.check()
+        attempt = self._new_pass(self._relaxation, backward)
+        own = attempt.progress
+        while not self._run(attempt, ENDLESS):
+            if own.binding >= 0:
+                self._relaxation.compare(own.binding)
+            elif self._relaxation.learn(attempt.overflowing or attempt.nodes_of(own.label)):
+                self._try_plain()
+            elif backward:
+                # An ng-route this long may be one of ever longer ones, to which the source need not lead.
+                self._alternates = False
+            elif not self._learns_from_endless_cycle(attempt):
+                own.deepest *= 2
+                continue
+            return
+        self._last[backward] = attempt
+        if backward:
+            self.backward = attempt
+            self.learn_from_best(attempt)
+
+    def _try_plain(self) -> None:
+        """No resource keeps the relaxation's paths short, so see whether the allowed ones are few."""
+        work, before = self._budget.work, self.forward
+        if work < self._trial_at or self.network.prepared.nodes > _MOST_PLAIN:
+            return
+        self._trial_at, whole = _TRIAL_SHARE * max(work, _TRIAL), copy(self._relaxation)
+        whole.remember_everywhere(positions(self.network.usable))
+        whole.compare(*range(self.network.width))
+        if not self._run(self._new_pass(whole, backward=False), max(_TRIAL, work // _TRIAL_SHARE)):
+            self.forward = before
+
+    def _learns_from_endless_cycle(self, attempt: Pass) -> bool:
+        """Raises EndlessCycle if the path holds one that the instance allows."""
+        ancestry, use = attempt.ancestry(attempt.progress.label), self.network.prepared.use
+        try:
+            refuse_endless_cycle(attempt.net, attempt.labels, use, ancestry, attempt.front.visited)
+        except EndlessCycle as cycle:
+            if self._relaxation.learn(2 * cycle.args[0][1:]):
+                return True
+            raise
+        return False
+
+    def _new_pass(self, relaxation: Relaxation, backward: bool) -> Pass:
+        return Pass(self.network, self._budget, relaxation, backward=backward, heuristic=False)
+
+    def _run(self, attempt: Pass, most_work: int) -> bool:
+        """Whether it finished."""
+        own = attempt.progress
+        attempt.tally.iteration, own.cutoff, own.gap = self._iteration, self._cutoff, self._gap
+        if not attempt.backward:
+            self.forward = attempt
+        try:
+            attempt.run(self._last.get(not attempt.backward), most_work)
+        finally:
+            self._cutoff, self.best_arcs = own.cutoff, attempt.best_arcs or self.best_arcs
+        return attempt.finished

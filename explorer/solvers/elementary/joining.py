@@ -1,0 +1,81 @@
+"""What the opposite pass says of the rest of a path, and the whole paths that the two passes make."""
+
+import numpy as np
+
+from explorer.solvers.compiled.jit import kernel, step, widen
+from explorer.solvers.elementary.arrays import Buckets, Front, Progress, Work
+from explorer.solvers.elementary.fronts import find
+from explorer.solvers.labels.cutoff import compiled_cutoff_below
+from explorer.solvers.labels.repeats import is_allowed
+from explorer.solvers.labels.sets import after_cost
+
+
+@step
+def bucket_of(buckets: Buckets, own: Progress, main: int) -> int:
+    return int(min(max(main - own.base, 0) >> own.shift, buckets.floor.shape[1] - 1))
+
+
+@kernel
+def find_floors(opposite: Front, buckets: Buckets, own: Progress) -> None:
+    """The floors are +inf at first."""
+    labels, sets = opposite.labels, opposite.sets
+    for node in range(len(sets.size)):
+        done = 0
+        for at in range(sets.first[node], sets.first[node] + sets.size[node]):
+            last = buckets.floor.shape[1] - 1
+            if own.main >= 0:
+                last = bucket_of(buckets, own, -labels.resources[sets.label[at], own.main])
+            while done <= last:
+                buckets.floor[node, done], done = sets.cost[at], done + 1
+
+
+@step
+def find_partner(work: Work, node: int, floor: float, cost: float) -> int:
+    """The cheapest opposite label that the arrival can join to beat the cutoff, or -1."""
+    sets, bit = work.opposite.sets, widen(work.bits.bit[node])
+    start, stop = after_cost(sets, node, floor), after_cost(sets, node, work.own.cutoff - cost)
+    while start > sets.first[node] and sets.cost[start - 1] == floor:
+        start -= 1
+    for r in range(work.values.shape[1]):
+        work.values[1, r] = -work.values[0, r]
+    for w in range(work.words.shape[1]):
+        work.words[1, w] = ~work.words[0, w]
+    if bit >= 0:
+        work.words[1, bit >> 6] |= 1 << (bit & 63)
+    return find(work.opposite, work.meter, start, max(start, stop), work.values[1], work.words[1])
+
+
+@step
+def lay_trail(work: Work, label: int) -> bool:
+    """Put the label's path in the trail. Whether it is allowed."""
+    labels, trail, length = work.front.labels, work.trail, widen(work.front.depth[label])
+    for at in range(length, -1, -1):
+        trail.nodes[at], trail.arcs[at], label = labels.node[label], labels.arc[label], labels.parent[label]
+    work.meter.work += length
+    return is_allowed(work.neighbours, trail.nodes, length + 1, trail.place)
+
+
+@step
+def take_trail(work: Work, length: int, cost: float) -> None:
+    """As the best path."""
+    for at in range(length):
+        work.trail.best[at] = work.trail.arcs[at + 1]
+    work.own.best, work.own.cutoff = length, compiled_cutoff_below(cost, work.own.gap)
+
+
+@step
+def join_partner(work: Work, label: int) -> None:
+    """Add the partner's path to the label's in the trail, and take the whole if it is the best so far."""
+    own, others, trail = work.front.labels, work.opposite.labels, work.trail
+    partner, length = widen(work.front.partner[label]), widen(work.front.depth[label])
+    cost = own.cost[label] + others.cost[partner] if work.opposite.allowed[partner] else np.inf
+    for r in range(work.values.shape[1]):
+        if own.resources[label, r] > -others.resources[partner, r]:
+            return
+    if cost < work.own.cutoff:
+        while others.parent[partner] >= 0:
+            length += 1
+            trail.arcs[length], partner = others.arc[partner], widen(others.parent[partner])
+            trail.nodes[length] = others.node[partner]
+        if is_allowed(work.neighbours, trail.nodes, length + 1, trail.place):
+            take_trail(work, length, cost)

@@ -1,0 +1,171 @@
+"""A pass's kernel. It extends labels in order of the main resource, so few are dominated afterwards."""
+
+import numpy as np
+
+from explorer.model.fixed import NO_BOUND
+from explorer.solvers.compiled.jit import kernel, step, widen
+from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED
+from explorer.solvers.elementary.arrays import Work
+from explorer.solvers.elementary.fronts import among, find, insert
+from explorer.solvers.elementary.joining import bucket_of, find_partner, join_partner, lay_trail, take_trail
+from explorer.solvers.elementary.waiting import drop_first, push
+from explorer.solvers.labels.repeats import is_among
+from explorer.solvers.labels.sets import after_cost, fits_where_compared, new_label
+from explorer.solvers.network.arrays import CLOSED
+from explorer.solvers.network.maps import backward, forward
+
+_FEASIBLE, _REFUSED = -1, -2
+
+
+@step
+def _arrive(work: Work, label: int, a: int, head: int) -> int:
+    """Fill the first rows of `values` and `words`. If only an uncompared resource fails, returns it."""
+    net, bits, own, outcome = work.net, work.bits, work.own, _FEASIBLE
+    for r in range(work.values.shape[1]):
+        held, use = work.front.labels.resources[label, r], work.arcs.use[a, r]
+        value = -backward(net.maps, use, -held) if own.backward else forward(net.maps, use, held)
+        value = max(value, net.lower[head, r])
+        if value > net.upper[head, r]:
+            if net.upper[head, r] == NO_BOUND and value != CLOSED and not own.backward:
+                work.tally.overflow = work.arcs.arc[a] * work.values.shape[1] + r
+                return _REFUSED
+            if own.heuristic or work.front.keys.compared[r]:
+                return _REFUSED
+            value, outcome = net.upper[head, r], r
+        work.values[0, r] = value
+    for w in range(work.words.shape[1]):
+        work.words[0, w] = work.front.visited[label, w] & bits.remembers[head, w]
+    if bits.bit[head] >= 0:
+        work.words[0, bits.bit[head] >> 6] |= 1 << (widen(bits.bit[head]) & 63)
+    return outcome
+
+
+@step
+def _loses_in_bucket(work: Work, node: int, bucket: int, cost: float) -> bool:
+    """Whether the bucket's cheapest arrival dominates this one, which takes its place if it is cheaper."""
+    buckets, values, words = work.buckets, work.values[0], work.words[0]
+    if cost >= buckets.cost[node, bucket]:
+        return among(buckets.visited[node, bucket], words) and fits_where_compared(
+            work.front.keys, buckets.resources[node, bucket], values
+        )
+    buckets.cost[node, bucket] = cost
+    for r in range(len(values)):
+        buckets.resources[node, bucket, r] = values[r]
+    for w in range(len(words)):
+        buckets.visited[node, bucket, w] = words[w]
+    return False
+
+
+@step
+def _is_dominated(work: Work, node: int, place: int) -> bool:
+    """By a label before `place`. A node that is out of the arrival's reach counts as visited."""
+    bits, values, free = work.bits, work.values[0], work.words[1]
+    for w in range(len(free)):
+        free[w] = work.words[0, w]
+    for r in range(len(values)):
+        low, high, value = 0, bits.limits.shape[1], values[r] + bits.next_use[node, r]
+        while low < high and bits.limits[r, 0] < value:
+            middle = (low + high) >> 1
+            low, high = (middle + 1, high) if bits.limits[r, middle] < value else (low, middle)
+        for w in range(len(free)):
+            free[w] |= bits.beyond[r, low, w]
+    return find(work.front, work.meter, place - 1, work.front.sets.first[node] - 1, values, free) >= 0
+
+
+@step
+def _offer(
+    work: Work, node: int, main: int, floor: float, cost: float, parent: int, arc: int, feasible: bool
+) -> None:
+    """Make a label of the arrival, unless it is dominated or has no partner."""
+    front, own = work.front, work.own
+    place = after_cost(front.sets, node, cost + work.tally.noise * abs(cost))
+    work.meter.work += 8
+    if _is_dominated(work, node, place):
+        return
+    partner = -1
+    if own.bounded and node != work.net.sink:
+        partner = find_partner(work, node, floor, cost)
+        if partner < 0:
+            return
+    label = new_label(front.labels, work.tally, node, cost, work.values[0], parent, arc)
+    for w in range(work.words.shape[1]):
+        front.visited[label, w] = work.words[0, w]
+    front.depth[label], front.partner[label] = front.depth[parent] + 1, partner
+    front.allowed[label] = front.allowed[parent] and feasible
+    insert(front, own, work.tally, work.meter, label, place)
+    if node != work.net.sink:
+        push(work.waiting, own, main, cost, label)
+
+
+@step
+def _begin(work: Work, label: int) -> None:
+    """Leaves an allowed label's path in the trail."""
+    front, own = work.front, work.own
+    front.labels.extended[label], own.arc = work.tally.iteration, work.arcs.first[front.labels.node[label]]
+    if own.main >= 0 and front.keys.compared[own.main]:
+        own.now = front.labels.resources[label, own.main]
+    front.allowed[label] = front.allowed[label] and lay_trail(work, label)
+    if front.allowed[label] and front.partner[label] >= 0:
+        join_partner(work, label)
+
+
+@step
+def _extend(work: Work, label: int) -> bool:
+    """False when room ran out."""
+    net, arcs, front, own, tally, trail = work.net, work.arcs, work.front, work.own, work.tally, work.trail
+    so_far, length = front.labels.cost[label], widen(front.depth[label])
+    r, end = max(own.main, 0), arcs.first[front.labels.node[label] + 1]
+    held = front.labels.resources[label, r]
+    moves = held != -NO_BOUND  # Going backward, no bound stays no bound.
+    work.meter.work += 8 + (end - own.arc >> 2)
+    for a in range(np.uint64(own.arc), np.uint64(end)):
+        at, cost = np.uint64(arcs.other[a]), so_far + arcs.cost[a]
+        main = max(held + moves * arcs.use[a, r], net.lower[at, r]) if own.main >= 0 else length + 1
+        bucket = bucket_of(work.buckets, own, main)
+        floor = work.buckets.floor[at, np.uint64(bucket)]
+        if not cost + floor < own.cutoff:  # also NaN, which a closed arc gives where there is no bound
+            continue
+        head, bit = widen(at), work.bits.bit[at]
+        if bit >= 0 and front.visited[label, bit >> 6] >> (bit & 63) & 1:
+            continue
+        if own.heuristic and is_among(trail.nodes, length + 1, trail.place, head):
+            continue
+        work.meter.work += 2
+        outcome = _arrive(work, label, widen(a), head)
+        if outcome == _REFUSED:
+            continue
+        # Backward labels only give bounds, and so may break a window. Forward labels never do.
+        if outcome != _FEASIBLE and not own.backward:
+            own.binding = outcome
+            return True
+        if tally.labels == len(front.depth) or tally.pool + 2 * front.sets.size[at] + 8 > len(front.lead):
+            own.arc, tally.wanted = a, 1
+            return False
+        if head == net.sink and front.allowed[label]:
+            trail.arcs[length + 1] = arcs.arc[a]
+            take_trail(work, length + 1, cost)
+        if not _loses_in_bucket(work, head, bucket, cost):
+            _offer(work, head, main, floor, cost, label, widen(arcs.arc[a]), outcome == _FEASIBLE)
+    return True
+
+
+@kernel
+def mark(work: Work) -> int:
+    own, front = work.own, work.front
+    while work.meter.work <= work.meter.until:
+        if own.label < 0:
+            if not own.waiting:
+                return DONE
+            own.label = work.waiting.label[0]
+            drop_first(work.waiting, own)
+            work.meter.work += 8
+        if own.arc < 0 and front.labels.dominated[own.label] < 0:
+            if front.depth[own.label] > own.deepest:
+                return DONE
+            _begin(work, own.label)
+        if own.arc >= 0 and not _extend(work, own.label):
+            return FULL
+        if work.tally.overflow >= 0 or own.binding >= 0:
+            return DONE
+        own.label = own.arc = -1
+    return PAUSED

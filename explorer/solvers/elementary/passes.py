@@ -1,0 +1,170 @@
+"""One pass over the network, forward or backward, and room for it."""
+
+from copy import copy
+
+import numpy as np
+
+from explorer.model.fixed import NO_BOUND
+from explorer.model.repeats import forbidden_cycles
+from explorer.solvers.compiled.arrays import resized
+from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, Budget
+from explorer.solvers.compiled.pausing import DONE
+from explorer.solvers.elementary.arrays import Bits, Buckets, Front, Progress, Trail, Waiting, Work
+from explorer.solvers.elementary.joining import find_floors
+from explorer.solvers.elementary.marking import mark
+from explorer.solvers.elementary.relaxation import Relaxation, packed
+from explorer.solvers.labels.keys import keys_for
+from explorer.solvers.labels.labelling import Labelling
+from explorer.solvers.labels.repeats import neighbours_of
+from explorer.solvers.network.arrays import UNREACHED
+from explorer.solvers.network.costed import CostedNetwork
+
+_MOST_BUCKETS, _BUCKET_WORDS = 256, 2**20
+"""Per node, and the room for all of them."""
+
+
+class Pass(Labelling):
+    """Labels under the relaxation as it stands. The heuristic's never repeat a node, and remember none."""
+
+    def __init__(
+        self,
+        network: CostedNetwork,
+        budget: Budget,
+        relaxation: Relaxation,
+        *,
+        backward: bool,
+        heuristic: bool,
+    ) -> None:
+        net, prepared, main = network.net, network.prepared, relaxation.main
+        self.relaxation, self.backward = copy(relaxation), backward
+        keys, words = keys_for(prepared, relaxation.compared), relaxation.remembers.shape[1]
+        low, span = prepared.spans[main] if main >= 0 else (0, prepared.nodes)
+        if backward:
+            lower, upper = -net.upper, -prepared.earliest
+            net = net._replace(source=net.sink, sink=-1, start=lower[net.sink], lower=lower, upper=upper)
+            low = -low - span if main >= 0 else low
+            if not keys.exact:
+                keys = keys._replace(base=-keys.base - np.array(prepared.spans, np.int64)[:, 1])
+        super().__init__(network, budget, keys, (net, network.into if backward else network.out), words + 4)
+        count = min(_MOST_BUCKETS, _BUCKET_WORDS // (prepared.nodes * (2 + network.width + words)) + 1)
+        shift = (span // count).bit_length()
+        self._shape = prepared.nodes, (span >> shift) + 1
+        self.progress = Progress(
+            backward=backward,
+            heuristic=heuristic,
+            bounded=False,
+            main=main,
+            base=low,
+            shift=shift,
+            deepest=prepared.nodes,
+            cutoff=np.inf,
+            gap=0.0,
+        )
+        size, lead = len(self.labels.cost), np.empty(len(self.sets.cost), np.int64)
+        visited, (depth, partner) = np.empty((size, words), np.int64), np.empty((2, size), np.int32)
+        allowed = np.empty(size, np.bool_)
+        visited[0] = packed(relaxation.critical == net.source, words)
+        lead[0], depth[0], allowed[0], partner[0] = visited[0, 0], 0, True, -1
+        top = np.zeros(prepared.nodes)
+        self.front = Front(self.labels, self.sets, keys, lead, top, visited, depth, allowed, partner)
+        self._waiting = Waiting(np.empty(size, np.int64), np.empty(size), np.empty(size, np.int32))
+        self._best: list[int] = []
+        self.overflowing: list[int] = []
+        """The nodes of a path with a forbidden cycle on which a total passed the limit of the numbers."""
+
+    def run(self, opposite: "Pass | None", most_work: int = ENDLESS) -> None:
+        """Until it is `finished`, has done that much work, or meets a reason to stop in `progress`."""
+        own, network, words = self.progress, self.network, self.front.visited.shape[1]
+        own.bounded, other, buckets = opposite is not None, self.front, self._buckets(opposite)
+        if opposite:
+            other = opposite.front
+            if missing := words - other.visited.shape[1]:
+                other = other._replace(
+                    visited=np.pad(other.visited[: opposite.count], ((0, 0), (0, missing)))
+                )
+        longest = own.deepest + (opposite.progress.deepest if opposite else 0) + 4
+        nodes, arcs, best = np.empty((3, longest), np.int32)
+        trail = Trail(nodes, arcs, best, np.zeros(network.prepared.nodes, np.int32))
+        values, visited = np.empty((2, network.width), np.int64), np.empty((2, words), np.int64)
+        neighbours, bits = neighbours_of(network.instance), self._bits()
+        work = Work(
+            self.net,
+            self.into,
+            neighbours,
+            self.front,
+            other,
+            bits,
+            buckets,
+            self._waiting,
+            trail,
+            values,
+            visited,
+            own,
+            self.tally,
+            self.meter,
+        )
+
+        def call() -> int:
+            self.meter.until = min(self.meter.until, most_work)
+            code = mark(work._replace(front=self.front, waiting=self._waiting))
+            if own.best:
+                self._best, own.best = best[: own.best].tolist(), 0
+            return DONE if self.meter.work > most_work else code
+
+        self.budget.work += OVERHEAD
+        self.drive(call, self.grow)
+
+    @property
+    def finished(self) -> bool:
+        return self.progress.label < 0 and not self.progress.waiting
+
+    @property
+    def best_arcs(self) -> list[int]:
+        """Of the best allowed path that it met below the cutoff, from the source on; or none."""
+        return self._best[::-1] if self.backward else self._best
+
+    def nodes_of(self, label: int) -> list[int]:
+        return list(self.labels.node[self.ancestry(label)].tolist())
+
+    def check(self) -> None:
+        if self.tally.overflow >= 0:
+            head = self.network.instance.head[self.tally.overflow // self.network.width]
+            nodes = [*self.nodes_of(self.progress.label), int(head)]
+            if any(forbidden_cycles(self.network.instance, nodes)):
+                self.overflowing, self.tally.overflow = nodes, -1
+        super().check()
+
+    def grow(self) -> None:
+        super().grow()
+        front, size = self.front, len(self.labels.cost)
+        if size > len(front.depth):
+            front = resized(front, size, self.count, ("visited", "depth", "allowed", "partner"))
+            self._waiting = resized(self._waiting, size, self.progress.waiting)
+        else:
+            front = resized(front, len(self.sets.cost), self.tally.pool, ("lead",))
+        self.front = front._replace(labels=self.labels, sets=self.sets)
+
+    def _buckets(self, opposite: "Pass | None") -> Buckets:
+        shape, width, words = self._shape, self.network.width, self.front.visited.shape[1]
+        cheapest = (
+            np.full(shape, np.inf),
+            np.empty((*shape, width), np.int64),
+            np.empty((*shape, words), np.int64),
+        )
+        buckets = Buckets(np.full(shape, np.inf if opposite else -np.inf), *cheapest)
+        if opposite:
+            find_floors(opposite.front, buckets, self.progress)
+        if not self.backward:
+            buckets.floor[self.net.sink] = 0
+        return buckets
+
+    def _bits(self) -> Bits:
+        """A node is out of reach if no arc into it fits, or going backward if none into the label's does."""
+        relaxation, prepared = self.relaxation, self.network.prepared
+        upper, entering = self.net.upper[relaxation.critical], prepared.least_entering
+        limits = upper if self.backward else upper - entering[relaxation.critical]
+        limits = np.where(prepared.rising & relaxation.compared & (upper != NO_BOUND), limits, UNREACHED).T
+        rank = limits.argsort(axis=1, kind="stable").argsort(axis=1)
+        beyond = packed(rank[:, None, :] < np.arange(len(upper) + 1)[:, None], relaxation.remembers.shape[1])
+        next_use = entering if self.backward else np.zeros_like(entering)
+        return Bits(relaxation.bit, relaxation.remembers, np.sort(limits, axis=1).copy(), beyond, next_use)

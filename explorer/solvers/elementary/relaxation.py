@@ -1,0 +1,99 @@
+"""What passes take into account: the nodes that labels remember, and the resources that they compare.
+
+It starts with little, and learns from each path that it should not have let through.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from explorer.model.arrays import Array, Fixed, Flags, Ints
+from explorer.model.instance import constraints_of
+from explorer.model.repeats import forbidden_cycles
+from explorer.solvers.network.costed import CostedNetwork
+
+_SEEDS, _SEEDS_WITH_WINDOWS = 4, 12
+"""The cycles of two arcs that each node rules out at the start. Windows soon put nodes out of reach."""
+_MOST_SEEDED = 1200
+"""Nodes, since seeding takes every pair."""
+
+
+def packed(flags: Flags, words: int) -> Fixed:
+    """The last axis as a bit set."""
+    padded = np.zeros((*flags.shape[:-1], 64 * words), np.bool_)
+    padded[..., : flags.shape[-1]] = flags
+    return np.packbits(padded, axis=-1, bitorder="little").view("<i8").astype(np.int64, copy=False)
+
+
+def main_resource(network: CostedNetwork) -> int:
+    """Of those that only rise, one with windows that wait, or else the one that fewest arcs use up. Or -1."""
+    prepared = network.prepared
+    room = network.net.upper[network.usable].max(axis=0, initial=0) - network.net.start
+    arcs = room / np.maximum(network.into.use.mean(axis=0), 1)
+    candidates = np.flatnonzero(prepared.rising & (prepared.most_use > 0)).tolist()
+    return int(min(candidates, key=lambda r: (not prepared.waits[r], arcs[r]), default=-1))
+
+
+class Relaxation:
+    """Its arrays are replaced and never changed, so that a pass or a copy can keep them."""
+
+    def __init__(self, network: CostedNetwork) -> None:
+        self._network, nodes = network, network.prepared.nodes
+        self.main = main_resource(network)
+        self.compared: Flags = ~network.prepared.rising | (np.arange(network.width) == max(self.main, 0))
+        self.critical: Ints = np.empty(0, np.int32)
+        """The node of each bit."""
+        self.bit: Ints = np.full(nodes, -1, np.int32)
+        self.remembers: Fixed = np.zeros((nodes, 1), np.int64)
+
+    def compare(self, *resources: int) -> None:
+        self.compared = self.compared | np.isin(np.arange(len(self.compared)), resources)
+
+    def learn(self, nodes: Sequence[int]) -> bool:
+        """Whether the path has a forbidden cycle. No path then has one through the same node."""
+        repeated = {cycle[0] for cycle in forbidden_cycles(self._network.instance, nodes)}
+        if repeated:
+            self.remember_everywhere(np.array(sorted(repeated)))
+        return bool(repeated)
+
+    def seed(self) -> None:
+        """Let each node remember those with which it makes the cheapest cycles of two arcs, if they pay."""
+        instance, nodes = self._network.instance, len(self.bit)
+        if nodes > _MOST_SEEDED:
+            return
+        cost = np.full((nodes, nodes), np.inf)
+        cost[instance.tail, instance.head] = instance.cost
+        cost[~self._network.usable] = cost[self._network.net.sink] = np.inf
+        cost = cost + cost.T
+        count = min(_SEEDS_WITH_WINDOWS if self._network.prepared.waits.any() else _SEEDS, nodes)
+        node, other = np.arange(nodes).repeat(count), cost.argsort(axis=1, kind="stable")[:, :count].ravel()
+        # The dearest cycles get the last bits, which the quick test of dominance does not see.
+        order = np.argsort(cost[node, other], kind="stable")[: np.count_nonzero(cost[node, other] < 0)]
+        node, other = node[order], other[order]
+        if neighbours := constraints_of(instance).neighbours:
+            known = np.isin(node * nodes + other, neighbours.node * nodes + neighbours.other)
+            node, other = node[known], other[known]
+        self._make_critical(other)
+        self._remember(node, other)
+
+    def remember_everywhere(self, nodes: Array) -> None:
+        """Wherever the instance does."""
+        self._make_critical(nodes)
+        if neighbours := constraints_of(self._network.instance).neighbours:
+            wanted = np.isin(neighbours.other, nodes)
+            self._remember(neighbours.node[wanted], neighbours.other[wanted])
+        else:
+            self.remembers = self.remembers | packed(np.isin(self.critical, nodes), self.remembers.shape[1])
+        self.remembers[self._network.net.sink] = 0
+
+    def _make_critical(self, nodes: Array) -> None:
+        fresh = np.array(list(dict.fromkeys(nodes[self.bit[nodes] < 0].tolist())), np.int32)
+        self.critical, self.bit = np.append(self.critical, fresh), self.bit.copy()
+        self.bit[self.critical] = np.arange(len(self.critical))
+        before, words = self.remembers, max((len(self.critical) + 63) // 64, 1)
+        self.remembers = np.zeros((len(before), words), np.int64)
+        self.remembers[:, : before.shape[1]] = before
+
+    def _remember(self, node: Array, other: Array) -> None:
+        word, bit = np.divmod(self.bit[other], 64)
+        np.bitwise_or.at(self.remembers, (node, word), np.int64(1) << bit)

@@ -1,0 +1,122 @@
+"""Which method each round of a search runs, and on which network."""
+
+import numpy as np
+
+from explorer.model.errors import InputError, notice
+from explorer.model.instance import Instance
+from explorer.model.options import DEFAULT, PROJECTING, REFINING, Options, first_of
+from explorer.model.records import Corners, Trace
+from explorer.model.repeats import forbidden_cycles, limits_repeats
+from explorer.solvers.adbs.refinement import Refinement
+from explorer.solvers.apd.bounded import BoundedLabelling
+from explorer.solvers.apd.plain import PlainLabelling
+from explorer.solvers.compiled.budget import ENDLESS, Budget
+from explorer.solvers.elementary.chain import Chain
+from explorer.solvers.elementary.methods import Heuristic, Remembering
+from explorer.solvers.handover import fastest_exact, work_for_adbs
+from explorer.solvers.labels.cutoff import cutoff_below
+from explorer.solvers.method import Method
+from explorer.solvers.network.costed import CostedNetwork
+from explorer.solvers.network.prepared import PreparedNetwork, prepare
+from explorer.solvers.projection.passes import LearntMultipliers, Projection
+
+_PREPARING = 4
+"""The work of preparing a network, per arc and resource."""
+_FEW_TWO_WAY = 0.1
+"""The share of the arcs that have one back. In a routing network nearly all do."""
+
+
+def _suits_multipliers(instance: Instance) -> bool:
+    """With many resources and few cycles, Lagrangian bounds are worth more than bit sets, which have none."""
+    if len(instance.resources) <= 2:
+        return False
+    tail, head, nodes = instance.tail.astype(np.int64), instance.head.astype(np.int64), len(instance.nodes)
+    return bool(np.isin(head * nodes + tail, tail * nodes + head).mean() < _FEW_TWO_WAY)
+
+
+class Rounds:
+    """Where forbidden cycles pay, the heuristic comes first, and labelling then remembers nodes in bit sets.
+
+    Otherwise, and wherever there are cells or penalties, each critical node gets a hidden resource.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        options: Options,
+        budget: Budget,
+        trace: Trace | None,
+        multipliers: LearntMultipliers | None,
+        start: Corners | None,
+        sweeps: bool,
+    ) -> None:
+        self._instance, self._options, self._budget, self._trace = instance, options, budget, trace
+        self.multipliers, self._start, self._sweeps = multipliers, start, sweeps
+        self._critical: tuple[int, ...] = ()
+        self._chain: Chain | None = None
+        self._first = network = CostedNetwork(instance, prepared := prepare(instance))
+        self.algorithm = (
+            fastest_exact(prepared) if options.algorithm == "auto" else first_of(options.algorithm)
+        )
+        repeats_pay = limits_repeats(instance) and network.negative_cycle
+        self._bit_sets = repeats_pay and not _suits_multipliers(instance)
+        heuristic = repeats_pay and self.algorithm not in PROJECTING
+        self.method: Method = Heuristic(network, options, budget) if heuristic else self._begin()
+
+    def needs_another(self, incumbent: float) -> bool:
+        """After a whole iteration."""
+        method = self.method
+        if isinstance(method, Heuristic):
+            return self.algorithm != "apd-nd" and self._sweeps
+        if isinstance(method, Remembering):
+            return method.relaxed
+        settled = method.ended or not method.exact
+        if not (settled and limits_repeats(self._instance) and method.best_cost() < cutoff_below(incumbent)):
+            return False
+        state = method.labelling
+        return self._count_visits(state.labels.node[state.ancestry(method.best_label())].tolist())
+
+    def break_up(self, cycle: list[int]) -> None:
+        """An endless cycle needs another round if it is forbidden, and is bad input if not."""
+        if not self._count_visits(2 * cycle[1:]):
+            names = [repr(self._instance.nodes[node]) for node in cycle]
+            shown = names if len(names) <= 40 else [*names[:30], "...", *names[-2:]]
+            raise InputError(
+                f"the cycle {' -> '.join(shown)} lowers the cost for ever, and no resource stops it; "
+                "bound a resource that it uses, or make the instance elementary"
+            )
+
+    def hand_over(self) -> None:
+        self.algorithm, self._budget.most_work = fastest_exact(self._first.prepared), ENDLESS
+        notice(
+            f"adbs-l has used its budget of work, so {self.algorithm} goes on from its best path; "
+            "name the algorithm adbs-l to keep to ADBS"
+        )
+
+    def begin_next(self) -> None:
+        self.method = self._begin()
+
+    def _count_visits(self, nodes: list[int]) -> bool:
+        """Make critical the nodes whose repeats on this path are forbidden. Whether there are any."""
+        repeated = {cycle[0] for cycle in forbidden_cycles(self._instance, nodes)}
+        self._critical = (*self._critical, *sorted(repeated))
+        return bool(repeated)
+
+    def _begin(self) -> Method:
+        network, options, budget, algorithm = self._first, self._options, self._budget, self.algorithm
+        if self._bit_sets and algorithm in ("apd", "apd-b"):
+            first = self._chain is None
+            self._chain = self._chain or Chain(network, budget, options.gap or 0.0, algorithm == "apd-b")
+            return Remembering(self._chain, options, first)
+        if options.algorithm == DEFAULT and algorithm in REFINING and not self._critical:
+            budget.most_work = budget.work + work_for_adbs(network.prepared, self._bit_sets)
+        if self._critical:
+            prepared = PreparedNetwork(self._instance, self._critical, network.prepared.callables)
+            network = CostedNetwork(self._instance, prepared)
+            budget.work += prepared.use.size * _PREPARING
+        if algorithm in REFINING:
+            return Refinement(network, options, budget, self._trace, self._start, self._sweeps)
+        if algorithm in PROJECTING:
+            self.multipliers = LearntMultipliers.after(self.multipliers, network, options)
+            return Projection(network, options, budget, self.multipliers)
+        return (BoundedLabelling if algorithm == "apd-b" else PlainLabelling)(network, options, budget)
