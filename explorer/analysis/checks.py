@@ -22,6 +22,7 @@ _PROOFS = {
     "marks": (*_MODEL, "cell-values"),
     "bounds": (*_MODEL, "lagrangian", "cell-values"),
     "sweep": (*_MODEL, "forward-bounds", "sweep"),
+    "passes": (*_MODEL, "memories", "passes"),
 }
 _CLAIMS = ("optimal", "infeasible")
 _EXAMPLES = 5
@@ -109,9 +110,10 @@ def _claims(run: Run) -> bool:
 
 def _proof(connection: Connection) -> tuple[str, dict[str, Script]]:
     """Its kind, and its checks."""
-    ((kind, sweep),) = fetch(connection, "SELECT proof, sweep FROM the_claim").rows
+    ((kind, sweep, passes),) = fetch(connection, "SELECT proof, sweep, passes FROM the_claim").rows
+    form = "sweep" if kind == "bounds" and sweep else "passes" if kind == "closure" and passes else kind
     # A run that names no proof is held to the one that needs nothing but labels.
-    names = _PROOFS.get("sweep" if kind == "bounds" and sweep else kind, _PROOFS["closure"])
+    names = _PROOFS.get(form, _PROOFS["closure"])
     return kind, {f"proof-{name}": script(f"proofs/{name}") for name in ("setup", *names)}
 
 

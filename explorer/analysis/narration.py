@@ -19,14 +19,19 @@ def describe(event: dict[str, Any], names: Sequence[str]) -> str:
             )
         case "completion":
             return "a new completion bound holds from here on"
+        case "heuristic":
+            return "the heuristic repeats no node, and its dominance ignores which nodes a path has visited"
+        case "critical":
+            return f"labels may now remember {note}"
+        case "backward":
+            return f"a backward pass kept {event['number']:,} ways to the sink, which bound the labels below"
         case "hand-over":
             return f"ADBS has used its budget of work, and {note} goes on from its best path"
         case "target":
             return f"the sweep splits only for paths that may cost less than {number(event['value'])}"
         case "made":
-            return f"{label} " + (
-                "starts" if other is None else f"from label {other} at {event['other_node']}"
-            )
+            origin = "starts" if other is None else f"from label {other} at {event['other_node']}"
+            return f"{label} {origin}" + (f", remembering {note}" if note else "")
         case "dominated":
             return f"{label} by label {other}"
         case "marked":

@@ -1,6 +1,5 @@
 """Why a path was lost: first whether it is feasible at all, then what became of its labels."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -136,12 +135,20 @@ def _choices(connection: Connection, run: Run, nodes: list[str]) -> list[list[in
 def _infeasibility(
     connection: Connection, run: Run, steps: list[Step], names: list[str], at_sink: bool
 ) -> Diagnosis | None:
-    visits: Counter[str] = Counter()
-    for step in steps:
-        node = step["node"]
-        visits[node] += 1
-        if run["elementary"] and visits[node] > 1:
+    nodes, last = [step["node"] for step in steps], dict[str, int]()
+    sql = f"SELECT node, neighbours FROM neighbours WHERE run = {run['run']} AND node IN (SELECT unnest(?))"
+    neighbours = dict(fetch(connection, sql, [nodes]).rows)
+    for at, (node, step) in enumerate(zip(nodes, steps, strict=True)):
+        if run["elementary"] and node in last:
             return Diagnosis("repeat", node, f"It visits {node} twice, and the instance is elementary.")
+        if (
+            neighbours
+            and node in last
+            and all(node in neighbours[each] for each in nodes[last[node] + 1 : at])
+        ):
+            cause = "no node in between lacks it as a neighbour, so it is no ng-route"
+            return Diagnosis("repeat", node, f"It visits {node} twice, and {cause}.")
+        last[node] = at
         broken = [
             f"the map of {name} closes arc {step['arc']}"
             if value is None

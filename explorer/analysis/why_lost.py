@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from explorer.analysis.lookup import Run
 from explorer.analysis.scripts import ask, assign, script
 from explorer.analysis.wording import box, number, priced, route
+from explorer.model.errors import listing
 from explorer.model.options import PROJECTING, REFINING
 from explorer.store.reading import Connection, fetch
 
@@ -41,6 +42,7 @@ class Inquiry:
         self._connection, self._run, self._k, self._names = connection, run, k, names
         self._algorithm = self._value(f"SELECT algorithm FROM the_iterations WHERE iteration = {k}")
         self._projects = self._algorithm in PROJECTING
+        self._heuristic = self._value(f"SELECT bool_or(heuristic) FROM the_rounds WHERE iteration = {k}")
 
     def follow(self, labels: list[Row], nodes: list[str], arcs: list[int], cost: float | None) -> Diagnosis:
         """`labels` stand for as many of the path's prefixes as were stored. A whole path has a `cost`."""
@@ -51,10 +53,9 @@ class Inquiry:
         node, arc = nodes[step], arcs[step] if step < len(arcs) else None
         it = f"label {last['label']} {self._priced(last)}"
         if arc is not None and last["extended"] is not None:
-            if self._projects and (head := nodes[step + 1]) in nodes[: step + 1]:
-                return Diagnosis(
-                    "repeat", head, f"It visits {head} twice, which {self._algorithm} never does."
-                )
+            if (self._projects or self._heuristic) and (head := nodes[step + 1]) in nodes[: step + 1]:
+                method = "the heuristic" if self._heuristic else self._algorithm
+                return Diagnosis("repeat", head, f"It visits {head} twice, which {method} never does.")
             return self._lost_on_arrival(last, arc)
         if last["dominated"] is not None:
             return self._removed(last, it, arc is None and at_sink)
@@ -65,7 +66,7 @@ class Inquiry:
             return Diagnosis(
                 "found", node, f"So far it is {it}, which iteration {last['extended']} extended."
             )
-        if self._algorithm in REFINING:
+        if self._algorithm in REFINING and not self._heuristic:
             return self._held(last, it, arc, cost)
         return self._waiting(node, f"At {node} it is {it}, which is not extended yet")
 
@@ -153,19 +154,33 @@ class Inquiry:
     def _dominated(self, node: str, opening: str, label: int, weight: float) -> Diagnosis:
         by, path = self._label(label)
         sql = (
-            f"SELECT weight, o.compared FROM the_labels JOIN the_rounds o USING (round) WHERE label = {label}"
+            "SELECT weight, o.compared, v.visited FROM the_labels l JOIN the_rounds o USING (round)"
+            f" LEFT JOIN visited v ON v.run = l.run AND v.label = l.label WHERE l.label = {label}"
         )
-        ((lesser, compared),) = fetch(self._connection, sql).rows
+        ((lesser, compared, visited),) = fetch(self._connection, sql).rows
         message, cost = f"{opening}, and {by} dominates it", "cost"
         if self._projects:
             cost = f"the Lagrangian cost ({number(lesser)} against {number(weight)})"
-        if self._projects or not all(compared):
+        if self._projects or self._heuristic or not all(compared):
             criteria = " and ".join([cost, *compress(self._names, compared)])
-            message += f" on {criteria}, which is all that this run compares"
+            who = "the heuristic" if self._heuristic else "this run" if visited is None else "this round"
+            message += f" on {criteria}, which is all that {who} compares"
+        if others := [each for each in visited or () if each != node]:
+            message += (
+                f". That label remembers {listing(others)}, which this path has visited too or cannot reach"
+            )
         return Diagnosis("dominated", node, f"{message}.", label, path)
 
     def _bounded(self, opening: str, met: Row) -> Diagnosis:
         refines = self._algorithm in REFINING
+        if met["remembers"] or self._heuristic:
+            cause = "that does not beat" if met["at_sink"] else "it joins no backward label to beat"
+            best = "the best path" + " by more than --gap" * ("gap" in json.loads(self._run["options"]))
+            if met["upper_bound"] is None:
+                return Diagnosis("bound", met["node"], f"{opening}, and it can join no backward label.")
+            return Diagnosis(
+                "bound", met["node"], f"{opening}, and {cause} {best}, at {number(met['upper_bound'])}."
+            )
         if met["promise"] == math.inf:
             cause = (
                 "no way on from there beats the best path"

@@ -42,7 +42,7 @@ def read_runs(connection: Connection, numbers: Sequence[int]) -> list[Run]:
     runs = []
     for number in dict.fromkeys(numbers):
         facts = find_run(connection, number)
-        view = "iterations"
+        view = "(SELECT i.*, o.heuristic FROM iterations i LEFT JOIN rounds o USING (run, round))"
         if facts["kind"] == "colgen":
             view = "colgen_iterations"
             sql = f"SELECT lp_status, lp_objective FROM colgen_runs WHERE run = {facts['run']}"

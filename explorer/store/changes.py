@@ -29,12 +29,19 @@ def write_changes(connection: sa.Connection, run: int, iteration: Iteration, cha
         (tables.reached, changes.reached),
         (tables.multipliers, changes.multipliers),
         (tables.samples, changes.samples),
+        (tables.critical_nodes, changes.critical),
+        (tables.backward_labels, changes.backward_labels),
     ):
         if rows is not None:
             write(table, **_columns(rows._asdict()))
     for table, labels in ((tables.extensions, changes.extended), (tables.pending, changes.pending)):
         if labels is not None:
             write(table, label=labels)
+    for backward, critical, compared, remembers in changes.passes:
+        write(tables.passes, backward=backward, critical=critical, compared=[compared.tolist()])
+        write(tables.memories, backward=backward, node_id=np.arange(len(remembers)), remembers=remembers)
+    if changes.labels is not None and changes.visited is not None:
+        write(tables.visited, label=changes.labels.label, visited=changes.visited)
     if changes.dominations is not None:
         write(tables.dominations, label=changes.dominations.label, dominated_by=changes.dominations.by)
     if changes.entries is not None:
@@ -53,7 +60,12 @@ def _columns(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _write_round(write: Callable[..., None], model: Round) -> None:
-    write(tables.rounds, start=[model.start.tolist()], compared=[model.compared.astype(bool).tolist()])
+    write(
+        tables.rounds,
+        start=[model.start.tolist()],
+        compared=[model.compared.astype(bool).tolist()],
+        heuristic=model.heuristic,
+    )
     declared = len(model.start) - len(model.hidden)
     write(
         tables.hidden,

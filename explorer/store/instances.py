@@ -56,6 +56,12 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
         cost=instance.cost,
         use=constraints.use,
     )
+    if (points := instance.coordinates) is not None:
+        placed = np.flatnonzero(~np.isnan(points[:, 0]))
+        x, y = points[placed].T
+        insert(connection, tables.coordinates, instance_id=number, node_id=placed, x=x, y=y)
+    if near := constraints.neighbours:
+        insert(connection, tables.neighbours, instance_id=number, node_id=near.node, neighbour_id=near.other)
     maps = constraints.maps
     insert(
         connection,

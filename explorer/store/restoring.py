@@ -11,6 +11,7 @@ from explorer.model.constraints import Constraints
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance, assembled, constraints_of
 from explorer.model.maps import Points
+from explorer.model.neighbours import Neighbours
 from explorer.model.options import Options
 from explorer.model.places import Places
 from explorer.model.records import Corners
@@ -35,6 +36,11 @@ def content_hash(instance: Instance) -> str:
         minimums,
         maps,
     ]
+    # Only where they are given, so that every other instance keeps the hash that it has always had.
+    if constraints.neighbours:
+        outline.append([each.tolist() for each in constraints.neighbours])
+    if instance.coordinates is not None:
+        outline.append({"coordinates": (instance.coordinates + 0.0).tolist()})
     digest = hashlib.sha256(json.dumps(outline).encode())
     for array, kind in (
         (instance.tail, "<i4"),
@@ -101,6 +107,10 @@ def load_instance(connection: Connection, instance_id: int, name: str) -> Instan
     _, lower, upper = arrays(["node_id"], ["lower", "upper"], "_nodes", "node_id")
     tail, head, cost, use = arrays(["tail_id", "head_id", "cost"], ["use"], "_arcs", "arc")
     ids = tuple(int(node) if is_integer else node for node, is_integer in nodes)
+    pairs, coordinates = rows("node_id, neighbour_id", "_neighbours", "1"), None
+    if placed := rows("node_id, x, y", "_coordinates", "1"):
+        coordinates = np.full((len(ids), 2), np.nan)
+        coordinates[[node for node, _, _ in placed]] = np.array(placed)[:, 1:]
     constraints = Constraints(
         source,
         sink,
@@ -109,9 +119,10 @@ def load_instance(connection: Connection, instance_id: int, name: str) -> Instan
         use,
         maps={(arc, resource): Points(tuple(x), tuple(y)) for arc, resource, x, y in maps},
         at_least={index: least for index, (_, least) in enumerate(resources) if least is not None},
+        neighbours=Neighbours.of_pairs(len(ids), *np.array(pairs).T) if pairs else None,
     )
     places = Places(ids, tuple(resource for resource, _ in resources), tail, head)
-    return assembled(name, places, cost, elementary, constraints)
+    return assembled(name, places, cost, elementary, constraints, coordinates)
 
 
 def _fixed(term: str) -> str:

@@ -14,6 +14,7 @@ INT, LONG, FLAG, TEXT = sa.Integer(), sa.BigInteger(), sa.Boolean(), sa.String()
 DOUBLE: TypeEngine[Any] = sa.Double()
 FIXED: TypeEngine[Any] = sa.DECIMAL(18, 6)
 VECTOR = sa.ARRAY(FIXED)
+BIT_SET = sa.ARRAY(LONG)
 
 
 def table(name: str, /, *, optional: str = "", **columns: TypeEngine[Any]) -> sa.Table:
@@ -31,6 +32,8 @@ resources = table("_resources", instance_id=INT, resource=INT, name=TEXT, at_lea
 nodes = table("_nodes", instance_id=INT, node_id=INT, node=TEXT, is_integer=FLAG, lower=VECTOR, upper=VECTOR)
 arcs = table("_arcs", instance_id=INT, arc=INT, tail_id=INT, head_id=INT, cost=DOUBLE, use=VECTOR)
 maps = table("_maps", instance_id=INT, arc=INT, resource=INT, x=VECTOR, y=VECTOR, optional="x y")
+coordinates = table("_coordinates", instance_id=INT, node_id=INT, x=DOUBLE, y=DOUBLE)
+neighbours = table("_neighbours", instance_id=INT, node_id=INT, neighbour_id=INT)
 
 runs = table(
     "_runs",
@@ -92,7 +95,7 @@ def _traced(name: str, *, optional: str = "", **columns: TypeEngine[Any]) -> sa.
     return table(name, run=INT, round=INT, iteration=INT, **columns, optional=optional)
 
 
-rounds = _traced("_rounds", start=VECTOR, compared=sa.ARRAY(FLAG))
+rounds = _traced("_rounds", start=VECTOR, compared=sa.ARRAY(FLAG), heuristic=FLAG, optional="heuristic")
 hidden = _traced("_hidden", resource=INT, kind=TEXT, subject=INT)
 round_nodes = _traced(
     "_round_nodes",
@@ -164,3 +167,10 @@ multipliers = _traced(
     optional="arc value subgradient",
 )
 samples = _traced("_samples", arc=INT, resource=INT, x=FIXED, y=FIXED)
+critical_nodes = _traced("_critical_nodes", bit=INT, node_id=INT)
+passes = _traced("_passes", backward=FLAG, critical=INT, compared=sa.ARRAY(FLAG))
+memories = _traced("_memories", backward=FLAG, node_id=INT, remembers=BIT_SET)
+visited = _traced("_visited", label=INT, visited=BIT_SET)
+backward_labels = _traced(
+    "_backward_labels", label=INT, node_id=INT, cost=DOUBLE, resources=VECTOR, visited=BIT_SET
+)

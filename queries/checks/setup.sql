@@ -45,7 +45,7 @@ CREATE OR REPLACE TEMP MACRO never() AS 2147483647;
 
 -- `claim` is what a proof must show that no path undercuts.
 CREATE OR REPLACE TEMP TABLE the_run AS
-SELECT r.*, i.source_id, i.sink_id, i.elementary,
+SELECT r.*, i.source_id, i.sink_id, i.elementary, r.instance_id IN (SELECT instance_id FROM _neighbours) AS ng,
        CASE r.status WHEN 'infeasible' THEN 'inf'::DOUBLE WHEN 'optimal' THEN r.cost ELSE r.lower_bound END AS claim,
        coalesce((r.options::JSON ->> 'gap')::DOUBLE, 0) AS gap,
        r.algorithm IN ('apd-l', 'apd-lnd', 'ns') AS projects
@@ -58,6 +58,7 @@ FROM _iterations i JOIN the_run r USING (run);
 
 CREATE OR REPLACE TEMP TABLE the_nodes AS FROM _nodes SEMI JOIN the_run USING (instance_id);
 CREATE OR REPLACE TEMP TABLE the_resources AS FROM _resources SEMI JOIN the_run USING (instance_id);
+CREATE OR REPLACE TEMP TABLE the_neighbours AS FROM _neighbours SEMI JOIN the_run USING (instance_id);
 CREATE OR REPLACE TEMP TABLE the_rounds AS FROM _rounds WHERE run = getvariable('run');
 
 CREATE OR REPLACE TEMP TABLE the_windows AS
@@ -96,11 +97,41 @@ SELECT a.round, a.arc, a.tail_id, a.head_id, a.cost, a.use, m.maps
 FROM _round_arcs a LEFT JOIN the_maps m USING (arc)
 WHERE a.run = getvariable('run');
 
--- A label is in the sets of G^k for born <= k < gone. Dominance compares `weight` and `compared`.
+-- The least use of an arc into each node, for the resources that no arc lowers. It tells which nodes are out of reach.
+CREATE OR REPLACE TEMP VIEW the_least_uses AS
+SELECT round, node_id, resource, min(use) AS least
+FROM (SELECT round, head_id AS node_id, unnest(use) AS use, generate_subscripts(use, 1) AS resource FROM the_arcs)
+WHERE resource NOT IN (SELECT resource FROM _maps SEMI JOIN the_run USING (instance_id))
+GROUP BY round, node_id, resource
+QUALIFY min(least) OVER (PARTITION BY round, resource) >= 0;
+
+-- A bit set is stored as words. Here it is one BIT string, as long as the run's longest.
+SET VARIABLE words = (SELECT coalesce(max(bit) // 64 + 1, 1) FROM _critical_nodes WHERE run = getvariable('run'));
+
+CREATE OR REPLACE TEMP MACRO bit_set(words) AS CASE WHEN words IS NOT NULL THEN array_to_string(
+    list_transform(range(getvariable('words'), 0, -1), lambda w: coalesce(words[w], 0)::BIT::VARCHAR), '')::BIT END;
+
+-- Every node of a is in b, or labels remember none.
+CREATE OR REPLACE TEMP MACRO among(a, b) AS CASE WHEN a IS NULL AND b IS NULL THEN true ELSE coalesce(a & b = a, false) END;
+
+CREATE OR REPLACE TEMP TABLE the_critical_nodes AS
+SELECT bit, node_id, set_bit(bit_set([0::BIGINT]), (64 * getvariable('words') - 1 - bit)::INTEGER, 1) AS itself
+FROM _critical_nodes WHERE run = getvariable('run');
+
+-- On entering a node, a label keeps what the node `remembers` of its visited nodes, and adds the node `itself`.
+CREATE OR REPLACE TEMP TABLE the_memories AS
+SELECT m.round, m.backward, m.node_id, bit_set(m.remembers) AS remembers, coalesce(c.itself, bit_set([0::BIGINT])) AS itself
+FROM _memories m
+JOIN _passes p USING (run, round, backward)
+LEFT JOIN the_critical_nodes c ON c.node_id = m.node_id AND c.bit < p.critical
+WHERE m.run = getvariable('run');
+
+-- A label is in the sets of G^k for born <= k < gone. Dominance compares `weight`, `compared` and `visited`.
 CREATE OR REPLACE TEMP TABLE the_labels AS
 SELECT l.*, coalesce(l.dominated, never()) AS gone, n.node, coalesce(l.lagrangian_cost, l.cost) AS weight,
-       list_filter(l.resources, lambda v, r: o.compared[r]) AS compared
+       list_filter(l.resources, lambda v, r: o.compared[r]) AS compared, bit_set(v.visited) AS visited
 FROM _label_lives l LEFT JOIN the_nodes n USING (node_id) LEFT JOIN the_rounds o USING (round)
+LEFT JOIN (SELECT label, visited FROM _visited WHERE run = getvariable('run')) v USING (label)
 WHERE l.run = getvariable('run');
 
 -- A cell is in the partition of G^k for since <= k < gone.
@@ -140,5 +171,6 @@ SELECT i.iteration, i.round, CASE
     ELSE 'marks' END AS proof,
     i.round IN (
         SELECT round FROM _reached WHERE run = getvariable('run')
-        UNION ALL SELECT round FROM _forward_bounds WHERE run = getvariable('run')) AS sweep
+        UNION ALL SELECT round FROM _forward_bounds WHERE run = getvariable('run')) AS sweep,
+    i.round IN (SELECT round FROM the_memories) AS passes
 FROM the_run r LEFT JOIN claiming i ON true;

@@ -37,7 +37,7 @@ WITH RECURSIVE own AS (
     UNION ALL
     SELECT w.node, h.resource, CASE
         WHEN h.kind = 'visits' THEN CASE
-            WHEN NOT r.elementary THEN 'visits are counted, yet the instance is not elementary'
+            WHEN NOT (r.elementary OR r.ng) THEN 'visits are counted, yet the instance allows every repeat'
             WHEN (w.lower[h.resource] = 0 AND w.upper[h.resource] = 1
                   AND e.start[h.resource] = (h.subject = e.source_id)::INTEGER) IS NOT TRUE
                 THEN 'this does not allow one visit' END

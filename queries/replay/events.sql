@@ -1,6 +1,7 @@
 -- What each iteration did, in order: the rows behind `explorer replay`.
 -- `other` is a new label's parent, the label that dominates, or the cell μ of an entry of B, at `other_node`.
--- Marks are those at the end of the marking. With a node, the iterations' closing bounds are kept.
+-- A new label's `note` lists the nodes that it remembers. Marks are those at the end of the marking.
+-- With a node, the iterations' closing bounds are kept.
 -- Parameters: run, [iteration], [node]
 -- Needs: trace
 WITH
@@ -11,11 +12,17 @@ boxes AS MATERIALIZED (FROM cells WHERE run = getvariable('run')),
 steps AS MATERIALIZED (FROM iterations WHERE run = getvariable('run')),
 met AS MATERIALIZED (FROM entries WHERE run = getvariable('run')),
 -- Labels are numbered as they are made, which dates the rest: a node's labels are extended together, just before
--- the first child of any of them. `place` orders the events of one phase.
+-- the first child of any of them, or `singly` in a pass. `place` orders the events of one phase.
+passing AS (
+    SELECT round FROM rounds WHERE run = getvariable('run') AND heuristic
+    UNION SELECT round FROM _passes WHERE run = getvariable('run')
+),
 extensions AS (
-    SELECT l.*, min(c.child) OVER (PARTITION BY l.extended, l.node_id ORDER BY l.label DESC) AS later_child,
-           min(c.child) OVER (PARTITION BY l.extended, l.node_id) AS first_child
+    SELECT l.*, CASE WHEN p.round IS NOT NULL THEN l.label END AS singly,
+           min(c.child) OVER (PARTITION BY l.extended, l.node_id, singly ORDER BY l.label DESC) AS later_child,
+           min(c.child) OVER (PARTITION BY l.extended, l.node_id, singly) AS first_child
     FROM history l LEFT JOIN (SELECT parent AS label, min(label) AS child FROM history GROUP BY parent) c USING (label)
+    LEFT JOIN passing p ON p.round = l.round
     WHERE l.extended IS NOT NULL
 ),
 events AS (
@@ -25,8 +32,9 @@ events AS (
     FROM steps GROUP BY round HAVING round > 0 OR note IS NOT NULL
     UNION ALL BY NAME
     SELECT l.born AS iteration, 1 AS phase, l.label AS place, 'made' AS event, l.node, l.label, l.cost, l.resources,
-           l.parent AS other, p.node AS other_node
+           l.parent AS other, p.node AS other_node, nullif(array_to_string(v.visited, ', '), '') AS note
     FROM history l LEFT JOIN history p ON p.label = l.parent
+    LEFT JOIN (FROM visited WHERE run = getvariable('run')) v ON v.label = l.label
     UNION ALL BY NAME
     SELECT dominated AS iteration, 1 AS phase, coalesce(dominated_by + 0.25, 3e9) AS place,
            CASE WHEN dominated_by IS NULL THEN 'dropped' ELSE 'dominated' END AS event,
@@ -60,6 +68,14 @@ events AS (
     UNION ALL BY NAME
     SELECT iteration, 0 AS phase, completion + 1 AS place, 'completion' AS event, completion AS number
     FROM _completions WHERE run = getvariable('run')
+    UNION ALL BY NAME
+    SELECT iteration, 0 AS phase, 1 AS place, 'heuristic' AS event FROM _rounds WHERE run = getvariable('run') AND heuristic
+    UNION ALL BY NAME
+    SELECT c.iteration, 0 AS phase, 1 AS place, 'critical' AS event, string_agg(n.node, ', ' ORDER BY c.bit) AS note
+    FROM _critical_nodes c JOIN _run_nodes n USING (run, node_id) WHERE run = getvariable('run') GROUP BY c.iteration
+    UNION ALL BY NAME
+    SELECT iteration, 0 AS phase, 2 AS place, 'backward' AS event, count(*) AS number
+    FROM _backward_labels WHERE run = getvariable('run') GROUP BY iteration
     UNION ALL BY NAME
     SELECT iteration, 0 AS phase, -1 AS place, 'hand-over' AS event, algorithm AS note
     FROM steps WHERE iteration = (SELECT handed_over FROM runs WHERE run = getvariable('run'))

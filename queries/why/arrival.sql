@@ -4,11 +4,18 @@
 WITH it AS MATERIALIZED (
     SELECT l.round, w.node_id, w.node, l.cost + coalesce(a.cost, 0) AS cost, l.weight + coalesce(a.cost, 0) AS weight,
            CASE WHEN a.arc IS NULL THEN l.resources ELSE _extend(l.resources, a.use, a.maps, w.lower) END AS resources,
-           w.upper, w.latest, w.useful, a.arc
+           w.upper, w.latest, w.useful, a.arc, (l.visited & m.remembers) | m.itself AS visited, m.itself
     FROM the_labels l
     LEFT JOIN the_arcs a ON a.round = l.round AND a.arc = getvariable('arc')
     JOIN the_windows w ON w.round = l.round AND w.node_id = coalesce(a.head_id, l.node_id)
+    LEFT JOIN the_memories m ON m.round = l.round AND m.node_id = w.node_id AND NOT m.backward
     WHERE l.label = getvariable('label')
+), out_of_reach AS (
+    SELECT bit_or(c.itself) AS nodes
+    FROM it JOIN the_rounds o USING (round) JOIN the_least_uses n USING (round)
+    JOIN the_critical_nodes c ON c.node_id = n.node_id
+    JOIN the_windows w ON w.round = it.round AND w.node_id = c.node_id
+    WHERE o.compared[n.resource] AND _plus(it.resources[n.resource], n.least) > w.latest[n.resource]
 ), penalty AS (
     -- Chapter 4's stored pass follows the iteration's step in ns and at the end of apd-lnd, and otherwise precedes it.
     SELECT coalesce(sum(m.value * (it.resources[m.resource]::DOUBLE - it.upper[m.resource]::DOUBLE)), 0) AS penalty
@@ -24,6 +31,7 @@ WITH it AS MATERIALIZED (
     WHERE (d.label <> getvariable('label') OR it.arc IS NOT NULL) AND getvariable('at') BETWEEN d.born AND d.gone
       AND (d.born = getvariable('at') OR NOT r.projects) AND at_most(d.weight, it.weight + penalty)
       AND _fits(d.compared, list_filter(it.resources, lambda v, i: o.compared[i]))
+      AND among(d.visited, coalesce(it.visited | (FROM out_of_reach), it.visited))
     ORDER BY d.gone > getvariable('iteration') DESC, d.weight, d.label
     LIMIT 1
 ), promises AS (
@@ -42,8 +50,23 @@ WITH it AS MATERIALIZED (
     FROM it JOIN _reached r ON r.run = getvariable('run') AND r.round = it.round JOIN the_cells c USING (cell)
     WHERE r.iteration < getvariable('at') AND r.priced IS NULL AND len(r.envelope) <= 1
     GROUP BY r.iteration
+    UNION ALL
+    -- A pass takes an arrival at the sink only if it is the best so far, and others if they can join a backward label.
+    SELECT it.cost FROM it JOIN the_rounds o USING (round) JOIN the_run ON node_id = sink_id
+    WHERE o.heuristic OR it.visited IS NOT NULL
+    UNION ALL
+    SELECT any_value(it.cost) + coalesce(min(b.cost), 'inf')
+    FROM it JOIN (
+        SELECT p.* FROM _passes p JOIN it ON p.round <= it.round
+        WHERE p.run = getvariable('run') AND p.backward ORDER BY p.round DESC LIMIT 1
+    ) p ON it.visited IS NOT NULL
+    LEFT JOIN _backward_labels b ON b.run = p.run AND b.round = p.round AND b.node_id = it.node_id
+        AND len(list_filter(it.resources, lambda v, i: p.compared[i] AND v > b.resources[i])) = 0
+        AND among(bit_set(b.visited) & it.visited, it.itself)
+    GROUP BY p.round
 )
 SELECT node, it.cost, resources, weight + penalty AS weight, latest, useful, (FROM dominator) AS dominated_by,
+       visited IS NOT NULL AS remembers, node_id = sink_id AS at_sink,
        (SELECT max(promise) FROM promises) AS promise, i.upper_bound, i.complete,
        at_most_rounded(coalesce(i.upper_bound, 'inf') - gap, (SELECT max(promise) FROM promises), abs(it.cost))
            AS hopeless

@@ -11,7 +11,18 @@ from types import SimpleNamespace
 
 import duckdb
 import pytest
-from networks import MODELS, badly_scaled, layered, network, timed, with_cycles
+import roads
+from networks import (
+    MODELS,
+    badly_scaled,
+    ladder,
+    layered,
+    network,
+    routing,
+    timed,
+    with_cycles,
+    with_neighbours,
+)
 from repository import ROOT
 from stored import RUN, command, corrupt, corrupted, database
 
@@ -125,7 +136,7 @@ CORRUPTIONS = [
     ("incumbent", "adbs", update("_iterations", "upper_bound = 20", "iteration = 1"), ""),
     ("proof-model", "apd", update("_round_nodes", "upper = [13]", "node_id = 2"), "not the instance's"),
     ("proof-model", "apd", update("_rounds", "start = [1]"), "the start"),
-    ("proof-model", "tour", of_instance("_instances", "elementary = false"), "not elementary"),
+    ("proof-model", "tour", of_instance("_instances", "elementary = false"), "every repeat"),
     ("proof-model", "tour", update("_rounds", "start = [0, 0, 1]", "round > 0"), "one visit"),
     ("proof-model", "tour", of_instance("_resources", "at_least = 4"), "more than the minimum"),
     ("proof-model", "tour", of_instance("_resources", "at_least = NULL"), "no such minimum"),
@@ -182,6 +193,34 @@ CORRUPTIONS = [
      "cheaper path"),
     ("proof-cell-values", "bounded", HIGHER_BOUND, "cheaper path"),
     ("proof-closure", "beam", HIGHER_BOUND, ""),
+    ("paths", "ng", of_instance("_neighbours", "neighbour_id = 1", "node_id = 3 AND neighbour_id = 3"),
+     "as a neighbour"),
+    ("integrity", "route", "INSERT INTO _backward_labels FROM _backward_labels WHERE run = {run}", "twice"),
+    ("integrity", "route", update("_backward_labels", "resources = [NULL, 0]"), "lacks a resource"),
+    ("labels", "route", update("_visited", "visited = [0]"), "visited nodes"),
+    ("labels", "route", delete("_visited"), "visited nodes"),
+    ("dominance", "route", update("_visited", "visited = [0]"), ""),
+    ("proof-memories", "route", of_instance("_instances", "elementary = false"), "every repeat"),
+    ("proof-memories", "route", delete("_memories", "node_id = 3 AND round = 1"), "missing"),
+    ("proof-memories", "route", update("_round_nodes", "upper = [999, 99]", "round = 1"), "its window"),
+    ("proof-memories", "route", update("_critical_nodes", "node_id = 1"), "two bits"),
+    ("proof-memories", "route", update("_passes", "compared = [true]"), "each resource"),
+    ("proof-memories", "route", update("_passes", "round = 9", "round = 2 AND NOT backward"),
+     "no forward pass"),
+    ("proof-memories", "ng", update("_memories", "remembers = [-1]"), "not its neighbour"),
+    ("proof-passes", "route", of_instance("_arcs", "cost = cost - 1"), ""),
+    ("proof-passes", "route", update("_runs", "cost = cost + 0.001"), ""),
+    ("proof-passes", "route", update("_runs", "status = 'infeasible'"), ""),
+    ("proof-passes", "route", delete("_backward_labels"), ""),
+    ("proof-passes", "route", delete("_backward_labels", "round = 1 AND node_id = 3"), ""),
+    ("proof-passes", "route", update("_backward_labels", "cost = 'nan'", "node_id = 3"), ""),
+    ("proof-passes", "route", update("_backward_labels", "cost = cost + 1", "round = 1 AND label > 0"), ""),
+    ("proof-passes", "route", update("_backward_labels", "visited = [-1]", "round = 1 AND label > 0"), ""),
+    ("proof-passes", "route", delete("_labels", "round = 1"), ""),
+    ("proof-passes", "route", delete("_passes", "round = 1"), ""),
+    ("proof-passes", "route", update("_memories", "remembers = [0]"), ""),
+    ("proof-passes", "route", update("_passes", "compared = [false, false]"), ""),
+    ("proof-passes", "ng", of_instance("_arcs", "use = [use[1], use[2] / 2]"), ""),
 ]  # fmt: skip
 
 # The same for fixtures/databases/0002-bounds.duckdb.gz, whose runs of adbs-l version 0.1.0 proved by L: the
@@ -371,6 +410,35 @@ STOPS = [
 def test_bounds_on_medium_networks_with_cycles_are_proved(tmp_path, seed):
     document = with_cycles(timed(layered(seed)), seed) | {"elementary": seed % 4 == 1}
     assert_sound(tmp_path, from_document(document), "adbs-l", STOPS[seed % len(STOPS)])
+
+
+ROUTING = [
+    ("auto", {}),
+    ("default", {"paths": 3}),
+    ("auto", {"max_iterations": 2}),
+    ("apd", {}),
+    ("auto", {"gap": 5}),
+    ("auto", {"max_labels": 90}),
+    ("apd-nd", {}),
+]
+
+
+@pytest.mark.parametrize("seed", range(300 if THOROUGH else len(ROUTING)))
+def test_runs_on_routing_problems_pass(tmp_path, seed):
+    document = routing(seed, 25, windows=seed % 2) if seed % 5 else ladder(seed, 140)
+    document = with_neighbours(document, seed) if seed % 3 == 1 and seed % 5 else document
+    assert_sound(tmp_path, from_document(document), *ROUTING[seed % len(ROUTING)])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("algorithm", ["auto", "default"])
+def test_runs_on_a_road_grid_and_on_public_routing_problems_pass(tmp_path, data, algorithm):
+    for instance in (
+        explorer.Instance.from_arrays(**roads.arrays(200), nodes=range(200**2)),
+        explorer.read(data / "spprclib" / "E-n101-k8-291.sppcc"),
+        explorer.read(data / "solomon" / "R202.txt", duals=data / "duals" / "R202.csv", ng=8),
+    ):
+        assert_sound(tmp_path, instance, algorithm, {})
 
 
 SCALED = [("adbs-l", {"lagrangian_steps": 8, "paths": 3}), ("apd-b", {}), ("adbs-l", {})]

@@ -5,11 +5,12 @@ import io
 import json
 import shutil
 import subprocess
+from itertools import permutations
 
 import duckdb
 import networkx as nx
 import pytest
-from networks import layered, timed
+from networks import layered, routing, timed
 from repository import ROOT
 from stored import ODD, RUN, chain, command, corrupted, database, fixture
 
@@ -105,7 +106,7 @@ def test_the_multipliers_follow_their_subgradients(db):
     assert second["value"] == pytest.approx(max(first["value"] + 0.05 * second["subgradient"], 0))
 
 
-@pytest.mark.parametrize("name", ["adbs-l", "apd-b", "ns", "tour"])
+@pytest.mark.parametrize("name", ["adbs-l", "apd-b", "ns", "tour", "route"])
 def test_a_replay_tells_every_change_in_a_possible_order(db, name):
     live, extended, sizes = set(), set(), []
     for event in db.replay(RUN[name]):
@@ -145,7 +146,7 @@ def test_replay_steps_on_a_terminal(monkeypatch):
     assert current[12].endswith("optimal")
 
 
-@pytest.mark.parametrize("name", ["lagrangian", "cut", "summary", "tour"])
+@pytest.mark.parametrize("name", ["lagrangian", "cut", "summary", "tour", "route", "ng"])
 def test_solving_again_gives_the_same_run(name):
     assert "the same run" in command(f"replay {RUN[name]} --verify").stdout
 
@@ -219,6 +220,11 @@ def test_verify_compares_an_interrupted_run_as_far_as_it_went(tmp_path):
         ("cut", BEST, None, "stopped", None, "cut short"),
         ("tour", ["out", "a", "b", "a", "back"], None, "repeat", "a", "twice"),
         ("tour", ["out", "a", "back"], None, "minimum", "back", "3 under the minimum of 5"),
+        ("ng", [0, 2, 4, 1, 3, 1, 4, 7], None, "found", "7", "is the run's answer"),
+        ("ng", [0, 3, 2, 3, 7], None, "repeat", "3", "so it is no ng-route"),
+        ("ng", [0, 2, 4, 1, 3, 1], 0, "repeat", "1", "which the heuristic never does"),
+        ("route", [0, 3, 13], 0, "dominated", "3", "which is all that the heuristic compares"),
+        ("route", [0, 3, 13], None, "bound", "3", "it joins no backward label to beat the best path"),
         ("duty", ["base", "quarry", "port"], None, "window", "port", "driving is 330, or 60 over"),
         ("callable", ["s", "a", "t"], None, "found", "t", "Of the parallel arcs this takes 1,2"),
     ],
@@ -386,3 +392,27 @@ def test_why_explains_an_arrival_that_w_ruled_out(tmp_path):
         arcs = column(db.query("ancestry", run=1, label=each["label"]), "arc")[1:]
         answer = db.why(1, arcs=[*arcs, each["arc"]])
         assert (answer.reason, "sweep's W excluded it" in answer.message) == ("bound", True)
+
+
+def test_replay_and_the_views_show_what_labels_remember(db):
+    run = RUN["route"]
+    told = command(f"replay {run}").stdout
+    assert all(words in told for words in ("the heuristic", "may now remember", "a backward pass kept"))
+    assert column(db.sql(f"FROM rounds WHERE run = {run} ORDER BY round"), "heuristic") == [
+        True,
+        False,
+        False,
+    ]
+    label = db.sql(f"FROM visited WHERE run = {run} ORDER BY len(visited) DESC, label LIMIT 1")[0]
+    path = column(db.query("ancestry", run=run, label=label["label"]), "node")
+    assert len(label["visited"]) > 1
+    assert set(label["visited"]) <= set(path)
+    assert f"remembering {', '.join(label['visited'])}" in told
+
+
+def test_why_says_what_a_dominating_label_remembers(tmp_path):
+    document, file = routing(5, 5), tmp_path / "runs.duckdb"
+    result = explorer.solve(from_document(document), "apd", store=file)
+    said = [explorer.open(file).why(result.run, [0, *stops, 6]) for stops in permutations(range(1, 4))]
+    assert "unknown" not in {each.reason for each in said}
+    assert any("which this path has visited too or cannot reach" in each.message for each in said)

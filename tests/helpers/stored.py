@@ -10,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 from click.testing import CliRunner
-from networks import layered, timed
+from networks import layered, routing, timed, with_neighbours
 from repository import ROOT
 
 import explorer
@@ -73,6 +73,8 @@ def _runs():
         "target": (timed(layered(4)), "adbs-l", {"lagrangian_steps": 8}),
         "bounded": (timed(layered(1)), "adbs-l", {"lagrangian_steps": 8, "max_iterations": 1}),
         "beam": (timed(layered(1)), "apd-b", {"max_iterations": 1}),
+        "route": (routing(9, 12, windows=True), "auto", {}),
+        "ng": (with_neighbours(routing(10, 6), 0), "auto", {}),
     }
 
 

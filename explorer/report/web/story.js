@@ -57,7 +57,7 @@ function showStory({ run, k }) {
 
 function pathStory(now, before) {
   const { algorithm } = now;
-  const sweeps = algorithm.startsWith("adbs");
+  const sweeps = algorithm.startsWith("adbs") && !now.heuristic;
   const continues = before?.round === now.round;
   const extended = plural(now.m_size - (continues ? before.m_size : 0), "label");
   const was = before?.upper_bound;
@@ -70,7 +70,8 @@ function pathStory(now, before) {
   const said = before && !continues ? [`Round ${now.round} starts again from empty label sets.`] : [];
   if (before && before.algorithm !== algorithm)
     said.unshift(`ADBS has used its budget of work, and ${algorithm} goes on from its best path.`);
-  said.push(`${sweeps ? "The marking" : "This pass"} extended ${extended} and ${found}.`);
+  const who = now.heuristic ? "The heuristic, whose paths repeat no node," : "This pass";
+  said.push(`${sweeps ? "The marking" : who} extended ${extended} and ${found}.`);
   if (sweeps && now.b_size > 0) {
     const [b, p] = [
       plural(now.b_size, "cheap extension"),
@@ -80,7 +81,8 @@ function pathStory(now, before) {
   } else if (sweeps && now.complete) said.push("No entry of B was met.");
   if (now.target != null && now.target < (now.upper_bound ?? Infinity))
     said.push(`The sweep refused whatever cannot lead to a path under the target, ${number(now.target)}.`);
-  if (algorithm === "apd-b") said.push("Labels that a completion bound shows cannot do better are dropped.");
+  if (algorithm === "apd-b" && !now.heuristic)
+    said.push("Labels that a completion bound shows cannot do better are dropped.");
   if (!now.complete) said.push("It was cut short by a limit, a budget or Ctrl-C.");
   if (now.status === "optimal") said.push("The best path is proved optimal.");
   if (now.status === "infeasible") said.push("It is proved that there is none.");

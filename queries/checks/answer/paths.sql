@@ -1,6 +1,7 @@
 -- Every reported path is feasible and has its reported cost, and the first of them is the run's answer.
 WITH steps AS (
-    SELECT *, row_number() OVER w - 1 AS place, lag(node_id) OVER w AS before_id, lag(resources) OVER w AS before
+    SELECT *, row_number() OVER w - 1 AS place, lag(node_id) OVER w AS before_id, lag(resources) OVER w AS before,
+           lag(step) OVER (PARTITION BY path, node_id ORDER BY step) AS last_visit
     FROM _path_steps WHERE run = getvariable('run')
     WINDOW w AS (PARTITION BY path ORDER BY step)
 ), sampled AS (
@@ -45,6 +46,12 @@ WITH steps AS (
         WHEN NOT at_most(r.cost, p.cost) THEN 'it is cheaper than the run''s answer'
         END
     FROM _paths p JOIN the_run r USING (run) LEFT JOIN wholes w USING (path)
+    UNION ALL
+    SELECT s.path, s.node, 'it comes back here by way of nodes that all have this one as a neighbour'
+    FROM walked s JOIN the_run ON ng
+    JOIN steps b ON b.path = s.path AND s.last_visit <= b.step AND b.step < s.step
+    LEFT JOIN the_neighbours n ON n.node_id = b.node_id AND n.neighbour_id = s.node_id
+    GROUP BY s.path, s.step, s.node HAVING count(n.node_id) = count(*)
     UNION ALL
     SELECT path, NULL, 'its total ' || name || ' is under the minimum'
     FROM walked, the_resources

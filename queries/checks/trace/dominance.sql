@@ -4,4 +4,5 @@ SELECT greatest(a.born, b.born) AS iteration, a.node, b.label, a.label AS domina
 FROM held a
 JOIN held b ON b.round = a.round AND b.node_id = a.node_id AND b.label <> a.label
     AND a.weight <= b.weight AND a.born < b.gone AND b.born < a.gone AND fits(a.compared, b.compared)
+    AND among(a.visited, b.visited)
 ORDER BY ALL;

@@ -1,9 +1,9 @@
 -- The upper bound is the cost of the cheapest label at the sink.
 -- It may be lower where an arrival gave a path but no label: in an iteration that was cut short, as one may be before
--- a hand-over, and within the gap that apd-b was allowed. On an elementary instance the cheapest label may be no path.
+-- a hand-over, and within the gap that apd-b was allowed. Where repeats are limited, the cheapest label may be no path.
 SELECT i.iteration, coalesce(i.upper_bound, 'inf') AS incumbent, coalesce(min(l.cost), 'inf') AS cheapest_label
 FROM the_iterations i
-JOIN the_run r ON NOT r.elementary
+JOIN the_run r ON NOT (r.elementary OR r.ng)
 LEFT JOIN the_iterations before ON before.iteration = r.handed_over - 1 AND before.iteration < i.iteration
 LEFT JOIN the_labels l ON l.node_id = r.sink_id AND l.born <= i.iteration AND i.iteration < l.gone
 GROUP BY i.iteration, i.upper_bound, i.complete, i.algorithm, r.gap, before.upper_bound

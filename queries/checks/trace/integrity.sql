@@ -10,6 +10,11 @@ WITH events AS (
     UNION ALL SELECT 'cell bound', run, round, iteration, cell, NULL, NULL, cell, [] FROM _cell_bounds
     UNION ALL SELECT 'reached cell', run, round, iteration, cell, NULL, NULL, cell, [envelope] FROM _reached
     UNION ALL SELECT 'entry', run, round, iteration, entry, NULL, parent, cell, [] FROM _entries
+    UNION ALL SELECT 'visited nodes', run, round, iteration, label, NULL, label, NULL, [] FROM _visited
+    UNION ALL SELECT 'backward label', run, round, iteration, label, node_id, NULL, NULL, [resources] FROM _backward_labels
+    UNION ALL SELECT 'critical node', run, round, iteration, bit, node_id, NULL, NULL, [] FROM _critical_nodes
+    UNION ALL SELECT 'pass', run, round, iteration, 2 * round + backward::INTEGER, NULL, NULL, NULL, [] FROM _passes
+    UNION ALL SELECT 'memory', run, round, iteration, 2 * node_id + backward::INTEGER, node_id, NULL, NULL, [] FROM _memories
     UNION ALL SELECT 'round', run, round, iteration, round, NULL, NULL, NULL, [start] FROM _rounds
     UNION ALL SELECT 'window', run, round, iteration, node_id, node_id, NULL, NULL, [lower, upper, earliest, latest]
     FROM _round_nodes
@@ -34,7 +39,8 @@ WITH events AS (
     UNION ALL
     SELECT max(iteration), kind, id, 'it is stored twice'
     FROM events WHERE run = getvariable('run')
-    GROUP BY kind, id, CASE WHEN kind IN ('pending', 'mark', 'cell bound', 'reached cell', 'window') THEN iteration END
+    GROUP BY kind, id,
+        CASE WHEN kind IN ('pending', 'mark', 'cell bound', 'reached cell', 'window', 'backward label', 'memory') THEN iteration END
     HAVING count(*) > 1
     UNION ALL
     SELECT min(i.iteration), 'window', n.node_id, 'it is missing'

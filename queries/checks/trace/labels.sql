@@ -1,5 +1,7 @@
 -- Every label follows from its parent and its arc, within its window.
 SELECT l.born AS iteration, l.node, l.label, l.cost, l.resources, CASE
+    WHEN l.visited IS DISTINCT FROM coalesce((p.visited & m.remembers) | m.itself, m.itself)
+        THEN 'its visited nodes do not follow from its parent''s'
     WHEN l.parent IS NULL THEN CASE
         WHEN (l.node_id = r.source_id AND l.cost = 0 AND l.resources = o.start AND l.arc IS NULL) IS NOT TRUE
         THEN 'it has no parent, yet is not the start at the source' END
@@ -16,5 +18,6 @@ LEFT JOIN the_rounds o ON o.round = l.round
 LEFT JOIN the_labels p ON p.round = l.round AND p.label = l.parent
 LEFT JOIN the_arcs a ON a.round = l.round AND a.arc = l.arc
 LEFT JOIN the_windows w ON w.round = l.round AND w.node_id = l.node_id
+LEFT JOIN the_memories m ON m.round = l.round AND m.node_id = l.node_id AND NOT m.backward
 WHERE fault IS NOT NULL
 ORDER BY l.label;
