@@ -29,6 +29,7 @@ lint: .venv/dev.stamp
 benchmark: .venv/demo.stamp
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --requirement benchmarks/requirements.txt
 	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/cyclic.py
 	$(BIN)/python benchmarks/adbs.py
 	$(BIN)/python benchmarks/overheads.py
 

@@ -36,17 +36,22 @@ def networks(work: str, seed: int) -> Iterator[dict[str, Any]]:
     if not files:
         click.echo("skipping rcsp: EXPLORER_DATA names no folder with rcsp/rcsp*.txt", err=True)
     for file in files:
-        instance = explorer.read(file)
-        constraints = constraints_of(instance)
-        yield {
-            "name": file.stem,
-            "tail": instance.tail,
-            "head": instance.head,
-            "cost": instance.cost,
-            "source": constraints.source,
-            "sink": constraints.sink,
-            **{key: getattr(constraints, key) // 10**6 for key in ("use", "lower", "upper")},
-        }
+        yield arrays_of(explorer.read(file))
+
+
+def arrays_of(instance: explorer.Instance, scale: int = 1) -> dict[str, Any]:
+    """The keywords of `Instance.from_arrays`, in numbers that `scale` makes whole."""
+    constraints = constraints_of(instance)
+    return {
+        "name": instance.name,
+        "tail": instance.tail,
+        "head": instance.head,
+        "cost": np.rint(instance.cost * scale),
+        "source": constraints.source,
+        "sink": constraints.sink,
+        "elementary": instance.elementary,
+        **{key: getattr(constraints, key) // (10**6 // scale) for key in ("use", "lower", "upper")},
+    }
 
 
 def time_one(solver: str, file: Path, repeats: int, cap: float) -> Timing | str:
