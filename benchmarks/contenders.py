@@ -40,6 +40,8 @@ def routepricer(net: Network) -> Solve:
     # Its defaults suit the OR-Library's files; with time windows these settings are far faster.
     elementary = net.get("elementary", False)
     settings = _FORWARD if _has_windows(net, 0) and not elementary else {}
+    if len(net["lower"]) > 100_000:
+        settings = settings | {"reserve": 60_000_000}  # With less room for labels, it crashes.
     Path("pathwyse.set").write_text("".join(f"algo/default/{k} = {v}\n" for k, v in settings.items()))
     solver = PWSolver()
     solver.createProblem()

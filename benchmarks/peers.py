@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
@@ -13,12 +14,14 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 import pricing
+import psutil
 
 import explorer
 from explorer.model.instance import constraints_of
 
 SOLVERS = ("auto", "apd", "routepricer", "cspy")
 WORKS = ("rcsp", "windows-75k", "windows-350k", "counters-75k", "tight-75k")
+MOST_GIB = 6
 
 
 class Timing(NamedTuple):
@@ -54,15 +57,25 @@ def arrays_of(instance: explorer.Instance, scale: int = 1) -> dict[str, Any]:
     }
 
 
+def run_capped(command: list[str], folder: Path, cap: float) -> tuple[bytes, str]:
+    """Its output, and how it ended. Memory is capped too, since a peer can fill the machine's."""
+    deadline = time.monotonic() + cap
+    with psutil.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        while True:
+            try:
+                return process.communicate(timeout=0.1)[0], f"failed (exit {process.returncode})"
+            except subprocess.TimeoutExpired:
+                late = time.monotonic() > deadline
+                if late or process.memory_info().rss > MOST_GIB * 2**30:
+                    process.kill()
+                    return process.communicate()[0], f"> {cap:g}" if late else f"> {MOST_GIB} GiB"
+
+
 def time_one(solver: str, file: Path, repeats: int, cap: float) -> Timing | str:
     """The medians, or why there are none."""
     script = Path(__file__).with_name("contenders.py")
     command = [sys.executable, str(script), solver, str(file), str(repeats), str(cap)]
-    try:
-        done = subprocess.run(command, cwd=file.parent, capture_output=True, timeout=cap, check=False)
-        output, failure = done.stdout, f"failed (exit {done.returncode})"
-    except subprocess.TimeoutExpired as expired:
-        output, failure = expired.stdout or b"", f"> {cap:g}"
+    output, failure = run_capped(command, file.parent, cap)
     rows = [json.loads(line[7:]) for line in output.splitlines() if line.startswith(b"RESULT ")]
     if not rows:
         return failure
