@@ -97,11 +97,16 @@ SELECT a.round, a.arc, a.tail_id, a.head_id, a.cost, a.use, m.maps
 FROM _round_arcs a LEFT JOIN the_maps m USING (arc)
 WHERE a.run = getvariable('run');
 
+-- No path takes an arc out of the sink, so its maps do not count.
+CREATE OR REPLACE TEMP VIEW mapped_resources AS
+SELECT coalesce(list(DISTINCT m.resource), []) AS mapped
+FROM _maps m JOIN the_run r USING (instance_id) JOIN _arcs a USING (instance_id, arc) WHERE a.tail_id <> r.sink_id;
+
 -- The least use of an arc into each node, for the resources that no arc lowers. It tells which nodes are out of reach.
 CREATE OR REPLACE TEMP VIEW the_least_uses AS
 SELECT round, node_id, resource, min(use) AS least
 FROM (SELECT round, head_id AS node_id, unnest(use) AS use, generate_subscripts(use, 1) AS resource FROM the_arcs)
-WHERE resource NOT IN (SELECT resource FROM _maps SEMI JOIN the_run USING (instance_id))
+WHERE resource NOT IN (SELECT unnest(mapped) FROM mapped_resources)
 GROUP BY round, node_id, resource
 QUALIFY min(least) OVER (PARTITION BY round, resource) >= 0;
 

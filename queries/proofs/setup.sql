@@ -48,6 +48,3 @@ CREATE OR REPLACE TEMP MACRO admissible(u, width, barred) AS coalesce(
     AND len(list_filter(u, lambda v, r:
         (v = 0 OR (v > 0 AND isfinite(v) AND NOT list_contains(barred, r))) IS NOT TRUE)) = 0,
     false);
-
-CREATE OR REPLACE TEMP VIEW mapped_resources AS
-SELECT coalesce(list(DISTINCT resource), []) AS mapped FROM _maps SEMI JOIN the_run USING (instance_id);

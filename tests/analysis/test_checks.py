@@ -458,6 +458,15 @@ def test_a_run_on_cancelling_costs_passes_and_a_forged_one_does_not(tmp_path):
         assert not check(connection, 1, only="proof-forward-bounds").passed
 
 
+@pytest.mark.parametrize(
+    "document", [timed(layered(1)), routing(9, 12, windows=True)], ids=["bounds", "passes"]
+)
+def test_maps_on_an_arc_out_of_the_sink_spoil_no_proof(tmp_path, document):
+    resets = {name: {"reset": 0} for name in document["resources"]}
+    unused = {"tail": document["sink"], "head": document["source"], "cost": 0, "use": resets}
+    assert_sound(tmp_path, from_document(document | {"arcs": [*document["arcs"], unused]}), "apd-b", {})
+
+
 def test_a_path_within_the_gap_need_not_be_a_label(tmp_path):
     """With --paths, apd-b reports arrivals that its gap kept out of the sink's set."""
     options = {"gap": 1, "paths": 3}
