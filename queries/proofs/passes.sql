@@ -47,17 +47,19 @@ WITH passes AS MATERIALIZED (
     WHERE w.reached AND w.useful AND len(list_filter(x.resources, lambda v, r:
         p.compared[r] AND if(p.backward, v >= w.earliest[r], v <= w.latest[r]) IS NOT TRUE)) = 0
 ), entering AS MATERIALIZED (
-    FROM the_least_uses SEMI JOIN the_end USING (round)
+    -- Also for a node that no arc enters, as the source may be.
+    WITH uses AS (FROM the_least_uses SEMI JOIN the_end USING (round))
+    SELECT node_id, resource, coalesce(least, 0) AS least
+    FROM last_windows CROSS JOIN (SELECT DISTINCT resource FROM uses) LEFT JOIN uses USING (node_id, resource)
 ), limits AS (
     -- Forward, a node is out of reach once no arc into it fits. Backward, once no arc into the label's node leaves
     -- enough for it.
     SELECT *, bit_or(itself) OVER (PARTITION BY backward, resource ORDER BY most) AS beyond FROM (
-        SELECT backward, r.resource, c.itself,
-               CASE WHEN backward THEN -w.earliest[r.resource] WHEN w.latest[r.resource] = _no_bound() THEN _no_bound()
-                    ELSE _plus(w.latest[r.resource], -coalesce(n.least, 0)) END AS most
-        FROM the_critical_nodes c JOIN last_windows w USING (node_id)
-        CROSS JOIN (SELECT DISTINCT resource FROM entering) r CROSS JOIN (VALUES (true), (false)) d(backward)
-        LEFT JOIN entering n ON n.node_id = c.node_id AND n.resource = r.resource
+        SELECT backward, n.resource, c.itself,
+               CASE WHEN backward THEN -w.earliest[n.resource] WHEN w.latest[n.resource] = _no_bound() THEN _no_bound()
+                    ELSE _plus(w.latest[n.resource], -n.least) END AS most
+        FROM the_critical_nodes c JOIN last_windows w USING (node_id) JOIN entering n USING (node_id)
+        CROSS JOIN (VALUES (true), (false)) d(backward)
     )
 ), unreachable AS (
     SELECT x.id, bit_or(l.beyond) AS nodes

@@ -430,6 +430,11 @@ def test_runs_on_routing_problems_pass(tmp_path, seed):
     assert_sound(tmp_path, from_document(document), *ROUTING[seed % len(ROUTING)])
 
 
+def test_nodes_can_be_out_of_reach_at_a_source_that_no_arc_enters(tmp_path, monkeypatch):
+    monkeypatch.setattr("explorer.solvers.elementary.chain._MOST_PLAIN", 0)  # or it would end the search
+    assert_sound(tmp_path, from_document(routing(2000514, 8, windows=True)), "auto", {})
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["auto", "default"])
 def test_runs_on_a_road_grid_and_on_public_routing_problems_pass(tmp_path, data, algorithm):
