@@ -301,6 +301,7 @@ def test_every_check_has_a_corruption():
     assert names - {"proof-setup"} == {name for name, *_ in CORRUPTIONS + EARLIER_CORRUPTIONS}
 
 
+@pytest.mark.slow
 def test_the_runs_pass_before_they_are_corrupted():
     lines = dict(zip(RUN, command("check --all").stdout.splitlines(), strict=True))
     assert lines["adbs"].endswith("checks passed; optimal is proved by marks")
@@ -384,6 +385,7 @@ VARIANTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(VARIANTS) * (50 if THOROUGH else 1)))
 def test_runs_on_random_networks_pass(tmp_path, seed):
     algorithm, options = VARIANTS[seed % len(VARIANTS)]
@@ -406,6 +408,7 @@ STOPS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(300 if THOROUGH else len(STOPS)))
 def test_bounds_on_medium_networks_with_cycles_are_proved(tmp_path, seed):
     document = with_cycles(timed(layered(seed)), seed) | {"elementary": seed % 4 == 1}
@@ -449,6 +452,7 @@ def test_runs_on_a_road_grid_and_on_public_routing_problems_pass(tmp_path, data,
 SCALED = [("adbs-l", {"lagrangian_steps": 8, "paths": 3}), ("apd-b", {}), ("adbs-l", {})]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(300) if THOROUGH else [25, 52, 148, 235])
 def test_runs_on_badly_scaled_networks_pass(tmp_path, seed):
     assert_sound(tmp_path, from_document(badly_scaled(seed, layered(seed))), *SCALED[seed % 3 - 1])
@@ -483,6 +487,7 @@ PUBLISHED = [(n, name) for n in range(1, 25) for name in ALGORITHMS[1:] if name 
 SAMPLE = [(3, "adbs"), (7, "apd-b"), (5, "adbs-l"), (2, "apd-lnd")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "algorithm"), PUBLISHED if THOROUGH else SAMPLE)
 def test_runs_on_published_problems_pass(tmp_path, data, problem, algorithm):
     options = {"max_iterations": 3} if algorithm in PROJECTING and not THOROUGH else {}

@@ -140,6 +140,7 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         assert "no Dask scheduler answers" in sweep(line, code=1)
 
 
+@pytest.mark.slow
 def test_a_batch_stores_the_same_runs_as_solving_one_by_one(client):
     explorer.solve(explorer.read("teaching.json"), "apd", store="explorer.duckdb", max_iterations=2)
     line = "teaching.json endless.json -a adbs-l,adbs --max-iterations 2"
@@ -155,6 +156,7 @@ def test_a_batch_stores_the_same_runs_as_solving_one_by_one(client):
     assert (solved["run"], solved["skipped"]) == (1, True)
 
 
+@pytest.mark.slow
 def test_failures_are_recorded_and_the_rest_go_on(client):
     Path("cycle.csv").write_text("from,to,cost\ns,a,1\na,b,-2\nb,a,1\nb,t,1\n")
     Path("mended.csv").write_text("from,to,cost\ns,t,much\n")
@@ -171,6 +173,7 @@ def test_failures_are_recorded_and_the_rest_go_on(client):
     assert query("explorer.duckdb", "SELECT status FROM runs WHERE instance = 'cycle'").rows == [("failed",)]
 
 
+@pytest.mark.slow
 def test_column_generation(client):
     Path("fleet.json").write_text(problems.dumps(vehicle_scheduling(12)))
     line = "--colgen fleet.json -a apd,auto --lp-only"
@@ -235,6 +238,7 @@ def family(pid):
         return []
 
 
+@pytest.mark.slow
 def test_the_local_cluster_listens_on_loopback_alone(monkeypatch):
     def listening():
         processes = map(psutil.Process, family(os.getpid()))

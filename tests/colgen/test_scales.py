@@ -141,6 +141,7 @@ def outcome(document, folder, check):
     return "settled" if found.lp_status in ("optimal", "infeasible") else "open"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("links", LINKS)
 @pytest.mark.parametrize("costs", COSTS)
 def test_no_claim_is_wrong_and_most_are_made(tmp_path, costs, links):

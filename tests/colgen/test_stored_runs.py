@@ -193,6 +193,7 @@ def test_generate_writes_one_pricing_network():
     assert "would replace" in explorer(f"generate pairing -o {DB}", 2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs POSIX signals")
 def test_ctrl_c_keeps_what_was_stored():
     explorer("generate vehicles --tasks 300 -o large.json")

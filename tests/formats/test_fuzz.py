@@ -134,6 +134,7 @@ def test_edited_nodes(folder, data):
     survives(read, folder / "arcs.csv", nodes=folder / "file", limit={"time": 550}, **ENDS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["arcs.xlsx", "arcs.parquet"])
 @many
 @given(data=st.data())

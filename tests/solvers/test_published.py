@@ -43,25 +43,13 @@ def test_pricing_networks(name, answer, algorithm):
     assert_answer(explorer.Instance.from_arrays(**pricing.arrays(name)), answer, algorithm)
 
 
-HARD = ("B-n57", "M-", "P-n76", "P-n101")
-
-
-def routes(data, hard):
-    """No method here proves G-n262 within a minute."""
+@pytest.mark.slow
+def test_spprclib(data):
     rows = listed(data / "spprclib")
     assert len(rows) == 49
-    return [row for row in rows if row[0].name.startswith(HARD) == hard and not row[0].name.startswith("G-")]
-
-
-def test_spprclib(data):
-    for instance, answer in routes(data, hard=False):
-        assert_answer(instance, answer, "auto")
-
-
-@pytest.mark.slow
-def test_the_hard_files_of_spprclib(data):
-    for instance, answer in routes(data, hard=True):
-        assert_answer(instance, answer, "default")
+    for instance, answer in rows:
+        if not instance.name.startswith("G-n262"):  # No method here proves it within a minute.
+            assert_answer(instance, answer, "auto")
 
 
 def test_solomon_s_problems_under_duals(data):

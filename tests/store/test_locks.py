@@ -47,6 +47,7 @@ HOLDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hold", HOLDS)
 def test_a_connection_of_the_same_program_keeps_its_lock(db, earlier, hold):
     table = db.with_name("arcs.csv")
@@ -73,6 +74,7 @@ def test_a_connection_of_the_same_program_keeps_its_lock(db, earlier, hold):
     assert explorer.open(db).check(1).passed
 
 
+@pytest.mark.slow
 def test_a_solve_waits_for_a_notebook_that_tried_to_open_its_own_file(db):
     with duckdb.connect(db) as notebook:
         with pytest.raises(StoreError):
@@ -122,6 +124,7 @@ REFUSING(fcntl) REFUSING(fcntl64)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="needs Linux and a C compiler")
 @pytest.mark.parametrize("code", [errno.ENOLCK, errno.EOPNOTSUPP])
 def test_a_file_system_without_locks_is_named(db, tmp_path, code):

@@ -56,6 +56,7 @@ def test_killed_at_any_moment(db, long_solve):
     assert statuses == [(["optimal", "interrupted", "interrupted", "optimal"],)]
 
 
+@pytest.mark.slow
 @posix
 def test_others_read_and_write_during_a_long_solve_which_ctrl_c_then_ends(db, long_solve):
     with started(*long_solve) as process:
@@ -105,6 +106,7 @@ def test_a_held_file_names_its_holder(db, monkeypatch):
     assert (caught.value.result.status, caught.value.result.run) == ("optimal", None)
 
 
+@pytest.mark.slow
 @posix
 def test_a_full_disk_costs_neither_the_answer_nor_earlier_runs(db, long_solve):
     import resource
@@ -122,6 +124,7 @@ def test_a_full_disk_costs_neither_the_answer_nor_earlier_runs(db, long_solve):
     assert_whole(db, 1)
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("name", ["runs.duckdb", "new.duckdb"])
 def test_a_read_only_folder(db, name):
@@ -152,6 +155,7 @@ def test_a_terminal_gets_a_line_per_iteration():
     assert float(lines[-1].split()[1]) == answer["cost"]
 
 
+@pytest.mark.slow
 def test_a_loop_left_open_at_exit_is_finished(db):
     script = (
         "import explorer, sys; s = explorer.iterate(explorer.read(sys.argv[1]), store=sys.argv[2]); next(s)"

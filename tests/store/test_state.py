@@ -195,6 +195,7 @@ def refined(resources, models):
     raise AssertionError("the generator makes no such network")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("resources", "models"),
     [(1, ()), (3, ()), (2, ("maps",)), (1, ("callables",)), (2, ("at_least", "elementary"))],

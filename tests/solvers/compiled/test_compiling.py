@@ -82,11 +82,13 @@ def runs():
             yield f"{replace(result, seconds=0)}"
 
 
+@pytest.mark.slow
 def test_the_kernels_do_the_same_as_plain_python():
     """There an index out of range raises, where compiled code would read or write what lies beyond."""
     assert python(__file__, NUMBA_DISABLE_JIT="1").splitlines() == list(runs())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "algorithm", "wanted", "unwanted"),
     [
