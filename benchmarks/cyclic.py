@@ -43,7 +43,8 @@ def networks(work: str) -> Iterator[tuple[dict[str, Any], float]]:
 def row_of(work: str, solver: str, timings: list[Timing | str], cap: float) -> str:
     proved = [each for each in timings if isinstance(each, Timing)]
     seconds = sorted([each.solve for each in proved] + [math.inf] * (len(timings) - len(proved)))
-    middle, most = (f"{each:.2g}" if each < cap else "none" for each in (median(seconds), seconds[-1]))
+    middle, most = (f"{s:.2g}" if s < cap else f"over {cap:g}" for s in (median(seconds), seconds[-1]))
+    most *= len(timings) > 1
     peak = f"{max(each.mib for each in proved):.0f}" if proved else ""
     return f"| {work} | {solver} | {len(proved)} of {len(timings)} | {middle} | {most} | {peak} |"
 
