@@ -271,11 +271,15 @@ def scratch(copy):
         yield connection
 
 
-@pytest.mark.parametrize(
-    ("name", "run", "sql", "fault"),
-    CORRUPTIONS + EARLIER_CORRUPTIONS,
-    ids=[f"{c[0]}-{c[1]}" for c in CORRUPTIONS + EARLIER_CORRUPTIONS],
-)
+def corruptions():
+    """The quick tests try one for each check."""
+    seen = set()
+    for name, run, *rest in CORRUPTIONS + EARLIER_CORRUPTIONS:
+        yield pytest.param(name, run, *rest, id=f"{name}-{run}", marks=[pytest.mark.slow] * (name in seen))
+        seen.add(name)
+
+
+@pytest.mark.parametrize(("name", "run", "sql", "fault"), list(corruptions()))
 def test_a_check_fails_on_a_corrupted_run(copy, earlier, name, run, sql, fault):
     with rolled_back(copy if run in RUN else earlier) as scratch:
         corrupt(scratch, run, sql)
@@ -426,6 +430,7 @@ ROUTING = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(300 if THOROUGH else len(ROUTING)))
 def test_runs_on_routing_problems_pass(tmp_path, seed):
     document = routing(seed, 25, windows=seed % 2) if seed % 5 else ladder(seed, 140)

@@ -76,6 +76,7 @@ def agrees(seed, file):
     return found.status if best is None or found.objective is not None else "missed"
 
 
+@pytest.mark.slow
 def test_no_claim_is_wrong_on_random_problems(tmp_path):
     seen = Counter(agrees(seed, tmp_path / "problem.json") for seed in range(91))
     assert min(seen[status] for status in ("optimal", "feasible", "infeasible")) >= 8

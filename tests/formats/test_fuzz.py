@@ -109,6 +109,7 @@ def test_any_bytes(folder, content, start):
     survives(read, folder / "file")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text", [LINE, RCSP, ARCS, european(ARCS), GRAPHML, SOLOMON, CVRP, SPPCC], ids=range(8)
 )
