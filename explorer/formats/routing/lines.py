@@ -44,7 +44,8 @@ def rows(lines: Sequence[Line], columns: Sequence[str], first: int) -> Floats:
         row = line.numbers()
         if len(row) != 1 + len(columns):
             advice = "; is the file truncated?" * (line is lines[-1] and len(row) <= len(columns))
-            raise line.fault(f"{len(row)} numbers, where a row has id, {', '.join(columns)}{advice}")
+            found = f"{len(row)} number{'s' * (len(row) != 1)}"
+            raise line.fault(f"{found}, where a row has id, {', '.join(columns)}{advice}")
         if row[0] != first + at:
             raise line.fault(f"expected node {first + at}, found {row[0]:.12g}")
         table[at], values = row[1:], dict(zip(columns, row[1:], strict=True))
