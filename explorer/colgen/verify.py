@@ -9,7 +9,7 @@ from explorer.model.arrays import Floats
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Schedule
-from explorer.model.repeats import forbidden_cycles
+from explorer.model.repeats import forbidden_repeats
 from explorer.model.walking import walk
 
 
@@ -57,7 +57,7 @@ def _faults(instance: Instance, schedule: Schedule) -> Iterator[str]:
     ]:
         yield "is not a path from the source to the sink"
         return
-    if any(forbidden_cycles(instance, nodes)):
+    if forbidden_repeats(instance, nodes):
         yield "visits a node twice"
     if not math.isclose(math.fsum(instance.cost[arcs]), schedule.cost):
         yield "does not cost what it says"

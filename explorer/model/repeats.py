@@ -1,6 +1,6 @@
 """The visits that an elementary instance, or one with neighbours, forbids."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from explorer.model.instance import Instance, constraints_of
 
@@ -9,14 +9,15 @@ def limits_repeats(instance: Instance) -> bool:
     return instance.elementary or constraints_of(instance).neighbours is not None
 
 
-def forbidden_cycles(instance: Instance, nodes: Sequence[int]) -> Iterator[Sequence[int]]:
-    """Each stretch from a visit up to the next one that may not follow it. Nodes are positions."""
+def forbidden_repeats(instance: Instance, nodes: Sequence[int]) -> list[int]:
+    """The nodes to which this path comes back by a forbidden cycle, sorted. Nodes are positions."""
     if not limits_repeats(instance):
-        return
-    neighbours, last = constraints_of(instance).neighbours, dict[int, int]()
+        return []
+    neighbours, last, repeated = constraints_of(instance).neighbours, dict[int, int](), set()
     for at, node in enumerate(nodes):
         if node in last:
             cycle = nodes[last[node] : at]
             if neighbours is None or all(node in neighbours.of(each) for each in cycle):
-                yield cycle
+                repeated.add(node)
         last[node] = at
+    return sorted(repeated)

@@ -10,7 +10,7 @@ import numpy as np
 from explorer.model.arrays import Fixed
 from explorer.model.fixed import SCALE, to_number
 from explorer.model.instance import Instance
-from explorer.model.repeats import forbidden_cycles
+from explorer.model.repeats import forbidden_repeats
 from explorer.model.results import Path
 from explorer.solvers.labels.arrivals import ways_to_the_sink
 from explorer.solvers.labels.labelling import Labelling
@@ -37,7 +37,7 @@ class Paths:
         if label >= 0 and labels.cost[label] < self.cost:
             ends = [(labels.parent.item(label), labels.arc.item(label))]
             (path,) = self._paths(state, ends, [labels.cost.item(label)], labels.resources[label : label + 1])
-            if not any(forbidden_cycles(self._instance, labels.node[self.labels[-1]].tolist())):
+            if not forbidden_repeats(self._instance, labels.node[self.labels[-1]].tolist()):
                 self._keep([path])
 
     def follow(self, network: CostedNetwork, arcs: Sequence[int]) -> None:

@@ -6,7 +6,7 @@ from explorer.model.errors import InputError, notice
 from explorer.model.instance import Instance
 from explorer.model.options import DEFAULT, PROJECTING, REFINING, Options, first_of
 from explorer.model.records import Corners, Trace
-from explorer.model.repeats import forbidden_cycles, limits_repeats
+from explorer.model.repeats import forbidden_repeats, limits_repeats
 from explorer.solvers.adbs.refinement import Refinement
 from explorer.solvers.apd.bounded import BoundedLabelling
 from explorer.solvers.apd.plain import PlainLabelling
@@ -73,8 +73,7 @@ class Rounds:
         settled = method.ended or not method.exact
         if not (settled and limits_repeats(self._instance) and method.best_cost() < cutoff_below(incumbent)):
             return False
-        state = method.labelling
-        return self._count_visits(state.labels.node[state.ancestry(method.best_label())].tolist())
+        return self._count_visits(method.labelling.nodes_of(method.best_label()))
 
     def break_up(self, cycle: list[int]) -> None:
         """An endless cycle needs another round if it is forbidden, and is bad input if not."""
@@ -98,8 +97,8 @@ class Rounds:
 
     def _count_visits(self, nodes: list[int]) -> bool:
         """Make critical the nodes whose repeats on this path are forbidden. Whether there are any."""
-        repeated = {cycle[0] for cycle in forbidden_cycles(self._instance, nodes)}
-        self._critical = (*self._critical, *sorted(repeated))
+        repeated = forbidden_repeats(self._instance, nodes)
+        self._critical = (*self._critical, *repeated)
         return bool(repeated)
 
     def _begin(self) -> Method:

@@ -5,7 +5,7 @@ from copy import copy
 import numpy as np
 
 from explorer.model.fixed import NO_BOUND
-from explorer.model.repeats import forbidden_cycles
+from explorer.model.repeats import forbidden_repeats
 from explorer.solvers.compiled.arrays import resized
 from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, Budget
 from explorer.solvers.compiled.pausing import DONE
@@ -123,14 +123,11 @@ class Pass(Labelling):
         """Of the best allowed path that it met below the cutoff, from the source on; or none."""
         return self._best[::-1] if self.backward else self._best
 
-    def nodes_of(self, label: int) -> list[int]:
-        return list(self.labels.node[self.ancestry(label)].tolist())
-
     def check(self) -> None:
         if self.tally.overflow >= 0:
             head = self.network.instance.head[self.tally.overflow // self.network.width]
             nodes = [*self.nodes_of(self.progress.label), int(head)]
-            if any(forbidden_cycles(self.network.instance, nodes)):
+            if forbidden_repeats(self.network.instance, nodes):
                 self.overflowing, self.tally.overflow = nodes, -1
         super().check()
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from explorer.model.arrays import Array, Fixed, Flags, Ints
 from explorer.model.instance import constraints_of
-from explorer.model.repeats import forbidden_cycles
+from explorer.model.repeats import forbidden_repeats
 from explorer.solvers.network.costed import CostedNetwork
 
 _SEEDS, _SEEDS_WITH_WINDOWS = 4, 12
@@ -51,9 +51,9 @@ class Relaxation:
 
     def learn(self, nodes: Sequence[int]) -> bool:
         """Whether the path has a forbidden cycle. No path then has one through the same node."""
-        repeated = {cycle[0] for cycle in forbidden_cycles(self._network.instance, nodes)}
+        repeated = forbidden_repeats(self._network.instance, nodes)
         if repeated:
-            self.remember_everywhere(np.array(sorted(repeated)))
+            self.remember_everywhere(np.array(repeated))
         return bool(repeated)
 
     def seed(self) -> None:

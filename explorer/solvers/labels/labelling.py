@@ -114,6 +114,9 @@ class Labelling:
             label = parent.item(label)
         return path[::-1]
 
+    def nodes_of(self, label: int) -> list[int]:
+        return list(self.labels.node[self.ancestry(label)].tolist())
+
     def mark(self, call: Callable[[], int], timed: bool = True) -> None:
         """Drive a kernel that extends labels, from the first node on."""
         self._visit.position, self._visit.node, self._visit.again = 0, -1, False
