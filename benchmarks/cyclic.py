@@ -5,14 +5,12 @@ import logging
 import math
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import click
-import numpy as np
 import roads
 from peers import Timing, arrays_of, time_one
 
@@ -40,10 +38,11 @@ def networks(work: str) -> Iterator[tuple[dict[str, Any], float]]:
                 yield arrays_of(explorer.read(folder / name)), float(cost)
 
 
-def row_of(work: str, solver: str, timings: list[Timing | str], cap: float) -> str:
+def row_of(work: str, solver: str, timings: list[Timing | str]) -> str:
     proved = [each for each in timings if isinstance(each, Timing)]
     seconds = sorted([each.solve for each in proved] + [math.inf] * (len(timings) - len(proved)))
-    middle, most = (f"{s:.2g}" if s < cap else f"over {cap:g}" for s in (median(seconds), seconds[-1]))
+    failures = ", ".join(sorted({each for each in timings if isinstance(each, str)}))
+    middle, most = (f"{s:.2g}" if s < math.inf else failures for s in (median(seconds), seconds[-1]))
     most *= len(timings) > 1
     peak = f"{max(each.mib for each in proved):.0f}" if proved else ""
     return f"| {work} | {solver} | {len(proved)} of {len(timings)} | {middle} | {most} | {peak} |"
@@ -63,9 +62,7 @@ def main(works: tuple[str, ...], solvers: tuple[str, ...], repeats: int, cap: fl
         timings: dict[str, list[Timing | str]] = {}
         for net, optimum in networks(work):
             for solver in solvers:
-                with tempfile.TemporaryDirectory() as folder:
-                    np.savez(file := Path(folder, "network.npz"), **net)
-                    timing = time_one(solver, file, repeats, cap)
+                timing = time_one(solver, net, repeats, cap)
                 if isinstance(timing, Timing) and timing.answer != optimum:
                     timing, right = f"{timing.answer} for {optimum}", right and solver == "routepricer"
                 if verbose or isinstance(timing, str):
@@ -73,7 +70,7 @@ def main(works: tuple[str, ...], solvers: tuple[str, ...], repeats: int, cap: fl
                     click.echo(f"{net['name']}, {solver}: {said}", err=True)
                 timings.setdefault(solver, []).append(timing)
         for solver, found in timings.items():
-            click.echo(row_of(work, solver, found, cap))
+            click.echo(row_of(work, solver, found))
     click.echo("\nAll of explorer's answers are right." if right else "\nAn answer of explorer's is wrong.")
     sys.exit(0 if right else 1)
 

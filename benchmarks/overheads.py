@@ -72,15 +72,14 @@ def first_path(_: Path) -> Rows:
         yield f"a first path on tight-75k by `{algorithm}`", f"{median(r.seconds for r in results):.2g} s"
 
 
-def scaling(folder: Path) -> Rows:
+def scaling(_: Path) -> Rows:
     for name in ("windows-350k", "windows-3500k"):
         arrays = pricing.arrays(name)
         instance = explorer.Instance.from_arrays(**arrays)
         (record,) = Search(instance, Options.of("apd"), "full")
         assert record.changes and record.changes.labels
         extensions = np.bincount(instance.tail)[record.changes.labels.node[record.changes.extended]].sum()
-        np.savez(folder / "network.npz", **arrays)
-        timing = time_one("apd", folder / "network.npz", 7, 120)
+        timing = time_one("apd", arrays, 7, 120)
         assert isinstance(timing, Timing), timing
         yield (
             f"`apd` on {len(instance.tail):,} arcs, {extensions:,} extensions",

@@ -71,11 +71,14 @@ def run_capped(command: list[str], folder: Path, cap: float) -> tuple[bytes, str
                     return process.communicate()[0], f"> {cap:g}" if late else f"> {MOST_GIB} GiB"
 
 
-def time_one(solver: str, file: Path, repeats: int, cap: float) -> Timing | str:
+def time_one(solver: str, net: dict[str, Any], repeats: int, cap: float) -> Timing | str:
     """The medians, or why there are none."""
     script = Path(__file__).with_name("contenders.py")
-    command = [sys.executable, str(script), solver, str(file), str(repeats), str(cap)]
-    output, failure = run_capped(command, file.parent, cap)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "network.npz")
+        np.savez(file, **{key: value for key, value in net.items() if key != "resources"})
+        command = [sys.executable, str(script), solver, str(file), str(repeats), str(cap)]
+        output, failure = run_capped(command, file.parent, cap)
     rows = [json.loads(line[7:]) for line in output.splitlines() if line.startswith(b"RESULT ")]
     if not rows:
         return failure
@@ -113,10 +116,7 @@ def main(works: tuple[str, ...], solvers: tuple[str, ...], repeats: int, cap: fl
     for work in works:
         timings: dict[str, list[Timing | str]] = {}
         for net in networks(work, seed):
-            with tempfile.TemporaryDirectory() as folder:
-                file = Path(folder, "network.npz")
-                np.savez(file, **{key: value for key, value in net.items() if key != "resources"})
-                found = {solver: time_one(solver, file, repeats, cap) for solver in solvers}
+            found = {solver: time_one(solver, net, repeats, cap) for solver in solvers}
             answers = {solver: each.answer for solver, each in found.items() if isinstance(each, Timing)}
             if len(set(answers.values())) > 1:
                 agreed = False
