@@ -9,7 +9,7 @@ import numpy as np
 from explorer.formats.routing.lines import Line, lines_of, rows
 from explorer.formats.routing.problem import Routing
 from explorer.model.arrays import Floats
-from explorer.model.errors import unknown
+from explorer.model.errors import InputError, unknown
 
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "SPPCC")
 _ROUNDINGS = {"EXPLICIT": "exact", "EUC_2D": "round", "CEIL_2D": "ceil"}
@@ -41,6 +41,13 @@ class _Entry(NamedTuple):
     """What follows the key's colon."""
     body: list[Line]
 
+    @property
+    def end(self) -> Line:
+        return self.body[-1] if self.body else self.value
+
+    def numbers(self) -> list[float]:
+        return [value for line in self.body for value in line.numbers()]
+
 
 class _File:
     def __init__(self, text: str) -> None:
@@ -67,12 +74,12 @@ class _File:
 
     def __getitem__(self, key: str) -> _Entry:
         if key not in self.entries:
-            raise self.last.fault(f"the file ends without {key}" + "; is it truncated?" * self._open_ended)
+            raise self.lacks(key)
         return self.entries[key]
 
-    @property
-    def _open_ended(self) -> bool:
-        return "EOF" not in self.entries
+    def lacks(self, key: str) -> InputError:
+        advice = "; is it truncated?" * ("EOF" not in self.entries)
+        return self.last.fault(f"the file ends without {key}{advice}")
 
     def number(self, key: str) -> float:
         values = self[key].value.numbers()
@@ -93,13 +100,13 @@ class _File:
 
     def stream(self, key: str, count: int) -> Floats:
         """Numbers that may wrap anywhere."""
-        values = np.array([value for line in self[key].body for value in line.numbers()])
+        values = np.array(self[key].numbers())
         self._require(key, len(values), count, "numbers")
         return values
 
     def _require(self, key: str, found: int, count: int, what: str) -> None:
         if found != count:
-            end = [self[key].value, *self[key].body][-1]
+            end = self[key].end
             advice = "; is the file truncated?" * (found < count and end.number == self.last.number)
             raise end.fault(
                 f"{key} has {found:,} {what}, where DIMENSION {self.size:,} takes {count:,}{advice}"
@@ -158,11 +165,12 @@ def _matrix(file: _File) -> Floats:
 
 def _depot(file: _File, kind: str) -> int:
     """Its position. A file must end in a way that shows that its last number is whole."""
-    if "DEPOT_SECTION" not in file.entries and (kind == "SPPCC" or "EOF" in file.entries):
-        file["EOF"]
+    if "DEPOT_SECTION" not in file.entries:
+        if "EOF" not in file.entries:
+            raise file.lacks("EOF" if kind == "SPPCC" else "DEPOT_SECTION")
         return 0
     entry = file["DEPOT_SECTION"]
-    values, end = [value for line in entry.body for value in line.numbers()], [entry.value, *entry.body][-1]
+    values, end = entry.numbers(), entry.end
     if values[-1:] == [-1]:
         values.pop()
     elif end.number == file.last.number:
