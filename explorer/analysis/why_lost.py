@@ -172,10 +172,10 @@ class Inquiry:
         return Diagnosis("dominated", node, f"{message}.", label, path)
 
     def _bounded(self, opening: str, met: Row) -> Diagnosis:
-        refines = self._algorithm in REFINING
+        refines, has_gap = self._algorithm in REFINING, "gap" in json.loads(self._run["options"])
         if met["remembers"] or self._heuristic:
             cause = "that does not beat" if met["at_sink"] else "it joins no backward label to beat"
-            best = "the best path" + " by more than --gap" * ("gap" in json.loads(self._run["options"]))
+            best = "the best path" + " by more than --gap" * has_gap
             if met["upper_bound"] is None:
                 return Diagnosis("bound", met["node"], f"{opening}, and it can join no backward label.")
             return Diagnosis(
@@ -190,7 +190,7 @@ class Inquiry:
         else:
             least, best = number(met["promise"]), number(met["upper_bound"])
             cause = f"any way on costs at least {least} in all, and the best path cost {best}"
-            if "gap" in json.loads(self._run["options"]):
+            if has_gap:
                 cause += ", which --gap makes good enough"
         bound = "an earlier sweep's W" if refines else "a completion bound"
         return Diagnosis("bound", met["node"], f"{opening}, and {bound} excluded it: {cause}.")
