@@ -83,7 +83,11 @@ def test_exact_algorithms_need_no_resource(document):
     assert_exact(document)
 
 
-@pytest.mark.parametrize("models", [*((model,) for model in MODELS), any_models], ids=[*MODELS, "mixed"])
+@pytest.mark.parametrize(
+    "models",
+    [*(pytest.param((model,), marks=pytest.mark.slow) for model in MODELS), any_models],
+    ids=[*MODELS, "mixed"],
+)
 def test_exact_algorithms_on_richer_models(models):
     settings(max_examples=120)(given(networks(models=models))(assert_exact))()
 
