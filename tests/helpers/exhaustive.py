@@ -7,6 +7,7 @@ from itertools import pairwise
 from operator import ge
 
 import networkx as nx
+from hypothesis import assume, reject
 
 MILLION = 10**6
 
@@ -106,6 +107,16 @@ def optimum(document, dead_ends=False, most=3000):
         return nx.single_source_bellman_ford_path_length(graph, "start").get("end", math.inf) / MILLION
     except nx.NetworkXUnbounded:
         return -math.inf
+
+
+def bounded_optimum(document):
+    """Leaves out the networks with a cycle that pays for ever."""
+    try:
+        best = optimum(document, dead_ends=True)
+    except Endless:
+        reject()
+    assume(best > -math.inf)
+    return best
 
 
 def replay(document, path):

@@ -4,12 +4,12 @@ import math
 
 import highspy
 import pytest
-from exhaustive import Endless, optimum, replay
+from exhaustive import Endless, bounded_optimum, optimum, replay
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from networks import badly_scaled, build, ladder, networks, routing, with_neighbours
 from repository import FIXTURES
-from test_exact import bounded_optimum, cost_of, searched
+from test_exact import cost_of, searched
 
 import explorer
 from explorer.formats import from_document

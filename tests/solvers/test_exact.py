@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import networkx as nx
 import pytest
-from exhaustive import Endless, optimum, replay
+from exhaustive import Endless, bounded_optimum, optimum, replay
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from networks import MODELS, any_models, network, networks
@@ -33,16 +33,6 @@ EXACT = [
 
 def cost_of(result):
     return math.inf if result.cost is None else result.cost
-
-
-def bounded_optimum(document):
-    """Leaves out the networks with a cycle that pays for ever."""
-    try:
-        best = optimum(document, dead_ends=True)
-    except Endless:
-        reject()
-    assume(best > -math.inf)
-    return best
 
 
 def searched(document, instance, algorithm, options, best):

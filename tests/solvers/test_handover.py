@@ -5,8 +5,8 @@ import math
 from dataclasses import replace
 
 import pytest
-from exhaustive import Endless, optimum
-from hypothesis import given, reject, settings
+from exhaustive import bounded_optimum
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from networks import any_models, hard, layered, networks, timed
 from repository import TEACHING
@@ -26,11 +26,7 @@ def allow(patch, work):
 @settings(max_examples=150)
 @given(networks(models=any_models), st.sampled_from([0, 30_050, 30_200, 60_300]))
 def test_the_answer_is_exact_wherever_the_budget_ends(document, work):
-    try:
-        if (best := optimum(document, dead_ends=True)) == -math.inf:
-            reject()
-    except Endless:
-        reject()
+    best = bounded_optimum(document)
     with pytest.MonkeyPatch.context() as patch:
         allow(patch, work)
         result = explorer.solve(from_document(document))

@@ -9,8 +9,8 @@ from decimal import Decimal
 
 import duckdb
 import pytest
-from exhaustive import Endless, optimum, replay
-from hypothesis import given, reject, settings
+from exhaustive import bounded_optimum, replay
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from networks import any_models, build, layered, networks, timed
 from repository import TEACHING
@@ -28,14 +28,10 @@ from explorer.solvers import Search
 @given(networks(models=any_models), st.integers(0, 99), st.sampled_from(REFINING))
 def test_cells_from_other_costs_change_no_answer(document, seed, algorithm):
     instance, rng = from_document(document), random.Random(seed)
-    try:
-        if optimum(document, dead_ends=True) == -math.inf:
-            reject()
-        for arc in document["arcs"]:
-            arc["cost"] += rng.randint(0, 3)
-        best = optimum(document, dead_ends=True)
-    except Endless:
-        reject()
+    bounded_optimum(document)  # The first costs must have an answer too.
+    for arc in document["arcs"]:
+        arc["cost"] += rng.randint(0, 3)
+    best = bounded_optimum(document)
     (first := Search(instance, Options.of("adbs"))).run()
     repriced = instance.with_costs([arc["cost"] for arc in document["arcs"]])
     options = {"finish": True} if algorithm in ("adbs-i", "adbs-d") else {}
