@@ -9,12 +9,11 @@ import tempfile
 from pathlib import Path
 
 import duckdb
-from click.testing import CliRunner
+from commands import explorer as invoke
 from networks import layered, routing, timed, with_neighbours
 from repository import ROOT
 
 import explorer
-from explorer.cli import main
 from explorer.formats.document import from_document
 
 ODD = ["=1+1", 'a,"b"', "o'brien; --", "<b>&amp;\\N", "\x1b[2J\n"]
@@ -106,8 +105,4 @@ def corrupted(folder, name, sql):
 
 def command(line, code=0, db=None, **settings):
     words = shlex.split(line) if isinstance(line, str) else line
-    result = CliRunner().invoke(
-        main, [*words, "--db", str(db or database())], catch_exceptions=False, **settings
-    )
-    assert result.exit_code == code, result.output
-    return result
+    return invoke(shlex.join([*words, "--db", str(db or database())]), code, **settings)
