@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import shutil
 import signal
 import socket
@@ -14,6 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 from click.testing import CliRunner
+from commands import explorer as invoke
 from processes import ended, holds, started, wait_for, write_endless
 from repository import TEACHING
 
@@ -85,9 +85,8 @@ def files(tmp_path, monkeypatch):
 
 
 def sweep(line, client=None, code=0):
-    where = ["--scheduler", client.scheduler.address] if client else []
-    result = CliRunner().invoke(main, ["sweep", *shlex.split(line), *where, "--json"], catch_exceptions=False)
-    assert result.exit_code == code, result.output
+    where = f"--scheduler {client.scheduler.address}" if client else ""
+    result = invoke(f"sweep {line} {where} --json", code)
     return json.loads(result.stdout) if result.stdout else result.stderr
 
 
