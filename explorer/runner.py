@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 import weakref
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeAlias, get_args
@@ -14,6 +14,7 @@ from typing import Any, TypeAlias, get_args
 from explorer.model.errors import InputError, unknown
 from explorer.model.instance import Instance
 from explorer.model.options import DEFAULT, Options
+from explorer.model.places import NodeId, position_of
 from explorer.model.records import Corners, Trace
 from explorer.model.results import Iteration, Result
 from explorer.model.start import corners_of, with_cells
@@ -131,7 +132,17 @@ def _checked(
     check_store(store)
     if trace not in get_args(Trace):
         raise InputError(unknown("trace", trace, get_args(Trace)))
+    if given.get("via") is not None:
+        given = given | {"via": _nodes_in(given["via"], instance)}
     return Options.of(algorithm, time_limit=time_limit, **given)
+
+
+def _nodes_in(via: Any, instance: Instance) -> list[NodeId]:
+    """One node or several. A tuple may be either."""
+    several = isinstance(via, Iterable) and not isinstance(via, str)
+    if not several or (isinstance(via, Hashable) and via in instance.nodes):
+        via = [via]
+    return [instance.nodes[position_of(node, instance.nodes, "--via")] for node in via]
 
 
 def steps_of(

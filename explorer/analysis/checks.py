@@ -1,5 +1,6 @@
 """Checking a stored run: its invariants and its proof, by SQL alone."""
 
+import json
 import threading
 from collections import deque
 from collections.abc import Iterator
@@ -165,5 +166,16 @@ def _verdict(run: Run, proof: str | None, findings: list[Finding]) -> Verdict:
         summary = f"{tally}; the status is {status}, and {claim} is proved by {proof}"
     else:
         summary = f"{tally}; the status is {status}, so there is nothing to prove"
+    if not failed and run["kind"] == "path" and run["cost"] is not None:
+        summary += _unproved(json.loads(run["options"]))
     bound = run["lower_bound"] if proof and passed == len(findings) else None
     return Verdict(run["run"], not failed, proved, summary, findings, bound)
+
+
+def _unproved(options: dict[str, Any]) -> str:
+    """The search for further paths leaves no trace."""
+    if "front" in options:
+        return ". The front's paths are feasible and none dominates another; that it is whole is not proved"
+    if options.get("k_best", 1) > 1:
+        return ". The further paths are feasible, distinct and in order; that none is missing is not proved"
+    return ""

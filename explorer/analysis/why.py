@@ -1,5 +1,7 @@
 """Why a path was lost: first whether it is feasible at all, then what became of its labels."""
 
+import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -149,6 +151,10 @@ def _infeasibility(
             cause = "no node in between lacks it as a neighbour, so it is no ng-route"
             return Diagnosis("repeat", node, f"It visits {node} twice, and {cause}.")
         last[node] = at
+        if step["cost"] == math.inf:
+            return Diagnosis(
+                "closed", node, f"Arc {step['arc']} into {node} is closed: its cost is infinite."
+            )
         broken = [
             f"the map of {name} closes arc {step['arc']}"
             if value is None
@@ -158,6 +164,9 @@ def _infeasibility(
         ]
         if broken:
             return Diagnosis("window", node, f"It breaks the window at {node}: {'; '.join(broken)}.")
+    for node in json.loads(run["options"]).get("via", ()) if at_sink else ():
+        if node not in nodes:
+            return Diagnosis("via", nodes[-1], f"It does not visit {node}, as --via requires.")
     minimums = fetch(connection, "SELECT name, at_least FROM the_resources ORDER BY resource").rows
     for (name, least), total in zip(minimums, steps[-1]["totals"], strict=True):
         if at_sink and least is not None and total < least:

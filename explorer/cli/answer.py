@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from explorer.cli.common import Form
+from explorer.cli.common import Form, printable
 from explorer.cli.rows import print_rows, shown, to_json
 from explorer.model.errors import StoreError
 from explorer.model.options import DEFAULT, first_of
@@ -54,7 +54,7 @@ def as_object(result: "Result") -> dict[str, Any]:
     return {name: getattr(result, name) for name in names} | {"paths": paths}
 
 
-def print_result(result: "Result", form: Form = "table") -> None:
+def print_result(result: "Result", form: Form = "table", options: Mapping[str, Any] | None = None) -> None:
     if form == "json":
         click.echo(to_json(as_object(result)))
     elif form == "csv":
@@ -66,18 +66,19 @@ def print_result(result: "Result", form: Form = "table") -> None:
         ]
         print_rows(["status", "rank", "cost", "node", *names], steps or [[result.status, *[None] * 3]], form)
     else:
-        print_verdict(as_object(result))
-        print_paths([(path.cost, path.nodes, path.resources) for path in result.paths])
+        print_verdict(as_object(result) | {"options": options or {}})
+        paths = [(path.cost, path.nodes, path.resources) for path in result.paths]
+        print_paths(paths, (options or {}).get("front"))
 
 
 @contextmanager
-def answering(form: Form) -> Iterator[None]:
+def answering(form: Form, options: Mapping[str, Any] | None = None) -> Iterator[None]:
     """An answer that could not be stored is printed all the same."""
     try:
         yield
     except StoreError as error:
         if error.result is not None:
-            print_result(cast("Result", error.result), form)
+            print_result(cast("Result", error.result), form, options)
         raise
 
 
@@ -99,9 +100,31 @@ def print_verdict(run: Mapping[str, Any]) -> None:
     if run["handed_over"] is not None:
         method = f"{first_of(DEFAULT)}, then {method} from iteration {run['handed_over']}"
     click.echo(f"{method}, {count} in {run['seconds']:.3f} s{stored}")
+    if run["paths"] and (extent := _extent(run["options"], len(run["paths"]), status == "optimal")):
+        click.echo(printable(extent))
 
 
-def print_paths(paths: Sequence[tuple[float, Sequence[Any], Sequence[Mapping[str, Any]]]]) -> None:
+def _extent(options: Mapping[str, Any], count: int, whole: bool) -> str | None:
+    """What an exact list of paths holds."""
+    if front := options.get("front"):
+        points = f"{count:,} point" + "s" * (count > 1)
+        return (
+            f"the front of cost against {front} has {points}"
+            if whole
+            else f"the front is cut short at {points}"
+        )
+    if not (wanted := options.get("k_best")):
+        return None
+    if not whole:
+        return f"the list is cut short at {count:,} of {wanted:,} paths"
+    if count < wanted:
+        return f"only {count:,} paths are feasible" if count > 1 else "no other path is feasible"
+    return f"these are the {count:,} cheapest paths" if count > 1 else None
+
+
+def print_paths(
+    paths: Sequence[tuple[float, Sequence[Any], Sequence[Mapping[str, Any]]]], front: str | None = None
+) -> None:
     """Each is a cost, its nodes and the resources at them. The best is given node by node."""
     if not paths:
         return
@@ -113,8 +136,9 @@ def print_paths(paths: Sequence[tuple[float, Sequence[Any], Sequence[Mapping[str
     )
     if len(paths) > 1:
         click.echo()
-        ranked = enumerate(paths, 1)
-        print_rows(
-            ["rank", "cost", "path"],
-            ([rank, cost, " > ".join(map(str, nodes))] for rank, (cost, nodes, _) in ranked),
+        names = [] if front is None else [front]
+        rows = (
+            [rank, cost, *(resources[-1][name] for name in names), " > ".join(map(str, nodes))]
+            for rank, (cost, nodes, resources) in enumerate(paths, 1)
         )
+        print_rows(["rank", "cost", *names, "path"], rows)

@@ -56,6 +56,6 @@ def pricing(
         algorithm, options = own.algorithm, own.given() | {"paths": None} | options
     from explorer.runner import solve
 
-    with answering(form):
+    with answering(form, options):
         result = solve(instance, algorithm, store=db, **options)
-    print_result(result, form)
+    print_result(result, form, options)

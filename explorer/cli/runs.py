@@ -33,6 +33,9 @@ def as_flags(options: dict[str, object]) -> str:
     """Stored options, as they would be typed."""
     words = []
     for name, value in options.items():
+        if name == "via" and isinstance(value, list | tuple):
+            words += [word for node in value for word in (flag(name), shown(node))]
+            continue
         words.append(flag(name))
         if value is not True:
             words.append(",".join(map(shown, value)) if isinstance(value, list | tuple) else shown(value))

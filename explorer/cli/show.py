@@ -56,4 +56,5 @@ def _print(run: dict[str, Any], iterations: list[dict[str, Any]]) -> None:
         click.echo()
         rows = ([*(each[name] for name in columns), round(each["seconds"], 3)] for each in iterations)
         print_rows([*columns, "seconds"], rows)
-    print_paths([(path["cost"], path["path"], path["resources"]) for path in run["paths"]])
+    paths = [(path["cost"], path["path"], path["resources"]) for path in run["paths"]]
+    print_paths(paths, run["options"].get("front"))

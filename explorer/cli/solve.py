@@ -62,7 +62,7 @@ def solve(
     from explorer import runner
 
     store = None if no_store else db
-    with answering(form), _naming(file, db):
+    with answering(form, options), _naming(file, db):
         if algorithm == "all":
             variants.compare(instance, chosen, store, trace, form)
             return
@@ -72,7 +72,7 @@ def solve(
             click.echo(err=True)
         else:
             result = runner.solve(instance, algorithm, store=store, trace=trace, **options)
-    print_result(result, form)
+    print_result(result, form, options)
     slow = result.stopped_by in ("time-limit", "max-labels", "interrupt")
     if slow and first_of(algorithm) in EXACT and result.algorithm != "apd-b" and len(instance.resources) > 1:
         notice("with several resources, -a auto is often faster")

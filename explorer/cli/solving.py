@@ -20,6 +20,14 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "K",
         "help": "Return the K cheapest distinct paths that the search met.",
     },
+    "k_best": {"type": int, "metavar": "K", "help": "Return the K cheapest feasible paths that exist."},
+    "front": {"metavar": "RESOURCE", "help": "Return the Pareto front of cost against this resource."},
+    "via": {
+        "metavar": "NODE",
+        "multiple": True,
+        "callback": lambda _context, _option, nodes: list(nodes) or None,
+        "help": "A node that paths must visit. May be repeated.",
+    },
     "dominance": {**_NAMES, "help": "apd-nd: the resources that dominance compares. By default, none."},
     "arcs_per_node": {
         "type": int,

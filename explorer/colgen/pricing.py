@@ -13,6 +13,7 @@ from explorer.colgen.kept_cells import KeptCells
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError
+from explorer.model.instance import unpriced
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
 from explorer.model.options import REFINING, Options
@@ -53,7 +54,8 @@ class Subproblem:
         of a negative reduced cost, so one that may be rounding is looked into.
         """
         began = _cpu_seconds()
-        cost = self._coefficients.reduced(self._instance.cost * (not free), duals)
+        own = unpriced(self._instance) if free else self._instance.cost
+        cost = self._coefficients.reduced(own, duals)
         before, kept = self._multipliers, self._kept if options.algorithm in REFINING else None
         first, search = self._search(cost, options, before, self._start())
         # The later searches only mark, on the cells that this one ends with.
@@ -67,8 +69,7 @@ class Subproblem:
         if countless and first.status == "optimal" and first.paths[0].cost < 0:
             # Each path is forgiven its own rounding, so that a large one cannot hide a small one's gain.
             arcs, rows, values = self._coefficients
-            sizes = np.abs(self._instance.cost) * (not free)
-            sizes += np.bincount(arcs, np.abs(values * duals[rows]), len(cost))
+            sizes = np.abs(own) + np.bincount(arcs, np.abs(values * duals[rows]), len(cost))
             if -first.paths[0].cost <= ROUNDING * sizes[first.paths[0].arcs].sum():
                 forgiven, search = self._search(cost + ROUNDING * sizes, options, before, cells)
                 searches, labels = searches + 1, labels + search.labels_made

@@ -36,6 +36,7 @@ def _usable(instance: Instance) -> Flags:
     earliest, latest = prepared.earliest[instance.tail], prepared.latest[instance.head]
     constraints = constraints_of(instance)
     usable = (earliest[:, 0] != UNREACHED) & (latest[:, 0] != DEAD) & (instance.tail != constraints.sink)
+    usable &= instance.cost < np.inf
     fits = (earliest[own] + constraints.use <= latest[own]) | (latest[own] == NO_BOUND)
     for key in constraints.maps:
         fits[key] = True

@@ -77,7 +77,9 @@ class CostUnit:
 
 
 def arc_costs(problem: Problem) -> Floats:
-    return np.concatenate([network.instance.cost for network in problem.networks])
+    """Of the open arcs."""
+    costs = np.concatenate([network.instance.cost for network in problem.networks])
+    return costs[costs < np.inf]
 
 
 def least_cost(problem: Problem) -> float:

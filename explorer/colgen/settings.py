@@ -13,7 +13,8 @@ LADDER = ("apd-nd", "exact")
 """What `auto` stands for."""
 _PATHS = 30
 """How many paths a search returns, for the task-disjoint ones among them."""
-_KEYS = ["from", *(name.replace("_", "-") for name in NAMES)]
+_KEYS = ["from", *(name.replace("_", "-") for name in NAMES if name not in ("k_best", "front", "via"))]
+"""Pricing must see every path, so a stage cannot ask another question."""
 
 
 class Stage(NamedTuple):

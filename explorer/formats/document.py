@@ -17,7 +17,7 @@ from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import NO_BOUND, assigned, to_exact
 from explorer.model.instance import Instance, constraints_of, places_in
 from explorer.model.maps import MapSpec, Points
-from explorer.model.places import NodeId, Places
+from explorer.model.places import NodeId, Places, PlainId
 
 Windows: TypeAlias = dict[str, tuple[Any, Any]]
 """Amounts are `Any` here, since msgspec would make a double of a `float` and lose digits."""
@@ -25,15 +25,15 @@ Windows: TypeAlias = dict[str, tuple[Any, Any]]
 
 # A key that was left out stays UNSET, so that a document encodes to as many keys as it was read from.
 class Node(Struct, forbid_unknown_fields=True, gc=False):
-    id: NodeId
+    id: PlainId
     windows: Windows | UnsetType = UNSET
     x: float | UnsetType = UNSET
     y: float | UnsetType = UNSET
 
 
 class Arc(Struct, forbid_unknown_fields=True, gc=False):
-    tail: NodeId
-    head: NodeId
+    tail: PlainId
+    head: PlainId
     cost: float
     use: dict[str, Any] | UnsetType = UNSET
 
@@ -41,10 +41,10 @@ class Arc(Struct, forbid_unknown_fields=True, gc=False):
 class Document(Struct, forbid_unknown_fields=True, kw_only=True):
     name: str | UnsetType = UNSET
     resources: list[str] | UnsetType = UNSET
-    source: NodeId | UnsetType = UNSET
-    sink: NodeId | UnsetType = UNSET
+    source: PlainId | UnsetType = UNSET
+    sink: PlainId | UnsetType = UNSET
     elementary: bool | UnsetType = UNSET
-    neighbours: dict[Any, list[NodeId]] | UnsetType = UNSET
+    neighbours: dict[Any, list[PlainId]] | UnsetType = UNSET
     at_least: dict[str, Any] | UnsetType = UNSET
     windows: Windows | UnsetType = UNSET
     nodes: list[Node] | UnsetType = UNSET

@@ -63,7 +63,7 @@ def _parse(text: str) -> Any:
 
 
 def _integer(digits: str) -> int:
-    if len(digits) > 300:
+    if len(digits) > limits.MAX_DIGITS:
         raise InputError(f"the number {digits[:20]}... is out of range")
     return int(digits)
 

@@ -148,7 +148,10 @@ class Instance:
         return to_networkx(self)
 
     def with_costs(self, cost: ArrayLike) -> Instance:
-        """The same network with a new cost per arc. Nothing else is copied or prepared again."""
+        """The same network with a new cost per arc. Nothing else is copied or prepared again.
+
+        An infinite cost closes its arc.
+        """
         return replace(self, cost=check.costs(cost, places_in(self)))
 
     def __reduce__(self) -> tuple[type[Instance], tuple[Any, ...]]:
@@ -190,6 +193,18 @@ def derived(instance: Instance, make: Callable[[Instance], T]) -> T:
     if make not in instance._derived:
         instance._derived[make] = make(instance)
     return cast(T, instance._derived[make])
+
+
+def unpriced(instance: Instance) -> Floats:
+    """The costs with every open arc at 0."""
+    return np.where(instance.cost == np.inf, np.inf, 0.0)
+
+
+def ending_within(instance: Instance, resource: int, most: int) -> Instance:
+    """The same network, with this upper bound at the sink."""
+    upper = instance._upper.copy()
+    upper[instance._sink, resource] = most
+    return replace(instance, _upper=upper, _derived={})
 
 
 def with_arcs(instance: Instance, kept: Array) -> Instance:

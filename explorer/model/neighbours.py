@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.model.arrays import Array, Floats, Ints
-from explorer.model.errors import InputError, unknown
-from explorer.model.places import NodeId
+from explorer.model.errors import InputError
+from explorer.model.places import NodeId, position_of
 
 _MOST_NODES = 20_000
 """For finding the nearest, which takes every pair."""
@@ -43,9 +43,7 @@ def listed(given: Mapping[NodeId, Iterable[NodeId]], ids: Sequence[NodeId]) -> N
     index = {str(node): at for at, node in enumerate(ids)}
 
     def position(node: object, place: str) -> int:
-        if str(node) not in index:
-            raise InputError(f"{place}: {unknown('node', node, ids)}")
-        return index[str(node)]
+        return index[str(node)] if str(node) in index else position_of(node, ids, place)
 
     pairs = []
     for node, others in given.items():

@@ -23,6 +23,8 @@ CHOICES = {
 _FILTERED = ("gap", "lagrangian_steps", "node_gap")
 _APPLIES = {
     "gap": ("auto", "apd-b", "adbs-l"),
+    "k_best": EXACT,
+    "front": EXACT,
     "dominance": ("apd-nd",),
     "arcs_per_node": ("adbs", "adbs-i", "adbs-d"),
     "delta": ("adbs-d",),
@@ -33,7 +35,10 @@ _APPLIES = {
     "presplit": REFINING,
     **dict.fromkeys(("relax", "multipliers", "strategy", "step", "step_rule"), PROJECTING),
 }
-_WHOLE = {"max_iterations": 1, "max_labels": 1, "paths": 1, "arcs_per_node": 1, "lagrangian_steps": 0}
+_WHOLE = dict.fromkeys(("max_iterations", "max_labels", "paths", "k_best", "arcs_per_node"), 1)
+_WHOLE["lagrangian_steps"] = 0
+_RIVALS = {"k_best": ("front", "paths", "gap", "node_gap"), "front": ("paths", "gap", "node_gap")}
+"""An exact list of paths goes with no other list, and with no search that may stop short."""
 _REAL = {"time_limit": 0, "gap": 0, "node_gap": 0, "step": 0, "delta": -math.inf}
 _MOST = 2**31 - 2**20
 
@@ -48,6 +53,10 @@ class Options:
     max_labels: int | None = None
     gap: float | None = None
     paths: int | None = None
+    k_best: int | None = None
+    front: str | None = None
+    via: Sequence[str] | None = None
+    """The nodes, as text."""
     dominance: Sequence[str] | None = None
     arcs_per_node: int | None = None
     delta: float | None = None
@@ -81,6 +90,9 @@ class Options:
                     f"{flag(name)} does not apply to {first_of(self.algorithm)}; it is for {others}"
                 )
             object.__setattr__(self, name, _checked(name, value))
+            for rival in _RIVALS.get(name, ()):
+                if getattr(self, rival):
+                    raise InputError(f"give {flag(name)} or {flag(rival)}, not both")
 
     def given(self) -> dict[str, Any]:
         """The options that were set, as JSON values; `Options.of(algorithm, **given)` restores them."""
@@ -125,6 +137,12 @@ def _checked(name: str, value: Any) -> object:
             wanted = "a finite number" + (", 0 or more" if _REAL[name] == 0 else "")
             raise InputError(f"{flag(name)} must be {wanted}, not {value!r}")
         return float(value)
+    if name == "via":
+        return tuple(dict.fromkeys(map(str, value if isinstance(value, list | tuple) else [value]))) or None
+    if name == "front":
+        if not isinstance(value, str):
+            raise InputError(f"--front must be a resource's name, not {value!r}")
+        return value
     if name in ("dominance", "relax"):
         names = [value] if isinstance(value, str) else value
         if not isinstance(names, list | tuple) or not all(isinstance(each, str) for each in names):

@@ -1,11 +1,28 @@
 """Nodes' ids, and naming a place of a network in a message."""
 
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 from explorer.model.arrays import Ints
 from explorer.model.errors import InputError, unknown
 
-NodeId: TypeAlias = str | int
+NodeId: TypeAlias = Hashable
+PlainId: TypeAlias = str | int
+"""What files and the store can hold. Any other id becomes its text there."""
+
+
+def plain_id(node: NodeId) -> PlainId:
+    return node if type(node) is int else str(node)
+
+
+def position_of(node: NodeId, nodes: Sequence[NodeId], place: str) -> int:
+    """Of the node that equals this one, or else of the one that prints like it: "7" finds 7."""
+    with suppress(ValueError):
+        return nodes.index(node)
+    with suppress(ValueError):
+        return list(map(str, nodes)).index(str(node))
+    raise InputError(f"{place}: {unknown('node', node, nodes)}")
 
 
 class Places(NamedTuple):

@@ -22,9 +22,10 @@ class Hidden(NamedTuple):
     """A resource that the solver adds.
 
     `at_least`: minus the total use of resource `subject`. `visits`: the visits to critical node `subject`.
+    `via`: 1 until node `subject` has been visited, and then 0.
     """
 
-    kind: Literal["at_least", "visits"]
+    kind: Literal["at_least", "via", "visits"]
     subject: int
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -9,11 +10,11 @@ import numpy as np
 
 from explorer.model import limits
 from explorer.model.arrays import Amounts, Fixed, Floats, Ints
-from explorer.model.errors import InputError, unknown
+from explorer.model.errors import InputError
 from explorer.model.fixed import Amount, Converter, complaint, to_number
 from explorer.model.maps import Map, MapSpec, parse_map
 from explorer.model.numeric import amounts, numbers
-from explorer.model.places import NodeId, Places
+from explorer.model.places import NodeId, Places, position_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -64,11 +65,16 @@ def arcs_and_nodes(
 def node_id(node: object, at: int) -> NodeId:
     if isinstance(node, str):
         return text(node, f"node {at}")
-    if isinstance(node, bool) or not isinstance(node, int | np.integer):
-        raise InputError(f"node {at}: an id is a string or an integer, not {node!r}")
-    if not -(2**63) <= node < 2**63:
-        raise InputError(f"node {at}: an integer id must fit 64 bits; write it as a string")
-    return int(node)
+    if isinstance(node, int | np.integer) and not isinstance(node, bool):
+        if abs(int(node)) >= 10**limits.MAX_DIGITS:
+            raise InputError(f"node {at}: an integer id has at most {limits.MAX_DIGITS} digits")
+        return int(node)
+    try:
+        hash(node)
+    except TypeError:
+        raise InputError(f"node {at}: an id must be hashable, and {reprlib.repr(node)} is not") from None
+    text(str(node), f"node {at}")
+    return node
 
 
 def _distinct(names: Sequence[object], what: str) -> None:
@@ -76,7 +82,9 @@ def _distinct(names: Sequence[object], what: str) -> None:
     seen: dict[str, int] = {}
     for at, name in enumerate(names):
         if seen.setdefault(str(name), at) != at:
-            raise InputError(f"repeated {what} {name!r}, at positions {seen[str(name)]} and {at}")
+            first = seen[str(name)]
+            cause = "" if names[first] == name else "; they differ, but must also print differently"
+            raise InputError(f"repeated {what} {name!r}, at positions {first} and {at}{cause}")
 
 
 def uses_and_resources(
@@ -97,14 +105,11 @@ def uses_and_resources(
     return uses, names
 
 
-def ends(nodes: tuple[NodeId, ...], source: NodeId, sink: NodeId) -> tuple[int, int]:
-    texts = [str(node) for node in nodes]
-    for name, node in (("source", source), ("sink", sink)):
-        if str(node) not in texts:
-            raise InputError(f"{name}: {unknown('node', node, nodes)}")
-    if str(source) == str(sink):
+def ends(nodes: Sequence[NodeId], source: NodeId, sink: NodeId) -> tuple[int, int]:
+    first, last = position_of(source, nodes, "source"), position_of(sink, nodes, "sink")
+    if first == last:
         raise InputError(f"source and sink are both {source!r}; for a round trip, make the sink a copy of it")
-    return texts.index(str(source)), texts.index(str(sink))
+    return first, last
 
 
 def costs(cost: ArrayLike, places: Places) -> Floats:
@@ -112,8 +117,10 @@ def costs(cost: ArrayLike, places: Places) -> Floats:
     if values.shape != places.tail.shape:
         raise InputError(f"cost has shape {values.shape}; there are {len(places.tail):,} arcs")
     if not (values.min(initial=0) >= -limits.MAX_COST and values.max(initial=0) <= limits.MAX_COST):
-        arc = int(np.argmin(np.abs(values) <= limits.MAX_COST))
-        raise InputError(f"{places.arc(arc)}, cost: {complaint(values[arc], limits.MAX_COST)}")
+        closed = values >= limits.INFINITE_COST
+        for arc in np.flatnonzero(~(closed | (np.abs(values) <= limits.MAX_COST)))[:1]:
+            raise InputError(f"{places.arc(arc)}, cost: {complaint(values[arc], limits.MAX_COST)}")
+        values[closed] = np.inf
     return values
 
 

@@ -1,5 +1,6 @@
 """What the page holds of one shortest path run: as much as fits, and a note of what does not."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -53,8 +54,13 @@ def extract(connection: Connection, run: Run, asked: Sequence[str], room: int, d
     if not all_arcs:
         left_out.append(f"Of its {arc_count:,} arcs, the network shows only those of paths.")
     sql = f"SELECT arc, tail, head, cost, use::DOUBLE[] FROM arcs {where} AND {all_arcs} ORDER BY arc"
+    rows = fetch(connection, sql).rows
+    if closed := sum(cost == math.inf for _, _, _, cost, _ in rows):
+        left_out.append(f"The network leaves out the closed arcs, of which there are {closed:,}.")
     arcs = [
-        (arc, position[tail], position[head], *rest) for arc, tail, head, *rest in fetch(connection, sql).rows
+        (arc, position[tail], position[head], cost, use)
+        for arc, tail, head, cost, use in rows
+        if cost < math.inf
     ]
 
     common = {

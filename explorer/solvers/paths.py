@@ -42,12 +42,7 @@ class Paths:
 
     def follow(self, network: CostedNetwork, arcs: Sequence[int]) -> None:
         """Consider a feasible path that is known by its arcs alone."""
-        instance, taken = self._instance, np.array(arcs, np.int32)
-        heads, values = instance.head[taken], np.tile(network.net.start, (len(taken) + 1, 1))
-        follow(network.net, network.prepared.use, taken, heads, values)
-        nodes = [instance.source, *(instance.nodes[node] for node in heads.tolist())]
-        cost = float(np.cumsum(instance.cost[taken])[-1]) + 0.0
-        self._keep([Path(cost, nodes, list(arcs), _named(instance.resources, values))])
+        self._keep([path_along(network, arcs)])
 
     def gather(self, state: Labelling, count: int, least: float = -math.inf) -> None:
         """Consider every way into the sink that costs `least` or more, also those dominated there."""
@@ -89,6 +84,15 @@ class Paths:
                 [*resources[first:end], last],
             )
             first = end
+
+
+def path_along(network: CostedNetwork, arcs: Sequence[int]) -> Path:
+    instance, taken = network.instance, np.array(arcs, np.int32)
+    heads, values = instance.head[taken], np.tile(network.net.start, (len(taken) + 1, 1))
+    follow(network.net, network.prepared.use, taken, heads, values)
+    nodes = [instance.source, *(instance.nodes[node] for node in heads.tolist())]
+    cost = float(np.cumsum(instance.cost[taken])[-1]) + 0.0
+    return Path(cost, nodes, list(arcs), _named(instance.resources, values))
 
 
 def _named(names: tuple[str, ...], values: Fixed) -> list[dict[str, float]]:

@@ -5,6 +5,7 @@ import numpy as np
 from explorer.model.errors import InputError, notice
 from explorer.model.instance import Instance
 from explorer.model.options import DEFAULT, PROJECTING, REFINING, Options, first_of
+from explorer.model.places import position_of
 from explorer.model.records import Corners, Trace
 from explorer.model.repeats import forbidden_repeats, limits_repeats
 from explorer.solvers.adbs.refinement import Refinement
@@ -34,6 +35,15 @@ def _suits_multipliers(instance: Instance) -> bool:
     return bool(np.isin(head * nodes + tail, tail * nodes + head).mean() < _FEW_TWO_WAY)
 
 
+def endless(instance: Instance, cycle: list[int]) -> InputError:
+    names = [repr(instance.nodes[node]) for node in cycle]
+    shown = names if len(names) <= 40 else [*names[:30], "...", *names[-2:]]
+    return InputError(
+        f"the cycle {' -> '.join(shown)} lowers the cost for ever, and no resource stops it; "
+        "bound a resource that it uses, or make the instance elementary"
+    )
+
+
 class Rounds:
     """Where forbidden cycles pay, the heuristic comes first, and labelling then remembers nodes in bit sets.
 
@@ -54,12 +64,14 @@ class Rounds:
         self.multipliers, self._start, self._sweeps = multipliers, start, sweeps
         self._critical: tuple[int, ...] = ()
         self._chain: Chain | None = None
-        self._first = network = CostedNetwork(instance, prepared := prepare(instance))
+        via = tuple(position_of(node, instance.nodes, "--via") for node in options.via or ())
+        self.first = network = CostedNetwork(instance, prepared := prepare(instance, via))
+        """With no counter."""
         self.algorithm = (
             fastest_exact(prepared) if options.algorithm == "auto" else first_of(options.algorithm)
         )
         repeats_pay = limits_repeats(instance) and network.negative_cycle
-        self._bit_sets = repeats_pay and not _suits_multipliers(instance)
+        self.bit_sets = repeats_pay and not _suits_multipliers(instance)
         heuristic = repeats_pay and self.algorithm not in PROJECTING
         self.method: Method = Heuristic(network, options, budget) if heuristic else self._begin()
 
@@ -78,15 +90,10 @@ class Rounds:
     def break_up(self, cycle: list[int]) -> None:
         """An endless cycle needs another round if it is forbidden, and is bad input if not."""
         if not self._count_visits(2 * cycle[1:]):
-            names = [repr(self._instance.nodes[node]) for node in cycle]
-            shown = names if len(names) <= 40 else [*names[:30], "...", *names[-2:]]
-            raise InputError(
-                f"the cycle {' -> '.join(shown)} lowers the cost for ever, and no resource stops it; "
-                "bound a resource that it uses, or make the instance elementary"
-            )
+            raise endless(self._instance, cycle)
 
     def hand_over(self) -> None:
-        self.algorithm, self._budget.most_work = fastest_exact(self._first.prepared), ENDLESS
+        self.algorithm, self._budget.most_work = fastest_exact(self.first.prepared), ENDLESS
         notice(
             f"adbs-l has used its budget of work, so {self.algorithm} goes on from its best path; "
             "name the algorithm adbs-l to keep to ADBS"
@@ -102,15 +109,16 @@ class Rounds:
         return bool(repeated)
 
     def _begin(self) -> Method:
-        network, options, budget, algorithm = self._first, self._options, self._budget, self.algorithm
-        if self._bit_sets and algorithm in ("apd", "apd-b"):
-            first = self._chain is None
+        network, options, budget, algorithm = self.first, self._options, self._budget, self.algorithm
+        if self.bit_sets and algorithm in ("apd", "apd-b"):
+            fresh = self._chain is None
             self._chain = self._chain or Chain(network, budget, options.gap or 0.0, algorithm == "apd-b")
-            return Remembering(self._chain, options, first)
+            return Remembering(self._chain, options, fresh)
         if options.algorithm == DEFAULT and algorithm in REFINING and not self._critical:
-            budget.most_work = budget.work + work_for_adbs(network.prepared, self._bit_sets)
+            budget.most_work = budget.work + work_for_adbs(network.prepared, self.bit_sets)
         if self._critical:
-            prepared = PreparedNetwork(self._instance, self._critical, network.prepared.callables)
+            first = network.prepared
+            prepared = PreparedNetwork(self._instance, first.via, self._critical, first.callables)
             network = CostedNetwork(self._instance, prepared)
             budget.work += prepared.use.size * _PREPARING
         if algorithm in REFINING:

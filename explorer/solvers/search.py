@@ -12,13 +12,15 @@ from explorer.model.records import Corners, Proof, Record, Trace
 from explorer.model.repeats import limits_repeats
 from explorer.model.results import Iteration, Result, Status
 from explorer.solvers.adbs.refinement import Refinement
+from explorer.solvers.alternatives.front import list_front
+from explorer.solvers.alternatives.k_best import list_cheapest
 from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, SPENT, Budget, Stopped
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.labels.endless_cycles import EndlessCycle
 from explorer.solvers.method import Method
 from explorer.solvers.paths import Paths
 from explorer.solvers.projection.passes import LearntMultipliers
-from explorer.solvers.rounds import Rounds
+from explorer.solvers.rounds import Rounds, endless
 from explorer.solvers.tracing import Tracer
 
 
@@ -34,16 +36,19 @@ class Search:
         *,
         start: Corners | None = None,
         sweeps: bool = True,
+        budget: Budget | None = None,
     ) -> None:
         """ADBS begins with cells cut at `start`. Without `sweeps` it only marks them, and proves nothing."""
-        for name in ("dominance", "relax"):
-            for resource in getattr(options, name) or ():
+        fronts = () if options.front is None else (options.front,)
+        for name, named in (("dominance", options.dominance), ("relax", options.relax), ("front", fronts)):
+            for resource in named or ():
                 if resource not in instance.resources:
                     raise InputError(f"{flag(name)}: {unknown('resource', resource, instance.resources)}")
         self.proof: Proof | None = None
         self._instance, self._options, self._trace, self.start = instance, options, trace, start
-        self._budget = Budget(options.time_limit, options.max_labels)
+        self._budget = budget or Budget(options.time_limit, options.max_labels)
         self._paths = Paths(instance)
+        self._most_paths = options.paths or 1
         self._lower_bound = -math.inf
         self._stopped_by: str | None = None
         self._iterations = self._round = self._earlier_labels = 0
@@ -85,7 +90,7 @@ class Search:
         return Result(
             algorithm=self.algorithm,
             status=self._status(),
-            paths=self._paths.cheapest[: self._options.paths or 1],
+            paths=self._paths.cheapest[: self._most_paths],
             lower_bound=self._bound(),
             iterations=self._iterations,
             seconds=self._budget.seconds,
@@ -113,6 +118,8 @@ class Search:
             spent = going_on and self._budget.work > self._budget.most_work
             if again or spent or not going_on:
                 self._gather()
+            if self.proof and self._paths.cheapest:
+                self._list_alternatives()
             record = self._record(tracer, complete) if tracer else None
             self._budget.pause()
             if record:
@@ -195,6 +202,32 @@ class Search:
         if (count := self._options.paths or 1) > 1:
             least = -math.inf if self._method.answers_with_any_arrival else self._paths.cost
             self._paths.gather(self._method.labelling, count, least)
+
+    def _list_alternatives(self) -> None:
+        """A list that is cut short is not the one that was asked for, so the run is then not `optimal`."""
+        options, network, budget = self._options, self._rounds.first, self._budget
+        if options.k_best is None and options.front is None:
+            return
+        self._paths.cheapest = paths = self._paths.cheapest[:1]
+        budget.most_work = ENDLESS
+        try:
+            if options.k_best:
+                list_cheapest(paths, network, budget, options.k_best, self._rounds.bit_sets)
+            else:
+                list_front(paths, network, budget, self._instance.resources.index(options.front), self._solve)
+        except Stopped as stop:
+            self._stopped_by, self.proof = str(stop), None
+        except EndlessCycle as cycle:
+            raise endless(self._instance, cycle.args[0]) from None
+        self._most_paths = len(paths)
+
+    def _solve(self, instance: Instance) -> list[int] | None:
+        """The arcs of another instance's optimum, within this search's limits."""
+        result = Search(instance, Options(algorithm="auto", via=self._options.via), budget=self._budget).run()
+        self._budget.resume()
+        if result.stopped_by:
+            raise Stopped(result.stopped_by)
+        return result.paths[0].arcs if result.paths else None
 
     def _record(self, tracer: Tracer, complete: bool) -> Record:
         sizes, changes = tracer.after_sweep()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from explorer.model.errors import InputError, listing, unknown
-from explorer.model.instance import Instance, with_arcs
+from explorer.model.instance import Instance, unpriced, with_arcs
 from explorer.model.master.problem import Coefficients
 from explorer.store.access import File
 from explorer.store.reading import Connection, Rows, connect, fetch, find_run
@@ -58,8 +58,8 @@ def rebuild(store: File, run: int, iteration: int | None, network: str | None) -
                 f"{run} AND network_id = {network_id} ORDER BY rowid",
             )
         )
-    cost = coefficients.reduced(instance.cost * (phase != "feasibility"), duals)
-    # The arcs that a dive had closed are left out.
+    cost = coefficients.reduced(unpriced(instance) if phase == "feasibility" else instance.cost, duals)
+    # Closed arcs are left out, as are those that a dive had closed.
     return with_arcs(replace(instance, cost=cost), np.flatnonzero(np.isfinite(cost))), stage
 
 

@@ -42,7 +42,7 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
         instance_id=number,
         node_id=np.arange(len(instance.nodes)),
         node=[str(node) for node in instance.nodes],
-        is_integer=np.array([not isinstance(node, str) for node in instance.nodes]),
+        is_integer=np.array([type(node) is int for node in instance.nodes]),
         lower=constraints.lower,
         upper=constraints.upper,
     )

@@ -13,7 +13,7 @@ from explorer.model.instance import Instance, assembled, constraints_of
 from explorer.model.maps import Points
 from explorer.model.neighbours import Neighbours
 from explorer.model.options import Options
-from explorer.model.places import Places
+from explorer.model.places import Places, plain_id
 from explorer.model.records import Corners
 from explorer.store.reading import Connection, fetch, find_run
 
@@ -28,7 +28,7 @@ def content_hash(instance: Instance) -> str:
     ends = [int(constraints.source), int(constraints.sink)]
     minimums = sorted(constraints.at_least.items())
     outline = [
-        instance.nodes,
+        [plain_id(node) for node in instance.nodes],
         instance.resources,
         len(instance.tail),
         ends,

@@ -12,7 +12,7 @@ CREATE OR REPLACE TEMP MACRO at_most_rounded(x, y, size) AS
     at_most(x - CASE WHEN isfinite(size) THEN 2e-15 * least(size, getvariable('largest_size')) ELSE 0 END, y);
 
 SET VARIABLE largest_size = (
-    SELECT 1e4 * coalesce(sum(abs(cost)), 0) FROM _arcs
+    SELECT 1e4 * coalesce(sum(abs(cost)) FILTER (isfinite(cost)), 0) FROM _arcs
     WHERE instance_id IN (SELECT instance_id FROM _runs WHERE run = getvariable('run')));
 
 -- The size of the best path's cost, added up from either end, as labels and bounds do.
@@ -48,6 +48,7 @@ CREATE OR REPLACE TEMP TABLE the_run AS
 SELECT r.*, i.source_id, i.sink_id, i.elementary, r.instance_id IN (SELECT instance_id FROM _neighbours) AS ng,
        CASE r.status WHEN 'infeasible' THEN 'inf'::DOUBLE WHEN 'optimal' THEN r.cost ELSE r.lower_bound END AS claim,
        coalesce((r.options::JSON ->> 'gap')::DOUBLE, 0) AS gap,
+       coalesce((r.options::JSON -> 'via')::VARCHAR[], []) AS via,
        r.algorithm IN ('apd-l', 'apd-lnd', 'ns') AS projects
 FROM _runs r LEFT JOIN _instances i USING (instance_id)
 WHERE r.run = getvariable('run');

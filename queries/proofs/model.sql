@@ -41,6 +41,12 @@ WITH RECURSIVE own AS (
             WHEN (w.lower[h.resource] = 0 AND w.upper[h.resource] = 1
                   AND e.start[h.resource] = (h.subject = e.source_id)::INTEGER) IS NOT TRUE
                 THEN 'this does not allow one visit' END
+        WHEN h.kind = 'via' THEN CASE
+            WHEN h.subject NOT IN (SELECT node_id FROM the_nodes, the_run WHERE list_contains(via, node))
+                THEN 'the run did not ask to visit this node'
+            WHEN (w.lower[h.resource] = 0 AND w.upper[h.resource] = (w.node_id <> e.sink_id)::INTEGER
+                  AND e.start[h.resource] = (h.subject <> e.source_id)::INTEGER) IS NOT TRUE
+                THEN 'this asks for more than one visit' END
         WHEN m.resource IS NULL THEN 'the instance has no such minimum'
         WHEN e.start[h.resource] IS DISTINCT FROM 0 THEN 'the total does not start at 0'
         WHEN (w.upper[h.resource] >= CASE

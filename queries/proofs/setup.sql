@@ -9,13 +9,13 @@ LEFT JOIN the_windows s ON s.round = i.round AND s.node_id = r.sink_id;
 
 CREATE OR REPLACE TEMP TABLE last_windows AS FROM the_windows SEMI JOIN the_end USING (round);
 
--- The arcs out of reached nodes, each with the least resources that it can bring to its head.
+-- The open arcs out of reached nodes, each with the least resources that it can bring to its head.
 CREATE OR REPLACE TEMP TABLE last_arcs AS
 SELECT a.*, _extend(i.earliest, a.use, a.maps, j.lower) AS soonest
 FROM the_arcs a
 JOIN last_windows i ON i.round = a.round AND i.node_id = a.tail_id
 JOIN last_windows j ON j.node_id = a.head_id
-WHERE i.reached;
+WHERE i.reached AND a.cost <> 'inf';
 
 -- Given the proofs `earliest` and `latest`, every feasible path keeps to these arcs.
 CREATE OR REPLACE TEMP TABLE usable_arcs AS

@@ -1,9 +1,11 @@
 """The oracle: exhaustive search over a document, in whole millionths and with no dominance."""
 
+import heapq
+import itertools
 import math
+from collections import Counter
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from operator import ge
 
 import networkx as nx
@@ -34,7 +36,7 @@ def image(use, value):
     points = [tuple(map(exact, point)) for point in use["points"]]
     if value <= points[0][0]:
         return points[0][1]
-    for (x0, y0), (x1, y1) in pairwise(points):
+    for (x0, y0), (x1, y1) in itertools.pairwise(points):
         if value <= x1:
             return y0 + math.ceil(Fraction((value - x0) * (y1 - y0), x1 - x0))
     return None
@@ -71,36 +73,37 @@ def remembered(document, visited, node):
     return visited | {node} if document.get("elementary") else visited
 
 
-def states(document, most=3000):
+def states(document, most=3000, via=()):
     """The graph of every state that a path can be in, from "start" to "end"."""
     minimums = {name: exact(least) for name, least in document.get("at_least", {}).items()}
     visited = remembered(document, frozenset(), document["source"])
-    stack = [(document["source"], start(document), (0,) * len(minimums), visited)]
+    stack = [(document["source"], start(document), (0,) * len(minimums), visited, frozenset(via))]
     graph = nx.MultiDiGraph([("start", stack[0], {"weight": 0})])
     graph.add_node("end")
     while stack:
-        node, values, totals, visited = state = stack.pop()
+        node, values, totals, visited, due = state = stack.pop()
+        due -= {node}
         if len(graph) > most:
             raise Endless
         if node == document["sink"]:
-            if all(map(ge, totals, minimums.values())):
+            if all(map(ge, totals, minimums.values())) and not due:
                 graph.add_edge(state, "end", weight=0)
             continue
         for arc in document["arcs"]:
-            if arc["tail"] == node and arc["head"] not in visited:
+            if arc["tail"] == node and arc["head"] not in visited and arc["cost"] < math.inf:
                 after = step(document, arc, values)
                 if after is not None:
                     sums = tuple(t + use_of(arc, name) for t, name in zip(totals, minimums, strict=True))
-                    reached = (arc["head"], after, sums, remembered(document, visited, arc["head"]))
+                    reached = (arc["head"], after, sums, remembered(document, visited, arc["head"]), due)
                     if reached not in graph:
                         stack.append(reached)
                     graph.add_edge(state, reached, weight=exact(arc["cost"]))
     return graph
 
 
-def optimum(document, dead_ends=False, most=3000):
+def optimum(document, dead_ends=False, most=3000, via=()):
     """inf with no path; -inf if a cycle on a path (with `dead_ends`, anywhere) pays for ever."""
-    graph = states(document, most)
+    graph = states(document, most, via)
     if not dead_ends:
         graph.remove_nodes_from(set(graph) - nx.ancestors(graph, "end") - {"start", "end"})
     try:
@@ -109,14 +112,38 @@ def optimum(document, dead_ends=False, most=3000):
         return -math.inf
 
 
-def bounded_optimum(document):
+def bounded_optimum(document, via=()):
     """Leaves out the networks with a cycle that pays for ever."""
     try:
-        best = optimum(document, dead_ends=True)
+        best = optimum(document, dead_ends=True, via=via)
     except Endless:
         reject()
     assume(best > -math.inf)
     return best
+
+
+def cheapest_costs(document, count, via=()):
+    """Of the `count` cheapest paths, by going through the walks among the states in order of cost."""
+    graph = states(document, via=via)
+    onward = nx.single_source_bellman_ford_path_length(graph.reverse(), "end")
+    heap, taken, costs, ticket = [(0, 0, 0, "start")], Counter(), [], itertools.count(1)
+    while heap and len(costs) < count:
+        _, _, cost, state = heapq.heappop(heap)
+        taken[state] += 1
+        costs += [cost / MILLION] * (state == "end")
+        for _, after, weight in graph.out_edges(state, "weight") if taken[state] <= count else ():
+            if after in onward:
+                heapq.heappush(heap, (cost + weight + onward[after], next(ticket), cost + weight, after))
+    return costs
+
+
+def pareto_front(document, name, via=()):
+    """The pairs of a cost and the resource at the sink that no path dominates, cheapest first."""
+    graph, r, front = states(document, via=via), document["resources"].index(name), []
+    cost = nx.single_source_bellman_ford_path_length(graph, "start")
+    for point in sorted((cost[state], state[1][r]) for state in graph.predecessors("end")):
+        front += [point] * (not front or point[1] < front[-1][1])
+    return [(cost / MILLION, held / MILLION) for cost, held in front]
 
 
 def replay(document, path):

@@ -23,7 +23,7 @@ Solved: TypeAlias = tuple[Bound | None, float, Floats]
 
 
 class BoundSolver:
-    """Solves the problem under c + u·t, keeping at most one resource: time, where there is one.
+    """Solves the problem under c + u·t, keeping at most one resource: time, or else a node to visit.
 
     Going `forward` it never keeps a network's only resource, which would be to solve the problem itself.
     """
@@ -41,6 +41,8 @@ class BoundSolver:
             self._known[zeros.tobytes()] = solved = self._by_distances(zeros)
             self._cycles_pay = solved[0] is None
         self.resource = -1 if forward and network.width == 1 else _resource_to_keep(network, self._cycles_pay)
+        if self.resource < 0 and network.prepared.via and not (self._cycles_pay or net.acyclic):
+            self.resource = network.prepared.via_resources[0]
         if self.resource < 0:
             return
         self._known.clear()  # distances ignore the resource

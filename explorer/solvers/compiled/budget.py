@@ -35,7 +35,7 @@ class Budget:
         return self._max_labels or MEMORY // (120 + 8 * resources)
 
     def resume(self) -> None:
-        self._began = time.perf_counter() - loading_seconds()
+        self._before, self._began = self.seconds, time.perf_counter() - loading_seconds()
 
     def pause(self) -> None:
         self._before, self._began = self.seconds, None

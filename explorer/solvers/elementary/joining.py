@@ -60,7 +60,7 @@ def take_trail(work: Work, length: int, cost: float) -> None:
     """As the best path."""
     for at in range(length):
         work.trail.best[at] = work.trail.arcs[at + 1]
-    work.own.best, work.own.cutoff = length, compiled_cutoff_below(cost, work.own.gap)
+    work.own.best, work.own.cutoff = length, min(work.own.cutoff, compiled_cutoff_below(cost, work.own.gap))
 
 
 @step

@@ -1,9 +1,15 @@
 """The heap of labels that wait to be extended."""
 
+from typing import Protocol
+
 import numpy as np
 
 from explorer.solvers.compiled.jit import step, widen
-from explorer.solvers.elementary.arrays import Progress, Waiting
+from explorer.solvers.elementary.arrays import Waiting
+
+
+class Counted(Protocol):
+    waiting: int
 
 
 @step
@@ -27,13 +33,13 @@ def _rise(heap: Waiting, at: int, main: int, cost: float, label: int) -> None:
 
 
 @step
-def push(heap: Waiting, own: Progress, main: int, cost: float, label: int) -> None:
+def push(heap: Waiting, own: Counted, main: int, cost: float, label: int) -> None:
     _rise(heap, own.waiting, main, cost, label)
     own.waiting += 1
 
 
 @step
-def drop_first(heap: Waiting, own: Progress) -> None:
+def drop_first(heap: Waiting, own: Counted) -> None:
     own.waiting -= 1
     at, last = 0, own.waiting
     while 2 * at + 1 < last:

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from explorer.model.arrays import Flags, Floats
+from explorer.model.arrays import Fixed, Flags, Floats
 from explorer.model.instance import Instance
 from explorer.model.records import Round
-from explorer.solvers.compiled.arrays import frozen
+from explorer.solvers.compiled.arrays import frozen, positions
 from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.arcs import gather
 from explorer.solvers.network.arrays import DEAD, UNREACHED, Arcs
@@ -24,21 +24,32 @@ class CostedNetwork:
         self.net = prepared.net
         self.width = len(self.net.start)
         """The resources of a label, which is one even where the round has none."""
+        self._cost = np.where(prepared.bypasses, np.inf, instance.cost) if prepared.via else instance.cost
         self.into = self._with_costs(prepared.into)
         self.noise = 0.0
         """A gain below this share of a cost may be rounding on a lap of a zero-cost cycle."""
         self.negative_cycle = False
         self.potential = np.zeros(0 if self.net.acyclic else prepared.nodes)
         """Unless a cycle pays, no arc costs less than its head's potential less its tail's."""
-        if self.net.acyclic:
+        self._latest: Fixed | None = None
+        if self.net.acyclic and not prepared.via:
             return
         # Cheap labels that can no longer reach the sink would hide those that can, or go round for nothing.
         self.tighten()
-        if self.into.cost.min() < 0:
+        if not self.net.acyclic and self.into.cost.min() < 0:
             self.noise = NOISE if (self.into.cost != np.rint(self.into.cost)).any() else 0.0
-            if found := self.distances(np.zeros(self.width)):
-                self.potential = np.where(found[0] < np.inf, found[0], 0.0)
-            self.negative_cycle = not found
+            self._find_potential()
+        if self.negative_cycle and not instance.elementary and self.into.cost.max() == np.inf:
+            # A cycle that pays for ever is no fault if only closed arcs lead on from it.
+            among = positions(instance.cost < np.inf)
+            self._latest = prepared.latest_for(self.net.upper[self.net.sink], among)
+            self.tighten()
+            self._find_potential()
+
+    def _find_potential(self) -> None:
+        if found := self.distances(np.zeros(self.width)):
+            self.potential = np.where(found[0] < np.inf, found[0], 0.0)
+        self.negative_cycle = not found
 
     @property
     def best_first(self) -> bool:
@@ -47,7 +58,7 @@ class CostedNetwork:
 
     def _with_costs(self, arcs: Arcs) -> Arcs:
         cost = np.empty(len(arcs.arc))
-        gather(frozen(self.instance.cost), arcs.arc, cost)
+        gather(frozen(self._cost), arcs.arc, cost)
         return arcs._replace(cost=cost)
 
     @cached_property
@@ -60,7 +71,7 @@ class CostedNetwork:
 
     def tighten(self) -> None:
         """Keep labels within the latest values from which the sink can be reached."""
-        self.net = self.net._replace(upper=self.prepared.latest)
+        self.net = self.net._replace(upper=self.prepared.latest if self._latest is None else self._latest)
         vars(self).pop("usable", None)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Hard minimums and the elementary rule, as resources that the solver adds."""
+"""Hard minimums, nodes to visit and the elementary rule, as resources that the solver adds."""
 
 from typing import NamedTuple
 
@@ -51,6 +51,15 @@ def minimums(instance: Instance) -> list[Column]:
         upper[constraints.sink] = -least
         columns.append(Column(Hidden("at_least", r), 0, np.full_like(upper, floor), upper, -use))
     return columns
+
+
+def to_visit(instance: Instance, node: int) -> Column:
+    """A resource that is 1 until a path reaches the node, and must be 0 at the sink."""
+    constraints, lower = constraints_of(instance), np.zeros(len(instance.nodes), np.int64)
+    upper = lower + SCALE
+    upper[constraints.sink] = 0
+    start = SCALE * (node != constraints.source)
+    return Column(Hidden("via", node), start, lower, upper, np.where(instance.head == node, -SCALE, 0))
 
 
 def visits(instance: Instance, node: int) -> Column:

@@ -14,29 +14,32 @@ from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.arcs import group, postorder
 from explorer.solvers.network.arrays import DEAD, MAPPED, UNREACHED, Arcs, Maps, Network
 from explorer.solvers.network.callables import Callables
-from explorer.solvers.network.hidden_resources import minimums, visits
+from explorer.solvers.network.hidden_resources import minimums, to_visit, visits
 from explorer.solvers.network.windows import narrow, pull_earliest
 
 NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), 0)
 _NO_COSTS = np.empty(0)
 
 
-def prepare(instance: Instance) -> "PreparedNetwork":
-    """The first round's network. It is kept for the next solve, unless it calls Python."""
+def prepare(instance: Instance, via: tuple[int, ...] = ()) -> "PreparedNetwork":
+    """The first round's network. It is kept for the next solve, unless it calls Python or has a `via`."""
     callables = Callables.of(instance)
-    return PreparedNetwork(instance, (), callables) if callables else derived(instance, _without_callables)
+    return PreparedNetwork(instance, via, (), callables) if callables or via else derived(instance, _plain)
 
 
-def _without_callables(instance: Instance) -> "PreparedNetwork":
-    return PreparedNetwork(instance, (), None)
+def _plain(instance: Instance) -> "PreparedNetwork":
+    return PreparedNetwork(instance, (), (), None)
 
 
 class PreparedNetwork:
-    """With the hidden resources of one round, in which the `critical` nodes may be visited once."""
+    """With the hidden resources of one round: paths visit the nodes `via`, and none of `critical` twice."""
 
-    def __init__(self, instance: Instance, critical: tuple[int, ...], callables: Callables | None) -> None:
-        self.callables, constraints = callables, constraints_of(instance)
-        columns = minimums(instance) + [visits(instance, node) for node in critical]
+    def __init__(
+        self, instance: Instance, via: tuple[int, ...], critical: tuple[int, ...], callables: Callables | None
+    ) -> None:
+        self.via, self.callables, constraints = via, callables, constraints_of(instance)
+        columns = minimums(instance) + [to_visit(instance, node) for node in via]
+        columns += [visits(instance, node) for node in critical]
         self.hidden = tuple(column.hidden for column in columns)
         self.resources = len(instance.resources) + len(columns)
         self.nodes = nodes = len(instance.nodes)
@@ -119,11 +122,28 @@ class PreparedNetwork:
 
     @cached_property
     def latest(self) -> Fixed:
+        return self.latest_for(self.net.upper[self.net.sink])
+
+    def latest_for(self, end: Fixed, among: Ints | None = None) -> Fixed:
+        """The most from which a path can reach the sink within `end`, if need be along only some arcs."""
         net, latest = self.net, np.full_like(self.net.lower, DEAD)
         agenda = agenda_for(net.order[::-1].copy(), not net.acyclic)
-        latest[net.sink], agenda.due[net.sink] = net.upper[net.sink], True
-        narrow(net, self.into, agenda, self.earliest, latest, *self._room())
+        latest[net.sink], agenda.due[net.sink] = end, True
+        into = self.into if among is None else self._group(self._head, self._tail, among)
+        narrow(net, into, agenda, self.earliest, latest, *self._room())
         return latest
+
+    @cached_property
+    def via_resources(self) -> list[int]:
+        first = self.resources - len(self.hidden)
+        return [r for r, each in enumerate(self.hidden, first) if each.kind == "via"]
+
+    @cached_property
+    def bypasses(self) -> Flags:
+        """The arcs that leave behind a node still to visit. Closing them lets every bound know."""
+        own = np.s_[:, self.via_resources]
+        soonest = self.earliest[own][self._tail] + self.use[own]
+        return np.asarray((soonest > self.latest[own][self._head]).any(axis=1))
 
     @cached_property
     def waits(self) -> Flags:

@@ -26,6 +26,7 @@ WITH steps AS (
         WHEN step = 0 AND (node_id <> source_id OR arc IS NOT NULL) THEN 'it does not start at the source'
         WHEN step > 0 AND (tail_id = before_id AND head_id = node_id AND tail_id <> sink_id) IS NOT TRUE
             THEN 'its arc does not lead here'
+        WHEN cost = 'inf' THEN 'its arc is closed'
         WHEN trace = 'full' AND known < len(callables) THEN 'a callable has no sample for this step'
         -- A summary has no samples to hold a callable to.
         WHEN len(resources) <> len(due) OR len(list_filter(resources, lambda v, i:
@@ -56,6 +57,10 @@ WITH steps AS (
     SELECT path, NULL, 'its total ' || name || ' is under the minimum'
     FROM walked, the_resources
     GROUP BY path, resource, name, at_least HAVING sum(use[resource]) < at_least
+    UNION ALL
+    SELECT p.path, v.node, 'it does not visit this node'
+    FROM _paths p JOIN the_run r USING (run) CROSS JOIN (SELECT unnest(via) AS node FROM the_run) v
+    ANTI JOIN walked w ON w.path = p.path AND w.node = v.node
     UNION ALL
     SELECT p.path, NULL, 'the first path does not have the run''s cost'
     FROM the_run r LEFT JOIN _paths p ON p.run = r.run AND p.rank = 1

@@ -28,7 +28,7 @@ WITH RECURSIVE master_rows AS (
     FROM networks n LEFT JOIN spare_walks w ON w.network_id = n.network_id AND w.node_id = n.sink_id AND w.tempted
 ), costs AS (
     SELECT coalesce(bool_and(a.cost = round(a.cost)), true) AS whole,
-           coalesce(min(abs(a.cost)) FILTER (a.cost <> 0), 1) AS small
+           coalesce(min(abs(a.cost)) FILTER (a.cost <> 0 AND isfinite(a.cost)), 1) AS small
     FROM _arcs a JOIN networks USING (instance_id)
 ), tolerances AS (
     -- Version 0.1.0 promised less, and for a vast fleet took a reduced cost within rounding of 0 as 0.

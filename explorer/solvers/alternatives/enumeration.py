@@ -1,0 +1,104 @@
+"""An enumeration: the paths of a relaxation, cheapest first, and room for their labels."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from explorer.model.arrays import Flags
+from explorer.model.fixed import NO_BOUND
+from explorer.model.records import Bound
+from explorer.solvers.alternatives.best_first import Progress, Taken, Work, next_path
+from explorer.solvers.bounds.staircases import NO_STAIRCASES, combine
+from explorer.solvers.compiled.arrays import resized
+from explorer.solvers.compiled.budget import Budget
+from explorer.solvers.elementary.arrays import Front, Waiting
+from explorer.solvers.elementary.relaxation import Relaxation, packed
+from explorer.solvers.labels.keys import EXACT_KEYS
+from explorer.solvers.labels.labelling import Labelling
+from explorer.solvers.network.costed import CostedNetwork
+
+_NARROWING = 20
+"""The work per arc after which narrowing the windows again is worth its own."""
+
+
+class Enumeration(Labelling):
+    """Of the paths under `cutoff`, leaving out those that `rivals` others dominate on the way."""
+
+    def __init__(
+        self,
+        network: CostedNetwork,
+        budget: Budget,
+        relaxation: Relaxation,
+        bounds: list[Bound] | Front,
+        rivals: int,
+        cutoff: float,
+    ) -> None:
+        """`bounds` are completion bounds, or a backward pass's labels."""
+        net, nodes, words = network.net, network.prepared.nodes, relaxation.remembers.shape[1]
+        net = net._replace(upper=net.upper.copy())
+        super().__init__(network, budget, EXACT_KEYS, (net, network.out), words + 2)
+        self._backward = bounds if isinstance(bounds, Front) else None
+        completions = NO_STAIRCASES
+        if bounds and not isinstance(bounds, Front):
+            completions = combine(bounds, net.upper[net.sink] - network.prepared.earliest)
+        size = len(self.labels.cost)
+        visited = np.empty((size, words), np.int64)
+        visited[0] = packed(relaxation.critical == net.source, words)
+        last, taken = np.zeros((2, nodes), np.int32)
+        self._work = Work(
+            net,
+            network.out,
+            self.labels,
+            visited,
+            relaxation.bit,
+            relaxation.remembers,
+            binding(network),
+            completions,
+            Taken(last, taken, np.empty_like(net.upper), np.zeros(nodes, np.int64)),
+            Waiting(np.zeros(size, np.int64), np.zeros(size), np.zeros(size, np.int32)),
+            np.empty((2, network.width), np.int64),
+            np.empty((2, words), np.int64),
+            Progress(rivals=rivals, cutoff=cutoff, bounded=bool(bounds)),
+            self.tally,
+            self.meter,
+        )
+        self._stale, self._narrow_at = False, 0
+
+    def __iter__(self) -> Iterator[int]:
+        """Each path's label at the sink."""
+        while True:
+            self.drive(self._go_on, self.grow)
+            if self._work.own.found < 0:
+                return
+            yield self._work.own.found
+
+    def arcs_of(self, label: int) -> list[int]:
+        return list(self.labels.arc[self.ancestry(label)[1:]].tolist())
+
+    def compare(self, resource: int) -> None:
+        """In dominance, even if nothing bounds it."""
+        self._work.compared[resource] = True
+
+    def end_within(self, resource: int, most: int) -> None:
+        """For the paths to come."""
+        self.net.upper[self.net.sink, resource], self._stale = most, True
+
+    def _go_on(self) -> int:
+        if self._stale and self.meter.work >= self._narrow_at:
+            latest = self.network.prepared.latest_for(self.net.upper[self.net.sink])
+            np.minimum(self.net.upper, latest, out=self.net.upper)
+            self._stale, self._narrow_at = False, self.meter.work + _NARROWING * len(self.into.arc)
+        return next_path(self._work, self._backward)
+
+    def grow(self) -> None:
+        super().grow()
+        size, work = len(self.labels.cost), self._work
+        self._work = resized(work, size, self.count, ("visited",))._replace(
+            labels=self.labels, waiting=resized(work.waiting, size, work.own.waiting)
+        )
+
+
+def binding(network: CostedNetwork) -> Flags:
+    """The resources that can stop a path."""
+    prepared = network.prepared
+    return np.asarray(prepared.mapped | (prepared.net.upper < NO_BOUND).any(axis=0))
