@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from explorer.analysis import checks, comparison, graphs, library, lookup, verification
+from explorer.analysis.rows import Table
 from explorer.analysis.why import Explanation, why
 from explorer.model.instance import Instance
 from explorer.model.places import NodeId
@@ -13,8 +14,6 @@ from explorer.store.access import File
 
 if TYPE_CHECKING:
     import networkx as nx
-
-Table = list[dict[str, Any]]
 
 
 def open(path: File = "explorer.duckdb") -> "Database":
@@ -25,7 +24,7 @@ def open(path: File = "explorer.duckdb") -> "Database":
 class Database:
     """Each call holds the file only while it lasts, so a solve can write to it in between.
 
-    Rows come as dicts, with resources as exact Decimals.
+    Rows come as dicts, with resources as exact Decimals, in a list that has `to_pandas` and `to_polars`.
     """
 
     def __init__(self, path: File) -> None:
@@ -43,20 +42,20 @@ class Database:
 
     def runs(self) -> Table:
         """The view `runs`."""
-        return summaries.list_runs(self.path).dicts()
+        return Table(summaries.list_runs(self.path), self.path)
 
     def sql(self, query: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None) -> Table:
         """Read-only SQL, with `?` or `$name` for its parameters."""
-        return reading.query(self.path, query, parameters).dicts()
+        return Table(reading.query(self.path, query, parameters), self.path)
 
     def queries(self) -> Table:
         """The library: each query's `name`, `parameters` and `description`."""
-        return library.list_queries().dicts()
+        return Table(library.list_queries(), self.path)
 
     def query(self, name: str, /, **parameters: NodeId | None) -> Table:
         """A query of the library: `query("front", run=1, node="hotel")`."""
         with reading.connect(self.path) as connection:
-            return library.run_query(connection, name, **parameters).dicts()
+            return Table(library.run_query(connection, name, **parameters), self.path, parameters.get("run"))
 
     def check(self, run: int) -> checks.Verdict:
         """Verify the run's invariants and its proof."""
@@ -66,7 +65,7 @@ class Database:
     def replay(self, run: int, *, iteration: int | None = None, node: NodeId | None = None) -> Table:
         """What each iteration did, in order: one row per event."""
         with reading.connect(self.path) as connection:
-            return library.events(connection, run, iteration, node).dicts()
+            return Table(library.events(connection, run, iteration, node), self.path, run)
 
     def verify(self, run: int) -> verification.Repetition:
         """Solve the run again, and name the first difference."""
@@ -89,10 +88,9 @@ class Database:
         with reading.connect(self.path) as connection:
             found = comparison.find_runs(connection, runs)
             if by_iteration:
-                return comparison.by_iteration(connection, found).dicts()
-            return comparison.with_parting(
-                comparison.compare(connection, found), comparison.parting(connection, found)
-            ).dicts()
+                return Table(comparison.by_iteration(connection, found), self.path)
+            rows = comparison.compare(connection, found), comparison.parting(connection, found)
+            return Table(comparison.with_parting(*rows), self.path)
 
     def network(self, run: int, iteration: int | None = None) -> "nx.MultiDiGraph":
         """G^k, by default the last. Its vertices are labels, by number, and its arcs have a `cost`."""

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -29,8 +29,8 @@ class Explanation:
     message: str
     by: int | None
     """The label that dominates it or holds its cell."""
-    by_path: list[str] | None
-    steps: list[Step]
+    by_path: list[str] | None = field(repr=False)
+    steps: list[Step] = field(repr=False)
     """Its `node`, `arc`, `cost`, `resources` and `label`, up to the first window that it breaks."""
 
 

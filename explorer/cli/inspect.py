@@ -9,6 +9,7 @@ import click
 
 from explorer.cli.common import db_option
 from explorer.cli.reading import reading_options
+from explorer.cli.rows import print_rows
 
 
 @click.command(epilog="\b\nExample:\n  explorer inspect arcs.csv --nodes nodes.csv --source A --sink B")
@@ -17,34 +18,42 @@ from explorer.cli.reading import reading_options
 @reading_options
 @db_option
 def inspect(file: Path, as_json: bool, reading: dict[str, Any], db: Path) -> None:
-    """Summarise a network without solving it."""
-    from explorer.formats import read
+    """Show what was understood of a network, without solving it."""
+    from explorer.formats import understand
     from explorer.model.summary import summarise
 
-    summary = summarise(read(file, **reading))
+    instance, kind, columns = understand(file, **reading)
+    summary = summarise(instance) | {"format": kind, "columns": [each._asdict() for each in columns]}
     if as_json:
         click.echo(json.dumps(summary))
         return
     for label, text in _lines(summary):
         click.echo(f"{label:<10}{text}")
+    if columns:
+        click.echo()
+        print_rows(["table", "column", "read as"], columns)
 
 
 def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     nodes, connected = summary["nodes"], summary["connected_nodes"]
     yield "name", repr(summary["name"])
+    yield "format", summary["format"]
     kind = ", elementary" * summary["elementary"]
     if summary["neighbours"] is not None:
         kind = f", ng-routes with up to {summary['neighbours']:,} neighbours per node"
     yield "paths", f"from {summary['source']!r} to {summary['sink']!r}{kind}"
+    count = f"{nodes:,}" + ", with coordinates" * summary["coordinates"]
     if not connected:
-        yield "nodes", f"{nodes:,}; no arcs lead from the source to the sink"
-    elif connected < nodes:
-        yield "nodes", f"{nodes:,}, of which {connected:,} lie between the source and the sink"
+        yield "nodes", f"{count}; no arcs lead from the source to the sink"
     else:
-        yield "nodes", f"{nodes:,}" + ", with coordinates" * summary["coordinates"]
+        yield (
+            "nodes",
+            count + f", of which {connected:,} lie between the source and the sink" * (connected < nodes),
+        )
     shape = "acyclic" if summary["acyclic"] else "with cycles"
-    yield "arcs", f"{summary['arcs']:,}, {shape}{_if(summary['parallel_arcs'], ', {:,} parallel')}"
-    if summary["arcs"]:
+    shape += _if(summary["parallel_arcs"], ", {:,} parallel") + _if(summary["closed_arcs"], ", {:,} closed")
+    yield "arcs", f"{summary['arcs']:,}, {shape}"
+    if summary["min_cost"] is not None:
         negative = _if(summary["negative_cost_arcs"], "; negative on {:,} of the arcs")
         yield "cost", _span(summary["min_cost"], summary["max_cost"]) + negative
     for resource in summary["resources"]:

@@ -41,12 +41,21 @@ def _windows(_context: object, _option: object, values: tuple[str, ...]) -> dict
     return {name: [column.strip() for column in columns] for name, columns in windows.items()} or None
 
 
+def _files(_context: object, _option: object, values: tuple[str, ...]) -> dict[str, str] | None:
+    return _assignments(values, "RESOURCE=FILE, such as time=roads-t.gr") or None
+
+
 def names(_context: object, _option: object, value: str | None) -> list[str] | None:
     return None if value is None else [name.strip() for name in value.split(",") if name.strip()]
 
 
 _AMOUNTS = {"metavar": "RESOURCE=VALUE", "multiple": True, "callback": _amounts}
 _OPTIONS: dict[str, dict[str, Any]] = {
+    "format": {
+        "metavar": "NAME",
+        "help": "json, csv, parquet, xlsx, graphml, tntp, dimacs, or-library, solomon or cvrplib. "
+        "By default the content tells.",
+    },
     "source": {"metavar": "NODE", "help": "Where paths start."},
     "sink": {"metavar": "NODE", "help": "Where paths end."},
     "limit": {**_AMOUNTS, "help": "An upper bound at every node. May be repeated."},
@@ -63,7 +72,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "type": click.Choice(["exact", "truncate", "round"]),
         "help": "A routing file's distances as they are, cut to one decimal, or as whole numbers.",
     },
-    "nodes": {"metavar": "FILE", "help": "A table of the nodes and their windows."},
+    "nodes": {"metavar": "FILE", "help": "A table of the nodes, with their windows, costs and uses."},
+    "columns": {
+        "metavar": "NAME,...",
+        "callback": names,
+        "help": "The columns of a table that has no header.",
+    },
     "tail_column": {"metavar": "NAME", "help": "The column where arcs start."},
     "head_column": {"metavar": "NAME", "help": "The column where arcs end."},
     "cost_column": {"metavar": "NAME", "help": "The column of costs."},
@@ -78,6 +92,14 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "multiple": True,
         "callback": _windows,
         "help": "The columns that bound a resource in the table of nodes. May be repeated.",
+    },
+    "ignore": {"metavar": "NAME,...", "callback": names, "help": "Columns or attributes to leave out."},
+    "two_way": {"is_flag": True, "help": "Let each row of arcs give an arc in both directions."},
+    "resource_file": {
+        "metavar": "RESOURCE=FILE",
+        "multiple": True,
+        "callback": _files,
+        "help": "For a DIMACS file, another with the same arcs and this resource. May be repeated.",
     },
     "sheet": {"metavar": "NAME", "help": "The workbook's sheet of arcs."},
     "nodes_sheet": {"metavar": "NAME", "help": "The workbook's sheet of nodes."},

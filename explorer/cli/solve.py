@@ -17,7 +17,6 @@ from explorer.model.errors import InputError, notice
 from explorer.model.options import ALGORITHMS, DEFAULT, EXACT, Options, first_of
 
 if TYPE_CHECKING:
-    from explorer.model.instance import Instance
     from explorer.model.records import Trace
 
 
@@ -58,7 +57,9 @@ def solve(
     """
     # Bad options are refused before a large file is read.
     chosen = variants.choose(options) if algorithm == "all" else [Options.of(algorithm, **options)]
-    instance = _read(file, reading)
+    from explorer.formats import read
+
+    instance = read(file, **reading)
     from explorer import runner
 
     store = None if no_store else db
@@ -76,19 +77,6 @@ def solve(
     slow = result.stopped_by in ("time-limit", "max-labels", "interrupt")
     if slow and first_of(algorithm) in EXACT and result.algorithm != "apd-b" and len(instance.resources) > 1:
         notice("with several resources, -a auto is often faster")
-
-
-def _read(file: Path, reading: dict[str, Any]) -> "Instance":
-    from explorer.formats import read
-
-    try:
-        return read(file, **reading)
-    except InputError:
-        from explorer.formats.master.problems import is_problem
-
-        if file.is_file() and is_problem(file, reading.get("encoding")):
-            raise InputError(f"{file}: this is a master problem, which `explorer colgen` takes") from None
-        raise
 
 
 @contextmanager

@@ -1,48 +1,54 @@
-"""Networks from files, recognised by their content, and back to JSON."""
+"""Networks from files, DataFrames and graphs, and back to files."""
 
-import os
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from explorer.formats.clock import Clock
-from explorer.formats.document import from_document, to_document
+from explorer.formats import graphs, recognise
+from explorer.formats.document import from_document
+from explorer.formats.draft import Understood
+from explorer.formats.finishing import finished
 from explorer.formats.json_text import json_text
+from explorer.formats.master.problems import is_problem
 from explorer.formats.options import Options
-from explorer.formats.recognise import load
-from explorer.formats.text import File, naming
-from explorer.model.fixed import Amount
+from explorer.formats.sources import Source
+from explorer.formats.text import Given, naming
+from explorer.formats.units import Units
+from explorer.formats.writing.document import to_document
+from explorer.model.errors import InputError
 from explorer.model.instance import Instance
 
-__all__ = ["dumps", "from_document", "read", "to_document"]
+__all__ = ["dumps", "from_document", "read", "to_document", "understand"]
 
 
-def read(path: File, **options: Any) -> Instance:
-    """Read JSON, GraphML, a table (CSV, TSV, Parquet, xlsx), or an OR-Library or vehicle routing file.
+class Reading(NamedTuple):
+    instance: Instance
+    format: str
+    columns: list[Understood]
+
+
+def read(path: Given, **options: Any) -> Instance:
+    """Read a network from a file of any format, an open file, a DataFrame of arcs or a networkx graph.
 
     The options are the command line's flags, as docs/input.md lists them:
     `read("arcs.csv", nodes="nodes.csv", source="A", sink="B", limit={"time": 480})`.
     """
+    if graphs.is_graph(path):
+        return graphs.from_networkx(path, options.pop("source", None), options.pop("sink", None), **options)
+    return understand(path, **options).instance
+
+
+def understand(path: Given, **options: Any) -> Reading:
     given = Options.of(options)
-    clock = Clock(given.clock_unit)
-    with naming(path):
-        found, given = load(path, given, clock)
-        return found.build(
-            os.fsencode(Path(path).stem).decode(errors="replace"),
-            source=given.source,
-            sink=given.sink,
-            limit=_amounts(given.limit, "--limit", clock),
-            at_least=_amounts(given.at_least, "--at-least", clock),
-            elementary=given.elementary,
-            ng=given.ng,
-        )
-
-
-def _amounts(given: Mapping[str, Amount | str] | None, flag: str, clock: Clock) -> dict[str, Amount]:
-    return {
-        name: clock.value(value, name, f"{flag} {name}") if isinstance(value, str) else value
-        for name, value in (given or {}).items()
-    }
+    source, units = Source(path, "arcs", given.encoding), Units(given.clock_unit)
+    with naming(source.name):
+        text = source.text if source.kind == "text" else ""
+        try:
+            kind = recognise.format_of(source, given)
+            found = recognise.load(source, kind, given, units)
+        except InputError:
+            if not (given.columns or given.format) and is_problem(text):
+                raise InputError("this is a master problem, which `explorer colgen` takes") from None
+            raise
+        return Reading(finished(found, source.stem, given, units), kind, found.columns)
 
 
 def dumps(instance: Instance) -> str:

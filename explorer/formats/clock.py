@@ -1,18 +1,32 @@
-"""Resource values typed as text: times such as 08:30, and words for no bound."""
+"""Times typed as text, such as 08:30 and 1 h 30 min."""
 
-import math
 import re
-import reprlib
 
-from explorer.model.errors import InputError, notice, unknown
-
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
-INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE | re.ASCII)
 _TIME = re.compile(r"-?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?(?:\s?([ap])\.?m\.?)?", re.IGNORECASE)
+
+_DAYS = re.compile(r"(\d{1,6}) days?,? (\d.*)")
+_PARTS = re.compile(
+    r"(?:PT)?(?:(\d{1,9}) ?(?:h|hrs?|hours?) ?)?(?:(\d{1,9}) ?(?:m|mins?|minutes?) ?|(?<=h)([0-5]\d))?"
+    r"(?:(\d{1,9}) ?(?:s|secs?|seconds?))?",
+    re.IGNORECASE,
+)
 
 
 def seconds(text: str) -> float | None:
-    """The seconds in `8:30`, `26:30:15`, `-0:15` or `8:30 pm`; None for anything else."""
+    """The seconds in `8:30`, `26:30:15`, `-0:15`, `8:30 pm`, `1 day, 2:00` or `1h30`; else None."""
+    if days := _DAYS.fullmatch(text):
+        rest = _on_the_clock(days[2])
+        return None if rest is None else 86400 * int(days[1]) + rest
+    parts = _PARTS.fullmatch(text)
+    # A single part is a number with a unit, and `5 m` need not be a time.
+    if parts and sum(map(bool, parts.groups())) + text.startswith("PT") > 1:
+        return sum(
+            int(part or 0) * size for part, size in zip(parts.groups(), (3600, 60, 60, 1), strict=True)
+        )
+    return _on_the_clock(text)
+
+
+def _on_the_clock(text: str) -> float | None:
     time = _TIME.fullmatch(text)
     if not time:
         return None
@@ -32,39 +46,3 @@ def time_text(count: int, per_second: int) -> str:
     if second or fraction:
         text += f":{second:02}.{str(per_second + fraction)[1:]}".rstrip("0").rstrip(".")
     return text
-
-
-class Clock:
-    """Counts one network's times in the user's unit, else the resource's own, else minutes, and says so."""
-
-    def __init__(self, unit: str | None = None) -> None:
-        if unit is not None and unit not in SECONDS:
-            raise InputError(f"--clock-unit: {unknown('unit', unit, SECONDS)}")
-        self._unit = unit
-        self._told: set[str] = set()
-        self.units: dict[str, str] = {}
-        """By resource, where its column names one."""
-
-    def read(self, text: str, resource: str) -> float | None:
-        """None if `text` is not a time."""
-        count = seconds(text)
-        if count is None:
-            return None
-        unit = self._unit or self.units.get(resource, "minutes")
-        value = count / SECONDS[unit]
-        if self._unit is None and resource not in self._told:
-            self._told.add(resource)
-            notice(f"{resource!r} counts {unit}, so {text} is {value:.12g}; --clock-unit changes that")
-        return value
-
-    def value(self, text: str, resource: str, place: str) -> float:
-        """What text means where a number was expected."""
-        text = text.strip()
-        if INFINITY.fullmatch(text):
-            return -math.inf if text[0] == "-" else math.inf
-        value = self.read(text, resource)
-        if value is None:
-            raise InputError(
-                f"{place}: expected a number or a time such as 08:30, found the text {reprlib.repr(text)}"
-            )
-        return value

@@ -1,22 +1,24 @@
 """The document: a network as the dicts and lists of the JSON format."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
 from msgspec import UNSET, Struct, UnsetType
 
-from explorer.formats.clock import Clock
-from explorer.formats.draft import Draft
+from explorer.formats.dates import Calendar
+from explorer.formats.draft import Draft, Visits
 from explorer.formats.schema import conform
+from explorer.formats.units import INFINITY, Units
 from explorer.model import numeric, validation
 from explorer.model.arrays import Amounts, Floats, Ints
-from explorer.model.errors import InputError, unknown
-from explorer.model.fixed import NO_BOUND, assigned, to_exact
-from explorer.model.instance import Instance, constraints_of, places_in
-from explorer.model.maps import MapSpec, Points
+from explorer.model.errors import InputError, listing, unknown
+from explorer.model.fixed import assigned
+from explorer.model.instance import Instance
+from explorer.model.maps import MapSpec
+from explorer.model.names import says_time
 from explorer.model.places import NodeId, Places, PlainId
 
 Windows: TypeAlias = dict[str, tuple[Any, Any]]
@@ -29,12 +31,15 @@ class Node(Struct, forbid_unknown_fields=True, gc=False):
     windows: Windows | UnsetType = UNSET
     x: float | UnsetType = UNSET
     y: float | UnsetType = UNSET
+    cost: float | str | UnsetType = UNSET
+    use: dict[str, Any] | UnsetType = UNSET
+    service_time: Any = UNSET
 
 
 class Arc(Struct, forbid_unknown_fields=True, gc=False):
     tail: PlainId
     head: PlainId
-    cost: float
+    cost: float | str
     use: dict[str, Any] | UnsetType = UNSET
 
 
@@ -56,8 +61,8 @@ def from_document(document: object, name: str = "instance") -> Instance:
     return draft(document if isinstance(document, Document) else conform(document, Document)).build(name)
 
 
-def draft(document: Document, clock: Clock | None = None) -> Draft:
-    clock = clock or Clock()
+def draft(document: Document, units: Units | None = None) -> Draft:
+    units = units or Units()
     arcs, resources = document.arcs, document.resources or []
     nodes = document.nodes
     if nodes is UNSET:
@@ -67,15 +72,18 @@ def draft(document: Document, clock: Clock | None = None) -> Draft:
     tail = _positions([arc.tail for arc in arcs], ids, "tail")
     head = _positions([arc.head for arc in arcs], ids, "head")
     places = Places(ids, tuple(resources), tail, head)
-    use, maps = _uses([arc.use or {} for arc in arcs], places, clock)
+    uses = [arc.use or {} for arc in arcs]
+    use, maps = _uses(uses, places, places.arc, units)
+    visits = _visits(nodes, places, units)
+    stated = {*chain.from_iterable(uses), *(name for node in nodes for name in node.use or ())}
     return Draft(
         ids,
         resources,
         tail,
         head,
-        numeric.numbers([arc.cost for arc in arcs], "cost"),
+        _costs([arc.cost for arc in arcs], "arcs"),
         use,
-        *_windows(document.windows or {}, nodes, places, clock),
+        *_windows(document.windows or {}, nodes, places, units),
         source=None if document.source is UNSET else document.source,
         sink=None if document.sink is UNSET else document.sink,
         maps=maps,
@@ -87,6 +95,41 @@ def draft(document: Document, clock: Clock | None = None) -> Draft:
         neighbours=None if document.neighbours is UNSET else document.neighbours,
         coordinates=_coordinates(nodes),
         name=None if document.name is UNSET else document.name,
+        visits=visits,
+        unused=[
+            name
+            for r, name in enumerate(resources)
+            if name not in stated and not (visits and visits.service[:, r].any())
+        ],
+    )
+
+
+def _costs(costs: list[float | str], key: str) -> Floats:
+    for at, cost in enumerate(costs) if str in set(map(type, costs)) else ():
+        if isinstance(cost, str) and not INFINITY.fullmatch(cost):
+            raise InputError(f'{key}[{at}].cost: expected a number, got text other than "inf"')
+        if isinstance(cost, str):
+            costs[at] = -math.inf if cost[0] == "-" else math.inf
+    return numeric.numbers(costs, "cost")
+
+
+def _visits(nodes: list[Node], places: Places, units: Units) -> Visits | None:
+    if all(node.cost is UNSET and node.use is UNSET and node.service_time is UNSET for node in nodes):
+        return None
+
+    def amounts(uses: list[dict[str, Any]]) -> Amounts:
+        values, maps = _uses(uses, places, lambda at: f"node {nodes[at].id!r}", units)
+        for at, name in maps:
+            raise InputError(f"node {nodes[at].id!r}, use of {name!r}: only an arc can have a map")
+        return values
+
+    times = [name for name in places.resources if says_time(name)] or list(places.resources)
+    if len(times) != 1 and any(node.service_time is not UNSET for node in nodes):
+        raise InputError(f'"service_time" needs one resource that is a time, and there are: {listing(times)}')
+    return Visits(
+        _costs([node.cost or 0.0 for node in nodes], "nodes"),
+        amounts([node.use or {} for node in nodes]),
+        amounts([{} if node.service_time is UNSET else {times[0]: node.service_time} for node in nodes]),
     )
 
 
@@ -97,7 +140,7 @@ def _coordinates(nodes: list[Node]) -> Floats | None:
     return validation.coordinates(points, [node.id for node in nodes])
 
 
-def _positions(ends: list[NodeId], ids: tuple[NodeId, ...], key: str) -> Ints:
+def _positions(ends: list[PlainId], ids: tuple[PlainId, ...], key: str) -> Ints:
     index: dict[NodeId, int] = {node: at for at, node in enumerate(ids)}
     strangers = set(ends) - index.keys()
     if strangers:
@@ -112,12 +155,12 @@ def _positions(ends: list[NodeId], ids: tuple[NodeId, ...], key: str) -> Ints:
 
 
 def _uses(
-    uses: Sequence[Mapping[str, Any]], places: Places, clock: Clock
+    uses: Sequence[Mapping[str, Any]], places: Places, owner: Callable[[int], str], units: Units
 ) -> tuple[Amounts, dict[tuple[int, str], MapSpec]]:
     if not set(chain.from_iterable(uses)) <= set(places.resources):
         for arc, use in enumerate(uses):
             for name in use:
-                places.resource(name, places.arc(arc))
+                places.resource(name, owner(arc))
     table = np.zeros((len(uses), len(places.resources)))
     maps = {}
     for r, name in enumerate(places.resources):
@@ -127,22 +170,24 @@ def _uses(
                 if callable(value) or isinstance(value, Mapping):
                     maps[arc, name], column[arc] = value, 0.0
                 elif isinstance(value, str):
-                    column[arc] = clock.value(value, name, places.use(arc, r))
+                    column[arc] = units.value(value, name, f"{owner(arc)}, use of {name!r}")
                 elif not isinstance(value, float):
-                    column[arc] = numeric.amount(value, places.use(arc, r))
+                    column[arc] = numeric.amount(value, f"{owner(arc)}, use of {name!r}")
         table = assigned(table, np.s_[:, r], numeric.amounts(column, f"use of {name!r}"))
     return table, maps
 
 
-def _windows(shared: Windows, nodes: list[Node], places: Places, clock: Clock) -> tuple[Amounts, Amounts]:
+def _windows(shared: Windows, nodes: list[Node], places: Places, units: Units) -> tuple[Amounts, Amounts]:
     def end(value: Any, name: str, place: str) -> Any:
         if isinstance(value, str):
-            return clock.value(value, name, place)
+            return units.value(value, name, place, bound=True)
         return value if type(value) in (int, float) else numeric.amount(value, f"{place} of {name!r}")
 
     def ends(window: Sequence[Any], name: str, place: str) -> list[Any]:
         return [end(window[0], name, place), np.inf if window[1] is None else end(window[1], name, place)]
 
+    every = chain(shared.values(), *(node.windows.values() for node in nodes if node.windows))
+    units.calendar = Calendar(each.strip() for window in every for each in window if isinstance(each, str))
     bounds = np.empty((len(nodes), len(places.resources), 2))
     bounds[:] = 0, np.inf
     for name, window in shared.items():
@@ -158,59 +203,3 @@ def _windows(shared: Windows, nodes: list[Node], places: Places, clock: Clock) -
     if own:
         bounds = assigned(bounds, (rows, columns), numeric.amounts(own, "windows"))
     return bounds[:, :, 0], bounds[:, :, 1]
-
-
-def to_document(instance: Instance, *, callables: bool = False) -> dict[str, Any]:
-    """Plain dicts and lists that `from_document` reads back. A callable map is an error unless allowed."""
-    ids, names = instance.nodes, instance.resources
-    document: dict[str, Any] = {
-        "name": instance.name,
-        "resources": list(names),
-        "source": instance.source,
-        "sink": instance.sink,
-    }
-    if instance.elementary:
-        document["elementary"] = True
-    if (neighbours := instance.neighbours) is not None:
-        document["neighbours"] = {str(node): others for node, others in neighbours.items() if others}
-    constraints = constraints_of(instance)
-    if constraints.at_least:
-        document["at_least"] = {names[r]: to_exact(least) for r, least in constraints.at_least.items()}
-    nodes: list[dict[str, Any]] = [{"id": node} for node in ids]
-    if instance.coordinates is not None:
-        for entry, (x, y) in zip(nodes, instance.coordinates.tolist(), strict=True):
-            entry |= {} if math.isnan(x) else {"x": _plain(x), "y": _plain(y)}
-    for r, name in enumerate(names):
-        bounds = list(zip(constraints.lower[:, r].tolist(), constraints.upper[:, r].tolist(), strict=True))
-        owners = nodes if len(set(bounds)) > 1 else [document]
-        for owner, (lower, upper) in zip(owners, bounds, strict=False):
-            if (lower, upper) != (0, NO_BOUND):
-                window = [to_exact(lower), None if upper == NO_BOUND else to_exact(upper)]
-                owner.setdefault("windows", {})[name] = window
-    return document | {"nodes": nodes, "arcs": _arcs(instance, callables)}
-
-
-def _plain(value: float) -> float:
-    return int(value) if value.is_integer() else value
-
-
-def _arcs(instance: Instance, callables: bool) -> list[dict[str, Any]]:
-    ids, names = instance.nodes, instance.resources
-    arcs: list[dict[str, Any]] = [
-        {"tail": ids[tail], "head": ids[head], "cost": _plain(cost)}
-        for tail, head, cost in zip(
-            instance.tail.tolist(), instance.head.tolist(), instance.cost.tolist(), strict=True
-        )
-    ]
-    constraints = constraints_of(instance)
-    for r, name in enumerate(names):
-        for entry, use in zip(arcs, constraints.use[:, r].tolist(), strict=True):
-            if use:
-                entry.setdefault("use", {})[name] = to_exact(use)
-    for (arc, r), extension in constraints.maps.items():
-        if not (callables or isinstance(extension, Points)):
-            place = places_in(instance).use(arc, r)
-            raise InputError(f"{place}: a Python callable cannot be written as JSON; give it as points")
-        spec = extension.spec() if isinstance(extension, Points) else extension
-        arcs[arc].setdefault("use", {})[names[r]] = spec
-    return arcs

@@ -1,19 +1,36 @@
 """What a reader found, before the user's overrides and the checks that make it an instance."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from explorer.model import numeric, validation
+from explorer.model import limits, numeric, validation
 from explorer.model.arrays import Amounts, Array, Floats
 from explorer.model.errors import InputError, listing, notice, unknown
-from explorer.model.fixed import Amount, assigned
+from explorer.model.fixed import Amount, added, assigned
 from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
 from explorer.model.neighbours import nearest
-from explorer.model.places import NodeId
+from explorer.model.places import NodeId, position_of
+
+
+class Understood(NamedTuple):
+    """What a column of a table, or an attribute of a graph, was taken for."""
+
+    table: Literal["arcs", "nodes"]
+    column: str
+    meaning: str
+
+
+class Visits(NamedTuple):
+    """By node, what each visit costs and uses: `use` on arriving, and `service` before leaving."""
+
+    cost: Floats
+    use: Amounts
+    service: Amounts
 
 
 @dataclass
@@ -38,6 +55,10 @@ class Draft:
     distances: Floats | None = None
     """Between the nodes, where the file has its own. They serve `ng` in place of the coordinates."""
     name: str | None = None
+    visits: Visits | None = None
+    unused: Collection[str] = ()
+    """The resources of which no arc and no node states a use."""
+    columns: list[Understood] = field(default_factory=list)
 
     def build(
         self,
@@ -52,6 +73,10 @@ class Draft:
     ) -> Instance:
         """`name` serves when the draft has none; the keywords win over what it holds."""
         source, sink = self.ends(source, sink)
+        self.charge_visits(source)
+        for resource in (*(limit or ()), *(at_least or ())):
+            if resource in self.unused and not self.lower[:, self.resources.index(resource)].any():
+                raise InputError(f"{resource!r} is limited, but no arc and no node uses it")
         neighbours = None if elementary else self.neighbours
         if ng is not None:
             elementary, neighbours = False, self._nearest(ng, source, sink)
@@ -74,6 +99,24 @@ class Draft:
             name=name if self.name is None else self.name,
         )
 
+    def charge_visits(self, source: NodeId) -> None:
+        """Move them onto the arcs. A path does not arrive at the source, so that is charged on leaving."""
+        if self.visits is None:
+            return
+        (cost, use, service), self.visits = self.visits, None
+        first = position_of(source, self.nodes, "source")
+        arriving, starting = self.head != first, self.tail == first
+        self.cost = self.cost + np.where(arriving, cost[self.head], 0) + np.where(starting, cost[first], 0)
+        extra = added(use[self.head] * arriving[:, None], use[first] * starting[:, None])
+        extra = added(extra, service[self.tail])
+        for arc, name in self.maps:
+            if name in self.resources and extra[arc, self.resources.index(name)]:
+                ends = f"{self.nodes[self.tail[arc]]!r} -> {self.nodes[self.head[arc]]!r}"
+                raise InputError(
+                    f"arc {arc} ({ends}) has a map of {name!r}; put its nodes' uses into the map"
+                )
+        self.use = added(self.use, extra)
+
     def ends(self, source: NodeId | None = None, sink: NodeId | None = None) -> tuple[NodeId, NodeId]:
         source = self.source if source is None else source
         sink = self.sink if sink is None else sink
@@ -88,7 +131,7 @@ class Draft:
 
     def _nearest(self, count: int, source: NodeId, sink: NodeId) -> dict[NodeId, list[NodeId]]:
         """Among the nodes that a path can come back to."""
-        among = np.setdiff1d(self.head, validation.ends(tuple(self.nodes), source, sink)[1])
+        among = np.setdiff1d(self.head, validation.ends(self.nodes, source, sink)[1])
         if self.distances is not None:
             return nearest(count, self.nodes, among, self.distances.__getitem__)
         points = np.full((len(self.nodes), 2), np.nan) if self.coordinates is None else self.coordinates
@@ -99,10 +142,10 @@ class Draft:
             )
         return nearest(count, self.nodes, among, lambda node: np.hypot(*(points - points[node]).T))
 
-    def _limited(self, limits: Mapping[str, Amount], sink: NodeId) -> Amounts:
+    def _limited(self, given_limits: Mapping[str, Amount], sink: NodeId) -> Amounts:
         """The upper bounds, with no node's above its resource's limit."""
         upper = self.upper.copy()
-        for name, given in limits.items():
+        for name, given in given_limits.items():
             if name not in self.resources:
                 raise InputError(f"limit: {unknown('resource', name, self.resources)}")
             r = self.resources.index(name)
@@ -118,7 +161,7 @@ class Draft:
                         f"limit of {name!r}: {float(limit):.12g} is below the lower bound "
                         f"{float(self.lower[node, r]):.12g} of node {self.nodes[node]!r}"
                     )
-            if limit > upper[:, r].max(initial=-np.inf):
+            if limits.MAX_RESOURCE >= limit > upper[:, r].max(initial=-np.inf):
                 notice(
                     f"the limit of {float(limit):.12g} on {name!r} changes nothing: every window is tighter"
                 )

@@ -1,70 +1,71 @@
-"""Networks to and from networkx graphs."""
+"""Networks to and from networkx graphs, whose attributes are read as the columns of two tables."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from decimal import Decimal
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from explorer.formats import totals
-from explorer.formats.document import Arc, Document, Node, Windows, draft, to_document
-from explorer.formats.draft import Draft
-from explorer.formats.schema import conform
-from explorer.model import limits, numeric, validation
-from explorer.model.errors import InputError, listing, notice, unknown
+from explorer.formats import cspy
+from explorer.formats.finishing import finished
+from explorer.formats.options import GRAPH, Options
+from explorer.formats.tables import attributes, tabular
+from explorer.formats.tables.ids import Numbered
+from explorer.formats.tables.objects import cell_of, cells_of
+from explorer.formats.tables.pairs import pair
+from explorer.formats.tables.table import Cell, Table
+from explorer.formats.text import naming
+from explorer.formats.units import Units
+from explorer.formats.writing.document import to_document
+from explorer.model import validation
+from explorer.model.errors import InputError, notice, unknown
 from explorer.model.instance import Instance
+from explorer.model.names import key, matching
 from explorer.model.places import NodeId
 
 if TYPE_CHECKING:
     import networkx as nx
 
-_HEADER = ("name", "resources", "source", "sink", "elementary", "neighbours", "at_least", "windows")
-_SETTINGS = (*_HEADER, "limit", "max_res", "min_res")
+_OWN = ("name", "neighbours", "windows", "max_res", "min_res")
+"""The keywords that no file takes."""
+_SETTINGS = (*_OWN, "resources", "source", "sink", "elementary", "at_least", "limit")
+"""The graph's attributes that stand for keywords."""
 _MISSPELT = {"uses": "use", "usage": "use", "window": "windows"}
+_NAME = "graph"
+
+Edge = tuple[NodeId, NodeId, dict[Any, Any]]
 
 
-class _Edge(NamedTuple):
-    tail: Any
-    head: Any
-    data: dict[str, Any]
-
-    def __str__(self) -> str:
-        return f"edge {self.tail!r} -> {self.head!r}"
+def is_graph(given: object) -> bool:
+    return callable(getattr(given, "is_directed", None))
 
 
-def from_networkx(graph: nx.DiGraph, source: NodeId | None, sink: NodeId | None, **keywords: Any) -> Instance:
+def from_networkx(graph: nx.Graph, source: NodeId | None, sink: NodeId | None, **keywords: Any) -> Instance:
     """Keywords win over the graph's attributes of the same names."""
-    settings = _settings(graph, keywords | {"source": source, "sink": sink})
+    if not is_graph(graph):
+        raise InputError(f"expected a networkx graph, found {type(graph).__name__}")
+    settings = {name: graph.graph[name] for name in _SETTINGS if graph.graph.get(name) is not None}
+    if not isinstance(settings.get("name"), str):
+        settings.pop("name", None)
+    settings = {end.lower(): end for end in ("Source", "Sink") if end in graph} | settings
+    settings |= {
+        name: each for name, each in (keywords | {"source": source, "sink": sink}).items() if each is not None
+    }
+    options = Options.of(settings, _OWN)
+    options.refuse_all_but(GRAPH - {"format"}, "a graph")
+    if not isinstance(settings.get("elementary", False), bool | np.bool_):
+        raise InputError(f"elementary: expected True or False, found {settings['elementary']!r}")
     validation.size(len(graph), graph.number_of_edges())
-    edges = [_Edge(*edge) for edge in graph.edges(data=True)]
-    _check_attributes(graph, edges)
-    # A graph lists its edges by tail; `arc` restores the order that `to_networkx` started from.
-    if all(isinstance(edge.data.get("arc", 0), int) for edge in edges):
-        edges.sort(key=lambda edge: edge.data.get("arc", np.inf))
-    cspy = any("res_cost" in edge.data for edge in edges)
-    if not cspy and settings.keys() & {"max_res", "min_res"}:
-        raise InputError("max_res and min_res need the edge attribute 'res_cost'; otherwise use windows=")
-    document = conform({key: settings[key] for key in _HEADER if key in settings} | {"arcs": []}, Document)
-    document.nodes = [_node(node, data, at) for at, (node, data) in enumerate(graph.nodes(data=True))]
-    if cspy:
-        document.resources = document.resources or [f"r{r}" for r in range(len(_res_cost(edges[0])))]
-    elif "resources" not in settings:
-        document.resources = _named_resources(document, edges, settings)
-    document.arcs = _arcs(edges, document.resources or [], cspy)
-    found = draft(document)
-    limit = _mapping(settings.get("limit", {}), "limit")
-    if cspy:
-        limit = _apply_cspy(found, document, settings) | limit
-    return found.build(limit=limit)
+    with naming(_NAME):
+        return _Reader(graph, settings, options).instance()
 
 
 def to_networkx(instance: Instance) -> nx.MultiDiGraph:
     import networkx as nx
 
-    document = to_document(instance, callables=True)
+    document = to_document(instance, for_python=True)
     graph = nx.MultiDiGraph()
     shared = document.pop("windows", {})
     for node in document.pop("nodes"):
@@ -76,156 +77,169 @@ def to_networkx(instance: Instance) -> nx.MultiDiGraph:
     return graph
 
 
-def _settings(graph: nx.DiGraph, keywords: dict[str, Any]) -> dict[str, Any]:
-    if not hasattr(graph, "is_directed"):
-        raise InputError(f"expected a networkx graph, found {type(graph).__name__}")
-    if not graph.is_directed():
-        raise InputError("the graph is undirected; graph.to_directed() gives each edge both directions")
-    for key in keywords:
-        if key not in _SETTINGS:
-            raise InputError(unknown("keyword", key, _SETTINGS))
-    settings = {end.lower(): end for end in ("Source", "Sink") if end in graph}
-    for given in (graph.graph, keywords):
-        settings |= {key: _plain(given[key]) for key in _SETTINGS if given.get(key) is not None}
-    return settings
+class _Reader:
+    def __init__(self, graph: nx.Graph, settings: dict[str, Any], options: Options) -> None:
+        self._graph, self._settings, self._options = graph, settings, options
+        self._ids = [validation.node_id(node, at) for at, node in enumerate(graph)]
+        self._edges: list[Edge] = list(graph.edges(data=True))
+        # A graph lists its edges by tail; `arc` restores the order that `to_networkx` started from.
+        if all(isinstance(data.get("arc", 0), int) for _, _, data in self._edges):
+            self._edges.sort(key=lambda edge: edge[2].get("arc", np.inf))
+        self._records = [data for _, _, data in self._edges]
+        self._cspy = any("res_cost" in data for data in self._records)
+        if not self._cspy and settings.keys() & {"max_res", "min_res"}:
+            raise InputError("max_res and min_res need the edge attribute 'res_cost'; otherwise use limit=")
+        self._shared = {
+            name: _window(each, name)
+            for name, each in _mapping(settings.get("windows", {}), "windows").items()
+        }
+
+    def instance(self) -> Instance:
+        graph, settings, units = self._graph, self._settings, Units(self._options.clock_unit)
+        nodes, windows = self._node_table()
+        arcs, uses, options = self._edge_table(nodes, [*windows.values(), *self._shared])
+        index = {node: at for at, node in enumerate(graph)}
+        ends = (np.array([index[edge[end]] for edge in self._edges], np.int32) for end in (0, 1))
+        undirected, own = np.full(len(self._edges), not graph.is_directed()), list(map(str, graph.graph))
+        known = tabular.Graph(undirected, own, Numbered(self._ids, *ends), uses, windows, self._shared)
+        found = tabular.draft(arcs, nodes, options, units, known)
+        found.source, found.sink = found.ends(options.source, options.sink)
+        found.name, found.elementary = settings.get("name"), bool(options.elementary)
+        found.neighbours = settings.get("neighbours")
+        if self._cspy:
+            windowed = [
+                name
+                for r, name in enumerate(found.resources)
+                if name in (*windows.values(), *self._shared)
+                or found.lower[:, r].any()
+                or (found.upper[:, r] < np.inf).any()
+            ]
+            options = replace(
+                options, limit=cspy.apply(found, settings, windowed) | dict(options.limit or {})
+            )
+        attributes.refuse_unmet(graph.graph, _SETTINGS, [*arcs.header, *nodes.header], found, options)
+        # `elementary` is in the draft, so that it and `neighbours` cannot both be given.
+        return finished(found, "instance", replace(options, elementary=None), units)
+
+    def _edge_name(self, row: int) -> str:
+        return f"{self._edges[row][0]!r} -> {self._edges[row][1]!r}"
+
+    def _edge_table(self, nodes: Table, windowed: list[str]) -> tuple[Table, dict[int, str], Options]:
+        """With the columns that hold uses under their resources' names, and the options with the cost named."""
+        options = self._options
+        named = [*(options.resources or ()), *options.limited, *windowed]
+        columns = _columns(self._records, "edge", named, ("arc", "use", "res_cost"))
+        usual = [
+            name for name in (("weight", "cost") if self._cspy else ("cost", "weight")) if name in columns
+        ]
+        cost = options.cost_column or next(iter(usual), None)
+        if not self._edges:
+            columns = {name: [] for name in (cost or "cost", *named)}
+        uses = self._cspy_uses() if self._cspy else self._uses(columns, cost)
+        declared = any("use" in data for data in self._records)
+        for name in options.resources or ():
+            if (
+                name in uses
+                or matching(name, [*columns, *nodes.header])
+                or (key(name) == "load" and "demand" in nodes.header)
+            ):
+                continue
+            if not declared and matching(name, [*options.limited, *windowed]):
+                raise InputError(
+                    f"{name!r} is limited, but nothing uses it: {unknown('attribute', name, columns)}"
+                )
+            uses[name] = [""] * len(self._edges)
+        header, cells = [*columns, *(f"use[{name!r}]" for name in uses)], [*columns.values(), *uses.values()]
+        table = Table(_NAME, header, cells, range(len(self._edges)), "edge", "point", True, self._edge_name)
+        return table, dict(enumerate(uses, len(columns))), replace(options, cost_column=cost)
+
+    def _cspy_uses(self) -> dict[str, Sequence[Cell]]:
+        names = self._options.resources
+        first = cspy.res_cost(self._records[0].get("res_cost"), None, f"edge {self._edge_name(0)}")
+        names = names or [f"r{r}" for r in range(len(first))]
+        rows = [
+            cspy.res_cost(data.get("res_cost"), len(names), f"edge {self._edge_name(row)}")
+            for row, data in enumerate(self._records)
+        ]
+        return {name: cells_of([row[r] for row in rows]) for r, name in enumerate(names)}
+
+    def _uses(self, columns: dict[str, Sequence[Cell]], cost: str | None) -> dict[str, Sequence[Cell]]:
+        """From the dicts under `use`, where one that leaves a resource out falls back on the attribute."""
+        dicts = [
+            use
+            if type(use := data.get("use", {})) is dict
+            else _mapping(use, f"edge {self._edge_name(row)}, use")
+            for row, data in enumerate(self._records)
+        ]
+        names, listed = list(dict.fromkeys(name for use in dicts for name in use)), self._options.resources
+        for name in names:
+            if not isinstance(name, str) or (listed is not None and name not in listed):
+                row = next(row for row, use in enumerate(dicts) if name in use)
+                raise InputError(f"edge {self._edge_name(row)}: {unknown('resource', name, listed or ())}")
+        if cost in (listed or ()) and cost not in names and any("use" in data for data in self._records):
+            names.append(cost)  # a resource that only shares the cost's name
+        uses = {}
+        for name in names:
+            flat = columns.pop(name) if name in columns and name != cost else [""] * len(dicts)
+            values = zip(dicts, flat, strict=True)
+            uses[name] = cells_of([use.get(name, 0 if other == "" else other) for use, other in values])
+        return uses
+
+    def _node_table(self) -> tuple[Table, dict[int, str]]:
+        """With the columns that hold windows under their resources' names."""
+        ids, records = self._ids, [data for _, data in self._graph.nodes(data=True)]
+        keyed = any(isinstance(data.get("windows"), Mapping) for data in records)
+        columns = _columns(records, "node", (), ("windows",) * keyed)
+        for name, cells in list(columns.items()):
+            # NaN is how a graph made from a DataFrame says that a value is missing.
+            columns[name] = ["" if cell != cell else cell for cell in cells]
+            if all(
+                isinstance(node, tuple) and cell in node
+                for node, cell in zip(ids, cells, strict=True)
+                if cell != ""
+            ) and matching(name, ("time", "t")):
+                del columns[name]  # It repeats a part of the ids, as in a time-expanded network.
+        if "Sink" in self._graph and self._graph.nodes["Sink"].get("upper", "") in (0,):
+            notice(f"{_NAME}: as in vrpy, an 'upper' of 0 at the 'Sink' is no bound")
+            columns["upper"] = [
+                "" if node == "Sink" else cell for node, cell in zip(ids, columns["upper"], strict=True)
+            ]
+        own = (
+            [
+                _mapping(data.get("windows", {}), f"node {node!r}, windows")
+                for node, data in zip(ids, records, strict=True)
+            ]
+            if keyed
+            else []
+        )
+        names = list(dict.fromkeys(name for windows in own for name in windows))
+        header = [*columns, *(f"windows[{name!r}]" for name in names)]
+        cells_by_column = [
+            *columns.values(),
+            *(cells_of([each.get(name, "") for each in own]) for name in names),
+        ]
+        table = Table(
+            _NAME, header, cells_by_column, range(len(ids)), "node", "point", True, lambda row: repr(ids[row])
+        )
+        return table, dict(enumerate(names, len(columns)))
 
 
-def _plain(value: Any, depth: int = 0) -> Any:
-    """With Python's own numbers, lists and dicts in place of NumPy's and others'."""
-    if depth > limits.MAX_NESTING:
-        raise InputError(f"an attribute's nesting is past the limit of {limits.MAX_NESTING} levels")
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {_plain(key) if isinstance(key, str) else key: _plain(value[key], depth + 1) for key in value}
-    if isinstance(value, list | tuple | set):
-        return [_plain(each, depth + 1) for each in value]
-    if isinstance(value, Real) and not isinstance(value, Integral):
-        return float(value)
-    return value
+def _columns(
+    records: list[dict[Any, Any]], kind: str, named: Sequence[str], apart: Sequence[str]
+) -> dict[str, Sequence[Cell]]:
+    for wrong, right in _MISSPELT.items():
+        if any(isinstance(data.get(wrong), Mapping) for data in records if wrong in data):
+            raise InputError(f"unknown {kind} attribute {wrong!r}; did you mean {right!r}?")
+    return attributes.columns_of(records, kind, named, apart)
 
 
 def _mapping(value: Any, place: str) -> dict[str, Any]:
-    if not isinstance(value, Mapping):
+    if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
         raise InputError(f"{place}: expected a dict with a value per resource, found {value!r}")
     return dict(value)
 
 
-def _check_attributes(graph: nx.DiGraph, edges: list[_Edge]) -> None:
-    """Graphs may carry any attributes, but these slips would drop a constraint without a word."""
-    keys = {key for edge in edges for key in edge.data} | {k for _, data in graph.nodes.items() for k in data}
-    for wrong, right in _MISSPELT.items():
-        if wrong in keys and right not in keys:
-            raise InputError(f"unknown attribute {wrong!r}; did you mean {right!r}?")
-
-
-def _node(node: object, data: Mapping[str, Any], at: int) -> Node:
-    windows = conform(_plain(data.get("windows", {})), Windows, f"node {node!r}, windows")
-    # A graph may use these two names for anything.
-    point: list[Any] = [data.get(axis) for axis in "xy"]
-    placed = all(
-        isinstance(value, Real) and -limits.MAX_COST <= cast(float, value) <= limits.MAX_COST
-        for value in point
-    )
-    return Node(validation.node_id(node, at), windows, *(map(float, point) if placed else ()))
-
-
-def _named_resources(document: Document, edges: list[_Edge], settings: dict[str, Any]) -> list[str]:
-    """With no list of resources: those under `use`, and edge attributes that something bounds."""
-    names = dict.fromkeys(
-        name for edge in edges for name in _mapping(edge.data.get("use", {}), f"{edge}, use")
-    )
-    numerical = dict.fromkeys(
-        key for edge in edges for key, value in edge.data.items() if isinstance(value, Real | Decimal)
-    )
-    bounded = {
-        *_windowed(document),
-        *(document.at_least or {}),
-        *_mapping(settings.get("limit", {}), "limit"),
-    }
-    names |= dict.fromkeys(key for key in numerical if key in bounded)
-    unused = [key for key in numerical if key not in ("arc", _cost_key(edges, cspy=False))]
-    if unused and not names:
-        notice(f"the graph has no resources; to take {listing(unused)} as such, pass resources=[...]")
-    return list(names)
-
-
-def _windowed(document: Document) -> set[str]:
-    return {
-        *(document.windows or {}),
-        *(name for node in document.nodes or [] for name in node.windows or {}),
-    }
-
-
-def _cost_key(edges: list[_Edge], cspy: bool) -> str:
-    keys = ("weight", "cost") if cspy else ("cost", "weight")
-    return next((key for key in keys if any(key in edge.data for edge in edges)), keys[0])
-
-
-def _arcs(edges: list[_Edge], resources: list[str], cspy: bool) -> list[Arc]:
-    key = _cost_key(edges, cspy)
-    flat = [name for name in resources if name not in ("arc", "use", key)]
-    arcs = []
-    for edge in edges:
-        cost = edge.data.get(key)
-        if cost is None:
-            raise InputError(f"{edge}: the attribute {key!r} is missing")
-        if type(cost) is not float:
-            cost = numeric.number(cost, f"{edge}, {key}")
-        if cspy:
-            values = _res_cost(edge)
-            if len(values) != len(resources):
-                raise InputError(
-                    f"{edge}: res_cost has {len(values)} entries, for {len(resources)} resources"
-                )
-            use = dict(zip(resources, values, strict=True))
-        elif "use" in edge.data:
-            use = edge.data["use"]
-            use = use if type(use) is dict else _mapping(use, f"{edge}, use")
-            use = {name: edge.data[name] for name in flat if name in edge.data} | use
-        else:
-            use = {name: edge.data[name] for name in resources if name in edge.data}
-        arcs.append(Arc(edge.tail, edge.head, cost, use))
-    return arcs
-
-
-def _res_cost(edge: _Edge) -> list[Any]:
-    values = edge.data.get("res_cost")
-    values = values.tolist() if isinstance(values, np.ndarray) else values
-    if not isinstance(values, list | tuple):
-        raise InputError(f"{edge}: res_cost must be a list with a number per resource, not {values!r}")
-    return list(values)
-
-
-def _apply_cspy(found: Draft, document: Document, settings: dict[str, Any]) -> dict[str, float]:
-    """Turn `min_res` into minimums on the totals, and return `max_res` as limits."""
-    names, windowed = found.resources, _windowed(document)
-    if "max_res" not in settings and "limit" not in settings and not windowed:
-        raise InputError("a graph with 'res_cost' needs its limits: pass max_res=[...], as to cspy")
-    most, least = (_per_resource(settings, key, len(names)) for key in ("max_res", "min_res"))
-    ends = validation.ends(tuple(found.nodes), *found.ends())
-    at_least = {}
-    for r, name in enumerate(names):
-        if least and most and least[r] > most[r]:
-            raise InputError(
-                f"min_res[{r}] is {float(least[r]):.12g}, above max_res[{r}], {float(most[r]):.12g}"
-            )
-        use = found.use[:, r]
-        falls = name not in windowed and (use < 0).any() and (np.abs(use) <= limits.MAX_RESOURCE).all()
-        if falls:
-            found.lower[:, r] = totals.floors(found, r, *ends)
-        if least and least[r] > (found.lower[ends[1], r] if falls else 0):
-            at_least[name] = least[r]
-        if least and falls and found.lower[:, r].min() < least[r] <= 0:
-            notice(f"min_res[{r}] binds the path's total only; cspy may also drop paths that dip below it")
-    found.at_least = at_least | dict(found.at_least)
-    return dict(zip(names, most, strict=False))
-
-
-def _per_resource(settings: dict[str, Any], key: str, count: int) -> list[float]:
-    if key not in settings:
-        return []
-    values = numeric.amounts(settings[key], key)
-    if values.shape != (count,) or np.isnan(values.astype(np.float64)).any():
-        raise InputError(f"{key}: expected {count} numbers, one per entry of res_cost")
-    return list(values.tolist())
+def _window(value: Any, name: str) -> tuple[Cell, Cell]:
+    if not (both := pair(cell_of(value))):
+        raise InputError(f"windows, {name!r}: expected (lower, upper), found {value!r}")
+    return both

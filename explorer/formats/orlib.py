@@ -25,6 +25,13 @@ def start(text: str) -> int | None:
     return title.end() if title and _HEADER.match(text, title.end()) else None
 
 
+def is_whole(text: str) -> bool:
+    """Whether it has as many numbers as its three counts call for."""
+    words = text[start(text) or 0 :].split()
+    n, m, k = map(int, words[:3])
+    return len(words) == 3 + 2 * k + n * k + m * (3 + k)
+
+
 def parse(text: str, options: Options) -> Draft:
     header = _HEADER.match(text)
     if not header:

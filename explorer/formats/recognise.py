@@ -5,134 +5,155 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from explorer.formats import document, orlib, strict_json
-from explorer.formats.clock import Clock
 from explorer.formats.draft import Draft
-from explorer.formats.options import Options
+from explorer.formats.options import ALWAYS, FORMATS, GRAPH, Options
 from explorer.formats.routing import duals, pricing, solomon, tsplib
 from explorer.formats.routing.problem import Routing
-from explorer.formats.tables import delimited, tabular
-from explorer.formats.tables.columns import Roles, key
+from explorer.formats.sources import Source
+from explorer.formats.tables import delimited, dimacs, tabular, tntp
+from explorer.formats.tables.columns import Roles
+from explorer.formats.tables.numbers import is_number
 from explorer.formats.tables.table import Table
-from explorer.formats.text import File, decode, naming, read_bytes
+from explorer.formats.text import naming
+from explorer.formats.units import Units
 from explorer.model.errors import InputError
+from explorer.model.names import key
 
-_ALWAYS = {"limit", "at_least", "elementary", "clock_unit"}
-_JSON = _ALWAYS | {"source", "sink", "encoding", "ng"}
-_GRAPHML = _JSON - {"ng"} | {"cost_column", "resources", "window"}
-_ROUTING = _ALWAYS | {"encoding", "ng", "duals", "customers", "distance"}
-_TABLE = _ALWAYS | {"source", "sink", "tail_column", "head_column", "cost_column", "resources", "decimal"}
-_NODES = {"nodes", "id_column", "window"}
-
-_PARQUET, _WORKBOOK = b"PAR1", b"PK\x03\x04"
-_REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an xls workbook or one with a password; save it as plain xlsx or CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-}
+_ROUTING = ALWAYS | {"encoding", "ng", "duals", "customers", "distance"}
+_NODES = {"nodes", "id_column", "window", "ng"}
+_ROADS = GRAPH - _NODES | {"encoding"}
+_TABLE = GRAPH - _NODES | {"tail_column", "head_column", "decimal"}
+_HEADLESS = "for a list of arcs without a header, name its columns with --columns from,to,cost"
 
 
-def load(path: File, options: Options, clock: Clock) -> tuple[Draft, Options]:
-    """The draft, and the options with their names spelt as it spells them."""
-    data = _content(path)
-    if data.startswith((_PARQUET, _WORKBOOK)):
-        return _tables(data, path, options, clock)
-    if re.match(rb"\s*<\?xml", data[:300]):
-        from explorer.formats.tables.graphml import declared_encoding
+def format_of(source: Source, options: Options) -> str:
+    """A key of FORMATS, or `frame`."""
+    if source.kind == "text" and options.format not in ("parquet", "xlsx"):
+        return options.format or ("csv" if options.columns else _guess(source, options))
+    if options.format not in (None, source.kind):
+        found = {"frame": "a DataFrame", "text": "text"}.get(source.kind) or FORMATS[source.kind]
+        raise InputError(f"--format says {options.format}, but this is {found}")
+    return source.kind
 
-        text = decode(data, path, options.encoding or declared_encoding(data))
-    else:
-        text = decode(data, path, options.encoding)
-    del data
+
+def _guess(source: Source, options: Options) -> str:
+    text = source.text
+    if tntp.recognises(text):
+        return "tntp"
     if re.match(r"\s*<[?!A-Za-z]", text):
+        return "graphml"
+    if re.match(r'\s*(\{|\[\s*[\[{"\]])', text):
+        return "json"
+    if dimacs.recognises(text):
+        return "dimacs"
+    roles = Roles.of_arcs(options)
+    named, filled = delimited.guess_dialect(text, roles).score
+    for name, reader in (("solomon", solomon), ("cvrplib", tsplib)) if named < len(roles.given) else ():
+        if reader.recognises(text):
+            return name
+    if named < 2 and orlib.start(text) is not None:
+        return "or-library"
+    if named < len(roles.given) and Path(source.name).suffix.lower() == ".json":
+        return "json"
+    if filled < 3 and named < 2:
+        raise InputError(
+            "this is not JSON, GraphML, a table of arcs with a header such as from,to,cost, or another format "
+            f"that can be told from its content; --format takes {', '.join(FORMATS)}"
+        )
+    return "csv"
+
+
+def load(source: Source, kind: str, options: Options, units: Units) -> Draft:
+    if kind == "json":
+        options.refuse_all_but(ALWAYS | {"source", "sink", "encoding", "ng"}, "JSON")
+        return document.draft(strict_json.decode(source.text, document.Document), units)
+    if kind == "graphml":
         from explorer.formats.tables import graphml
 
-        options.refuse_all_but(_GRAPHML, "GraphML")
-        found = graphml.parse(text, path, options, clock)
-        return found, tabular.respelt(options, found)
-    if not re.match(r'\s*(\{|\[\s*[\[{"\]])', text):
-        roles = Roles.of_arcs(options)
-        named, filled = delimited.guess_dialect(text, roles).score
-        for reader in (solomon, tsplib) if named < len(roles.given) else ():
-            if reader.recognises(text):
-                options.refuse_all_but(_ROUTING | ({"decimal"} if options.duals else set()), "a routing file")
-                return _routing(reader.parse(text), path, options, clock), options
-        if named < 2 and (start := orlib.start(text)) is not None:
-            options.refuse_all_but(_ALWAYS | {"encoding"}, "the OR-Library format")
-            return orlib.parse("\n" * text.count("\n", 0, start) + text[start:], options), options
-        if named == len(roles.given) or Path(path).suffix.lower() != ".json":
-            if filled < 3 and named < 2:
-                raise InputError(
-                    "this is not JSON, GraphML, the OR-Library format, a routing file or a table of arcs "
-                    "with a header such as from,to,cost"
-                )
-            return _tables(text, path, options, clock)
-    options.refuse_all_but(_JSON, "JSON")
-    return document.draft(strict_json.decode(text, document.Document), clock), options
+        options.refuse_all_but(GRAPH | {"encoding"}, "GraphML")
+        return graphml.parse(source.text, source.name, options, units)
+    if kind in ("solomon", "cvrplib"):
+        options.refuse_all_but(
+            _ROUTING | ({"decimal"} if options.duals is not None else set()), "a routing file"
+        )
+        return _routing((solomon if kind == "solomon" else tsplib).parse(source.text), source, options, units)
+    if kind == "or-library":
+        return _or_library(source.text, options)
+    return _tables(source, kind, options, units)
 
 
-def _content(path: File) -> bytes:
-    data = read_bytes(path)
-    if not data or data.isspace():
-        raise InputError("the file is empty")
-    for start, kind in _REFUSED.items():
-        if data.startswith(start):
-            raise InputError(f"this file is {kind}")
-    return data
+def _or_library(text: str, options: Options) -> Draft:
+    start = orlib.start(text) or 0
+    try:
+        options.refuse_all_but(ALWAYS | {"encoding"}, FORMATS["or-library"])
+        return orlib.parse("\n" * text.count("\n", 0, start) + text[start:], options)
+    except InputError as error:
+        widths = {len(line.split()) for line in text[start : start + 2000].split("\n")[:20][:-1]}
+        raise (
+            InputError(f"{error}; {_HEADLESS}") if len(widths) <= 1 and not options.format else error
+        ) from None
 
 
-def _routing(routing: Routing, path: File, options: Options, clock: Clock) -> Draft:
+def _routing(routing: Routing, source: Source, options: Options, units: Units) -> Draft:
     kept, profits = routing.first(options.customers), None
     if isinstance(options.duals, Mapping):
         profits = duals.from_mapping(options.duals, routing, kept)
     elif options.duals is not None:
-        with naming(options.duals):
-            table = _table(_other(options.duals, options), options.duals, duals.ROLES, None)
-            profits = duals.from_table(table, routing, kept, options.decimal, clock)
-    return pricing.draft(kept, profits, options.distance, path)
+        given = Source(options.duals, "duals", options.encoding)
+        with naming(given.name):
+            profits = duals.from_table(given.table(duals.ROLES), routing, kept, options.decimal, units)
+    return pricing.draft(kept, profits, options.distance, source.name)
 
 
-def _other(path: File, options: Options) -> bytes | str:
-    """The content of a second table."""
-    data = _content(path)
-    return data if data.startswith((_PARQUET, _WORKBOOK)) else decode(data, path, options.encoding)
-
-
-def _tables(content: bytes | str, path: File, options: Options, clock: Clock) -> tuple[Draft, Options]:
-    applicable = set(_TABLE)
-    nodes = None
-    if _is_workbook(content) and options.nodes is None:
-        from explorer.formats.tables.workbook import Workbook
-
-        book = Workbook(bytes(content), path)  # type: ignore[arg-type]
-        arcs = book.table(Roles.of_arcs(options), options.sheet)
-        if options.nodes_sheet is not None or "nodes" in map(key, book.names):
-            nodes = book.table(Roles.of_nodes(options), options.nodes_sheet)
-            applicable |= _NODES | {"nodes_sheet"}
-    else:
-        arcs = _table(content, path, Roles.of_arcs(options), options.sheet)
-    applicable |= {"sheet"} if _is_workbook(content) else {"encoding"} if isinstance(content, str) else set()
-    if options.nodes is not None:
-        with naming(options.nodes):
-            if isinstance(other := _other(options.nodes, options), str):
-                applicable.add("encoding")
-            nodes = _table(other, options.nodes, Roles.of_nodes(options), options.nodes_sheet)
-        applicable |= _NODES | ({"nodes_sheet"} if _is_workbook(other) else set())
-    options.refuse_all_but(applicable | _NODES, "this kind of table")
+def _tables(source: Source, kind: str, options: Options, units: Units) -> Draft:
+    own = {"csv": {"encoding", "columns"}, "xlsx": {"sheet"}}.get(kind, set()) | _TABLE
+    applicable = {"tntp": set(_ROADS), "dimacs": _ROADS - {"cost_column"} | {"resource_file"}}.get(kind, own)
+    other = None if options.nodes is None else Source(options.nodes, "nodes", options.encoding)
+    if (
+        not other
+        and kind == "xlsx"
+        and (options.nodes_sheet is not None or "nodes" in map(key, source.workbook.names))
+    ):
+        other = source
+    if other:
+        applicable |= _NODES | {"text": {"encoding", "decimal"}, "xlsx": {"nodes_sheet"}}.get(
+            other.kind, set()
+        )
+    options.refuse_all_but(
+        applicable | _NODES, FORMATS[kind] if kind in ("tntp", "dimacs") else "this kind of table"
+    )
     options.refuse_all_but(applicable, "a table of arcs without --nodes")
-    found = tabular.draft(arcs, nodes, options, clock)
-    return found, tabular.respelt(options, found)
+    if kind == "tntp":
+        arcs, options = tntp.parse(source.text, source.name, options)
+    elif kind == "dimacs":
+        arcs = _dimacs(source, options)
+    elif options.columns:
+        arcs = delimited.headless(source.text, source.name, options.columns)
+    else:
+        arcs = source.table(Roles.of_arcs(options), options.sheet)
+        if (
+            kind == "csv"
+            and all(map(is_number, arcs.header[2:]))
+            and not Roles.of_arcs(options).score(arcs.header)[0]
+        ):
+            raise InputError(f"the first row is no header; {_HEADLESS}")
+    return tabular.draft(arcs, _nodes(other, kind, options) if other else None, options, units)
 
 
-def _is_workbook(content: bytes | str) -> bool:
-    return isinstance(content, bytes) and content.startswith(_WORKBOOK)
+def _dimacs(source: Source, options: Options) -> Table:
+    arcs = dimacs.arcs(source.text, source.name)
+    for name, given in (options.resource_file or {}).items():
+        other = Source(given, name, options.encoding)
+        with naming(other.name):
+            arcs = dimacs.with_resource(arcs, name, dimacs.arcs(other.text, other.name))
+    return arcs
 
 
-def _table(content: bytes | str, path: File, roles: Roles, sheet: str | None) -> Table:
-    if isinstance(content, str):
-        return delimited.parse(content, path, delimited.guess_dialect(content, roles))
-    if _is_workbook(content):
-        from explorer.formats.tables.workbook import Workbook
-
-        return Workbook(content, path).table(roles, sheet)
-    from explorer.formats.tables import parquet
-
-    return parquet.parse(content, path)
+def _nodes(source: Source, kind: str, options: Options) -> Table:
+    """`kind` is the arcs' format."""
+    with naming(source.name):
+        if source.kind == "text" and dimacs.recognises(source.text):
+            return dimacs.coordinates(source.text, source.name)
+        if source.kind == "text" and kind == "tntp":
+            source.text = tntp.without_semicolons(source.text)
+        return source.table(Roles.of_nodes(options), options.nodes_sheet)

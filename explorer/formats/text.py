@@ -6,13 +6,15 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import IO, Any, TypeAlias
 
 from explorer.model import limits
 from explorer.model.errors import InputError, cause, notice
 from explorer.system.files import belongs_to_database
 
 File: TypeAlias = str | os.PathLike[str]
+Given: TypeAlias = Any
+"""A file's path, an open file, or a DataFrame."""
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -37,32 +39,36 @@ def naming(path: File) -> Iterator[None]:
         raise
 
 
-def read_text(path: File, encoding: str | None = None) -> str:
-    """The file's text, without a byte-order mark and with `\\n` for every line end."""
-    with naming(path):
-        return decode(read_bytes(path), path, encoding)
-
-
 def read_bytes(path: File) -> bytes:
-    too_large = InputError(f"the file is past the limit of {limits.MAX_FILE_BYTES:,} bytes")
     try:
         if Path(path).is_dir():
             raise InputError("this is a folder, not a file")
         if belongs_to_database(Path(path)):
             raise InputError("this is a DuckDB database or its log, not an input file; --db names a database")
         with Path(path).open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            if size > limits.MAX_FILE_BYTES:
-                raise too_large
-            # A pipe has no size, so it is counted as it comes.
-            chunks, total = [], 0
-            while chunk := file.read(max(size - total, 2**20)):
-                chunks.append(chunk)
-                total += len(chunk)
-                if total > limits.MAX_FILE_BYTES:
-                    raise too_large
+            return read_open(file, os.fstat(file.fileno()).st_size)
     except OSError as error:
         raise InputError(f"cannot read the file: {cause(error)}") from None
+
+
+def read_open(file: IO[Any], size: int = 0) -> bytes:
+    """The rest of an open file. Text gets a byte-order mark, which settles its encoding."""
+    chunks, total = list[bytes](), 0
+    try:
+        # A pipe has no size, so it is counted as it comes.
+        while max(size, total) <= limits.MAX_FILE_BYTES and (chunk := file.read(max(size - total, 2**20))):
+            if isinstance(chunk, str):
+                chunk = codecs.BOM_UTF8 * (not chunks) + chunk.encode()
+            chunks.append(chunk)
+            total += len(chunk)
+    except UnicodeError as error:
+        raise InputError(f"the open file's encoding is wrong ({error}); open it in binary mode") from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot read the file: {cause(error) if isinstance(error, OSError) else error}"
+        ) from None
+    if max(size, total) > limits.MAX_FILE_BYTES:
+        raise InputError(f"the file is past the limit of {limits.MAX_FILE_BYTES:,} bytes")
     return b"".join(chunks)
 
 

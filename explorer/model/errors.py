@@ -2,7 +2,12 @@
 
 import difflib
 import logging
-from collections.abc import Iterable
+import reprlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_quiet = ContextVar("quiet", default=False)
 
 
 class ExplorerError(Exception):
@@ -24,7 +29,18 @@ class StoreError(ExplorerError):
 
 def notice(message: str) -> None:
     """Tell the user something that is no error, through the `explorer` logger."""
-    logging.getLogger("explorer").warning("%s", message)
+    if not _quiet.get():
+        logging.getLogger("explorer").warning("%s", message)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Give no notices inside."""
+    token = _quiet.set(True)
+    try:
+        yield
+    finally:
+        _quiet.reset(token)
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:
@@ -32,6 +48,16 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     texts = [str(name) for name in names]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more if texts else "none"
+
+
+def brief(items: Sequence[object], most: int = 8) -> str:
+    """A list's repr, with the middle of a long one left out."""
+    shown = [
+        reprlib.repr(each) for each in (items if len(items) <= most else [*items[: most - 2], items[-1]])
+    ]
+    if len(items) > most:
+        shown.insert(-1, f"... {len(items) - most + 1:,} more")
+    return f"[{', '.join(shown)}]"
 
 
 def unknown(kind: str, name: object, known: Iterable[object]) -> str:

@@ -100,6 +100,19 @@ def assigned(array: Amounts, where: Any, values: Amounts) -> Amounts:
     return array
 
 
+def added(one: Amounts, other: Amounts) -> Amounts:
+    """The sums, with all the digits that matter."""
+    total: Amounts = one.astype(np.float64) + other.astype(np.float64)
+    sizes = np.abs(one.astype(np.float64)) + np.abs(other.astype(np.float64))
+    long = np.nonzero((sizes >= LONG) & (sizes <= 2 * MAX_RESOURCE) & ((one % 1 != 0) | (other % 1 != 0)))
+    if not len(long[0]):
+        return total
+    sums = [
+        as_fraction(a) + as_fraction(b) for a, b in zip(one[long].tolist(), other[long].tolist(), strict=True)
+    ]
+    return assigned(total, long, np.array(sums, object))
+
+
 def complaint(value: Amount, limit: float) -> str:
     """Why a number outside ±limit is refused."""
     if math.isnan(value):

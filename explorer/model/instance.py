@@ -12,8 +12,9 @@ import numpy as np
 from explorer.model import validation as check
 from explorer.model.arrays import Array, Fixed, Floats, Ints
 from explorer.model.constraints import Constraints
-from explorer.model.errors import InputError
-from explorer.model.fixed import Amount, Converter
+from explorer.model.errors import InputError, brief
+from explorer.model.fixed import NO_BOUND, SCALE, Amount, Converter
+from explorer.model.labelled import by_node, by_resource, column_names
 from explorer.model.maps import Map, MapSpec
 from explorer.model.minimums import eased_minimums
 from explorer.model.neighbours import Neighbours, listed
@@ -68,6 +69,21 @@ class Instance:
         return self.nodes[self._sink]
 
     @property
+    def use(self) -> Floats:
+        """Arcs × resources, with NaN where a map takes the place of a use."""
+        return derived(self, _in_users_units)[0]
+
+    @property
+    def lower(self) -> Floats:
+        """Nodes × resources."""
+        return derived(self, _in_users_units)[1]
+
+    @property
+    def upper(self) -> Floats:
+        """Nodes × resources, with inf for no bound."""
+        return derived(self, _in_users_units)[2]
+
+    @property
     def coordinates(self) -> Floats | None:
         """x and y for each node, NaN where it has none; None if no node has any."""
         return self._coordinates
@@ -107,15 +123,23 @@ class Instance:
 
         `tail` and `head` are positions in `nodes` (by default 0, 1, 2...), `source` and `sink` are ids.
         `use` has a column per resource; `lower` and `upper` broadcast to nodes × resources.
+        Where these three name their columns, the names count and not the order.
         `maps[arc, resource]` replaces that use by a reset, points or a non-decreasing callable.
         `neighbours` lists ids by id, and makes paths ng-routes. `coordinates` has x and y for each node.
         """
         tails, heads, ids = check.arcs_and_nodes(tail, head, nodes)
+        if resources is None and (columns := column_names(use)):
+            # Calls that know them as r0, r1... go on doing so.
+            others = {*at_least, *(key[1] for key in maps if isinstance(key, tuple) and len(key) == 2)}
+            resources = columns if others <= set(columns) else None
+        use = by_resource(use, resources, "use", None)
         uses, names = check.uses_and_resources(use, resources, len(ids), len(tails))
+        lower = by_resource(by_node(lower, ids), names, "lower", 0)
+        upper = by_resource(by_node(upper, ids), names, "upper", np.inf)
         places = Places(ids, names, tails, heads)
         ends = check.ends(ids, source, sink)
         convert = Converter()
-        lowers, uppers = check.windows(lower, upper, places, convert)
+        lowers, uppers = check.windows(lower, upper, places, ends[0], convert)
         extensions = check.maps(maps, places, convert)
         for key in extensions:
             uses[key] = 0
@@ -134,9 +158,9 @@ class Instance:
 
     @classmethod
     def from_networkx(
-        cls, graph: nx.DiGraph, source: NodeId | None = None, sink: NodeId | None = None, **settings: Any
+        cls, graph: nx.Graph, source: NodeId | None = None, sink: NodeId | None = None, **settings: Any
     ) -> Instance:
-        """Build from a directed graph or multigraph whose attributes follow the JSON format, or cspy's."""
+        """Build from any graph, as `explorer.read` does. `weight` names the attribute that is the cost."""
         from explorer.formats.graphs import from_networkx
 
         return from_networkx(graph, source, sink, **settings)
@@ -160,8 +184,17 @@ class Instance:
     def __repr__(self) -> str:
         return (
             f"<Instance {self.name!r}: {len(self.nodes):,} nodes, {len(self.tail):,} arcs, "
-            f"resources {list(self.resources)}>"
+            f"resources {brief(list(self.resources))}>"
         )
+
+
+def _in_users_units(instance: Instance) -> list[Floats]:
+    use, lower, upper = arrays = [each / SCALE for each in (instance._use, instance._lower, instance._upper)]
+    upper[instance._upper == NO_BOUND] = np.inf
+    for key in instance._maps:
+        use[key] = np.nan
+    use.flags.writeable = lower.flags.writeable = upper.flags.writeable = False
+    return arrays
 
 
 def constraints_of(instance: Instance) -> Constraints:

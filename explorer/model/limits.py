@@ -7,8 +7,8 @@ MAX_VALUES = 500_000_000
 """(nodes + arcs) × resources."""
 MAX_RESOURCE = 999_999_999_999
 MAX_COST = 1e15
-INFINITE_COST = 9e18
-"""From here on, as at sys.maxsize or DBL_MAX, a cost stands for infinity."""
+INFINITE = 9e18
+"""From here on, as at sys.maxsize or DBL_MAX, a cost or a count stands for infinity."""
 MAX_FILE_BYTES = 2 * 2**30
 """Of a file, and of what a workbook unpacks to."""
 MAX_NESTING = 32

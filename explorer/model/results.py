@@ -1,8 +1,10 @@
 """What a solve returns."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
+from explorer.model.errors import brief
+from explorer.model.frames import Columns, frame, with_resources
 from explorer.model.places import NodeId
 
 Status: TypeAlias = Literal["optimal", "infeasible", "feasible", "unknown"]
@@ -21,6 +23,21 @@ class Path:
     """Positions among the instance's arcs, which tell parallel arcs apart."""
     resources: list[dict[str, float]]
     """The value of each resource at each of the nodes."""
+
+    def __repr__(self) -> str:
+        return f"Path(cost={self.cost!r}, nodes={brief(self.nodes)}, {len(self.arcs):,} arcs)"
+
+    def to_pandas(self) -> Any:
+        """A row per node: `step`, `node`, the `arc` by which it arrives, and a column per resource."""
+        return frame(self._columns(), "pandas").astype({"arc": "Int64"})
+
+    def to_polars(self) -> Any:
+        """As `to_pandas`."""
+        return frame(self._columns(), "polars")
+
+    def _columns(self) -> Columns:
+        steps: Columns = {"step": list(range(len(self.nodes))), "node": self.nodes, "arc": [None, *self.arcs]}
+        return with_resources(steps, self.resources)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -84,3 +101,23 @@ class Result:
     def resources(self) -> dict[str, float] | None:
         """The value of each resource at the sink."""
         return self.paths[0].resources[-1] if self.paths else None
+
+    def __repr__(self) -> str:
+        names = ("status", "cost", "lower_bound", "stopped_by", "algorithm", "iterations", "run")
+        shown = [f"{name}={value!r}" for name in names if (value := getattr(self, name)) is not None]
+        shown += [f"path={brief(self.paths[0].nodes)}"] if self.paths else []
+        shown += [f"{len(self.paths):,} paths"] * (len(self.paths) > 1)
+        return f"Result({', '.join(shown)})"
+
+    def to_pandas(self) -> Any:
+        """A row per path: `rank`, `cost`, `nodes`, `arcs`, and a column per resource with its value at the sink."""
+        return frame(self._columns(), "pandas")
+
+    def to_polars(self) -> Any:
+        """As `to_pandas`."""
+        return frame(self._columns(), "polars")
+
+    def _columns(self) -> Columns:
+        own = {name: [getattr(path, name) for path in self.paths] for name in ("cost", "nodes", "arcs")}
+        ranked = {"rank": list(range(1, len(self.paths) + 1))} | own
+        return with_resources(ranked, [path.resources[-1] for path in self.paths])

@@ -11,9 +11,10 @@ from explorer.model.instance import Instance, constraints_of
 
 def summarise(instance: Instance) -> dict[str, Any]:
     """The object that `explorer inspect --json` prints."""
-    n, cost = len(instance.nodes), instance.cost
+    n, count, is_open = len(instance.nodes), len(instance.cost), instance.cost < np.inf
+    cost = instance.cost[is_open]
     constraints = constraints_of(instance)
-    onward = instance.tail != constraints.sink
+    onward = is_open & (instance.tail != constraints.sink)
     tail, head = instance.tail[onward], instance.head[onward]
     useful = reached(n, tail, head, constraints.source) & reached(n, head, tail, constraints.sink)
     inside = useful[tail] & useful[head]
@@ -21,7 +22,7 @@ def summarise(instance: Instance) -> dict[str, Any]:
     return {
         "name": instance.name,
         "nodes": n,
-        "arcs": len(cost),
+        "arcs": count,
         "source": instance.source,
         "sink": instance.sink,
         "connected_nodes": int(useful.sum()),
@@ -29,7 +30,8 @@ def summarise(instance: Instance) -> dict[str, Any]:
         "elementary": instance.elementary,
         "neighbours": None if neighbours is None else int(np.diff(neighbours.first).max()) - 1,
         "coordinates": instance.coordinates is not None,
-        "parallel_arcs": len(cost) - len(np.unique(instance.tail.astype(np.int64) * n + instance.head)),
+        "parallel_arcs": count - len(np.unique(instance.tail.astype(np.int64) * n + instance.head)),
+        "closed_arcs": count - len(cost),
         "negative_cost_arcs": int((cost < 0).sum()),
         "min_cost": float(cost.min()) if len(cost) else None,
         "max_cost": float(cost.max()) if len(cost) else None,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -117,7 +118,7 @@ def costs(cost: ArrayLike, places: Places) -> Floats:
     if values.shape != places.tail.shape:
         raise InputError(f"cost has shape {values.shape}; there are {len(places.tail):,} arcs")
     if not (values.min(initial=0) >= -limits.MAX_COST and values.max(initial=0) <= limits.MAX_COST):
-        closed = values >= limits.INFINITE_COST
+        closed = values >= limits.INFINITE
         for arc in np.flatnonzero(~(closed | (np.abs(values) <= limits.MAX_COST)))[:1]:
             raise InputError(f"{places.arc(arc)}, cost: {complaint(values[arc], limits.MAX_COST)}")
         values[closed] = np.inf
@@ -134,7 +135,10 @@ def coordinates(given: ArrayLike, nodes: Sequence[NodeId]) -> Floats | None:
     return None if missing.all() else points
 
 
-def windows(lower: ArrayLike, upper: ArrayLike, places: Places, convert: Converter) -> tuple[Fixed, Fixed]:
+def windows(
+    lower: ArrayLike, upper: ArrayLike, places: Places, source: int, convert: Converter
+) -> tuple[Fixed, Fixed]:
+    """A bound beyond every total that a path can have, as sys.maxsize is, stands for none."""
     shape = (len(places.nodes), len(places.resources))
     bounds = []
     for name, given in (("lower", lower), ("upper", upper)):
@@ -145,6 +149,11 @@ def windows(lower: ArrayLike, upper: ArrayLike, places: Places, convert: Convert
             values = np.ascontiguousarray(np.broadcast_to(values, shape))
         except ValueError:
             raise InputError(f"{name} has shape {values.shape}; nodes × resources is {shape}") from None
+        if name == "lower":
+            floors = np.where(np.arange(shape[0]) == source, 0, -limits.MAX_RESOURCE)[:, None]
+            values = np.where(values < -limits.MAX_RESOURCE, floors, values)
+        elif np.asarray(given).dtype.kind not in "mM":  # NumPy's times may be large for their small unit.
+            values = np.where(values > limits.MAX_RESOURCE, np.inf, values)
         bounds.append(convert(values, places.window, up=name == "upper", unbounded=name == "upper"))
     lowers, uppers = bounds
     for node, resource in np.argwhere(lowers > uppers)[:1]:
@@ -173,6 +182,8 @@ def minimums(
     values = amounts(list(given.values()), "at_least")
     if values.ndim != 1:
         raise InputError("at_least: each minimum is one number")
+    binding = ~(values < -limits.MAX_RESOURCE)
+    positions, values = list(compress(positions, binding)), values[binding]
     fixed = convert(values, lambda at: f"at_least, {places.resources[positions[at]]!r}")
     for arc, resource in mapped if positions else ():
         if resource in positions:

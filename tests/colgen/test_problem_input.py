@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from repository import FIXTURES
 
+import explorer
 from explorer import InputError, colgen
-from explorer.formats.master.problems import dumps, is_problem
+from explorer.formats.master.problems import dumps
 from explorer.store.colgen_writing import problem_hash
 
 SHIFTS = (FIXTURES / "shifts.json").read_text()
@@ -51,22 +52,24 @@ def test_a_file_reads_the_same_however_it_was_saved(read, text, options):
         text.rstrip(),
     ):
         assert problem_hash(read(saved, **options)) == expected
-        assert is_problem(read.file)
+        with pytest.raises(InputError, match="a master problem, which `explorer colgen` takes"):
+            explorer.read(read.file)
     assert problem_hash(read(dumps(read(text, **options)))) == expected
 
 
-def test_one_network_is_not_taken_for_a_problem(read):
-    read.file.write_text("2 1 1\n0\n5\n0\n0\n1 2 3 4\n")
-    assert not is_problem(read.file) and not is_problem(FIXTURES / "teaching.json")
-    with pytest.raises(InputError, match="one network, which `explorer solve` takes"):
-        colgen.read(FIXTURES / "teaching.json")
+@pytest.mark.parametrize(
+    "text", ["2 1 1\n0\n5\n0\n0\n1 2 3 4\n", "from,to,cost\n", "p sp 2 1\na 1 2 3\n", '{"arcs": []}', "<graphml/>"]
+)
+def test_one_network_is_not_taken_for_a_problem(read, text):
+    with pytest.raises(InputError, match=r"one network in .*, which `explorer solve` takes"):
+        read(text)
 
 
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
         (" \n", {}, "is empty"),
-        ("from,to,cost\n", {}, "this is not JSON"),
+        ("Dear reader\n", {}, "this is not JSON"),
         (CREW, {}, "give it with --crews"),
         (CREW, {"crews": 0}, "--crews must be"),
         (CREW[:-3], {"crews": 2}, "line 7: the file is truncated"),

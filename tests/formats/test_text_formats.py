@@ -10,7 +10,7 @@ from samples import LINE, RCSP, RICH, TEXT
 
 from explorer import InputError, Instance
 from explorer.formats import dumps, from_document, read, strict_json, to_document
-from explorer.formats.text import read_text
+from explorer.formats.text import decode
 from explorer.model import limits
 from explorer.model.instance import constraints_of
 
@@ -162,11 +162,11 @@ def test_a_file_past_the_limit_is_not_read(load, monkeypatch):
         load(TEXT)
 
 
-def test_a_guessed_code_page_is_announced(tmp_path, caplog):
-    (tmp_path / "a").write_bytes("to Győr\r\n".encode("cp1250"))
-    assert read_text(tmp_path / "a", "cp1250") == "to Győr\n"
+def test_a_guessed_code_page_is_announced(caplog):
+    data = "to Győr\r\n".encode("cp1250")
+    assert decode(data, "a", "cp1250") == "to Győr\n"
     assert not caplog.text
-    read_text(tmp_path / "a")
+    decode(data, "a")
     assert "'Gyõr'" in caplog.text and "--encoding" in caplog.text
 
 

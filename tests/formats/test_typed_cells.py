@@ -9,7 +9,7 @@ import pytest
 
 import explorer
 from explorer import InputError
-from explorer.formats.document import to_document
+from explorer.formats import to_document
 from explorer.formats.tables import arrow_schema
 
 # By pyarrow, for the columns: a dictionary of text, a list of durations, and durations in s, ms, us and ns.

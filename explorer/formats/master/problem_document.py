@@ -6,7 +6,8 @@ from typing import Any
 from msgspec import UNSET, Struct, UnsetType
 
 from explorer.formats import document
-from explorer.formats.clock import Clock
+from explorer.formats.units import Units
+from explorer.formats.writing.document import to_document as instance_document
 from explorer.model.errors import InputError, listing, notice
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.master.problem import Network, Problem, Range, TaskId, distinct, rows_of
@@ -40,24 +41,24 @@ class ProblemDocument(Struct, forbid_unknown_fields=True, kw_only=True):
     networks: list[NetworkDocument]
 
 
-def from_document(given: ProblemDocument, name: str, clock: Clock) -> Problem:
+def from_document(given: ProblemDocument, name: str, units: Units) -> Problem:
     """`name` serves when the document has none."""
     tasks = [task if isinstance(task, Task) else Task(task) for task in given.tasks]
     distinct((task.id for task in tasks), "task")
     return Problem(
         {task.id: task.cover or given.cover or (1, 1) for task in tasks},
-        [_network(network, at, clock) for at, network in enumerate(given.networks)],
+        [_network(network, at, units) for at, network in enumerate(given.networks)],
         links=given.links or {},
         name=name if given.name is UNSET else given.name,
     )
 
 
-def _network(given: NetworkDocument, at: int, clock: Clock) -> Network:
+def _network(given: NetworkDocument, at: int, units: Units) -> Network:
     try:
         for end in ("source", "sink"):
             if getattr(given, end) is UNSET:
                 raise InputError(f"the key {end!r} is missing")
-        instance = document.draft(given, clock).build(f"network {at + 1}")
+        instance = document.draft(given, units).build(f"network {at + 1}")
     except InputError as error:
         raise InputError(f"networks[{at}]: {error}") from None
     if given.nodes is UNSET:
@@ -105,7 +106,7 @@ def to_document(problem: Problem) -> dict[str, Any]:
 
 
 def _network_document(network: Network, fleet: list[Any]) -> dict[str, Any]:
-    written = {"name": network.name, "fleet": fleet} | document.to_document(network.instance)
+    written = {"name": network.name, "fleet": fleet} | instance_document(network.instance)
     nodes: Any = {str(node["id"]): node for node in written["nodes"]}
     arcs: Any = written["arcs"]
     for node, tasks in network.node_tasks.items():

@@ -1,15 +1,17 @@
 """Master problems from files, recognised by their content, and back to JSON."""
 
-import os
 import re
-from pathlib import Path
 
-from explorer.formats import strict_json
-from explorer.formats.clock import Clock
+from explorer.formats import orlib, recognise, strict_json
 from explorer.formats.json_text import json_text
 from explorer.formats.master import problem_document, scheduling
+from explorer.formats.options import FORMATS, Options
 from explorer.formats.routing import solomon, tsplib
-from explorer.formats.text import File, naming, read_text
+from explorer.formats.sources import Source
+from explorer.formats.tables import delimited
+from explorer.formats.tables.columns import Roles
+from explorer.formats.text import File, naming
+from explorer.formats.units import Units
 from explorer.model.errors import InputError
 from explorer.model.master.problem import Problem
 
@@ -21,41 +23,44 @@ def read(
 
     `crews` is the number of duties, which the crew format leaves out.
     """
-    name = os.fsencode(Path(path).stem).decode(errors="replace")
-    clock = Clock(clock_unit)
-    with naming(path):
-        text = read_text(path, encoding)
-        if not text.strip():
-            raise InputError("the file is empty")
-        if not re.match(r"\s*[{\[]", text):
-            if _is_routing(text):
-                raise InputError("this is a routing file, whose pricing problem `explorer solve` takes")
+    source, units = Source(path, "problem", encoding), Units(clock_unit)
+    with naming(source.name):
+        if source.kind != "frame" and (kind := _network_format(source)):
+            what = f"one network in {FORMATS[kind]}, which"
+            if kind in ("solomon", "cvrplib"):
+                what = "a routing file, whose pricing problem"
+            raise InputError(f'this is {what} `explorer solve` takes; a problem has "tasks" and "networks"')
+        if not re.match(r"\s*[{\[]", source.text):
             if clock_unit is not None:
                 raise InputError("--clock-unit applies only to JSON")
-            return scheduling.parse(text, name, crews)
+            return scheduling.parse(source.text, source.stem, crews)
         if crews is not None:
             raise InputError('--crews applies only to the crew format; in JSON, a network has a "fleet"')
-        if '"arcs"' in text and '"networks"' not in text:
-            raise InputError(
-                'this is one network, which `explorer solve` takes; a problem has "tasks" and "networks"'
-            )
-        document = strict_json.decode(text, problem_document.ProblemDocument)
-        return problem_document.from_document(document, name, clock)
+        document = strict_json.decode(source.text, problem_document.ProblemDocument)
+        return problem_document.from_document(document, source.stem, units)
 
 
-def is_problem(path: File, encoding: str | None = None) -> bool:
-    """Whether the file looks like a problem for column generation rather than one network."""
+def _network_format(source: Source) -> str | None:
+    """None unless it is surely one network."""
+    if source.kind != "text":
+        return source.kind
+    text = source.text
     try:
-        text = read_text(path, encoding)
+        kind = recognise.format_of(source, Options())
     except InputError:
-        return False
+        return None
+    if kind == "json":
+        return kind if '"arcs"' in text and '"networks"' not in text else None
+    if kind == "csv":
+        return kind if delimited.guess_dialect(text, Roles.of_arcs(Options())).score[0] > 1 else None
+    return None if kind == "or-library" and not orlib.is_whole(text) else kind
+
+
+def is_problem(text: str) -> bool:
+    """Whether it looks like a problem for column generation rather than one network."""
     if re.match(r"\s*\{", text):
         return bool(re.search(r'"networks"\s*:\s*\[\s*\{', text))
-    return scheduling.recognises(text) and not _is_routing(text)
-
-
-def _is_routing(text: str) -> bool:
-    return solomon.recognises(text) or tsplib.recognises(text)
+    return scheduling.recognises(text) and not (solomon.recognises(text) or tsplib.recognises(text))
 
 
 def dumps(problem: Problem) -> str:

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from explorer.formats.clock import Clock
 from explorer.formats.routing.problem import Routing
 from explorer.formats.tables.columns import Roles
 from explorer.formats.tables.ids import clean
 from explorer.formats.tables.numbers import Numbers
 from explorer.formats.tables.table import Table
+from explorer.formats.units import Units
 from explorer.model import limits, numeric
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, listing, notice
@@ -19,7 +19,7 @@ from explorer.model.places import NodeId
 ROLES = Roles({"customer": None, "dual": None})
 
 
-def from_table(table: Table, whole: Routing, kept: Routing, decimal: str | None, clock: Clock) -> Floats:
+def from_table(table: Table, whole: Routing, kept: Routing, decimal: str | None, units: Units) -> Floats:
     found = [ROLES.candidates(role, table.header) for role in ROLES.given]
     if any(len(columns) != 1 for columns in found):
         above = table.rows[0] - 1 if table.rows else 1
@@ -28,7 +28,7 @@ def from_table(table: Table, whole: Routing, kept: Routing, decimal: str | None,
             f"found {listing(map(repr, table.header))}"
         )
     (customer,), (dual,) = found
-    values = Numbers(table, [dual], decimal, clock).read(dual, "dual", limits.MAX_RESOURCE).astype(float)
+    values = Numbers(table, [dual], decimal, units).read(dual, "dual", "use").astype(float)
     places = [f"{table.row_word} {row}" for row in table.rows]
     ids = (clean(cell).removesuffix(".0") for cell in table.columns[customer])
     end = places[-1] if places else f"{table.row_word} 1"

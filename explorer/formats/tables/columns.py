@@ -1,18 +1,15 @@
-"""What a column's name says that it holds."""
+"""The columns that a table must have, found by their names."""
 
-import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from explorer.formats.options import Options
 from explorer.formats.tables.table import Cell, as_text
 from explorer.model.errors import InputError, listing, unknown
+from explorer.model.names import key, matching
 
 HEADER_ROWS = 100
 """How far down a header is looked for."""
-
-_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]$")
 
 
 def _ends(words: str) -> list[str]:
@@ -22,60 +19,26 @@ def _ends(words: str) -> list[str]:
 
 # A later group of names counts only when no column has an earlier one.
 _NAMES = {
-    "tail": [_ends("tail from"), _ends("source src origin"), [*_ends("start"), "u", "i", "node1"]],
-    "head": [_ends("head to"), _ends("target dst dest destination"), [*_ends("end sink"), "v", "j", "node2"]],
+    "tail": [_ends("tail from"), _ends("source src origin"), [*_ends("start init"), "u", "i", "node1"]],
+    "head": [
+        _ends("head to"),
+        _ends("target dst dest destination"),
+        [*_ends("end sink term"), "v", "j", "node2"],
+    ],
     "cost": [["cost", "costs", "arccost", "edgecost"], ["weight", "reducedcost", "price"]],
-    "id": [["id", "node", "nodeid"], ["name", "nodename", "vertex", "label"]],
+    "id": [
+        ["id", "node", "nodeid"],
+        ["name", "nodename", "vertex", "label"],
+        ["osmid"],
+        ["index", "unnamed0"],
+    ],
     "customer": [["customer", "customerid", "custno", "cust"], ["id", "node", "nodeid"]],
     "dual": [["dual", "duals", "dualvalue"], ["profit", "prize", "price", "pi", "value"]],
 }
-_LABELS = {
-    "",
-    "id",
-    "no",
-    "arc",
-    "arcid",
-    "edge",
-    "edgeid",
-    "index",
-    "indexlevel0",
-    "key",
-    "unnamed0",
-    "name",
-}
-_SIDES = (
-    "lower|lb|lo|low|min|minimum|earliest|early|open|opens|opening|start|ready|release|from",
-    "upper|ub|hi|high|max|maximum|latest|late|close|closes|closing|end|due|deadline|to|limit",
-)
-_FILLERS = {"window", "windows", "tw", "bound"}
-_UNITS = {
-    "seconds": ("s", "sec", "secs", "second", "seconds"),
-    "minutes": ("min", "mins", "minute", "minutes"),
-    "hours": ("h", "hr", "hrs", "hour", "hours"),
-}
 
 
-def words(name: str) -> list[str]:
-    """In lower case, without punctuation."""
-    text = unicodedata.normalize("NFKC", name[:1000]).lower()
-    return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in text).split()
-
-
-def without_unit(name: str) -> str:
-    return _BRACKETS.sub("", unicodedata.normalize("NFKC", name).strip()).strip() or name
-
-
-def key(name: str) -> str:
-    """The same for `Travel Time (min)`, `travel_time` and `travelTime`."""
-    return "".join(words(without_unit(name)))
-
-
-def matching(name: str, names: Sequence[str]) -> list[int]:
-    """The positions of a name that the user typed: as typed if it is there, else as loosely as needed."""
-    for form in (str.strip, words, key):
-        if found := [at for at, each in enumerate(names) if form(each) == form(name) and form(name)]:
-            return found
-    return []
+def names_a_cost(name: str) -> bool:
+    return key(name) in _NAMES["cost"][0]
 
 
 def named(name: str, header: Sequence[str], flag: str) -> int:
@@ -85,33 +48,6 @@ def named(name: str, header: Sequence[str], flag: str) -> int:
     if len(found) > 1:
         raise InputError(f"{flag}: {len(found)} columns are named {name!r}; rename one")
     return found[0]
-
-
-def is_label(name: str) -> bool:
-    """Whether a column numbers its rows, and so is no resource."""
-    return key(name) in _LABELS
-
-
-def time_unit(name: str) -> str | None:
-    last = words(name)[-1:]
-    return next((unit for unit, names in _UNITS.items() if set(last) & set(names)), None)
-
-
-def bound(name: str) -> tuple[str, int] | None:
-    """For a window's column, the key of its resource ("" if it names none) and 0 for lower or 1 for upper."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    for text in (without_unit(spaced), spaced):
-        parts = [word for word in words(text) if word not in _FILLERS]
-        for word, rest in ((parts[:1], parts[1:]), (parts[-1:], parts[:-1])):
-            sides = [side for side, names in enumerate(_SIDES) if set(word) & set(names.split("|"))]
-            # "latest start" is an upper bound, and "start max" too: a second such word only qualifies.
-            if sides and not (word[0] in ("start", "end") and _has_side(rest[-1:])):
-                return "".join(rest), sides[0]
-    return None
-
-
-def _has_side(parts: list[str]) -> bool:
-    return any(part in names.split("|") for part in parts for names in _SIDES)
 
 
 @dataclass(frozen=True)
@@ -154,8 +90,8 @@ class Roles:
             candidates = self.candidates(role, others)
             if not candidates:
                 raise InputError(
-                    f"no column is the {role}: name it with --{role}-column "
-                    f"(the columns are: {listing(map(repr, filter(None, header)))})"
+                    f"no column is the {role}: name it with --{role}-column{' (weight= in Python)' * (role == 'cost')}; "
+                    f"there are: {listing(map(repr, filter(None, header)))}"
                 )
             if len(candidates) > 1:
                 names = listing(repr(header[at]) for at in candidates)

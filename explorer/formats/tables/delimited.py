@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -43,6 +43,19 @@ def guess_dialect(text: str, roles: Roles) -> Dialect:
     return max(dialects, key=lambda each: (each.score[0], each.delimiter != " ", each.score[1]))
 
 
+def headless(text: str, path: File, header: Sequence[str]) -> Table:
+    """Every row holds data. The delimiter is the one that gives the first row a cell for each name."""
+    text = re.sub(r"(?m)^[ \t]*(?:%|#(?:\s|$)).*", "", text)
+    first = text.lstrip().partition("\n")[0]
+    delimiter = next((each for each in ",;|" if first.rstrip(each).count(each) == len(header) - 1), None)
+    if delimiter is None and first.count("\t") == len(header) - 1:
+        delimiter = "\t"
+    if delimiter is None and len(first.split()) != len(header):
+        raise InputError(f"--columns names {len(header)} columns, and the first row is {first[:80]!r}")
+    rows = _rows(text if delimiter else text.replace("\t", " "), delimiter or " ", 0, strict=True)
+    return _table(list(header), list(rows), path, delimiter or " ")
+
+
 def parse(text: str, path: File, found: Dialect) -> Table:
     try:
         rows = list(_rows(text, found.delimiter, found.lines_above, strict=True))
@@ -52,16 +65,19 @@ def parse(text: str, path: File, found: Dialect) -> Table:
         rows = list(_rows(trimmed, found.delimiter, found.lines_above, strict=True))
     if not rows:
         raise InputError("the table has no header")
-    header = [name.strip() for name in rows[0][1]]
-    body = [(line, row) for line, row in rows[1:] if not _skipped(row, len(header))]
+    return _table([name.strip() for name in rows[0][1]], rows[1:], path, found.delimiter)
+
+
+def _table(header: list[str], rows: list[tuple[int, list[str]]], path: File, delimiter: str) -> Table:
+    body = [(line, row) for line, row in rows if not _skipped(row, len(header))]
     validation.size(arcs=len(body))
-    if found.delimiter == " ":
+    if delimiter == " ":
         header = list(filter(None, header))
         body = [(line, list(filter(None, row))) for line, row in body]
-    _check_widths(header, body, found.delimiter)
+    _check_widths(header, body, delimiter)
     header = header[: len(body[0][1])] if body else header
     columns = [[row[at] for _, row in body] for at in range(len(header))]
-    usual = "point" if found.delimiter in ", " else None
+    usual = "point" if delimiter in ", " else None
     return Table(path, header, list(columns), [line for line, _ in body], usual_decimal=usual)
 
 

@@ -2,23 +2,26 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError
 
+import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, iterparse
 
-from explorer.formats.clock import Clock
 from explorer.formats.draft import Draft
 from explorer.formats.options import Options
-from explorer.formats.tables import columns, ids, tabular
+from explorer.formats.tables import attributes, ids, tabular, vocabulary
 from explorer.formats.tables.table import Table
 from explorer.formats.text import File
+from explorer.formats.units import Units
 from explorer.model import limits, validation
-from explorer.model.errors import InputError, notice
+from explorer.model.errors import InputError
+from explorer.model.names import key
 
 _TAIL, _HEAD, _ID = "edge source", "edge target", "node id"
+_SETTINGS = ("name", "source", "sink", "elementary")
 _TRUE = ("true", "1")
 
 
@@ -28,7 +31,7 @@ def declared_encoding(data: bytes) -> str | None:
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
-def parse(text: str, path: File, options: Options, clock: Clock) -> Draft:
+def parse(text: str, path: File, options: Options, units: Units) -> Draft:
     root = _root(text)
     graphs = root.findall(".//{*}graph")
     if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
@@ -36,38 +39,27 @@ def parse(text: str, path: File, options: Options, clock: Clock) -> Draft:
     graph = graphs[0]
     nodes, edges = graph.findall("{*}node"), graph.findall("{*}edge")
     validation.size(len(nodes), len(edges))
-    chosen = {columns.key(name) for pair in (options.window or {}).values() for name in pair if name}
-    given = (
-        options.cost_column or "",
-        *(options.resources or ()),
-        *(options.limit or ()),
-        *(options.at_least or ()),
-    )
-    named = set(map(columns.key, given))
+    chosen = {key(name) for pair in (options.window or {}).values() for name in pair if name}
+    given = (options.cost_column or "", *(options.resources or ()), *options.limited)
+    named = set(map(key, given))
 
     def is_bound(name: str) -> bool:
-        return columns.key(name) in chosen or columns.bound(name) is not None
+        return (
+            key(name) in chosen or vocabulary.bound(name) is not None or vocabulary.window(name) is not None
+        )
 
     def is_for_edges(name: str) -> bool:
-        return not is_bound(name) or columns.key(name) in named
+        return not is_bound(name) or key(name) in named
 
     node_rows = _records(root, nodes, "node", {_ID: "id"}, is_bound)
     arc_rows = _records(root, edges, "edge", {_TAIL: "source", _HEAD: "target"}, is_for_edges)
-    numbers = list(range(1, len(edges) + 1))
     directed = "false" if graph.get("edgedefault") == "undirected" else "true"
-    both = [at for at, edge in enumerate(edges) if edge.get("directed", directed).lower() not in _TRUE]
-    if both:
-        notice(f"{path}: each of the {len(both):,} undirected edges is read as an arc in both directions")
-        arc_rows += [arc_rows[at] | {_TAIL: arc_rows[at][_HEAD], _HEAD: arc_rows[at][_TAIL]} for at in both]
-        numbers += [at + 1 for at in both]
+    undirected = np.array([edge.get("directed", directed).lower() not in _TRUE for edge in edges], np.bool_)
     (settings,) = _records(root, [graph], "graph", {}, lambda _: True)
-    found = tabular.draft(
-        _table(path, arc_rows, numbers, "edge"),
-        _table(path, node_rows, list(range(1, len(nodes) + 1)), "node"),
-        replace(options, tail_column=_TAIL, head_column=_HEAD, id_column=_ID, decimal="point"),
-        clock,
-        windows_expected=False,
-    )
+    tables = _table(path, arc_rows, "edge", given), _table(path, node_rows, "node", given)
+    own = replace(options, tail_column=_TAIL, head_column=_HEAD, id_column=_ID, decimal="point")
+    found = tabular.draft(*tables, own, units, tabular.Graph(undirected, list(settings)))
+    attributes.refuse_unmet(settings, _SETTINGS, [*tables[0].header, *tables[1].header], found, options)
     found.name = settings.get("name") or None
     found.source = ids.clean(settings.get("source", "")) or found.source
     found.sink = ids.clean(settings.get("sink", "")) or found.sink
@@ -107,11 +99,11 @@ def _records(
     """
     names, defaults = {}, {}
     used = {data.get("key") for element in elements for data in element}
-    for key in root.iterfind("{*}key"):
-        if (scope := key.get("for") or "all") in (kind, "all"):
-            names[key.get("id")] = name = key.get("attr.name") or key.get("id", "")
-            default = key.findtext("{*}default")
-            if default and (scope == kind or key.get("id") in used or concerns(name)):
+    for declared in root.iterfind("{*}key"):
+        if (scope := declared.get("for") or "all") in (kind, "all"):
+            names[declared.get("id")] = name = declared.get("attr.name") or declared.get("id", "")
+            default = declared.findtext("{*}default")
+            if default and (scope == kind or declared.get("id") in used or concerns(name)):
                 defaults[name] = default.strip()
     records = []
     for number, element in enumerate(elements, start=1):
@@ -129,12 +121,8 @@ def _records(
     return records
 
 
-def _table(path: File, records: list[dict[str, str]], numbers: list[int], kind: str) -> Table:
+def _table(path: File, records: list[dict[str, str]], kind: str, named: Sequence[str]) -> Table:
     if not records:
         raise InputError(f"the graph has no {kind}s")
-    header = list(dict.fromkeys(name for record in records for name in record))
-    if len(header) * len(records) > limits.MAX_VALUES:
-        raise InputError(f"the {kind}s' attributes are past the limit of {limits.MAX_VALUES:,} values")
-    return Table(
-        path, header, [[record.get(name, "") for record in records] for name in header], numbers, kind
-    )
+    columns = attributes.columns_of(records, kind, named)
+    return Table(path, list(columns), list(columns.values()), range(1, len(records) + 1), kind)

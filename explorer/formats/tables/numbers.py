@@ -1,16 +1,23 @@
-"""Numbers as people type them: 1 234,5 and 1,234.5 and 1e3 and 08:30."""
+"""Numbers as people type them: 1 234,5 and 1,234.5 and 1e3 and 08:30 and 70 min."""
 
 import math
 import re
 import reprlib
 from collections.abc import Iterable
 from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, TypeAlias
 
-from explorer.formats.clock import INFINITY, Clock, seconds
-from explorer.formats.tables.table import Cell, Table
+import numpy as np
+
+from explorer.formats.clock import seconds
+from explorer.formats.dates import DAY, MOMENT
+from explorer.formats.tables.table import Cell, Table, is_blank, sample
+from explorer.formats.units import INFINITY, NO_LIMIT, Units, is_time, split_unit
+from explorer.model import limits
 from explorer.model.arrays import Amounts
 from explorer.model.errors import InputError, notice
-from explorer.model.fixed import complaint, from_text
+from explorer.model.fixed import Amount, complaint, from_text
 from explorer.model.numeric import amounts
 
 _TIDY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
@@ -37,54 +44,109 @@ def _reading(text: str, decimal: str) -> float | Decimal | None:
 
 def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
+        return isinstance(cell, int | float | Decimal | Fraction)
+    text, _ = split_unit(cell.strip())
+    return any(_reading(text, decimal) is not None for decimal in _FORMS) or seconds(cell.strip()) is not None
+
+
+def is_bound(cell: Cell) -> bool:
+    """Whether it is a number, a date with a time, or a word for no limit."""
+    if is_number(cell):
         return True
-    text = cell.strip()
-    return any(_reading(text, decimal) is not None for decimal in _FORMS) or seconds(text) is not None
+    return isinstance(cell, str) and bool(MOMENT.fullmatch(cell.strip()) or NO_LIMIT.fullmatch(cell.strip()))
 
 
 def mostly_numbers(cells: Iterable[Cell]) -> bool:
     """Whether at least half of the first different values are numbers."""
-    filled = [cell for cell in dict.fromkeys(cells) if not isinstance(cell, str) or cell.strip()][:1000]
+    filled = sample(cells)
     return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
+
+
+Kind: TypeAlias = Literal["cost", "use", "lower", "upper", "coordinate"]
+
+_RANGES: dict[Kind, tuple[float, float]] = {
+    "cost": (-limits.MAX_COST, limits.MAX_COST),
+    "use": (-limits.MAX_RESOURCE, limits.MAX_RESOURCE),
+    "lower": (-math.inf, limits.MAX_RESOURCE),
+    "upper": (-limits.MAX_RESOURCE, math.inf),
+    "coordinate": (-limits.MAX_COST, limits.MAX_COST),
+}
 
 
 class Numbers:
     """Reads a table's numeric columns under one decimal mark, which they choose together."""
 
-    def __init__(self, table: Table, columns: Iterable[int], decimal: str | None, clock: Clock) -> None:
-        self._table, self._clock = table, clock
-        self._distinct = {column: list(dict.fromkeys(table.columns[column])) for column in columns}
+    def __init__(self, table: Table, columns: Iterable[int], decimal: str | None, units: Units) -> None:
+        self._table, self._units = table, units
+        self._distinct = {column: self._texts(column) for column in columns}
         self.proven: str | None = None
         """The decimal mark, if some number allows no other."""
         self._decimal = decimal or self._detect()
 
-    def read(
-        self, column: int, name: str, limit: float, *, blank: float | None = None, advice: str = ""
-    ) -> Amounts:
-        """`name` is the resource's. An empty cell gives `blank`, and only `blank` may be past the limit."""
-        values: dict[Cell, float | Decimal] = {}
-        for cell in self._distinct[column]:
-            value = self._value(cell, name, blank) if isinstance(cell, str) else cell
-            if value is None:
-                raise InputError(f"{self._place(column, cell)}: {self._why_not(str(cell).strip(), advice)}")
-            if not (abs(float(value)) <= limit or value == blank):
-                raise InputError(f"{self._place(column, cell)}: {complaint(value, limit)}")
-            values[cell] = value
-        return amounts([values[cell] for cell in self._table.columns[column]], name)
+    def _texts(self, column: int) -> list[Cell]:
+        """The different cells that are not plain numbers."""
+        cells = self._table.columns[column]
+        if set(map(type, cells)) <= {int, float}:
+            return []
+        return [cell for cell in dict.fromkeys(cells) if type(cell) not in (int, float)]
 
-    def _value(self, cell: str, name: str, blank: float | None) -> float | Decimal | None:
-        text = cell.strip()
-        if not text:
+    def adopt_unit(self, column: int, name: str, *, times: bool) -> None:
+        """Let `name` count in the unit of the column's cells, if they agree on one and it has none yet."""
+        texts = (cell.strip() for cell in self._cells(column) if isinstance(cell, str))
+        found = {
+            split_unit(text, name)[1] if seconds(text) is None else ""
+            for text in texts
+            if not _is_plain(text)
+        }
+        if len(found := found - {None}) == 1 and (unit := found.pop()) and (times or not is_time(unit)):
+            self._units.of.setdefault(name, unit)
+
+    def read(self, column: int, name: str, kind: Kind, blank: float | None = None) -> Amounts:
+        """`name` is the resource's. An empty cell gives `blank`, and so does a coordinate that is no number."""
+        values: dict[Cell, Amount] = {}
+        for cell in self._cells(column):
+            try:
+                values[cell] = self._value(cell, name, kind, blank)
+            except InputError as error:
+                if kind != "coordinate":
+                    raise InputError(f"{self._place(column, cell)}: {error}") from None
+                values[cell] = math.nan
+        cells, (low, high) = self._table.columns[column], _RANGES[kind]
+        found = amounts([values.get(cell, cell) for cell in cells] if values else cells, name)
+        sizes = found.astype(np.float64, copy=False)
+        bad = ~((low <= sizes) & (sizes <= high) | (kind == "cost") & (sizes >= limits.INFINITE))
+        if kind == "coordinate":
+            return np.where(bad, np.nan, sizes)
+        for row in np.flatnonzero(bad)[:1].tolist():
+            raise InputError(f"{self._table.place(row, column)}: {complaint(sizes[row], min(-low, high))}")
+        return found
+
+    def _cells(self, column: int) -> list[Cell]:
+        return self._distinct[column] if column in self._distinct else self._texts(column)
+
+    def _value(self, cell: Cell, name: str, kind: Kind, blank: float | None) -> Amount:
+        if isinstance(cell, Decimal | Fraction):
+            return cell
+        if not isinstance(cell, str):
+            raise InputError(f"{reprlib.repr(cell)} is not a number")
+        if is_blank(cell):
+            if blank is None:
+                raise InputError("it is missing" if self._table.row_name else "the cell is empty")
             return blank
-        value = _reading(text, self._decimal)
-        return self._clock.read(text, name) if value is None else value
-
-    def _why_not(self, text: str, advice: str) -> str:
-        if not text:
-            return "the cell is empty"
+        text, bound = cell.strip(), kind in ("lower", "upper")
+        if (value := _reading(text, self._decimal)) is not None:
+            return value
+        if (value := self._units.time(text, name, dated=bound)) is not None:
+            return value
+        number, unit = split_unit(text, name)
+        if unit and (value := _reading(number, self._decimal)) is not None:
+            return self._units.converted(value, unit, name, text)
+        if blank is not None and bound and NO_LIMIT.fullmatch(text):
+            return blank
         if is_number(text):
-            return f"{text!r} is not a number with a decimal {self._decimal}; see --decimal"
-        return f"{reprlib.repr(text)} is not a number{advice}"
+            raise InputError(f"{text!r} is not a number with a decimal {self._decimal}; see --decimal")
+        advice = "; a date needs a time, as in 2026-03-01 08:00" * bool(bound and DAY.match(text))
+        raise InputError(f"{reprlib.repr(text)} is not a number{advice}")
 
     def _place(self, column: int, cell: Cell) -> str:
         return self._table.place(self._table.columns[column].index(cell), column)
@@ -95,7 +157,8 @@ class Numbers:
         for column, cells in self._distinct.items():
             for cell in cells:
                 if isinstance(cell, str) and ("," in cell or ("." in cell and "point" not in proofs)):
-                    valid = [decimal for decimal in _FORMS if _reading(cell.strip(), decimal) is not None]
+                    text = split_unit(cell.strip())[0]
+                    valid = [decimal for decimal in _FORMS if _reading(text, decimal) is not None]
                     if len(valid) == 1:
                         proofs.setdefault(valid[0], (column, cell))
                     elif valid:
@@ -111,7 +174,7 @@ class Numbers:
         # A decimal mark goes without saying; a thousands separator gets one notice.
         separator = {"point": ",", "comma": ".", None: ""}[decimal]
         for column, cell in [doubt for doubt in doubts if separator in doubt[1]][:1]:
-            means = {mark: f"{_reading(cell.strip(), mark):.12g}" for mark in _FORMS}
+            means = {mark: f"{_reading(split_unit(cell.strip())[0], mark):.12g}" for mark in _FORMS}
             if decimal is None:
                 raise InputError(
                     f"{self._place(column, cell)}: {cell!r} is {means['point']} with --decimal point "
@@ -122,3 +185,8 @@ class Numbers:
                 "with a thousands separator; --decimal changes that"
             )
         return decimal or "point"
+
+
+def _is_plain(text: str) -> bool:
+    """A quick test that spares most numbers the slower ones."""
+    return text.replace(".", "", 1).isdigit()

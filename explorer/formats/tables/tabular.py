@@ -1,167 +1,210 @@
-"""A network from a table of arcs and, if there is one, a table of nodes."""
+"""A network from a table of arcs and, if there is one, a table of nodes. Graphs come this way too."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
-from explorer.formats.clock import Clock
-from explorer.formats.draft import Draft
+from explorer.formats.draft import Draft, Understood
 from explorer.formats.options import Options
-from explorer.formats.tables import columns, ids, windows
+from explorer.formats.tables import arc_columns, directions, ids, trimming
+from explorer.formats.tables.arc_values import ArcValues
 from explorer.formats.tables.columns import Roles
-from explorer.formats.tables.numbers import Numbers, mostly_numbers
-from explorer.formats.tables.table import Table, as_text
+from explorer.formats.tables.node_columns import SIDES, Meaning, NodeColumns
+from explorer.formats.tables.node_values import NodeValues
+from explorer.formats.tables.table import Cell, Table, as_text
 from explorer.formats.text import naming
-from explorer.model import limits, validation
-from explorer.model.arrays import Amounts, Floats
-from explorer.model.errors import InputError, listing, notice
-from explorer.model.fixed import Amount, assigned
+from explorer.formats.units import Units
+from explorer.model import validation
+from explorer.model.arrays import Flags
+from explorer.model.errors import InputError, listing, notice, unknown
+from explorer.model.names import matching
+
+_MEANINGS = {
+    "lower": "lower bound of {}",
+    "upper": "upper bound of {}",
+    "use": "use of {}",
+    "service": "use of {} on leaving",
+    "x": "coordinate",
+    "y": "coordinate",
+}
+
+
+@dataclass(frozen=True)
+class Graph:
+    """What a graph says beyond its attributes. Its table of nodes is no sign that it has windows."""
+
+    undirected: Flags
+    settings: Sequence[str] = ()
+    """The names of its own attributes."""
+    numbered: ids.Numbered | None = None
+    """Given for networkx, whose attributes become resources only when something names them."""
+    uses: Mapping[int, str] = field(default_factory=dict)
+    windows: Mapping[int, str] = field(default_factory=dict)
+    """These two are the columns that hold a resource's uses and windows, with its name."""
+    shared: Mapping[str, tuple[Cell, Cell]] = field(default_factory=dict)
+    """The windows of the nodes that have none."""
 
 
 def draft(
-    arcs: Table, nodes: Table | None, options: Options, clock: Clock, *, windows_expected: bool = True
+    arcs: Table, nodes: Table | None, options: Options, units: Units, graph: Graph | None = None
 ) -> Draft:
-    roles = Roles.of_arcs(options).find(arcs.header)
-    arcs = _without_total(arcs, roles)
-    if not arcs.rows:
-        raise InputError("the table has a header but no arcs")
-    candidates, resources = _resource_columns(arcs, roles, options)
-    bounds: windows.Bounds = {}
-    listed = None
-    if nodes is not None:
-        with naming(nodes.path):
-            id_column = Roles.of_nodes(options).find(nodes.header)["id"]
-            listed = ids.Column(nodes, id_column)
-            bounds = windows.find(nodes, id_column, candidates, resources, options, windows_expected)
-    # A column that something bounds is a resource, however little it looks like one.
-    bounded = [name for given in (options.limit, options.at_least) for name in given or {}]
-    needed = [at for name in bounded for at in columns.matching(name, candidates)] + [at for at, _ in bounds]
-    resources = list(dict.fromkeys(resources + needed))
-    names = _resource_names([arcs.header[at] for at in resources])
-    ends = ids.Column(arcs, roles["tail"]), ids.Column(arcs, roles["head"])
-    node_ids, tail, head = ids.number(*ends, listed, (options.source, options.sink))
-    validation.size(len(node_ids), len(tail), len(names))
-    named = dict(zip(resources, names, strict=True))
-    for at, name in named.items():
-        if unit := columns.time_unit(arcs.header[at]):
-            clock.units[name] = unit
-    _describe_arcs(arcs, roles, named)
-    numbers = Numbers(arcs, [roles["cost"], *resources], options.decimal, clock)
-    cost, use = _values(arcs, roles["cost"], named, numbers)
-    found = Draft(node_ids, names, tail, head, cost, use, *_open_windows(len(node_ids), len(names)))
-    if nodes is not None:
-        with naming(nodes.path):
-            positions = {(resources.index(at), side): column for (at, side), column in bounds.items()}
-            nodes = replace(nodes, usual_decimal=nodes.usual_decimal or numbers.proven)
-            _read_windows(nodes, id_column, positions, found, options, clock)
-    by_name = {str(node).lower(): node for node in node_ids}
-    return replace(found, source=by_name.get("source"), sink=by_name.get("sink"))
+    return _Reader(arcs, nodes, options, units, graph).draft()
 
 
-def respelt(options: Options, found: Draft) -> Options:
-    """The options, with ids and resources matched as loosely as the table's own were."""
+class _Reader:
+    def __init__(
+        self, arcs: Table, nodes: Table | None, options: Options, units: Units, graph: Graph | None
+    ) -> None:
+        self._options, self._units, self._graph = options, units, graph or Graph(np.zeros(0, np.bool_))
+        self._networkx, self._id = self._graph.numbered is not None, None
+        for name in options.ignore or ():
+            if not matching(
+                name, every := [*arcs.header, *(nodes.header if nodes else ()), *self._graph.settings]
+            ):
+                raise InputError(f"--ignore: {unknown('column', name, filter(None, every))}")
+        roles = Roles({"cost": options.cost_column}) if self._networkx else Roles.of_arcs(options)
+        self._roles = roles.find(arcs.header)
+        if graph is None:
+            ends = self._roles["tail"], self._roles["head"]
+            arcs = trimming.without_total(trimming.without_units(arcs, ends), ends)
+        if not (arcs.rows or self._networkx):
+            raise InputError("the table has a header but no arcs")
+        if nodes is not None and not self._networkx:
+            with naming(nodes.path):
+                self._id = Roles.of_nodes(options).find(nodes.header)["id"]
+            if graph is None:
+                nodes = trimming.without_total(trimming.without_units(nodes, [self._id]), [self._id])
+        self._width, self._nodes, self._separate = len(arcs.header), nodes, graph is None
+        if nodes is not None:
+            wanted = [
+                *(options.resources or ()),
+                *options.limited,
+                *(options.window or ()),
+                *self._windowed(),
+            ]
+            wanted = [name for name in wanted if name not in self._graph.uses.values()]
+            arcs = arc_columns.with_node_resources(arcs, nodes, wanted, options)
+        self._reverse = directions.reverse_columns(arcs, self._roles["cost"], options)
+        self._arcs = arc_columns.find(arcs, self._roles, self._graph.uses, options)
+        for at in self._reverse.values():
+            self._arcs.names[at] = ""
+        self._arcs.numeric = [
+            at for at in self._arcs.numeric if self._arcs.names[at] or at in self._arcs.listed
+        ]
 
-    def by_resource(values: Mapping[str, Amount | str] | None) -> dict[str, Amount | str]:
-        named: dict[str, Amount | str] = {}
-        for name, value in (values or {}).items():
-            matches = columns.matching(name, found.resources)
-            resource = found.resources[matches[0]] if len(matches) == 1 else name
-            if named.setdefault(resource, value) != value:
-                raise InputError(f"{resource!r} is given two different limits")
-        return named
+    def _windowed(self) -> list[str]:
+        return [*self._graph.windows.values(), *self._graph.shared]
 
-    source, sink = (None if end is None else ids.clean(str(end)) for end in (options.source, options.sink))
-    limit, at_least = by_resource(options.limit), by_resource(options.at_least)
-    return replace(options, source=source, sink=sink, limit=limit, at_least=at_least)
-
-
-def _without_total(arcs: Table, roles: dict[str, int]) -> Table:
-    last = [as_text(cells[-1]).lower() for cells in arcs.columns if cells]
-    if {"total", "totals", "sum"} & set(last) and "" in (last[roles["tail"]], last[roles["head"]]):
-        notice(f"{arcs.path}: {arcs.row_word} {arcs.rows[-1]} holds totals and is left out")
-        return replace(arcs, columns=[cells[:-1] for cells in arcs.columns], rows=arcs.rows[:-1])
-    return arcs
-
-
-def _resource_columns(arcs: Table, roles: dict[str, int], options: Options) -> tuple[list[str], list[int]]:
-    """The header with "" for what cannot be a resource, and the columns that are taken as resources."""
-    if options.resources is not None:
-        chosen = [columns.named(name, arcs.header, "--resources") for name in options.resources]
-        return [name if at in chosen else "" for at, name in enumerate(arcs.header)], chosen
-    free = ["" if at in roles.values() else name for at, name in enumerate(arcs.header)]
-    return free, [
-        at for at, name in enumerate(free) if not columns.is_label(name) and mostly_numbers(arcs.columns[at])
-    ]
-
-
-def _resource_names(header: list[str]) -> list[str]:
-    """`Travel Time (min)` gives travel_time, or travel_time_min when only the unit tells two apart."""
-    short = ["_".join(columns.words(columns.without_unit(name))) for name in header]
-    names = [
-        each if each and short.count(each) == 1 else "_".join(columns.words(name)) or name
-        for each, name in zip(short, header, strict=True)
-    ]
-    for name in names:
-        if names.count(name) > 1:
-            raise InputError(f"{names.count(name)} columns are named {name!r}; rename one")
-    return names
-
-
-def _values(arcs: Table, cost: int, resources: dict[int, str], numbers: Numbers) -> tuple[Floats, Amounts]:
-    costs = numbers.read(cost, resources.get(cost, arcs.header[cost]), limits.MAX_COST).astype(np.float64)
-    use = np.zeros((len(arcs.rows), len(resources)))
-    advice = "; if this column is no resource, list those that are with --resources"
-    for r, (at, name) in enumerate(resources.items()):
-        use = assigned(use, np.s_[:, r], numbers.read(at, name, limits.MAX_RESOURCE, blank=0, advice=advice))
-        if "" in arcs.columns[at]:
-            notice(f"{arcs.path}: {arcs.place(arcs.columns[at].index(''), at)}: an empty use counts as 0")
-    return costs, use
-
-
-def _open_windows(nodes: int, resources: int) -> tuple[Floats, Floats]:
-    return np.zeros((nodes, resources)), np.full((nodes, resources), np.inf)
-
-
-def _read_windows(
-    nodes: Table, id_column: int, bounds: windows.Bounds, found: Draft, options: Options, clock: Clock
-) -> None:
-    numbers = Numbers(nodes, bounds.values(), options.decimal, clock)
-    taken, ends = [], [found.lower, found.upper]
-    for (r, side), column in sorted(bounds.items()):
-        name, blank = found.resources[r], (0, np.inf)[side]
-        unit = columns.time_unit(
-            nodes.header[column].removeprefix(columns.without_unit(nodes.header[column]))
+    def draft(self) -> Draft:
+        arcs, nodes, options = self._arcs, self._nodes, self._options
+        meanings: list[Meaning] = []
+        if nodes is not None:
+            with naming(nodes.path):
+                meanings = NodeColumns(
+                    nodes, self._id, arcs, self._graph.windows, options, self._separate
+                ).meanings
+        # A column that something bounds is a resource, however little it looks like one.
+        bound = [at for name in (*options.limited, *self._graph.shared) for at in self._columns_of(name)]
+        bound += [each.resource for each in meanings if each.kind in SIDES]
+        needed = list(dict.fromkeys([*arcs.listed, *(sorted(bound) if self._networkx else bound)]))
+        wanted = needed if self._networkx else list(dict.fromkeys([*arcs.numeric, *needed]))
+        numbered = self._graph.numbered or self._number()
+        validation.size(len(numbered.nodes), len(numbered.tail), len(needed))
+        values = ArcValues(arcs, self._names(wanted), needed, self._reverse, options, self._units)
+        found = values.read(numbered, self._graph.undirected)
+        resources = {at: r for r, at in enumerate(values.resources)}
+        arc_columns.refuse_constraints(
+            arcs, {*self._roles.values(), *needed, *values.others}, [*resources], options
         )
-        if unit and clock.units.setdefault(name, unit) != unit:
-            raise InputError(
-                f"column {nodes.header[column]!r} is in {unit}, but {name!r} is in {clock.units[name]}; "
-                "convert one of them"
+        meanings = [each for each in meanings if each.resource < 0 or each.resource in resources]
+        used = {each.resource for each in meanings if each.kind in ("use", "service")}
+        found.unused = [
+            name for name, at in zip(found.resources, resources, strict=True) if at in values.empty - used
+        ]
+        found.columns = self._describe_arcs(values)
+        if nodes is not None:
+            with naming(nodes.path):
+                nodes = replace(nodes, usual_decimal=nodes.usual_decimal or values.decimal)
+                reader = NodeValues(nodes, meanings, resources, found, options.decimal, self._units)
+                reader.read({arcs.named(name)[0]: window for name, window in self._graph.shared.items()})
+                ids.check_strays(nodes, numbered, reader.constrained)
+            found.columns += self._describe_nodes(nodes, meanings, values.resources)
+        ids.mention_twins(arcs.table.path, found.nodes)
+        by_name = {node.lower(): node for node in found.nodes if isinstance(node, str)}
+        return replace(found, source=by_name.get("source"), sink=by_name.get("sink"))
+
+    def _columns_of(self, name: str) -> list[int]:
+        if not (found := self._arcs.named(name)):
+            known = [self._arcs.names[at] for at in self._arcs.numeric]
+            raise InputError(f"{name!r} is limited, but nothing uses it: {unknown('resource', name, known)}")
+        return found[:1] if self._networkx else found
+
+    def _number(self) -> ids.Numbered:
+        tails, heads = (ids.Column(self._arcs.table, self._roles[end]) for end in ("tail", "head"))
+        listed = None if self._nodes is None or self._id is None else ids.Column(self._nodes, self._id)
+        return ids.number(tails, heads, listed, (self._options.source, self._options.sink))
+
+    def _names(self, columns: list[int]) -> dict[int, str]:
+        """A graph's resources keep their names as the user spelt them."""
+        names = [self._arcs.names[at] for at in columns]
+        if self._networkx:
+            return dict(zip(columns, names, strict=True)) | dict(
+                zip(self._arcs.listed, self._options.resources or (), strict=False)
             )
-        values = numbers.read(column, name, limits.MAX_RESOURCE, blank=blank)
-        ends[side] = assigned(ends[side], np.s_[: len(values), r], values)
-        taken.append(f"{name} {('>=', '<=')[side]} {nodes.header[column]!r}")
-    found.lower, found.upper = ends
-    for row, r in np.argwhere(found.lower > found.upper)[:1].tolist():
-        raise InputError(
-            f"{nodes.place(row, bounds[r, 1])}: the window of node {found.nodes[row]!r} is inverted, "
-            f"lower {float(found.lower[row, r]):.12g} above upper {float(found.upper[row, r]):.12g}"
+        return dict(zip(columns, arc_columns.resource_names(names), strict=True))
+
+    def _describe_arcs(self, values: ArcValues) -> list[Understood]:
+        table, roles = self._arcs.table, self._roles
+        meanings = [(at, role) for role, at in roles.items()]
+        meanings += [(at, f"use of {name}") for at, name in values.resources.items() if at < self._width]
+        meanings += values.others.items()
+        understood = _understood("arcs", table, meanings, self._width)
+        ends = (
+            "arcs from {!r} to {!r}, ".format(*(table.header[roles[end]] for end in ("tail", "head")))
+            if "tail" in roles
+            else ""
         )
-    notice(f"{nodes.path}: windows: {listing(taken, 99)}{_ignored(nodes, [id_column, *bounds.values()])}")
+        # A graph in the JSON format's terms leaves nothing to guess.
+        if not (self._networkx and {*range(self._width)} <= {roles["cost"], *self._graph.uses}):
+            notice(
+                f"{table.path}: {ends}cost {table.header[roles['cost']]!r}; "
+                f"resources: {listing(values.resources.values(), 99)}{_ignored(understood)}"
+            )
+        return understood
+
+    def _describe_nodes(
+        self, nodes: Table, meanings: list[Meaning], names: Mapping[int, str]
+    ) -> list[Understood]:
+        told = [
+            (each.column, _MEANINGS.get(each.kind, each.kind).format(names.get(each.resource)))
+            for each in meanings
+        ]
+        understood = _understood(
+            "nodes", nodes, [*([] if self._id is None else [(self._id, "id")]), *told], len(nodes.header)
+        )
+        guessed = {nodes.header[each.column] for each in meanings if each.column not in self._graph.windows}
+        taken = [f"{each.column!r} ({each.meaning})" for each in understood if each.column in guessed]
+        if guessed - {"x", "y"} or _ignored(understood) or self._separate:
+            notice(f"{nodes.path}: at nodes: {listing(taken, 99)}{_ignored(understood)}")
+        return understood
 
 
-def _describe_arcs(arcs: Table, roles: dict[str, int], resources: dict[int, str]) -> None:
-    tail, head, cost = (arcs.header[roles[role]] for role in ("tail", "head", "cost"))
-    notice(
-        f"{arcs.path}: arcs from {tail!r} to {head!r}, cost {cost!r}; "
-        f"resources: {listing(resources.values(), 99)}{_ignored(arcs, [*roles.values(), *resources])}"
-    )
-
-
-def _ignored(table: Table, used: list[int]) -> str:
-    names = [
-        repr(name) if name else f"column {at + 1} (no name)"
-        for at, name in enumerate(table.header)
-        if at not in used and (name or any(map(as_text, table.columns[at])))
+def _understood(
+    kind: Literal["arcs", "nodes"], table: Table, meanings: list[tuple[int, str]], width: int
+) -> list[Understood]:
+    return [
+        Understood(
+            kind,
+            name or f"column {at + 1}",
+            " and ".join(dict.fromkeys(text for own, text in meanings if own == at)) or "ignored",
+        )
+        for at, name in enumerate(table.header[:width])
+        if name or at in dict(meanings) or any(map(as_text, table.columns[at]))
     ]
+
+
+def _ignored(understood: list[Understood]) -> str:
+    names = [repr(each.column) for each in understood if each.meaning == "ignored"]
     return f"; ignored: {listing(names)}" if names else ""

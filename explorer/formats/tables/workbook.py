@@ -4,7 +4,7 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -12,11 +12,13 @@ from defusedxml.ElementTree import fromstring, iterparse
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from explorer.formats.clock import time_text
-from explorer.formats.tables.columns import Roles, key, matching
+from explorer.formats.dates import DAY, MOMENT
+from explorer.formats.tables.columns import Roles
 from explorer.formats.tables.table import FAILED, Cell, Table, as_text, is_filler
 from explorer.formats.text import File
 from explorer.model import limits
 from explorer.model.errors import InputError, listing, unknown
+from explorer.model.names import key, matching
 
 _REFERENCE = rb"""\br\s*=\s*["']([A-Za-z]+)([0-9]+)["']"""
 _FILLED = re.compile(rb"<(?:\w+:)?c\s[^<>]*?" + _REFERENCE + rb"[^<>]*(?<!/)>")
@@ -53,7 +55,13 @@ class Workbook:
         body = [at for at in range(top + 1, len(rows)) if not is_filler(rows[at])]
         header = [as_text(cell) for cell in rows[top]]
         columns = [[rows[at][column] for at in body] for column in range(len(header))]
-        return Table(self._path, header, list(columns), [at + 1 for at in body], f"sheet {name!r}, row")
+        return Table(
+            self._path,
+            header,
+            list(map(_with_midnights, columns)),
+            [at + 1 for at in body],
+            f"sheet {name!r}, row",
+        )
 
     def _choose(self, roles: Roles, sheet: str | None) -> str:
         flag, usual = ("--nodes-sheet", ["nodes"]) if "id" in roles.given else ("--sheet", ["arcs", "edges"])
@@ -162,6 +170,13 @@ def _to_cells(values: list[list[Any]], xml: bytes) -> list[list[Cell]]:
             if isinstance(values[row][column], datetime.time | datetime.date):
                 values[row][column] = datetime.timedelta(days=days)
     return [list(map(_cell, row)) for row in values]
+
+
+def _with_midnights(cells: list[Cell]) -> Sequence[Cell]:
+    """A workbook gives midnight as a bare date. Among dates with times it is one of them."""
+    if not any(isinstance(cell, str) and MOMENT.fullmatch(cell) for cell in cells):
+        return cells
+    return [f"{cell} 00:00" if isinstance(cell, str) and DAY.fullmatch(cell) else cell for cell in cells]
 
 
 def _cell(value: Any) -> Cell:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from explorer.model import numeric, validation
+from explorer.model import limits, numeric, validation
 from explorer.model.arrays import Flags, Floats, Ints
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import complaint
@@ -32,11 +32,11 @@ class Network:
     _: KW_ONLY
     fleet: Range = (0, None)
     """How many paths it supplies."""
-    node_tasks: Mapping[NodeId, Sequence[TaskId]] = field(default_factory=dict)
+    node_tasks: Mapping[NodeId, Sequence[TaskId]] = field(default_factory=dict, repr=False)
     """The tasks that entering a node covers. A node that is not listed covers the task of its own id."""
-    arc_tasks: Mapping[int, Sequence[TaskId]] = field(default_factory=dict)
+    arc_tasks: Mapping[int, Sequence[TaskId]] = field(default_factory=dict, repr=False)
     """The tasks that an arc covers, by the arc's position."""
-    links: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    links: Mapping[str, Mapping[int, float]] = field(default_factory=dict, repr=False)
     """For each link, its coefficients by the arcs' positions."""
 
     @property
@@ -181,13 +181,17 @@ def _amount(value: object, place: str) -> float:
     return number
 
 
+def _is_open(end: object, sign: int) -> bool:
+    return end is None or (isinstance(end, int | float | np.number) and sign * end >= limits.INFINITE)
+
+
 def _bounds(given: object, kind: str, name: str) -> tuple[float, float]:
     place = f"network {name!r}, fleet" if kind == "fleet" else f"{kind} {name!r}"
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise InputError(f"{place}: expected a pair, the least and the most, found {given!r}")
     floor = -math.inf if kind == "link" else 0.0
-    lower = floor if given[0] in (None, -math.inf) else _amount(given[0], place)
-    upper = math.inf if given[1] in (None, math.inf) else _amount(given[1], place)
+    lower = floor if _is_open(given[0], -1) else _amount(given[0], place)
+    upper = math.inf if _is_open(given[1], 1) else _amount(given[1], place)
     for count in () if kind == "link" else (lower, upper):
         if count < 0 or not (count.is_integer() or count == math.inf):
             raise InputError(f"{place}: a count is a whole number, 0 or more, not {count:g}")

@@ -3,10 +3,11 @@
 Networks are positions in the problem. Duals follow the master's rows: tasks, links, then fleets.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from explorer.model.arrays import Floats
+from explorer.model.errors import brief
 from explorer.model.master.problem import TaskId
 from explorer.model.places import NodeId
 from explorer.model.results import Status
@@ -59,10 +60,10 @@ class Step:
     pricing_seconds: float
     seconds: float
     """Since the run began."""
-    duals: Floats
+    duals: Floats = field(repr=False)
     """-inf for a task or fleet that a dive has used up."""
-    networks: list[Priced]
-    columns: list[NewColumn]
+    networks: list[Priced] = field(repr=False)
+    columns: list[NewColumn] = field(repr=False)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -79,6 +80,9 @@ class Schedule:
     resources: list[dict[str, float]]
     """The value of each resource at each node of the path."""
     column: int
+
+    def __repr__(self) -> str:
+        return f"Schedule(network={self.network!r}, count={self.count!r}, cost={self.cost!r}, tasks={brief(self.tasks)})"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -109,3 +113,17 @@ class Solution:
             return None
         excess = max(self.objective - self.lower_bound, 0.0)
         return excess and excess / (abs(self.objective) or abs(self.lower_bound))
+
+    def __repr__(self) -> str:
+        names = (
+            "status",
+            "objective",
+            "lower_bound",
+            "lp_status",
+            "lp_objective",
+            "stopped_by",
+            "iterations",
+            "run",
+        )
+        shown = [f"{name}={value!r}" for name in names if (value := getattr(self, name)) is not None]
+        return f"Solution({', '.join(shown)}, {len(self.schedules):,} schedules)"

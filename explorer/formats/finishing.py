@@ -1,0 +1,46 @@
+"""From a draft to an instance, under the flags that every format takes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from explorer.formats.draft import Draft
+from explorer.formats.options import Options
+from explorer.formats.tables.ids import clean
+from explorer.formats.tables.objects import cell_of
+from explorer.formats.units import Units
+from explorer.model.errors import InputError
+from explorer.model.fixed import Amount
+from explorer.model.instance import Instance
+from explorer.model.names import matching
+from explorer.model.places import NodeId
+
+
+def finished(found: Draft, name: str, options: Options, units: Units) -> Instance:
+    """`name` serves if the draft has none."""
+    return found.build(
+        name,
+        source=_end(options.source, found),
+        sink=_end(options.sink, found),
+        limit=_amounts(options.limit, "--limit", found, units),
+        at_least=_amounts(options.at_least, "--at-least", found, units),
+        elementary=options.elementary,
+        ng=options.ng,
+    )
+
+
+def _end(node: NodeId | None, found: Draft) -> NodeId | None:
+    """A table's ids were cleaned."""
+    return clean(node) if isinstance(node, str) and found.columns and node not in found.nodes else node
+
+
+def _amounts(given: Mapping[str, Any] | None, flag: str, found: Draft, units: Units) -> dict[str, Amount]:
+    """Their names match as loosely as a table's columns do."""
+    amounts: dict[str, Amount] = {}
+    for name, value in (given or {}).items():
+        matches = matching(name, found.resources)
+        resource = found.resources[matches[0]] if len(matches) == 1 else name
+        if isinstance(cell := cell_of(value), str) and not isinstance(value, bool | None):
+            value = units.value(cell, resource, f"{flag} {name}", bound=flag == "--limit")
+        if amounts.setdefault(resource, value) is not value and amounts[resource] != value:
+            raise InputError(f"{resource!r} is given two different limits")
+    return amounts

@@ -1,0 +1,160 @@
+"""The numbers in a table of nodes: windows, costs and uses, and coordinates."""
+
+import reprlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.formats.dates import Calendar
+from explorer.formats.draft import Draft, Visits
+from explorer.formats.tables.node_columns import SIDES, Meaning
+from explorer.formats.tables.numbers import Numbers
+from explorer.formats.tables.pairs import pair
+from explorer.formats.tables.table import Cell, Table, is_blank
+from explorer.formats.units import Units, unit_in_brackets
+from explorer.model.arrays import Amounts, Flags
+from explorer.model.errors import InputError, notice
+from explorer.model.fixed import added, assigned
+
+
+class NodeValues:
+    """Reads them into `found`. `resources` has the position there of each resource's column among the arcs."""
+
+    def __init__(
+        self,
+        nodes: Table,
+        meanings: Sequence[Meaning],
+        resources: Mapping[int, int],
+        found: Draft,
+        decimal: str | None,
+        units: Units,
+    ) -> None:
+        self._resources, self._found, self._units = resources, found, units
+        self._meanings = [each._replace(column=at) for at, each in enumerate(meanings)]
+        header = [nodes.header[each.column] for each in meanings]
+        self._table = replace(nodes, header=header, columns=[_cells(nodes, each) for each in meanings])
+        amounts = [each.column for each in self._meanings if each.kind not in ("x", "y")]
+        self._numbers = Numbers(self._table, amounts, decimal, units)
+        self.constrained: Flags = np.zeros(len(nodes.rows), np.bool_)
+        """The rows that bound, cost or use something."""
+
+    def read(self, shared: Mapping[int, tuple[Cell, Cell]]) -> None:
+        """`shared` are the windows of the nodes that have none of their own, by the resource's column."""
+        bounds = [each for each in self._meanings if each.kind in SIDES]
+        cells = [cell for each in bounds for cell in dict.fromkeys(self._table.columns[each.column])]
+        cells += [end for window in shared.values() for end in window]
+        self._units.calendar = Calendar(cell.strip() for cell in cells if isinstance(cell, str))
+        for each in self._meanings:
+            if each.resource >= 0:
+                self._note_unit(each)
+        for at, window in shared.items():
+            self._share(self._resources[at], window)
+        self._windows(bounds)
+        self._visits([each for each in self._meanings if each.kind in ("cost", "use", "service")])
+        self._coordinates([each.column for each in self._meanings if each.kind in ("x", "y")])
+
+    def _name(self, meaning: Meaning) -> str:
+        return self._found.resources[self._resources[meaning.resource]]
+
+    def _note_unit(self, meaning: Meaning) -> None:
+        name, units = self._name(meaning), self._units
+        unit = unit_in_brackets(self._table.header[meaning.column], name)
+        if unit and units.of.setdefault(name, unit) != unit:
+            raise InputError(
+                f"{self._table.called(meaning.column)} is in {unit}, but {name!r} is in {units.of[name]}; "
+                "convert one of them"
+            )
+        self._numbers.adopt_unit(meaning.column, name, times=False)
+
+    def _share(self, r: int, window: tuple[Cell, Cell]) -> None:
+        found, name = self._found, self._found.resources[r]
+        table = Table(
+            "", [name, name], [[end] for end in window], [0], "windows", row_name=lambda _: "of all"
+        )
+        numbers = Numbers(table, [], "point", self._units)
+        found.lower = assigned(found.lower, np.s_[:, r], numbers.read(0, name, "lower", 0))
+        found.upper = assigned(found.upper, np.s_[:, r], numbers.read(1, name, "upper", np.inf))
+
+    def _windows(self, bounds: list[Meaning]) -> None:
+        found, table = self._found, self._table
+        ends = {"lower": found.lower, "upper": found.upper}
+        origins = {side: np.full(found.lower.shape, -1) for side in SIDES}
+        for each in bounds:
+            side, r = SIDES[each.kind == "upper"], self._resources[each.resource]
+            blank = 0 if side == "lower" else np.inf
+            values = self._numbers.read(each.column, self._name(each), side, blank)
+            rows = np.flatnonzero([not is_blank(cell) for cell in table.columns[each.column]])
+            for row in rows[(origins[side][rows, r] >= 0) & (ends[side][rows, r] != values[rows])][
+                :1
+            ].tolist():
+                raise InputError(
+                    f"{table.place(row, each.column)}: {table.called(origins[side][row, r])} gives another {side} "
+                    "bound; name the columns with --window RESOURCE=LOWER,UPPER, or leave one out with --ignore"
+                )
+            ends[side], origins[side][rows, r] = assigned(ends[side], (rows, r), values[rows]), each.column
+            self.constrained |= values != blank
+        found.lower, found.upper = ends.values()
+        for row, r in np.argwhere((found.lower > found.upper) & (origins["upper"] >= 0))[:1].tolist():
+            raise InputError(
+                f"{table.place(row, origins['upper'][row, r])}: the window of node {found.nodes[row]!r} is inverted, "
+                f"lower {float(found.lower[row, r]):.12g} above upper {float(found.upper[row, r]):.12g}"
+            )
+
+    def _visits(self, amounts: list[Meaning]) -> None:
+        found = self._found
+        if not amounts:
+            return
+        cost = np.zeros(len(found.nodes))
+        uses = {kind: np.zeros(found.lower.shape) for kind in ("use", "service")}
+        for each in amounts:
+            name = self._table.header[each.column] if each.kind == "cost" else self._name(each)
+            values = self._numbers.read(each.column, name, "cost" if each.kind == "cost" else "use", 0)
+            self.constrained |= values != 0
+            values = np.append(values, np.zeros(len(cost) - len(values)))
+            if each.kind == "cost":
+                cost += values.astype(np.float64)
+            elif each.kind == "use" and self._is_on_the_arcs(values, self._resources[each.resource]):
+                notice(f"{self._table.path}: the arcs' {name!r} is {self._table.called(each.column)} already")
+            else:
+                own = np.s_[:, self._resources[each.resource]]
+                uses[each.kind] = assigned(uses[each.kind], own, added(uses[each.kind][own], values))
+        found.visits = Visits(cost, uses["use"], uses["service"])
+
+    def _is_on_the_arcs(self, values: Amounts, r: int) -> bool:
+        """People copy a demand to the arcs that enter its node, or leave it. It must not count twice."""
+        found, use = self._found, self._found.use[:, r]
+        return bool((use != use[:1]).any()) and any(
+            (values[ends] == use).all() for ends in (found.head, found.tail)
+        )
+
+    def _coordinates(self, axes: list[int]) -> None:
+        """They constrain nothing, so a node whose coordinates cannot be read has none."""
+        if not axes:
+            return
+        texts = (cell for at in axes for cell in self._table.columns[at] if isinstance(cell, str))
+        numbers = Numbers(
+            self._table, [], "comma" if any("," in text for text in texts) else "point", Units()
+        )
+        points = np.full((len(self._found.nodes), 2), np.nan)
+        for axis, at in enumerate(axes):
+            points[: len(self._table.rows), axis] = numbers.read(at, "", "coordinate", np.nan)
+        points[np.isnan(points).any(axis=1)] = np.nan
+        self._found.coordinates = points
+
+
+def _cells(nodes: Table, meaning: Meaning) -> Sequence[Cell]:
+    """Of a column of pairs, the half that is meant."""
+    cells = nodes.columns[meaning.column]
+    if not meaning.paired:
+        return cells
+    halves: dict[Cell, Cell] = {}
+    for cell in dict.fromkeys(cells):
+        both = None if is_blank(cell) else pair(cell)
+        if not (both or is_blank(cell) or meaning.kind in ("x", "y")):
+            place = nodes.place(cells.index(cell), meaning.column)
+            raise InputError(
+                f"{place}: expected one window such as 0-60 or (0, 60), found {reprlib.repr(cell)}"
+            )
+        halves[cell] = both[meaning.kind in ("upper", "y")] if both else ""
+    return [halves[cell] for cell in cells]

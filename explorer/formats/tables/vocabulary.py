@@ -1,0 +1,102 @@
+"""What the other columns' names say: a bound, a window, a service time, or nothing that adds up."""
+
+import difflib
+from collections.abc import Iterable
+
+from explorer.formats.units import is_time, unit_of_column
+from explorer.model.names import key, split_words, without_unit, words
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_LABELS = _set("id no arc arcid edge edgeid index indexlevel0 key unnamed0 name") | {""}
+_DESCRIPTIONS = _set(
+    "gid fid osmid sourceosm targetosm ref lanes maxspeed maxspeedforward maxspeedbackward speedkph width "
+    "estwidth oneway reversed bearing grade gradeabs x1 y1 x2 y2 geometry geom thegeom streetcount elevation "
+    "timezone zip phone"
+)
+AXES = (
+    ("x", "y"),
+    ("xcoord", "ycoord"),
+    ("coordx", "coordy"),
+    *((x, y) for x in ("lon", "lng", "long") for y in ("lat",)),
+    ("longitude", "latitude"),
+)
+POINTS = _set("pos position coords coordinates location xy")
+_SERVICE = _set("service servicetime serviceduration dwell dwelltime handlingtime processingtime")
+LOADS = _set("load demand capacity")
+TIMES = _set("time t date arrival start arrivaltime starttime hours") | {""}
+"""What may stand beside `earliest` and its like in the name of a bound on the time."""
+
+_SIDES = (
+    _set("lower lb lo low min minimum earliest early open opens opening start ready release from"),
+    _set("upper ub hi high max maximum latest late close closes closing end due deadline to limit"),
+)
+_SURE = _set("lower upper lb ub earliest latest deadline due limit")
+_WINDOWS = _set("window windows timewindow timewindows tw bounds")
+_FILLERS = _set("window windows tw bound bounds")
+
+_BY_COST = "leave those arcs out, or give them an infinite cost"
+UNSUPPORTED = {
+    **dict.fromkeys(("capacity", "budget"), "say which resource it bounds with --window RESOURCE=,COLUMN"),
+    **dict.fromkeys(("required", "mandatory", "mustvisit"), "name those nodes with --via"),
+    **dict.fromkeys(("request", "collect"), "pickups paired with deliveries are not supported"),
+    **dict.fromkeys(("closed", "blocked", "forbidden"), _BY_COST),
+}
+"""Names of constraints that no column can give, with what to do."""
+CLOSURES = frozenset(name for name, advice in UNSUPPORTED.items() if advice == _BY_COST)
+
+
+def describes(name: str) -> bool:
+    """Whether the column numbers or describes its rows, so that a path's total of it means nothing."""
+    return key(name) in _LABELS or key(name) in _DESCRIPTIONS or split_words(name)[-1:] == ["id"]
+
+
+def is_service(name: str) -> bool:
+    return key(name) in _SERVICE or "".join(words(name)[:-1]) in _SERVICE and is_time(unit_of_column(name))
+
+
+def bound(name: str) -> tuple[str, int] | None:
+    """For a bound's column, the key of its resource ("" if it names none) and 0 for lower or 1 for upper."""
+    for text in (without_unit(name), name):
+        parts = [word for word in split_words(text) if word not in _FILLERS]
+        for word, rest in ((parts[:1], parts[1:]), (parts[-1:], parts[:-1])):
+            sides = [side for side, names in enumerate(_SIDES) if names.intersection(word)]
+            # "latest start" is an upper bound, and "start max" too: a second such word only qualifies.
+            if sides and not (
+                word[0] in ("start", "end") and (_SIDES[0] | _SIDES[1]).intersection(rest[-1:])
+            ):
+                return "".join(rest), sides[0]
+    return None
+
+
+def surely_bounds(name: str) -> bool:
+    """`deadline` can mean little else, unlike `end`."""
+    return bool(_SURE.intersection(split_words(name)))
+
+
+def window(name: str) -> str | None:
+    """For a column of whole windows, the key of its resource ("" if it names none)."""
+    parts = split_words(without_unit(name))
+    if _WINDOWS.intersection(parts) and bound(name) is None:
+        return "".join(word for word in parts if word not in _WINDOWS)
+    return None
+
+
+def near_miss(name: str, resources: Iterable[str]) -> str | None:
+    """The name of a constraint that this one may be a slip for."""
+    meant = ["lower", "upper", "earliest", "latest", "deadline", "ready_time", "due_date", "time_window"]
+    meant += ["service_time", "demand", "t_min", "t_max", "tw_start", "tw_end"]
+    for resource in ("_".join(words(without_unit(each))) for each in resources if each):
+        for side in ("lower", "upper", "min", "max"):
+            meant += [f"{resource}_{side}", f"{side}_{resource}"]
+    # Slips seldom change the first letter, and `power` is none for `lower`.
+    by_key = {key(each): each for each in meant if key(each)[:1] == key(name)[:1]}
+    found = difflib.get_close_matches(key(name), by_key, n=1, cutoff=0.82)
+    return by_key[found[0]] if found else None
+
+
+def resembles(name: str, other: str) -> bool:
+    return difflib.SequenceMatcher(None, key(name), key(other)).ratio() >= 0.75
