@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,7 @@ def test_the_wheel_works_from_a_read_only_site_packages(tmp_path):
     home.mkdir(), work.mkdir()
     subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT], check=True)
     (wheel,) = tmp_path.glob("*.whl")
+    assert "explorer/py.typed" in zipfile.ZipFile(wheel).namelist()
     venv.create(prefix)
     scripts = prefix / ("Scripts" if os.name == "nt" else "bin")
     install = [sys.executable, "-m", "pip", "--python", prefix, "install", "--quiet", "--no-compile"]

@@ -85,7 +85,8 @@ class Table(list[dict[str, Any]]):
             if None in runs:
                 sql = (
                     f"SELECT DISTINCT list(name ORDER BY resource)[:{width}] FROM"
-                    f" (SELECT DISTINCT run, resource, name FROM resources) GROUP BY run HAVING count(*) >= {width}"
+                    f" (SELECT DISTINCT run, resource, name FROM resources)"
+                    f" GROUP BY run HAVING count(*) >= {width}"
                 )
                 if len(found := fetch(connection, sql).rows) != 1:
                     raise InputError(

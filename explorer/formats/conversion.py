@@ -15,8 +15,8 @@ from explorer.model.names import key
 
 _TABLES = (".csv", ".tsv", ".parquet")
 _OTHERS = (
-    ".co .dot .duckdb .feather .geojson .gexf .gml .gpkg .gr .gv .gz .html .net .ods .pickle .pkl .shp .sppcc "
-    ".tntp .vrp .xls .xlsx .xml .yaml .yml .zip"
+    ".co .dot .duckdb .feather .geojson .gexf .gml .gpkg .gr .gv .gz .html .net .ods .pickle .pkl .shp "
+    ".sppcc .tntp .vrp .xls .xlsx .xml .yaml .yml .zip"
 )
 """They name formats that are not written."""
 

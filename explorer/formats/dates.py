@@ -23,7 +23,7 @@ class Calendar:
         settled = not self._day_first or any(int(each[1]) > 12 for each in open_order)
         if not settled and len({(int(each[1]), int(each[2]), each[4]) for each in open_order}) > 1:
             raise InputError(
-                f"{open_order[0][0]!r} may have its day or its month first; write the dates as 2026-03-01 08:00"
+                f"{open_order[0][0]!r} may have its day or its month first; write dates as 2026-03-01 08:00"
             )
         self._zoned = bool(found and found[0][6])
         self.origin = None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from explorer.formats import document, orlib, strict_json
@@ -57,7 +58,7 @@ def _guess(source: Source, options: Options) -> str:
         return "json"
     if filled < 3 and named < 2:
         raise InputError(
-            "this is not JSON, GraphML, a table of arcs with a header such as from,to,cost, or another format "
+            "this is not JSON, GraphML, a table of arcs with a header such as from,to,cost, or any format "
             f"that can be told from its content; --format takes {', '.join(FORMATS)}"
         )
     return "csv"
@@ -106,7 +107,7 @@ def _routing(routing: Routing, source: Source, options: Options, units: Units) -
 
 
 def _tables(source: Source, kind: str, options: Options, units: Units) -> Draft:
-    own = {"csv": {"encoding", "columns"}, "xlsx": {"sheet"}}.get(kind, set()) | _TABLE
+    own = {"csv": {"encoding", "columns"}, "xlsx": {"sheet"}, "frame": {"columns"}}.get(kind, set()) | _TABLE
     applicable = {"tntp": set(_ROADS), "dimacs": _ROADS - {"cost_column"} | {"resource_file"}}.get(kind, own)
     other = None if options.nodes is None else Source(options.nodes, "nodes", options.encoding)
     if (
@@ -127,6 +128,13 @@ def _tables(source: Source, kind: str, options: Options, units: Units) -> Draft:
         arcs, options = tntp.parse(source.text, source.name, options)
     elif kind == "dimacs":
         arcs = _dimacs(source, options)
+    elif options.columns and kind == "frame":
+        arcs = source.table(Roles.of_arcs(options))
+        if len(options.columns) != len(arcs.header):
+            raise InputError(
+                f"--columns names {len(options.columns)} columns, and there are {len(arcs.header)}"
+            )
+        arcs = replace(arcs, header=list(options.columns))
     elif options.columns:
         arcs = delimited.headless(source.text, source.name, options.columns)
     else:

@@ -14,5 +14,6 @@ MAX_FILE_BYTES = 2 * 2**30
 MAX_NESTING = 32
 MAX_DIGITS = 300
 """Of an integer."""
+HUGE = 10**MAX_DIGITS
 MAX_CELLS = 50_000_000
 """Rows × columns of a worksheet, which is held whole however few cells are filled."""

@@ -110,7 +110,7 @@ class Result:
         return f"Result({', '.join(shown)})"
 
     def to_pandas(self) -> Any:
-        """A row per path: `rank`, `cost`, `nodes`, `arcs`, and a column per resource with its value at the sink."""
+        """A row per path: `rank`, `cost`, `nodes`, `arcs`, and each resource's value at the sink."""
         return frame(self._columns(), "pandas")
 
     def to_polars(self) -> Any:

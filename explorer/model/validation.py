@@ -67,7 +67,7 @@ def node_id(node: object, at: int) -> NodeId:
     if isinstance(node, str):
         return text(node, f"node {at}")
     if isinstance(node, int | np.integer) and not isinstance(node, bool):
-        if abs(int(node)) >= 10**limits.MAX_DIGITS:
+        if abs(int(node)) >= limits.HUGE:
             raise InputError(f"node {at}: an integer id has at most {limits.MAX_DIGITS} digits")
         return int(node)
     try:

@@ -86,6 +86,14 @@ CORRUPTIONS = [
     ("paths", "tour", of_instance("_resources", "at_least = 12.5"), "minimum"),
     ("paths", "laps", of_instance("_instances", "elementary = true"), "twice"),
     ("paths", "callable", delete("_samples", "x = 2"), "no sample"),
+    ("paths", "summary", of_instance("_arcs", "cost = 'inf'"), "closed"),
+    ("paths", "ranked", update("_runs", """options = '{"via": ["home", "nowhere"]}'"""), "does not visit"),
+    ("ranks", "ranked", update("_paths", "rank = 5 - rank", "rank > 1"), "cheaper than the path before"),
+    ("ranks", "ranked", update("_paths", "rank = 4", "rank = 3"), "missing"),
+    ("ranks", "ranked", update("_runs", """options = '{"k_best": 2}'"""), "more paths"),
+    ("ranks", "front", update("_path_steps", "resources = [0]"), "does not trade"),
+    ("proof-model", "ranked", update("_runs", "options = '{}'"), "did not ask"),
+    ("proof-model", "ranked", update("_round_nodes", "upper = [upper[1], 0]"), "more than one visit"),
     ("integrity", "adbs", "INSERT INTO _labels FROM _labels WHERE run = {run} AND label = 3", "twice"),
     ("integrity", "adbs", update("_marks", "label = 999", "cell = 0"), "label does not exist"),
     ("integrity", "adbs", delete("_round_nodes", "node_id = 4"), "missing"),
@@ -338,7 +346,7 @@ def test_the_command_shows_the_violating_rows_and_exits_with_1(tmp_path):
     line = f"check {RUN['summary']}"
     assert "its arcs cost 20.0, not 19.0" in command(line, 1, db).stdout
     outcomes = {row["check"]: row["outcome"] for row in json.loads(command(f"{line} --json", 1, db).stdout)}
-    assert outcomes == {"bounds": "failed", "paths": "failed", "status": "passed"}
+    assert outcomes == {"bounds": "failed", "paths": "failed", "ranks": "passed", "status": "passed"}
 
 
 def test_a_check_that_runs_out_of_time_proves_nothing():
@@ -401,6 +409,23 @@ def test_runs_on_random_networks_pass(tmp_path, seed):
             if explorer.solve(instance, "adbs").iterations > 1 or rng.random() < 0.01:
                 break
     assert_sound(tmp_path, instance, algorithm, options | {"paths": rng.randint(1, 3)})
+
+
+QUESTIONS = [{}, {"k_best": 6}, {"front": "time"}, {"k_best": 500, "max_labels": 60}]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(400 if THOROUGH else 8))
+def test_runs_with_closed_arcs_nodes_to_visit_and_lists_pass(tmp_path, seed):
+    rng, result = random.Random(seed), None
+    while not (result and result.paths):
+        document = network(rng.randrange(2**32), models=rng.sample(MODELS, rng.randint(0, 2)))
+        rng.choice(document["arcs"])["cost"] = "inf"
+        via = rng.choice(document["nodes"])["id"]
+        with suppress(explorer.InputError):  # a cycle that pays for ever
+            result = explorer.solve(instance := from_document(document), "apd", via=via)
+    algorithm = rng.choice(["apd", "apd-b", "adbs", "adbs-l"])
+    assert_sound(tmp_path, instance, algorithm, QUESTIONS[seed % len(QUESTIONS)] | {"via": via})
 
 
 STOPS = [

@@ -416,3 +416,10 @@ def test_why_says_what_a_dominating_label_remembers(tmp_path):
     said = [explorer.open(file).why(result.run, [0, *stops, 6]) for stops in permutations(range(1, 4))]
     assert "unknown" not in {each.reason for each in said}
     assert any("which this path has visited too or cannot reach" in each.message for each in said)
+
+
+def test_why_names_a_closed_arc_and_a_node_that_was_not_visited(tmp_path):
+    ways = ("s", "t", 1, 1), ("s", "b", "inf", 1), ("b", "t", 1, 1), ("s", "a", 2, 1), ("a", "t", 2, 1)
+    explorer.solve(from_document(chain(*ways, limit=9)), "apd", store=tmp_path / "db", via="a")
+    db = explorer.open(tmp_path / "db")
+    assert [db.why(1, list(path)).reason for path in ("st", "sbt", "sat")] == ["via", "closed", "found"]

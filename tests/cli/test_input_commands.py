@@ -1,9 +1,11 @@
 """`explorer convert`, `explorer inspect` and the flags that they share with `solve`."""
 
 import json
+import math
 from dataclasses import fields
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from click.testing import CliRunner
 from repository import ROOT
@@ -77,3 +79,45 @@ def test_inspect_sees_cycles_and_dead_ends():
     text = run(inspect, "loop.csv --source s --sink t").stdout
     assert "4, of which 3 lie between" in text and "with cycles" in text
     assert "no arcs lead from the source" in run(inspect, "loop.csv --source t --sink s").stdout
+
+
+def test_inspect_says_what_each_column_became():
+    summary = json.loads(run(inspect, f"{TABLES} --json").stdout)
+    assert summary["format"] == "csv"
+    assert {"table": "nodes", "column": "time_max", "meaning": "upper bound of time"} in summary["columns"]
+    assert "nodes  time_min  lower bound of time" in run(inspect, TABLES).stdout
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "parquet", "graphml"])
+def test_convert_writes_what_the_suffix_names(suffix):
+    Path("arcs.csv").write_text(ARCS.replace("-2", "inf").replace("1234.5", "1.125"), encoding="utf-8")
+    expected, nodes = json.loads(run(convert, TABLES).stdout), f"n.{suffix}"
+    if suffix == "graphml":
+        run(convert, f"{TABLES} -o out.graphml")
+        assert nx.read_graphml("out.graphml").edges["Montréal", "end"] == {"cost": math.inf, "time": 0.25}
+    else:
+        run(convert, f"{TABLES} -o out.{suffix} --nodes-output {nodes}")
+    flags = "" if suffix == "graphml" else f"--source 007 --sink end --nodes {nodes}"
+    assert json.loads(run(inspect, f"out.{suffix} {flags} --json").stdout)["format"] == suffix.replace(
+        "tsv", "csv"
+    )
+    assert json.loads(run(convert, f"out.{suffix} {flags}").stdout) | {"name": "arcs"} == expected
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (f"{TABLES} -o out.csv", "cannot hold the windows"),
+        (f"{TABLES} -o out.xlsx", "xlsx cannot be written"),
+        (f"{TABLES} -o out.json --nodes-output n.csv", "each must end in"),
+        ("rich.json -o out.graphml", "cannot hold maps or minimums"),
+        ("odd.json -o out.csv", "would run '=1' as a formula"),
+        ("odd.json -o out.parquet", r"resources would read back as \[\]"),
+    ],
+)
+def test_convert_refuses_a_format_that_would_lose_something(arguments, message):
+    odd = {"resources": ["id"], "source": "=1", "sink": 2, "arcs": [{"tail": "=1", "head": 2, "cost": 1}]}
+    Path("odd.json").write_text(json.dumps(odd), encoding="utf-8")
+    with pytest.raises(InputError, match=message):
+        run(convert, arguments)
+    assert not list(Path().glob("out.*"))

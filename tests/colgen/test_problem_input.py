@@ -58,7 +58,8 @@ def test_a_file_reads_the_same_however_it_was_saved(read, text, options):
 
 
 @pytest.mark.parametrize(
-    "text", ["2 1 1\n0\n5\n0\n0\n1 2 3 4\n", "from,to,cost\n", "p sp 2 1\na 1 2 3\n", '{"arcs": []}', "<graphml/>"]
+    "text",
+    ["2 1 1\n0\n5\n0\n0\n1 2 3 4\n", "from,to,cost\n", "p sp 2 1\na 1 2 3\n", '{"arcs": []}', "<graphml/>"],
 )
 def test_one_network_is_not_taken_for_a_problem(read, text):
     with pytest.raises(InputError, match=r"one network in .*, which `explorer solve` takes"):

@@ -204,3 +204,14 @@ def test_ctrl_c_keeps_what_was_stored():
     answer = json.loads(out)
     assert (code, answer["stopped_by"]) == (0, "interrupt")
     assert rows("SELECT count(*) FROM colgen_iterations WHERE run = 7") == [(answer["iterations"],)]
+
+
+def test_a_closed_arc_is_as_good_as_none(tmp_path):
+    problem = json.loads((ROOT / "fixtures/shifts.json").read_text())
+    best = colgen.solve(colgen.read(ROOT / "fixtures/shifts.json"))
+    arcs = next(each for each in problem["networks"] if each["name"] == best.schedules[0].network)["arcs"]
+    arcs[at := best.schedules[0].arcs[1]]["cost"] = "inf"
+    closed = colgen.solve(colgen.read(io.StringIO(json.dumps(problem))), store=tmp_path / "db")
+    del arcs[at]
+    assert closed.objective == colgen.solve(colgen.read(io.StringIO(json.dumps(problem)))).objective
+    assert closed.objective > best.objective and library.open(tmp_path / "db").check(1).passed

@@ -13,6 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from samples import ARCS, CVRP, DUALS, ENDS, LINE, NODES, RCSP, RICH, SOLOMON, SPPCC
+from test_road_files import DIMACS, TNTP
 from test_tables import GRAPHML, european, workbook
 
 from explorer import InputError, Instance
@@ -111,13 +112,14 @@ def test_any_bytes(folder, content, start):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "text", [LINE, RCSP, ARCS, european(ARCS), GRAPHML, SOLOMON, CVRP, SPPCC], ids=range(8)
+    "text", [LINE, RCSP, ARCS, european(ARCS), GRAPHML, SOLOMON, CVRP, SPPCC, TNTP, DIMACS], ids=range(10)
 )
 @many
 @given(data=st.data())
 def test_edited_text(folder, text, data):
     (folder / "file").write_bytes(edited(data, text))
-    survives(read, folder / "file", **(ENDS if text in (ARCS, european(ARCS), GRAPHML) else {}))
+    ends = ENDS if text in (ARCS, european(ARCS), GRAPHML) else {}
+    survives(read, folder / "file", **{"source": 1, "sink": 3} if text in (TNTP, DIMACS) else ends)
 
 
 @many
@@ -128,10 +130,18 @@ def test_edited_duals(folder, data):
     survives(read, folder / "toy.txt", duals=folder / "file", ng=1)
 
 
+VISITS = """id,time_window,service_time,demand,cost,x,y
+-,min,min,kg,EUR,,
+007,2026-03-01 08:00 to 2026-03-01T09:00,1h30,1 kg,1,0.5,2
+Montréal,"(510, 600)",5 min,2,-3,1,2
+end,0-inf,,,,,
+"""
+
+
 @many
-@given(data=st.data())
-def test_edited_nodes(folder, data):
-    (folder / "file").write_bytes(edited(data, NODES))
+@given(data=st.data(), text=st.sampled_from([NODES, VISITS]))
+def test_edited_nodes(folder, data, text):
+    (folder / "file").write_bytes(edited(data, text))
     survives(read, folder / "arcs.csv", nodes=folder / "file", limit={"time": 550}, **ENDS)
 
 
@@ -180,10 +190,13 @@ def test_any_value_in_a_document(folder, data):
 
 
 @many
-@given(data=st.data(), cspy=st.booleans())
-def test_any_value_in_a_graph(data, cspy):
+@given(data=st.data(), convention=st.sampled_from(["json", "cspy", "vrpy"]))
+def test_any_value_in_a_graph(data, convention):
     graph = from_document(RICH).to_networkx()
-    if cspy:
+    if convention == "vrpy":
+        graph = nx.Graph([("Source", "Sink", {"cost": 1, "time": 2, "name": "A"})], limit={"load": 5}, size=3)
+        graph.nodes["Sink"].update(demand=1, service_time=2, tw=[0, 9], upper=9, cost=1, pos=[1, 2], size=3)
+    if convention == "cspy":
         graph = nx.DiGraph(max_res=[5, 5], min_res=[0, 1])
         graph.add_edge("Source", "Sink", weight=1, res_cost=[1, -2])
     holders = [graph.graph, *graph.nodes.values(), *graph.edges.values()]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from samples import RICH
 
+import explorer
 from explorer import InputError, Instance
 from explorer.formats import from_document, to_document
 
@@ -87,6 +88,13 @@ def test_a_cycle_that_lowers_a_sum_needs_an_elementary_network():
         (graph_of((0, 1, {"cost": 3})), {}, "no source is given"),
         (graph_of((1, "1", {"cost": 3})), {"source": 1, "sink": "1"}, "must also print differently"),
         (graph_of((0, 1, {"cost": 3})), {"max_res": [1]}, "need the edge attribute 'res_cost'"),
+        (graph_of((0, 1, {"cost": 3, "time": 1}), max_time=5, source=0, sink=1), {}, "looks like a limit"),
+        (graph_of((0, 1, {"cost": 3}), limits={}, source=0, sink=1), {}, "did you mean 'limit'"),
+        (
+            graph_of((0, 1, {"cost": 3, "use": {"Time": 9}}), (1, 2, {"cost": 3, "use": {"time": 1}})),
+            {"limit": {"time": 5}},
+            "edge 0 -> 1: unknown resource 'Time'; did you mean 'time'",
+        ),
         (cspy_graph(1), {}, "pass max_res"),
         (cspy_graph(1), {"max_res": [1]}, "max_res: expected 2 numbers"),
         (cspy_graph(1), {"max_res": [1, 1], "min_res": [0, 2]}, r"min_res\[1\] is 2, above"),
@@ -96,3 +104,66 @@ def test_a_cycle_that_lowers_a_sum_needs_an_elementary_network():
 def test_bad_graphs(graph, keywords, message):
     with pytest.raises(InputError, match=message):
         Instance.from_networkx(graph, **keywords)
+
+
+def test_tuples_come_back_as_they_were_and_are_stored_as_text(tmp_path):
+    first, *_, last = nodes = [("port", np.int64(0)), ("sea", 1), frozenset([1]), 2**70, ("port", 9)]
+    graph = nx.path_graph(nodes, nx.DiGraph)
+    nx.set_edge_attributes(graph, 1, "time")
+    graph.nodes[last]["time"] = 9  # the id's, and no use
+    instance = explorer.read(graph, source=("port", 0), sink=last, weight="time", limit={"time": 4})
+    result, db = (
+        explorer.solve(instance, via=("sea", 1), store=tmp_path / "db"),
+        explorer.open(tmp_path / "db"),
+    )
+    assert (result.cost, result.path) == (4, nodes) and result.path[0] is first
+    assert Instance.from_networkx(instance.to_networkx()).nodes == instance.nodes
+    assert db.instance(1).nodes == from_document(to_document(instance)).nodes
+    assert db.instance(1).nodes[3:] == (2**70, "('port', 9)")
+    assert db.verify(1).same and db.why(1, result.path).reason == "found"
+
+
+def test_an_undirected_edge_is_an_arc_each_way():
+    graph = nx.MultiGraph([(0, 1, {"km": 2, "use": {"time": math.sqrt}}), (1, 2, {"km": 3})])
+    back = Instance.from_networkx(graph, 2, 0, weight="km").to_networkx()
+    assert sorted(back.edges(data="cost")) == [(0, 1, 2), (1, 0, 2), (1, 2, 3), (2, 1, 3)]
+    assert back.edges[1, 0, 0]["use"] == {"time": math.sqrt}
+
+
+def test_vrpy_convention():
+    graph = graph_of(
+        ("Source", 1, {"cost": 1, "time": 2}), (1, "Sink", {"cost": 1, "time": 3}), vehicle_capacity=9
+    )
+    graph.nodes[1].update(demand=4, lower=5, upper=8, service_time=1, collect=0, frequency=1)
+    graph.nodes["Sink"].update(lower=0, upper=0)
+    assert explorer.solve(Instance.from_networkx(graph, limit={"load": 9}), "apd").resources == {
+        "time": 9,
+        "load": 4,
+    }
+    with pytest.raises(InputError, match=r"'vehicle_capacity' looks like a limit; .*demand=9"):
+        Instance.from_networkx(graph)
+
+
+def test_a_nodes_own_bound_wins_over_the_shared_window():
+    graph = graph_of((0, 1, {"cost": 1, "time": 2}), windows={"time": (1, 99)})
+    graph.nodes[1]["latest"] = 5
+    instance = Instance.from_networkx(graph, 0, 1)
+    assert (instance.lower.ravel().tolist(), instance.upper.ravel().tolist()) == ([1, 1], [99, 5])
+
+
+def test_a_graph_in_the_terms_of_json_needs_no_notice(caplog):
+    Instance.from_networkx(from_document(RICH).to_networkx())
+    assert not caplog.text
+
+
+def test_nodes_use_resources_as_in_json_and_events_beside_windows_bound_nothing():
+    graph = graph_of((0, 1, {"cost": 1, "use": {"time": 2}}))
+    graph.nodes[1].update(use={"time": 3, "load": 4}, windows={"time": (0, 9)}, start=600, end_time=700)
+    instance = Instance.from_networkx(graph, 0, 1)
+    assert (instance.use.tolist(), instance.lower.any()) == ([[5, 4]], False)
+
+
+def test_the_cost_can_be_limited_beside_dicts_of_uses():
+    graph = graph_of((0, 1, {"cost": 7, "use": {"time": 2}}))
+    instance = Instance.from_networkx(graph, 0, 1, resources=["time", "cost"], limit={"cost": 5})
+    assert instance.use.tolist() == [[2, 7]]

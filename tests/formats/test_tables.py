@@ -141,7 +141,12 @@ TWO = each_line(ARCS, lambda line: line + (",transfer time" if "cost" in line el
             "any of 'from', 'tail'.*--tail-column",
             {"tail_column": "from"},
         ),
-        (ARCS, NODES.replace("time_max", "time_uper"), "did you mean 'time_upper'", {"window": {"time": ("time_min", "time_uper")}}),
+        (
+            ARCS,
+            NODES.replace("time_max", "time_uper"),
+            "did you mean 'time_upper'",
+            {"window": {"time": ("time_min", "time_uper")}},
+        ),
         (ARCS, NODES.replace("id,", "stop,"), "nodes.csv: .*--id-column", {"id_column": "stop"}),
         (
             ARCS,

@@ -3,6 +3,7 @@
 import codecs
 import json
 import math
+from decimal import Decimal
 
 import msgspec
 import pytest
@@ -215,3 +216,41 @@ def test_public_files_survive_a_round_trip(data):
     for file in files:
         text = dumps(read(file))
         assert dumps(from_document(json.loads(text))) == text
+
+
+VISITED = {
+    "resources": ["time", "load"],
+    "source": "s",
+    "sink": "t",
+    "nodes": [
+        {"id": "s", "cost": 100, "use": {"load": 1}, "service_time": "0:10"},
+        {"id": "t", "cost": 10, "use": {"load": 20000000000.1}, "service_time": 7},
+    ],
+    "arcs": [
+        {"tail": "s", "head": "t", "cost": 1, "use": {"load": 0.000001}},
+        {"tail": "s", "head": "s", "cost": "inf"},
+    ],
+}
+
+
+def test_each_visit_to_a_node_is_charged_once(load):
+    assert to_document(load(json.dumps(VISITED)))["arcs"] == [
+        {"tail": "s", "head": "t", "cost": 111, "use": {"time": 10, "load": Decimal("20000000001.100001")}},
+        {"tail": "s", "head": "s", "cost": "inf", "use": {"time": 10, "load": 1}},
+    ]
+
+
+def test_a_map_cannot_take_its_nodes_uses(load):
+    with pytest.raises(InputError, match="has a map of 'load'"):
+        load(json.dumps(VISITED).replace("1e-06", '{"reset": 0}'))
+
+
+def test_dates_in_json_count_from_the_earliest_midnight(load):
+    dated = '["2026-03-02T01:00+01:00", "2026-03-02T01:00Z"]'
+    instance = load(LINE.replace("[5, 20.000001]", dated), clock_unit="hours")
+    assert (instance.lower[1, 0], instance.upper[1, 0]) == (1, 2)
+
+
+def test_a_limit_on_a_resource_that_nothing_uses_is_refused(load):
+    with pytest.raises(InputError, match="'fuel' is limited, but no arc and no node uses it"):
+        load(LINE.replace('["time", "load"]', '["time", "load", "fuel"]'), limit={"fuel": 3})

@@ -1,6 +1,7 @@
 """Cells that a file stores as durations, times or decimals, and GraphML keys for every kind of element."""
 
 import base64
+import datetime
 from decimal import Decimal
 
 import duckdb
@@ -80,3 +81,17 @@ def test_defaults_of_keys_for_all_kinds(tmp_path, scope):
     )
     instance = explorer.read(tmp_path / "g.graphml", source="a", sink="b")
     assert (instance.resources, explorer.solve(instance).cost) == (("time",), 5)
+
+
+def test_dates_in_a_workbook_and_in_parquet(tmp_path):
+    book, midnight = openpyxl.Workbook(), datetime.datetime(2026, 3, 2)
+    for row in (["id", "latest"], ["a", midnight - datetime.timedelta(hours=1)], ["b", midnight]):
+        book.active.append(row)
+    book.save(tmp_path / "nodes.xlsx")
+    rows = "('a', TIMESTAMP '2026-03-01 23:00'), ('b', TIMESTAMP '2026-03-02')"
+    duckdb.sql(f"COPY (FROM (VALUES {rows}) t(id, latest)) TO '{tmp_path / 'nodes.parquet'}'")
+    for nodes in ("nodes.xlsx", "nodes.parquet"):
+        instance = explorer.read(
+            parquet(tmp_path / "arcs.parquet", 5), nodes=tmp_path / nodes, source="a", sink="b"
+        )
+        assert instance.upper.ravel().tolist() == [1380, 1440]

@@ -73,6 +73,8 @@ def _runs():
         "bounded": (timed(layered(1)), "adbs-l", {"lagrangian_steps": 8, "max_iterations": 1}),
         "beam": (timed(layered(1)), "apd-b", {"max_iterations": 1}),
         "route": (routing(9, 12, windows=True), "auto", {}),
+        "ranked": (teaching, "auto", {"k_best": 3, "via": ["florist"]}),
+        "front": (teaching, "auto", {"front": "time"}),
         "ng": (with_neighbours(routing(10, 6), 0), "auto", {}),
     }
 

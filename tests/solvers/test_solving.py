@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from exhaustive import optimum
 from networks import build, hard
-from repository import FIXTURES, ROOT
+from repository import FIXTURES
 
 import explorer
 from explorer import InputError, Instance
@@ -186,10 +186,3 @@ def test_an_elementary_path_where_laps_pass_the_limit_of_the_numbers(algorithm, 
     instance = build([(0, 1, 0, 0), (1, 2, -1, 2e11), (2, 1, -1, 2e11), (2, 3, 0, last)], elementary=True)
     result = explorer.solve(instance, algorithm, paths=2)
     assert (result.status, [path.nodes for path in result.paths]) == ("optimal", [[0, 1, 2, 3]])
-
-
-def test_the_python_page_runs(tmp_path, monkeypatch, capsys):
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(page.partition("```python\n")[2].partition("```")[0], {})
-    assert capsys.readouterr().out == "0 None 1\n1 6.0 0\n"

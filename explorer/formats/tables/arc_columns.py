@@ -31,7 +31,7 @@ class ArcColumns:
 def find(arcs: Table, roles: Mapping[str, int], own: Mapping[int, str], options: Options) -> ArcColumns:
     """`own` are the columns that the format itself calls resources, with their names."""
     ends = [at for role, at in roles.items() if role != "cost"]
-    left_out = ignored(arcs, options)
+    left_out = ignored(arcs, options) | {at for at, name in enumerate(arcs.header) if name in own.values()}
     names = [own.get(at, "" if at in ends or at in left_out else name) for at, name in enumerate(arcs.header)]
     if options.resources is None:
         numeric = [
@@ -67,7 +67,8 @@ def with_node_resources(arcs: Table, nodes: Table, wanted: Sequence[str], option
     left_out = ignored(nodes, options)
     header = ["" if at in left_out else name for at, name in enumerate(nodes.header)]
     bounds = [found[0] for found in map(vocabulary.bound, header) if found]
-    for name in [*wanted, *filter(None, bounds)]:
+    header = ["" if vocabulary.bound(name) else name for name in header]
+    for name in [*wanted, *(each for each in bounds if each not in vocabulary.TIMES)]:
         if matching(name, arcs.header):
             continue
         found, loads = matching(name, header), key(name) in vocabulary.LOADS

@@ -27,7 +27,7 @@ _OSMNX_UNITS = {"traveltime": "seconds", "length": "m"}
 
 
 class ArcValues:
-    """`names` are the resources by column. Those that are not `needed` are left out if they cannot be read."""
+    """`names` are the resources by column. One that is not `needed` is left out if it cannot be read."""
 
     def __init__(
         self,
@@ -111,9 +111,7 @@ class ArcValues:
             undirected, marks = directions.two_way_rows(table, self._options)
             self.others |= dict.fromkeys(marks, "whether there is no arc back")
         elif undirected.any():
-            notice(
-                f"{table.path}: each of the {undirected.sum():,} undirected edges is read as an arc in both directions"
-            )
+            notice(f"{table.path}: each of the {undirected.sum():,} undirected edges gives an arc each way")
         return Directions(np.arange(len(table.rows)), np.flatnonzero(undirected))
 
     def _both_ways(
@@ -139,7 +137,6 @@ class ArcValues:
             self.empty.add(at)
         for own in {at, self._reverse.get(at, at)}:
             if "" in table.columns[own]:
-                notice(
-                    f"{table.path}: {table.place(table.columns[own].index(''), own)}: an empty use counts as 0"
-                )
+                place = table.place(table.columns[own].index(""), own)
+                notice(f"{table.path}: {place}: an empty use counts as 0")
         return values

@@ -80,6 +80,6 @@ def refuse_unmet(
             and not matching(limited[0], bounded)
         ):
             raise InputError(
-                f"the graph's attribute {name!r} looks like a limit; give it as --limit {limited[0]}={as_text(cell)}, "
-                + way_out
+                f"the graph's attribute {name!r} looks like a limit; "
+                f"give it as --limit {limited[0]}={as_text(cell)}, {way_out}"
             )

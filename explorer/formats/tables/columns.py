@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from explorer.formats.options import Options
 from explorer.formats.tables.table import Cell, as_text
 from explorer.model.errors import InputError, listing, unknown
-from explorer.model.names import key, matching
+from explorer.model.names import key, matching, without_unit, words
 
 HEADER_ROWS = 100
 """How far down a header is looked for."""
@@ -25,7 +25,7 @@ _NAMES = {
         _ends("target dst dest destination"),
         [*_ends("end sink term"), "v", "j", "node2"],
     ],
-    "cost": [["cost", "costs", "arccost", "edgecost"], ["weight", "reducedcost", "price"]],
+    "cost": [["cost"], ["costs", "arccost", "edgecost"], ["weight", "reducedcost", "price"]],
     "id": [
         ["id", "node", "nodeid"],
         ["name", "nodename", "vertex", "label"],
@@ -38,7 +38,7 @@ _NAMES = {
 
 
 def names_a_cost(name: str) -> bool:
-    return key(name) in _NAMES["cost"][0]
+    return words(without_unit(name)) in (["cost"], ["costs"], ["node", "cost"], ["visit", "cost"])
 
 
 def named(name: str, header: Sequence[str], flag: str) -> int:
@@ -89,8 +89,9 @@ class Roles:
             others = ["" if at in found.values() else name for at, name in enumerate(header)]
             candidates = self.candidates(role, others)
             if not candidates:
+                in_python = " (weight= in Python)" * (role == "cost")
                 raise InputError(
-                    f"no column is the {role}: name it with --{role}-column{' (weight= in Python)' * (role == 'cost')}; "
+                    f"no column is the {role}: name it with --{role}-column{in_python}; "
                     f"there are: {listing(map(repr, filter(None, header)))}"
                 )
             if len(candidates) > 1:

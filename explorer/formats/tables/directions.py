@@ -63,8 +63,8 @@ def by_reverse_cost(arcs: Table, gate: int, reverse: int, numbers: Numbers) -> D
         np.flatnonzero(numbers.read(at, arcs.header[gate], "cost", -1) >= 0) for at in (gate, reverse)
     )
     notice(
-        f"{arcs.path}: as in pgRouting, {arcs.header[reverse]!r} gives the arcs back, and a negative cost means no "
-        f"arc; the {len(arcs.rows):,} rows give {len(forward):,} arcs forward and {len(backward):,} back"
+        f"{arcs.path}: as in pgRouting, {arcs.header[reverse]!r} gives the arcs back, and a negative cost "
+        f"means no arc; there are {len(forward):,} arcs forward and {len(backward):,} back"
     )
     return Directions(forward, backward)
 

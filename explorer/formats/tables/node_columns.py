@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from explorer.formats.options import Options
 from explorer.formats.tables import columns, vocabulary
@@ -16,6 +16,8 @@ from explorer.model.errors import InputError, listing, unknown
 from explorer.model.names import key, matching, says_time, split_words
 
 SIDES: tuple[Literal["lower", "upper"], ...] = ("lower", "upper")
+Stated: TypeAlias = Mapping[int, tuple[str, str]]
+"""By column, what the format itself says that it holds: `windows` or `use`, and of which resource."""
 _ADVICE = "name the columns with --window RESOURCE=LOWER,UPPER"
 
 
@@ -29,21 +31,25 @@ class Meaning(NamedTuple):
 
 
 class NodeColumns:
-    """`own` are the windows that the format itself names, by column. A `separate` table must give something."""
+    """A `separate` table, unlike a graph's nodes, was given for what it holds."""
 
     def __init__(
         self,
         nodes: Table,
         ids: int | None,
         arcs: ArcColumns,
-        own: Mapping[int, str],
+        stated: Stated,
         options: Options,
         separate: bool,
     ) -> None:
         self._nodes, self._arcs, self._options = nodes, arcs, options
         self.meanings: list[Meaning] = []
-        for at, name in own.items():
-            self._add_window(at, self._resource_called(name, "windows"))
+        for at, (kind, name) in stated.items():
+            if kind == "use":
+                self.meanings.append(Meaning(at, "use", self._resource_called(name, kind)))
+            else:
+                self._add_window(at, self._resource_called(name, kind))
+        self._has_windows = any(each.paired for each in self.meanings)
         self._chosen = self._add_chosen()
         taken = {ids, *ignored(nodes, options), *(each.column for each in self.meanings)}
         free = [at for at in range(len(nodes.header)) if at not in taken]
@@ -59,9 +65,8 @@ class NodeColumns:
 
     def _describes(self, at: int) -> bool:
         name = self._nodes.header[at]
-        return vocabulary.describes(name) and not (
-            matching(name, self._options.limited) and self._arcs.named(name)
-        )
+        resource, _ = vocabulary.bound(name) or (name if matching(name, self._options.limited) else "", 0)
+        return vocabulary.describes(name) and not self._arcs.named(resource)
 
     def _fault(self, at: int, cause: str) -> InputError:
         return InputError(
@@ -112,6 +117,8 @@ class NodeColumns:
         if resource is None:
             if bound is None or not (mostly_numbers(cells) or self._is_meant_as_bound(name, bound[0], cells)):
                 return False
+            if self._has_windows and vocabulary.may_be_an_event(name):
+                return True
             if (found := self._bounded(at, bound[0])) not in self._chosen:
                 self.meanings.append(Meaning(at, SIDES[bound[1]], found))
         elif (found := self._bounded(at, resource)) not in self._chosen:
@@ -219,8 +226,9 @@ class NodeColumns:
             b == a + 1 and _in_order(nodes.columns[a], nodes.columns[b]) for a, b in pairwise(unread)
         )
         if unread and (named or windows or not self.meanings):
+            names = listing(repr(nodes.header[at]) for at in unread)
             raise InputError(
-                f"none of the columns {listing(repr(nodes.header[at]) for at in unread)} is named like a bound, "
+                f"none of the columns {names} is named like a bound, "
                 f"such as time_lower or time_upper: {_ADVICE}, or leave them out with --ignore"
             )
 

@@ -16,10 +16,11 @@ from explorer.formats.units import Units, unit_in_brackets
 from explorer.model.arrays import Amounts, Flags
 from explorer.model.errors import InputError, notice
 from explorer.model.fixed import added, assigned
+from explorer.model.names import key
 
 
 class NodeValues:
-    """Reads them into `found`. `resources` has the position there of each resource's column among the arcs."""
+    """Reads them into `found`. `resources` has each one's position there, by its column among the arcs."""
 
     def __init__(
         self,
@@ -89,15 +90,15 @@ class NodeValues:
                 :1
             ].tolist():
                 raise InputError(
-                    f"{table.place(row, each.column)}: {table.called(origins[side][row, r])} gives another {side} "
-                    "bound; name the columns with --window RESOURCE=LOWER,UPPER, or leave one out with --ignore"
+                    f"{table.place(row, each.column)}: {table.called(origins[side][row, r])} gives another "
+                    f"{side} bound; choose with --window RESOURCE=LOWER,UPPER, or leave one out with --ignore"
                 )
             ends[side], origins[side][rows, r] = assigned(ends[side], (rows, r), values[rows]), each.column
             self.constrained |= values != blank
         found.lower, found.upper = ends.values()
         for row, r in np.argwhere((found.lower > found.upper) & (origins["upper"] >= 0))[:1].tolist():
             raise InputError(
-                f"{table.place(row, origins['upper'][row, r])}: the window of node {found.nodes[row]!r} is inverted, "
+                f"{table.place(row, origins['upper'][row, r])}: the window is inverted, "
                 f"lower {float(found.lower[row, r]):.12g} above upper {float(found.upper[row, r]):.12g}"
             )
 
@@ -114,19 +115,34 @@ class NodeValues:
             values = np.append(values, np.zeros(len(cost) - len(values)))
             if each.kind == "cost":
                 cost += values.astype(np.float64)
-            elif each.kind == "use" and self._is_on_the_arcs(values, self._resources[each.resource]):
-                notice(f"{self._table.path}: the arcs' {name!r} is {self._table.called(each.column)} already")
+            elif each.kind == "use" and self._is_on_the_arcs(values, each):
+                notice(
+                    f"{self._table.path}: the arcs' {name!r} counts {self._table.called(each.column)} already"
+                )
             else:
                 own = np.s_[:, self._resources[each.resource]]
                 uses[each.kind] = assigned(uses[each.kind], own, added(uses[each.kind][own], values))
         found.visits = Visits(cost, uses["use"], uses["service"])
 
-    def _is_on_the_arcs(self, values: Amounts, r: int) -> bool:
-        """People copy a demand to the arcs that enter its node, or leave it. It must not count twice."""
-        found, use = self._found, self._found.use[:, r]
-        return bool((use != use[:1]).any()) and any(
-            (values[ends] == use).all() for ends in (found.head, found.tail)
-        )
+    def _is_on_the_arcs(self, values: Amounts, meaning: Meaning) -> bool:
+        """People copy a demand to the arcs that enter its node, and make times from their nodes' moments."""
+        found, name, table = self._found, self._table.header[meaning.column], self._table
+        if key(name) == "use":
+            return False  # The dict under `use` leaves nothing to guess.
+        use, cells = found.use[:, self._resources[meaning.resource]], table.columns[meaning.column]
+        if (use != use[:1]).any() and any((values[ends] == use).all() for ends in (found.head, found.tail)):
+            return True
+        given = np.array([not is_blank(cell) for cell in cells] + [False] * (len(values) - len(cells)))
+        inner = given[found.tail] & given[found.head]
+        steps = (values[found.head] - values[found.tail])[inner].astype(np.float64)
+        if key(name) not in ("time", "t") or not steps.any() or steps.min() < 0:
+            return False
+        if not np.allclose(steps, use[inner].astype(np.float64)):
+            raise InputError(
+                f"{table.called(meaning.column)} never falls along an arc, so it may be a moment and no use; "
+                "rename it service_time or latest, or give it a name that means nothing"
+            )
+        return True
 
     def _coordinates(self, axes: list[int]) -> None:
         """They constrain nothing, so a node whose coordinates cannot be read has none."""

@@ -102,7 +102,7 @@ class Numbers:
             self._units.of.setdefault(name, unit)
 
     def read(self, column: int, name: str, kind: Kind, blank: float | None = None) -> Amounts:
-        """`name` is the resource's. An empty cell gives `blank`, and so does a coordinate that is no number."""
+        """`name` is the resource's. An empty cell gives `blank`, and a bad coordinate NaN."""
         values: dict[Cell, Amount] = {}
         for cell in self._cells(column):
             try:

@@ -15,8 +15,6 @@ from explorer.formats.clock import time_text
 from explorer.formats.tables.table import Cell
 from explorer.model import limits
 
-_HUGE = 10**limits.MAX_DIGITS
-
 
 class Opaque:
     """A cell for a map, or for something that cannot be hashed."""
@@ -30,7 +28,7 @@ class Opaque:
 
 def cells_of(values: Sequence[Any]) -> Sequence[Cell]:
     kinds = set(map(type, values))
-    if kinds <= {str, float} or (kinds <= {int, float} and max(map(abs, values)) < _HUGE):
+    if kinds <= {str, float} or (kinds <= {int, float} and max(map(abs, values)) < limits.HUGE):
         return values
     return [value if type(value) in (str, float) else cell_of(value) for value in values]
 
@@ -45,7 +43,7 @@ def cell_of(value: Any, depth: int = 0) -> Cell:
     if isinstance(value, bool | str | datetime.date):
         return str(value)
     if isinstance(value, int | Fraction):
-        return value if abs(value) < _HUGE else math.inf if value > 0 else -math.inf
+        return value if abs(value) < limits.HUGE else math.inf if value > 0 else -math.inf
     if isinstance(value, Decimal):
         return value if value.is_finite() else math.nan if value.is_nan() else float(value)
     if isinstance(value, Real):
@@ -56,7 +54,11 @@ def cell_of(value: Any, depth: int = 0) -> Cell:
         return time_text(round(value.total_seconds() * 10**6), 10**6)
     if isinstance(value, list | tuple) and depth < limits.MAX_NESTING:
         # A tuple may be an id, and must then stay as it is.
-        return value if _is_hashable(value) else tuple(cell_of(each, depth + 1) for each in value)
+        return (
+            value
+            if isinstance(value, tuple) and _is_hashable(value)
+            else tuple(cell_of(each, depth + 1) for each in value)
+        )
     return (
         Opaque(value) if callable(value) or isinstance(value, Mapping) or not _is_hashable(value) else value
     )

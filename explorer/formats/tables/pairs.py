@@ -12,7 +12,7 @@ from explorer.formats.tables.table import Cell, sample
 from explorer.formats.units import NO_LIMIT, split_unit
 
 _SEPARATORS = [re.compile(each) for each in (";", r"\s+to\s+|\.\.+|[–—~]|\s-\s", r",\s", "[,/]", "-", r"\s+")]
-_NUMBER = re.compile(r"-?[\d.]+(?:[eE][+-]?\d+)?")
+_NUMBER = re.compile(r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 
 
 def pair(cell: Cell) -> tuple[Cell, Cell] | None:

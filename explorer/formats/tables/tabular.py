@@ -11,7 +11,7 @@ from explorer.formats.options import Options
 from explorer.formats.tables import arc_columns, directions, ids, trimming
 from explorer.formats.tables.arc_values import ArcValues
 from explorer.formats.tables.columns import Roles
-from explorer.formats.tables.node_columns import SIDES, Meaning, NodeColumns
+from explorer.formats.tables.node_columns import SIDES, Meaning, NodeColumns, Stated
 from explorer.formats.tables.node_values import NodeValues
 from explorer.formats.tables.table import Cell, Table, as_text
 from explorer.formats.text import naming
@@ -41,8 +41,8 @@ class Graph:
     numbered: ids.Numbered | None = None
     """Given for networkx, whose attributes become resources only when something names them."""
     uses: Mapping[int, str] = field(default_factory=dict)
-    windows: Mapping[int, str] = field(default_factory=dict)
-    """These two are the columns that hold a resource's uses and windows, with its name."""
+    """The edges' columns that hold a resource's uses, with its name."""
+    stated: Stated = field(default_factory=dict)
     shared: Mapping[str, tuple[Cell, Cell]] = field(default_factory=dict)
     """The windows of the nodes that have none."""
 
@@ -82,7 +82,7 @@ class _Reader:
                 *(options.resources or ()),
                 *options.limited,
                 *(options.window or ()),
-                *self._windowed(),
+                *self._named_by_graph(),
             ]
             wanted = [name for name in wanted if name not in self._graph.uses.values()]
             arcs = arc_columns.with_node_resources(arcs, nodes, wanted, options)
@@ -94,8 +94,8 @@ class _Reader:
             at for at in self._arcs.numeric if self._arcs.names[at] or at in self._arcs.listed
         ]
 
-    def _windowed(self) -> list[str]:
-        return [*self._graph.windows.values(), *self._graph.shared]
+    def _named_by_graph(self) -> list[str]:
+        return [*(name for _, name in self._graph.stated.values()), *self._graph.shared]
 
     def draft(self) -> Draft:
         arcs, nodes, options = self._arcs, self._nodes, self._options
@@ -103,7 +103,7 @@ class _Reader:
         if nodes is not None:
             with naming(nodes.path):
                 meanings = NodeColumns(
-                    nodes, self._id, arcs, self._graph.windows, options, self._separate
+                    nodes, self._id, arcs, self._graph.stated, options, self._separate
                 ).meanings
         # A column that something bounds is a resource, however little it looks like one.
         bound = [at for name in (*options.limited, *self._graph.shared) for at in self._columns_of(name)]
@@ -184,7 +184,7 @@ class _Reader:
         understood = _understood(
             "nodes", nodes, [*([] if self._id is None else [(self._id, "id")]), *told], len(nodes.header)
         )
-        guessed = {nodes.header[each.column] for each in meanings if each.column not in self._graph.windows}
+        guessed = {nodes.header[each.column] for each in meanings if each.column not in self._graph.stated}
         taken = [f"{each.column!r} ({each.meaning})" for each in understood if each.column in guessed]
         if guessed - {"x", "y"} or _ignored(understood) or self._separate:
             notice(f"{nodes.path}: at nodes: {listing(taken, 99)}{_ignored(understood)}")

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from string import digits
 
 from explorer.formats.units import is_time, unit_of_column
 from explorer.model.names import key, split_words, without_unit, words
@@ -55,7 +56,7 @@ def describes(name: str) -> bool:
 
 
 def is_service(name: str) -> bool:
-    return key(name) in _SERVICE or "".join(words(name)[:-1]) in _SERVICE and is_time(unit_of_column(name))
+    return key(name) in _SERVICE or ("".join(words(name)[:-1]) in _SERVICE and is_time(unit_of_column(name)))
 
 
 def bound(name: str) -> tuple[str, int] | None:
@@ -77,6 +78,11 @@ def surely_bounds(name: str) -> bool:
     return bool(_SURE.intersection(split_words(name)))
 
 
+def may_be_an_event(name: str) -> bool:
+    """`start` and `end_time` may say when something happens, and bound nothing."""
+    return set(split_words(name)) - {"time"} <= {"start", "end", "from", "to"}
+
+
 def window(name: str) -> str | None:
     """For a column of whole windows, the key of its resource ("" if it names none)."""
     parts = split_words(without_unit(name))
@@ -89,14 +95,19 @@ def near_miss(name: str, resources: Iterable[str]) -> str | None:
     """The name of a constraint that this one may be a slip for."""
     meant = ["lower", "upper", "earliest", "latest", "deadline", "ready_time", "due_date", "time_window"]
     meant += ["service_time", "demand", "t_min", "t_max", "tw_start", "tw_end"]
+    others = dict.fromkeys(("until", "cutoff", "finish", "arriveby", "notafter", "tw2"), "latest")
+    others |= dict.fromkeys(("notbefore", "tw1"), "earliest")
     for resource in ("_".join(words(without_unit(each))) for each in resources if each):
+        others |= {key(resource) + word: f"{resource}_upper" for word in ("cap", "capacity", "budget")}
         for side in ("lower", "upper", "min", "max"):
             meant += [f"{resource}_{side}", f"{side}_{resource}"]
     # Slips seldom change the first letter, and `power` is none for `lower`.
     by_key = {key(each): each for each in meant if key(each)[:1] == key(name)[:1]}
     found = difflib.get_close_matches(key(name), by_key, n=1, cutoff=0.82)
-    return by_key[found[0]] if found else None
+    return by_key[found[0]] if found else others.get(key(name))
 
 
 def resembles(name: str, other: str) -> bool:
-    return difflib.SequenceMatcher(None, key(name), key(other)).ratio() >= 0.75
+    """`load1` and `load2` do not."""
+    numbered = key(name) != key(other) and key(name).rstrip(digits) == key(other).rstrip(digits)
+    return not numbered and difflib.SequenceMatcher(None, key(name), key(other)).ratio() >= 0.75

@@ -60,7 +60,7 @@ def _fixed(millionths: int) -> str:
 
 def delimited(columns: list[Column], delimiter: str) -> bytes:
     for text in (each for name, kind, cells in columns for each in (name, *cells * (kind == "VARCHAR"))):
-        if text.lstrip().startswith(("=", "+", "-", "@")) and not text[1:].isdecimal():
+        if text.lstrip().startswith(("=", "+", "-", "@")) and not text.removeprefix("-").isdecimal():
             raise InputError(f"a spreadsheet would run {text!r} as a formula")
     # With tabs, 1.250 could have a thousands separator; 1.2500 cannot.
     padded = [

@@ -82,7 +82,8 @@ class Schedule:
     column: int
 
     def __repr__(self) -> str:
-        return f"Schedule(network={self.network!r}, count={self.count!r}, cost={self.cost!r}, tasks={brief(self.tasks)})"
+        figures = f"network={self.network!r}, count={self.count!r}, cost={self.cost!r}"
+        return f"Schedule({figures}, tasks={brief(self.tasks)})"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -20,9 +20,15 @@ def res_cost(values: Any, count: int | None, place: str) -> list[Any]:
     return list(values)
 
 
-def apply(found: Draft, settings: Mapping[str, Any], windowed: Collection[str]) -> dict[str, float]:
-    """Turn `min_res` into minimums on the totals, and return `max_res` as limits."""
-    names = found.resources
+def apply(
+    found: Draft, count: int, settings: Mapping[str, Any], windowed: Collection[str]
+) -> dict[str, float]:
+    """Turn `min_res` into minimums on the totals, and return `max_res` as limits.
+
+    The first `count` resources are those of `res_cost`.
+    """
+    names, bounded = found.resources[:count], (found.lower != 0) | (found.upper < np.inf)
+    windowed = [*windowed, *(name for r, name in enumerate(names) if bounded[:, r].any())]
     if "max_res" not in settings and "limit" not in settings and not windowed:
         raise InputError("a graph with 'res_cost' needs its limits: pass max_res=[...], as to cspy")
     most, least = (_per_resource(settings, key, len(names)) for key in ("max_res", "min_res"))

@@ -1,0 +1,18 @@
+"""The Python in the manual runs, and its assertions hold."""
+
+import re
+
+import pytest
+from repository import ROOT
+
+
+@pytest.mark.parametrize(
+    ("page", "count", "printed"),
+    [("recipes", 3, ""), ("python", 2, "0 None 1\n1 6.0 0\n"), ("tables", 2, "")],
+)
+def test_the_examples_run(tmp_path, monkeypatch, capsys, page, count, printed):
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    exec("".join(examples), {})
+    assert (len(examples), capsys.readouterr().out) == (count, printed)
