@@ -67,7 +67,7 @@ class RunWriter:
                 write_changes(connection, self.run, iteration, record.changes)
             best = None
             if iteration.best is not None:
-                best = self._number(connection, iteration.best, int(iteration.iteration))
+                (best,) = self._numbers(connection, [iteration.best], int(iteration.iteration))
             if best != self._best:
                 self._rank(connection, [] if best is None else [best])
                 self._best = best
@@ -89,7 +89,7 @@ class RunWriter:
 
     def finish(self, result: Result, proof: Proof | None) -> None:
         with self._lease.transaction() as connection:
-            answer = [self._number(connection, path, None) for path in result.paths]
+            answer = self._numbers(connection, result.paths, None)
             if answer != [self._best]:
                 self._rank(connection, answer)
             update_run(
@@ -103,27 +103,27 @@ class RunWriter:
                 proof=proof,
             )
 
-    def _number(self, connection: sa.Connection, path: Path, iteration: int | None) -> int:
-        """The path's number; a new one is stored."""
-        key = tuple(path.arcs)
-        if key in self._paths:
-            return self._paths[key]
-        number = self._paths[key] = len(self._paths)
-        instance, arcs = self._instance, np.array(path.arcs, dtype=np.int32)
-        insert(
-            connection, tables.paths, run=self.run, path=number, iteration=iteration, cost=float(path.cost)
-        )
+    def _numbers(self, connection: sa.Connection, paths: list[Path], iteration: int | None) -> list[int]:
+        """The paths' numbers. The new ones are stored, all at once: a list may have thousands."""
+        instance, first = self._instance, len(self._paths)
+        new = [path for path in paths if tuple(path.arcs) not in self._paths]
+        numbers = [self._paths.setdefault(tuple(path.arcs), len(self._paths)) for path in paths]
+        if not new:
+            return numbers
+        own, costs = np.arange(first, len(self._paths)), np.array([path.cost for path in new], np.float64)
+        insert(connection, tables.paths, run=self.run, path=own, iteration=iteration, cost=costs)
+        arcs = np.concatenate([[-1, *path.arcs] for path in new])
         insert(
             connection,
             tables.path_steps,
             run=self.run,
-            path=number,
-            step=np.arange(len(arcs) + 1),
-            node_id=np.append(constraints_of(instance).source, instance.head[arcs]),
-            arc=np.append(-1, arcs),
-            resources=_millionths(instance, path),
+            path=own.repeat([len(path.nodes) for path in new]),
+            step=np.concatenate([np.arange(len(path.nodes)) for path in new]),
+            node_id=np.where(arcs < 0, constraints_of(instance).source, instance.head[arcs]),
+            arc=arcs,
+            resources=np.concatenate([_millionths(instance, path) for path in new]),
         )
-        return number
+        return numbers
 
     def _rank(self, connection: sa.Connection, answer: list[int]) -> None:
         connection.exec_driver_sql(

@@ -206,6 +206,7 @@ def test_ns_carries_its_multipliers_from_one_iteration_to_the_next():
     assert [each.steps for each in carried] == [5] * 3 and any(each.multipliers.any() for each in carried)
 
 
+@pytest.mark.slow
 def test_a_master_whose_artificial_columns_end_as_rounding_is_solved():
     """A unit of cost that followed that rounding down would send the simplex method round in circles."""
     found = colgen.solve(colgen.crew_pairing(225), "ns relax=work,flights,duties step=0.001", lp_only=True)
@@ -319,6 +320,7 @@ def test_the_manual_runs_and_its_own_master_agrees(tmp_path, monkeypatch):
     assert names["master"].getObjectiveValue() == pytest.approx(ours.lp_objective)
 
 
+@pytest.mark.slow
 def test_kept_cells_close_more_of_the_gap():
     problem = colgen.vehicle_scheduling(60, depots=1, window=240)
     pricing = "apd-nd; adbs-d arcs-per-node=2 max-iterations=2"

@@ -71,6 +71,7 @@ HONOURED = [
     ({"a": {"time": 30, "latest": 99}}, {}, {}, 9),
     ({"s": {"time": 5}, "a": {"time": 75}}, {}, {"limit": {"time": 71}}, 2),
     ({"a": {"cost": 20}}, {}, {}, 9),
+    ({"a": {"cost": 20, "time": 30, "latest": 70}}, {}, {"ignore": ["cost", "time"]}, 2),
     ({"s": {"cost": 100}, "a": {"cost": 3}, "t": {"cost": 10}}, {}, {}, 115),
     ({"a": {"cost": math.inf}}, {}, {}, 9),
     *(({"a": {"demand": 5}}, {}, {"limit": {name: 4}}, 9) for name in ("demand", "load", "capacity")),

@@ -60,6 +60,10 @@ def test_a_row_of_units():
     assert (arcs(instance), instance.upper[1, 0]) == ([(1, 3, 4, 1.5)], 2)
 
 
+def test_a_row_of_totals_that_sums_the_ids_too():
+    assert arcs(read("id,from,to,cost\n1,1,2,4\n2,0,1,5\nTotal,1,3,9\n", sink=2)) == [(1, 2, 4), (0, 1, 5)]
+
+
 def test_tntp_lets_no_path_through_a_zone():
     instance = read(TNTP, sink=4, nodes=io.StringIO("Node X Y ;\n1 0 0 ;\n2 1 0 ;\n3 0 1 ;\n4 1 1 ;\n"))
     assert instance.resources == ("length", "toll")

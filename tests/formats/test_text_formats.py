@@ -210,6 +210,7 @@ def test_bad_or_library(load, content, message):
         load(content, "a")
 
 
+@pytest.mark.slow
 def test_public_files_survive_a_round_trip(data):
     files = [*(data / "cases").glob("*.json"), *(data / "rcsp").glob("rcsp*.txt")]
     assert len(files) > 24

@@ -95,6 +95,7 @@ def test_text_rounds_as_exact_arithmetic_does(value, up):
     assert 0 <= (found - Fraction(value) * SCALE) * (1 if up else -1) < 1
 
 
+@pytest.mark.slow
 def test_the_length_that_networkx_reports_is_a_limit_that_a_path_meets():
     rng = random.Random(1)
     streets = nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 12)).to_directed()

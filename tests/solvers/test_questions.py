@@ -4,13 +4,27 @@ import math
 import os
 import random
 import sys
+from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
-from exhaustive import bounded_optimum, cheapest_costs, pareto_front, replay
+from exhaustive import bounded_optimum, cheapest_costs, pareto_front, replay, start, step
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from networks import any_models, build, hard, layered, networks, routing, timed, with_cycles, with_neighbours
+from networks import (
+    any_models,
+    badly_scaled,
+    build,
+    hard,
+    layered,
+    network,
+    networks,
+    routing,
+    timed,
+    with_cycles,
+    with_neighbours,
+)
 from stored import chain
 from test_exact import EXACT
 
@@ -23,7 +37,7 @@ from explorer.solvers.alternatives import front, k_best
 from explorer.solvers.network.prepared import PreparedNetwork
 from explorer.solvers.paths import path_along
 
-many = settings(max_examples=3000 if os.environ.get("EXPLORER_THOROUGH") else 120)
+many = settings(max_examples=3000 if os.environ.get("EXPLORER_THOROUGH") else 80)
 
 
 @st.composite
@@ -73,6 +87,7 @@ def test_the_front(question, r):
     assert_front(*question, names[r % len(names)])
 
 
+@pytest.mark.slow
 @many
 @given(questions())
 def test_every_algorithm_keeps_to_nodes_to_visit_and_off_closed_arcs(question):
@@ -177,3 +192,21 @@ def test_a_paying_cycle_behind_a_closed_arc_is_no_fault(algorithm):
 def test_bad_questions(options, message):
     with pytest.raises(InputError, match=message):
         explorer.solve(build([(0, 1, 1, 1)]), **options)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(60))
+def test_lists_on_badly_scaled_networks(seed):
+    """Against every path, in exact arithmetic."""
+    document = badly_scaled(seed, network(seed, cyclic=False))
+    instance, graph = from_document(document), nx.MultiDiGraph()
+    graph.add_nodes_from(instance.nodes)
+    graph.add_edges_from((arc["tail"], arc["head"], at) for at, arc in enumerate(document["arcs"]))
+    costs = []
+    for edges in nx.all_simple_edge_paths(graph, instance.source, instance.sink):
+        values, arcs = start(document), [document["arcs"][at] for _, _, at in edges]
+        if all((values := step(document, arc, values)) for arc in arcs):
+            costs.append(float(sum(Fraction(arc["cost"]) for arc in arcs)))
+    rounding = 1e-14 * np.abs(instance.cost).max()
+    listed = [path.cost for path in explorer.solve(instance, "auto", k_best=12).paths]
+    assert listed == pytest.approx(sorted(costs)[:12], rel=1e-12, abs=rounding)

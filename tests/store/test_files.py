@@ -132,7 +132,10 @@ def released(revision, db):
     db.write_bytes(gzip.decompress((ROOT / "fixtures" / "databases" / f"{revision}.duckdb.gz").read_bytes()))
 
 
-@pytest.mark.parametrize("revision", versions.revisions())
+@pytest.mark.parametrize(
+    "revision",
+    [pytest.param(each, marks=[pytest.mark.slow] * (each != "0002")) for each in versions.revisions()],
+)
 def test_every_released_schema_is_read_back_whole(db, revision):
     released(revision, db)
     content = db.read_bytes()

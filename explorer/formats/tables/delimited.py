@@ -47,7 +47,10 @@ def headless(text: str, path: File, header: Sequence[str]) -> Table:
     """Every row holds data. The delimiter is the one that gives the first row a cell for each name."""
     text = re.sub(r"(?m)^[ \t]*(?:%|#(?:\s|$)).*", "", text)
     first = text.lstrip().partition("\n")[0]
-    delimiter = next((each for each in ",;|" if first.rstrip(each).count(each) == len(header) - 1), None)
+    delimiter = next(
+        (each for each in ",;|" if len(header) - 1 in (first.count(each), first.rstrip(each).count(each))),
+        None,
+    )
     if delimiter is None and first.count("\t") == len(header) - 1:
         delimiter = "\t"
     if delimiter is None and len(first.split()) != len(header):

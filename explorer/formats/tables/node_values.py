@@ -140,7 +140,7 @@ class NodeValues:
         if not np.allclose(steps, use[inner].astype(np.float64)):
             raise InputError(
                 f"{table.called(meaning.column)} never falls along an arc, so it may be a moment and no use; "
-                "rename it service_time or latest, or give it a name that means nothing"
+                f"rename it service_time or latest, or leave it out with --ignore {name!r}"
             )
         return True
 

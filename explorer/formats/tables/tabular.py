@@ -2,33 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
-from explorer.formats.draft import Draft, Understood
+from explorer.formats.draft import Draft
 from explorer.formats.options import Options
-from explorer.formats.tables import arc_columns, directions, ids, trimming
+from explorer.formats.tables import arc_columns, describing, directions, ids, trimming
 from explorer.formats.tables.arc_values import ArcValues
 from explorer.formats.tables.columns import Roles
 from explorer.formats.tables.node_columns import SIDES, Meaning, NodeColumns, Stated
 from explorer.formats.tables.node_values import NodeValues
-from explorer.formats.tables.table import Cell, Table, as_text
+from explorer.formats.tables.table import Cell, Table
 from explorer.formats.text import naming
 from explorer.formats.units import Units
 from explorer.model import validation
 from explorer.model.arrays import Flags
-from explorer.model.errors import InputError, listing, notice, unknown
+from explorer.model.errors import InputError, unknown
 from explorer.model.names import matching
-
-_MEANINGS = {
-    "lower": "lower bound of {}",
-    "upper": "upper bound of {}",
-    "use": "use of {}",
-    "service": "use of {} on leaving",
-    "x": "coordinate",
-    "y": "coordinate",
-}
 
 
 @dataclass(frozen=True)
@@ -59,10 +49,10 @@ class _Reader:
     ) -> None:
         self._options, self._units, self._graph = options, units, graph or Graph(np.zeros(0, np.bool_))
         self._networkx, self._id = self._graph.numbered is not None, None
+        at_nodes = nodes.header if nodes else []
+        every = [*arcs.header, *at_nodes, *self._graph.settings]
         for name in options.ignore or ():
-            if not matching(
-                name, every := [*arcs.header, *(nodes.header if nodes else ()), *self._graph.settings]
-            ):
+            if not matching(name, every):
                 raise InputError(f"--ignore: {unknown('column', name, filter(None, every))}")
         roles = Roles({"cost": options.cost_column}) if self._networkx else Roles.of_arcs(options)
         self._roles = roles.find(arcs.header)
@@ -87,7 +77,9 @@ class _Reader:
             wanted = [name for name in wanted if name not in self._graph.uses.values()]
             arcs = arc_columns.with_node_resources(arcs, nodes, wanted, options)
         self._reverse = directions.reverse_columns(arcs, self._roles["cost"], options)
-        self._arcs = arc_columns.find(arcs, self._roles, self._graph.uses, options)
+        # To leave out the nodes' `time` must not cost the arcs theirs.
+        own = replace(options, ignore=[name for name in options.ignore or () if not matching(name, at_nodes)])
+        self._arcs = arc_columns.find(arcs, self._roles, self._graph.uses, own)
         for at in self._reverse.values():
             self._arcs.names[at] = ""
         self._arcs.numeric = [
@@ -123,14 +115,19 @@ class _Reader:
         found.unused = [
             name for name, at in zip(found.resources, resources, strict=True) if at in values.empty - used
         ]
-        found.columns = self._describe_arcs(values)
+        table, width = arcs.table, self._width
+        found.columns = describing.arcs(
+            table, self._roles, values, width, self._graph.uses if self._networkx else None
+        )
         if nodes is not None:
             with naming(nodes.path):
                 nodes = replace(nodes, usual_decimal=nodes.usual_decimal or values.decimal)
                 reader = NodeValues(nodes, meanings, resources, found, options.decimal, self._units)
                 reader.read({arcs.named(name)[0]: window for name, window in self._graph.shared.items()})
                 ids.check_strays(nodes, numbered, reader.constrained)
-            found.columns += self._describe_nodes(nodes, meanings, values.resources)
+            found.columns += describing.nodes(
+                nodes, self._id, meanings, values.resources, self._graph.stated, self._separate
+            )
         ids.mention_twins(arcs.table.path, found.nodes)
         by_name = {node.lower(): node for node in found.nodes if isinstance(node, str)}
         return replace(found, source=by_name.get("source"), sink=by_name.get("sink"))
@@ -154,57 +151,3 @@ class _Reader:
                 zip(self._arcs.listed, self._options.resources or (), strict=False)
             )
         return dict(zip(columns, arc_columns.resource_names(names), strict=True))
-
-    def _describe_arcs(self, values: ArcValues) -> list[Understood]:
-        table, roles = self._arcs.table, self._roles
-        meanings = [(at, role) for role, at in roles.items()]
-        meanings += [(at, f"use of {name}") for at, name in values.resources.items() if at < self._width]
-        meanings += values.others.items()
-        understood = _understood("arcs", table, meanings, self._width)
-        ends = (
-            "arcs from {!r} to {!r}, ".format(*(table.header[roles[end]] for end in ("tail", "head")))
-            if "tail" in roles
-            else ""
-        )
-        # A graph in the JSON format's terms leaves nothing to guess.
-        if not (self._networkx and {*range(self._width)} <= {roles["cost"], *self._graph.uses}):
-            notice(
-                f"{table.path}: {ends}cost {table.header[roles['cost']]!r}; "
-                f"resources: {listing(values.resources.values(), 99)}{_ignored(understood)}"
-            )
-        return understood
-
-    def _describe_nodes(
-        self, nodes: Table, meanings: list[Meaning], names: Mapping[int, str]
-    ) -> list[Understood]:
-        told = [
-            (each.column, _MEANINGS.get(each.kind, each.kind).format(names.get(each.resource)))
-            for each in meanings
-        ]
-        understood = _understood(
-            "nodes", nodes, [*([] if self._id is None else [(self._id, "id")]), *told], len(nodes.header)
-        )
-        guessed = {nodes.header[each.column] for each in meanings if each.column not in self._graph.stated}
-        taken = [f"{each.column!r} ({each.meaning})" for each in understood if each.column in guessed]
-        if guessed - {"x", "y"} or _ignored(understood) or self._separate:
-            notice(f"{nodes.path}: at nodes: {listing(taken, 99)}{_ignored(understood)}")
-        return understood
-
-
-def _understood(
-    kind: Literal["arcs", "nodes"], table: Table, meanings: list[tuple[int, str]], width: int
-) -> list[Understood]:
-    return [
-        Understood(
-            kind,
-            name or f"column {at + 1}",
-            " and ".join(dict.fromkeys(text for own, text in meanings if own == at)) or "ignored",
-        )
-        for at, name in enumerate(table.header[:width])
-        if name or at in dict(meanings) or any(map(as_text, table.columns[at]))
-    ]
-
-
-def _ignored(understood: list[Understood]) -> str:
-    names = [repr(each.column) for each in understood if each.meaning == "ignored"]
-    return f"; ignored: {listing(names)}" if names else ""

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from explorer.formats.tables.numbers import is_bound
+from explorer.formats.tables.numbers import is_bound, is_number
 from explorer.formats.tables.table import Table, as_text, sample
 from explorer.formats.units import unit_named
 from explorer.model.errors import notice
@@ -21,7 +21,7 @@ def without_units(table: Table, ids: Collection[int]) -> Table:
         for at, text in enumerate(first)
         if at not in ids and unit_named(text) and any(map(is_bound, sample(table.columns[at][1:100])))
     ]
-    if not named:
+    if not (named or (any(first) and not any(first[at] for at in ids))):
         return table
     notice(f"{table.path}: {table.row_word} {table.rows[0]} holds units")
     header = [
@@ -33,7 +33,10 @@ def without_units(table: Table, ids: Collection[int]) -> Table:
 
 def without_total(table: Table, ids: Collection[int]) -> Table:
     last = [as_text(cells[-1]).lower() for cells in table.columns if cells]
-    if {"total", "totals", "sum"} & set(last) and any(not last[at] for at in ids):
+    said = [at for at, text in enumerate(last) if text in ("total", "totals", "sum")]
+    # A spreadsheet may have summed the ids too, but then the word stands under the rows' numbers.
+    numbered = said[:1] == [0] and 0 not in ids and len(table.rows) > 1 and is_number(table.columns[0][0])
+    if numbered or (said and any(not last[at] for at in ids)):
         notice(f"{table.path}: {table.row_word} {table.rows[-1]} holds totals and is left out")
         return table.only_rows(slice(-1))
     return table
