@@ -139,7 +139,7 @@ class Instance:
         places = Places(ids, names, tails, heads)
         ends = check.ends(ids, source, sink)
         convert = Converter()
-        lowers, uppers = check.windows(lower, upper, places, ends[0], convert)
+        lowers, uppers = check.windows(lower, upper, uses, places, ends[0], convert)
         extensions = check.maps(maps, places, convert)
         for key in extensions:
             uses[key] = 0

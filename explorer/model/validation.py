@@ -20,6 +20,9 @@ from explorer.model.places import NodeId, Places, position_of
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+_LONG_PATH = 10**6
+"""Arcs, for a path that may go round cycles."""
+
 
 def size(nodes: int = 0, arcs: int = 0, resources: int = 0) -> None:
     """Refuse a network past the limits. Readers call this before they allocate."""
@@ -136,7 +139,7 @@ def coordinates(given: ArrayLike, nodes: Sequence[NodeId]) -> Floats | None:
 
 
 def windows(
-    lower: ArrayLike, upper: ArrayLike, places: Places, source: int, convert: Converter
+    lower: ArrayLike, upper: ArrayLike, uses: Amounts, places: Places, source: int, convert: Converter
 ) -> tuple[Fixed, Fixed]:
     """A bound beyond every total that a path can have, as sys.maxsize is, stands for none."""
     shape = (len(places.nodes), len(places.resources))
@@ -150,8 +153,7 @@ def windows(
         except ValueError:
             raise InputError(f"{name} has shape {values.shape}; nodes × resources is {shape}") from None
         if name == "lower":
-            floors = np.where(np.arange(shape[0]) == source, 0, -limits.MAX_RESOURCE)[:, None]
-            values = np.where(values < -limits.MAX_RESOURCE, floors, values)
+            values = _floored(values, uses, places, source)
         elif np.asarray(given).dtype.kind not in "mM":  # NumPy's times may be large for their small unit.
             values = np.where(values > limits.MAX_RESOURCE, np.inf, values)
         bounds.append(convert(values, places.window, up=name == "upper", unbounded=name == "upper"))
@@ -160,6 +162,22 @@ def windows(
         window = [to_number(lowers[node, resource]), to_number(uppers[node, resource])]
         raise InputError(f"{places.window(node, resource)}: {window} is inverted, lower above upper")
     return lowers, uppers
+
+
+def _floored(lower: Amounts, uses: Amounts, places: Places, source: int) -> Amounts:
+    """The least value that can be held stands for no lower bound, if no path can fall to it and wait."""
+    is_open = lower < -limits.MAX_RESOURCE
+    for r in np.flatnonzero(is_open.any(axis=0)).tolist():
+        for arc in np.flatnonzero(uses[:, r] < -limits.MAX_RESOURCE / max(len(lower), _LONG_PATH))[
+            :1
+        ].tolist():
+            raise InputError(
+                f"{places.use(arc, r)}: with no lower bound, a path's total could fall below "
+                f"-{limits.MAX_RESOURCE:,}; use a larger unit, or give a lower bound within that"
+            )
+    return np.where(
+        is_open, np.where(np.arange(len(lower)) == source, 0, -limits.MAX_RESOURCE)[:, None], lower
+    )
 
 
 def maps(
@@ -182,7 +200,7 @@ def minimums(
     values = amounts(list(given.values()), "at_least")
     if values.ndim != 1:
         raise InputError("at_least: each minimum is one number")
-    binding = ~(values < -limits.MAX_RESOURCE)
+    binding = ~(values <= -limits.INFINITE)
     positions, values = list(compress(positions, binding)), values[binding]
     fixed = convert(values, lambda at: f"at_least, {places.resources[positions[at]]!r}")
     for arc, resource in mapped if positions else ():

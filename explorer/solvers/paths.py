@@ -8,12 +8,12 @@ from operator import attrgetter
 import numpy as np
 
 from explorer.model.arrays import Fixed
-from explorer.model.fixed import SCALE, to_number
+from explorer.model.fixed import NO_BOUND, SCALE, to_number
 from explorer.model.instance import Instance
 from explorer.model.repeats import forbidden_repeats
 from explorer.model.results import Path
 from explorer.solvers.labels.arrivals import ways_to_the_sink
-from explorer.solvers.labels.labelling import Labelling
+from explorer.solvers.labels.labelling import Labelling, overflow
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.network.maps import follow
 
@@ -90,6 +90,9 @@ def path_along(network: CostedNetwork, arcs: Sequence[int]) -> Path:
     instance, taken = network.instance, np.array(arcs, np.int32)
     heads, values = instance.head[taken], np.tile(network.net.start, (len(taken) + 1, 1))
     follow(network.net, network.prepared.use, taken, heads, values)
+    # Two halves that were joined may each be within the range, and a limit beyond it was taken for none.
+    for step, r in np.argwhere(values[:, : len(instance.resources)] >= NO_BOUND)[:1].tolist():
+        raise overflow(instance, arcs[step - 1], r)
     nodes = [instance.source, *(instance.nodes[node] for node in heads.tolist())]
     cost = float(np.cumsum(instance.cost[taken])[-1]) + 0.0
     return Path(cost, nodes, list(arcs), _named(instance.resources, values))

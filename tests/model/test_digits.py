@@ -135,3 +135,20 @@ def test_the_store_keeps_every_digit_of_a_path(tmp_path):
         {"resources": [Decimal("100000000000.00001")]}
     ]
     assert json.loads(dumps(db.instance(1)))["arcs"][1]["use"] == {"time": 0.00001}
+
+
+@pytest.mark.parametrize("bounds", [{"lower": -2e12}, {"lower": float("-inf")}, {"at_least": {"r0": -2e12}}])
+def test_a_bound_that_a_path_could_reach_is_not_taken_for_none(bounds):
+    with pytest.raises(explorer.InputError, match="999,999,999,999"):
+        Instance.from_arrays([0, 1, 2], [1, 2, 3], [1] * 3, [-9e11] * 3, source=0, sink=3, **bounds)
+
+
+def test_a_path_joined_from_two_halves_may_not_pass_the_range():
+    """The cheapest path uses 1.5e12, so it breaks a limit that is too large to be held."""
+    tail, head, cost = [0, 2, 4, 0, 1, 1], [1, 5, 1, 4, 4, 2], [-4, 7, -4, -1, 3, -1]
+    use = [[1e11, 1], [3e11, 4], [4e11, 1], [6e11, 1], [1e11, 2], [2e11, 4]]
+    instance = Instance.from_arrays(
+        tail, head, cost, use, source=0, sink=5, upper=[1.3e12, 30], elementary=True
+    )
+    with pytest.raises(explorer.InputError, match="passes the limit"):
+        explorer.solve(instance, "auto")

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError
-from explorer.model.instance import places_in
+from explorer.model.instance import Instance, places_in
 from explorer.model.limits import MAX_RESOURCE
 from explorer.solvers.compiled.arrays import resized
 from explorer.solvers.compiled.budget import Budget, Stopped
@@ -22,6 +22,13 @@ from explorer.solvers.network.costed import CostedNetwork
 _NONE = np.empty(0)
 _RESERVE = 256
 """Of the labels allowed, those kept back for salvaging a path."""
+
+
+def overflow(instance: Instance, arc: int, resource: int) -> InputError:
+    return InputError(
+        f"{places_in(instance).use(arc, resource)}: a path's total passes the limit of ±{MAX_RESOURCE:,}; "
+        "use a larger unit or give the resource an upper bound within that"
+    )
 
 
 class Labelling:
@@ -144,10 +151,7 @@ class Labelling:
             self._look_for_endless_cycle()
             if r >= len(instance.resources):
                 r = prepared.hidden[r - len(instance.resources)].subject
-            raise InputError(
-                f"{places_in(instance).use(arc, r)}: a path's total passes the limit of ±{MAX_RESOURCE:,}; "
-                "use a larger unit or give the resource an upper bound"
-            )
+            raise overflow(instance, arc, r)
 
     def grow(self) -> None:
         self._look_for_endless_cycle()
