@@ -155,8 +155,10 @@ class Draft:
             # A node that opens after the limit keeps its opening time: while the resource
             # cannot fall, no path through it meets the limit at the sink.
             falls = (self.use[:, r] < 0).any() or any(key[1] == name for key in self.maps)
-            for node in np.flatnonzero(self.lower[:, r] > limit).tolist():
-                if falls or str(self.nodes[node]) == str(sink):
+            late = np.flatnonzero(self.lower[:, r] > limit).tolist()
+            end = position_of(sink, self.nodes, "sink") if late else None
+            for node in late:
+                if falls or node == end:
                     raise InputError(
                         f"limit of {name!r}: {float(limit):.12g} is below the lower bound "
                         f"{float(self.lower[node, r]):.12g} of node {self.nodes[node]!r}"

@@ -71,6 +71,18 @@ def test_tntp_lets_no_path_through_a_zone():
     assert instance.coordinates.tolist() == [[0, 0], [1, 0], [0, 1], [1, 1]]
 
 
+def test_a_zone_is_the_source_also_as_a_float():
+    """A row of a DataFrame of trips gives its ids so."""
+    assert arcs(read(TNTP, source=1.0, sink=4)) == arcs(read(TNTP, sink=4))
+
+
+@pytest.mark.parametrize("sink", [3, "3", 3.0])
+def test_a_limit_below_the_sinks_window_is_refused_however_the_sink_is_named(sink):
+    nodes = io.StringIO("id,earliest\n1,0\n3,50\n")
+    with pytest.raises(InputError, match="below the lower bound 50 of node 3"):
+        read("from,to,cost,time\n1,3,4,1\n", sink=sink, nodes=nodes, limit={"time": 10})
+
+
 def test_dimacs_with_a_resource_and_coordinates():
     times, points = DIMACS.replace(" 9", " 1"), "p aux sp co 3\nv 1 -7 4\nv 2 -8 5\nv 3 -9 6\n"
     instance = read(

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from explorer.formats.options import Options
+from explorer.formats.tables.ids import clean
 from explorer.formats.tables.table import Table
 from explorer.formats.text import File
 from explorer.model import validation
@@ -44,7 +45,8 @@ def parse(text: str, path: File, options: Options) -> tuple[Table, Options]:
             raise InputError(f"line {number}: expected two nodes' numbers and {len(header) - 2} values")
     if first_thru > 1:
         notice(f"{path}: the nodes below {first_thru} are zones, so links leave none of them but the source")
-        rows = [each for each in rows if int(each[1][0]) >= first_thru or each[1][0] == str(options.source)]
+        source = clean(options.source)
+        rows = [(number, row) for number, row in rows if int(row[0]) >= first_thru or row[0] == source]
     columns = [[row[at] for _, row in rows] for at in range(len(header))]
     named = {key(name) for name in (*(options.resources or ()), *options.limited)}
     idle = [name for name in header if key(name) in _TRAFFIC and key(name) not in named]
