@@ -106,10 +106,6 @@ def _are_vectors(name: str, values: list[Any]) -> bool:
 
 
 def _floats(value: Any) -> Any:
-    return (
-        float(value)
-        if isinstance(value, Decimal)
-        else list(map(_floats, value))
-        if isinstance(value, list)
-        else value
-    )
+    if isinstance(value, list):
+        return list(map(_floats, value))
+    return float(value) if isinstance(value, Decimal) else value

@@ -106,9 +106,9 @@ def draft(document: Document, units: Units | None = None) -> Draft:
 
 def _costs(costs: list[float | str], key: str) -> Floats:
     for at, cost in enumerate(costs) if str in set(map(type, costs)) else ():
-        if isinstance(cost, str) and not INFINITY.fullmatch(cost):
-            raise InputError(f'{key}[{at}].cost: expected a number, got text other than "inf"')
         if isinstance(cost, str):
+            if not INFINITY.fullmatch(cost):
+                raise InputError(f'{key}[{at}].cost: expected a number, got text other than "inf"')
             costs[at] = -math.inf if cost[0] == "-" else math.inf
     return numeric.numbers(costs, "cost")
 

@@ -14,7 +14,7 @@ from explorer.model.fixed import Amount, added, assigned
 from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
 from explorer.model.neighbours import nearest
-from explorer.model.places import NodeId, position_of
+from explorer.model.places import NodeId, Places, position_of
 
 
 class Understood(NamedTuple):
@@ -111,10 +111,8 @@ class Draft:
         extra = added(extra, service[self.tail])
         for arc, name in self.maps:
             if name in self.resources and extra[arc, self.resources.index(name)]:
-                ends = f"{self.nodes[self.tail[arc]]!r} -> {self.nodes[self.head[arc]]!r}"
-                raise InputError(
-                    f"arc {arc} ({ends}) has a map of {name!r}; put its nodes' uses into the map"
-                )
+                place = Places(tuple(self.nodes), tuple(self.resources), self.tail, self.head).arc(arc)
+                raise InputError(f"{place} has a map of {name!r}; put its nodes' uses into the map")
         self.use = added(self.use, extra)
 
     def ends(self, source: NodeId | None = None, sink: NodeId | None = None) -> tuple[NodeId, NodeId]:

@@ -24,6 +24,16 @@ _ROUTING = ALWAYS | {"encoding", "ng", "duals", "customers", "distance"}
 _NODES = {"nodes", "id_column", "window", "ng"}
 _ROADS = GRAPH - _NODES | {"encoding"}
 _TABLE = GRAPH - _NODES | {"tail_column", "head_column", "decimal"}
+_FOR_ARCS = {
+    "csv": _TABLE | {"encoding", "columns"},
+    "xlsx": _TABLE | {"sheet"},
+    "parquet": _TABLE,
+    "frame": _TABLE | {"columns"},
+    "tntp": _ROADS,
+    "dimacs": _ROADS - {"cost_column"} | {"resource_file"},
+}
+_FOR_NODES = {"text": {"encoding", "decimal"}, "xlsx": {"nodes_sheet"}}
+"""The options that apply to each kind of table."""
 _HEADLESS = "for a list of arcs without a header, name its columns with --columns from,to,cost"
 
 
@@ -107,45 +117,36 @@ def _routing(routing: Routing, source: Source, options: Options, units: Units) -
 
 
 def _tables(source: Source, kind: str, options: Options, units: Units) -> Draft:
-    own = {"csv": {"encoding", "columns"}, "xlsx": {"sheet"}, "frame": {"columns"}}.get(kind, set()) | _TABLE
-    applicable = {"tntp": set(_ROADS), "dimacs": _ROADS - {"cost_column"} | {"resource_file"}}.get(kind, own)
-    other = None if options.nodes is None else Source(options.nodes, "nodes", options.encoding)
-    if (
-        not other
-        and kind == "xlsx"
-        and (options.nodes_sheet is not None or "nodes" in map(key, source.workbook.names))
-    ):
-        other = source
-    if other:
-        applicable |= _NODES | {"text": {"encoding", "decimal"}, "xlsx": {"nodes_sheet"}}.get(
-            other.kind, set()
-        )
-    options.refuse_all_but(
-        applicable | _NODES, FORMATS[kind] if kind in ("tntp", "dimacs") else "this kind of table"
-    )
-    options.refuse_all_but(applicable, "a table of arcs without --nodes")
+    nodes = None
+    if options.nodes is not None:
+        nodes = Source(options.nodes, "nodes", options.encoding)
+    elif kind == "xlsx" and (options.nodes_sheet is not None or "nodes" in map(key, source.workbook.names)):
+        nodes = source
+    _refuse_idle_options(kind, nodes, options)
     if kind == "tntp":
         arcs, options = tntp.parse(source.text, source.name, options)
-    elif kind == "dimacs":
-        arcs = _dimacs(source, options)
-    elif options.columns and kind == "frame":
-        arcs = source.table(Roles.of_arcs(options))
-        if len(options.columns) != len(arcs.header):
-            raise InputError(
-                f"--columns names {len(options.columns)} columns, and there are {len(arcs.header)}"
-            )
-        arcs = replace(arcs, header=list(options.columns))
-    elif options.columns:
-        arcs = delimited.headless(source.text, source.name, options.columns)
     else:
-        arcs = source.table(Roles.of_arcs(options), options.sheet)
-        if (
-            kind == "csv"
-            and all(map(is_number, arcs.header[2:]))
-            and not Roles.of_arcs(options).score(arcs.header)[0]
-        ):
-            raise InputError(f"the first row is no header; {_HEADLESS}")
-    return tabular.draft(arcs, _nodes(other, kind, options) if other else None, options, units)
+        arcs = _dimacs(source, options) if kind == "dimacs" else _arcs(source, kind, options)
+    return tabular.draft(arcs, _nodes(nodes, kind, options) if nodes else None, options, units)
+
+
+def _refuse_idle_options(kind: str, nodes: Source | None, options: Options) -> None:
+    applicable = _FOR_ARCS[kind] | (_NODES | _FOR_NODES.get(nodes.kind, set()) if nodes else set())
+    called = FORMATS[kind] if kind in ("tntp", "dimacs") else "this kind of table"
+    options.refuse_all_but(applicable | _NODES, called)
+    options.refuse_all_but(applicable, "a table of arcs without --nodes")
+
+
+def _arcs(source: Source, kind: str, options: Options) -> Table:
+    roles, names = Roles.of_arcs(options), options.columns
+    if names and kind == "csv":
+        return delimited.headless(source.text, source.name, names)
+    arcs = source.table(roles, options.sheet)
+    if kind == "csv" and all(map(is_number, arcs.header[2:])) and not roles.score(arcs.header)[0]:
+        raise InputError(f"the first row is no header; {_HEADLESS}")
+    if names and len(names) != len(arcs.header):
+        raise InputError(f"--columns names {len(names)} columns, and there are {len(arcs.header)}")
+    return replace(arcs, header=list(names)) if names else arcs
 
 
 def _dimacs(source: Source, options: Options) -> Table:

@@ -142,42 +142,39 @@ def windows(
     lower: ArrayLike, upper: ArrayLike, uses: Amounts, places: Places, source: int, convert: Converter
 ) -> tuple[Fixed, Fixed]:
     """A bound beyond every total that a path can have, as sys.maxsize is, stands for none."""
-    shape = (len(places.nodes), len(places.resources))
-    bounds = []
-    for name, given in (("lower", lower), ("upper", upper)):
-        values = amounts(given, name)
-        if values.shape == shape[:1] and shape[1] == 1:
-            values = values[:, None]
-        try:
-            values = np.ascontiguousarray(np.broadcast_to(values, shape))
-        except ValueError:
-            raise InputError(f"{name} has shape {values.shape}; nodes × resources is {shape}") from None
-        if name == "lower":
-            values = _floored(values, uses, places, source)
-        elif np.asarray(given).dtype.kind not in "mM":  # NumPy's times may be large for their small unit.
-            values = np.where(values > limits.MAX_RESOURCE, np.inf, values)
-        bounds.append(convert(values, places.window, up=name == "upper", unbounded=name == "upper"))
-    lowers, uppers = bounds
+    lowers = convert(_floored(_spread(lower, "lower", places), uses, places, source), places.window)
+    ends = _spread(upper, "upper", places)
+    if np.asarray(upper).dtype.kind not in "mM":  # NumPy's times may be large for their small unit.
+        ends = np.where(ends > limits.MAX_RESOURCE, np.inf, ends)
+    uppers = convert(ends, places.window, up=True, unbounded=True)
     for node, resource in np.argwhere(lowers > uppers)[:1]:
         window = [to_number(lowers[node, resource]), to_number(uppers[node, resource])]
         raise InputError(f"{places.window(node, resource)}: {window} is inverted, lower above upper")
     return lowers, uppers
 
 
+def _spread(given: ArrayLike, name: str, places: Places) -> Amounts:
+    """Bounds as nodes × resources."""
+    values, shape = amounts(given, name), (len(places.nodes), len(places.resources))
+    if values.shape == shape[:1] and shape[1] == 1:
+        values = values[:, None]
+    try:
+        return np.ascontiguousarray(np.broadcast_to(values, shape))
+    except ValueError:
+        raise InputError(f"{name} has shape {values.shape}; nodes × resources is {shape}") from None
+
+
 def _floored(lower: Amounts, uses: Amounts, places: Places, source: int) -> Amounts:
     """The least value that can be held stands for no lower bound, if no path can fall to it and wait."""
-    is_open = lower < -limits.MAX_RESOURCE
+    is_open, steepest = lower < -limits.MAX_RESOURCE, -limits.MAX_RESOURCE / max(len(lower), _LONG_PATH)
     for r in np.flatnonzero(is_open.any(axis=0)).tolist():
-        for arc in np.flatnonzero(uses[:, r] < -limits.MAX_RESOURCE / max(len(lower), _LONG_PATH))[
-            :1
-        ].tolist():
+        for arc in np.flatnonzero(uses[:, r] < steepest)[:1].tolist():
             raise InputError(
                 f"{places.use(arc, r)}: with no lower bound, a path's total could fall below "
                 f"-{limits.MAX_RESOURCE:,}; use a larger unit, or give a lower bound within that"
             )
-    return np.where(
-        is_open, np.where(np.arange(len(lower)) == source, 0, -limits.MAX_RESOURCE)[:, None], lower
-    )
+    floors = np.where(np.arange(len(lower)) == source, 0, -limits.MAX_RESOURCE)
+    return np.where(is_open, floors[:, None], lower)
 
 
 def maps(

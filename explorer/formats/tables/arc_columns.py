@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from explorer.formats.options import Options
 from explorer.formats.tables import columns, vocabulary
 from explorer.formats.tables.numbers import mostly_numbers
-from explorer.formats.tables.table import Cell, Table, as_text, is_blank, sample
+from explorer.formats.tables.table import Cell, Table, as_text, is_blank, or_ignore, sample
 from explorer.model.errors import InputError
 from explorer.model.names import key, matching, without_unit, words
 
@@ -98,7 +98,7 @@ def refuse_constraints(
     gaps = [at for at in resources if at in taken and "" in table.columns[at]]
     for at in set(range(len(table.header))) - set(taken) - ignored(table, options):
         name, cells = table.header[at], table.columns[at]
-        way_out = f"or leave it out with --ignore {name!r}"
+        way_out = or_ignore(name)
         if key(name) in vocabulary.CLOSURES and is_set(cells):
             raise InputError(f"{table.called(at)}: {vocabulary.UNSUPPORTED[key(name)]}, {way_out}")
         if _bounds_one_of(name, names) and sample(cells):

@@ -11,7 +11,7 @@ from explorer.formats.options import Options
 from explorer.formats.tables import vocabulary
 from explorer.formats.tables.numbers import is_number
 from explorer.formats.tables.objects import cell_of, cells_of
-from explorer.formats.tables.table import Cell, as_text
+from explorer.formats.tables.table import Cell, as_text, or_ignore
 from explorer.model import limits
 from explorer.model.errors import InputError
 from explorer.model.names import key, matching, words
@@ -62,7 +62,7 @@ def refuse_unmet(
     for name, value in settings.items():
         if not isinstance(name, str) or name in understood or matching(name, options.ignore or ()):
             continue
-        way_out = f"or leave it out with --ignore {name!r}"
+        way_out = or_ignore(name)
         if meant := difflib.get_close_matches(name.lower(), _RULES, n=1, cutoff=0.85):
             advice = (
                 f"did you mean {meant[0]!r}? Rename it" if meant[0] in understood else "give it as a flag"

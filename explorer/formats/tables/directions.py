@@ -8,7 +8,7 @@ import numpy as np
 from explorer.formats.options import Options
 from explorer.formats.tables.arc_columns import ignored
 from explorer.formats.tables.numbers import Numbers
-from explorer.formats.tables.table import Table, as_text
+from explorer.formats.tables.table import Table, as_text, or_ignore
 from explorer.model.arrays import Amounts, Array, Flags
 from explorer.model.errors import InputError, notice
 from explorer.model.names import key, matching
@@ -78,7 +78,7 @@ def two_way_rows(arcs: Table, options: Options) -> tuple[Flags, list[int]]:
             if (one_way := _ONE_WAY.get(as_text(cell).lower())) is None:
                 raise InputError(
                     f"{arcs.place(row, at)}: expected yes or no, found {cell!r}; "
-                    f"mend it, or leave it out with --ignore {arcs.header[at]!r}"
+                    f"mend it, {or_ignore(arcs.header[at])}"
                 )
             flags[row] &= not one_way
     return flags, columns

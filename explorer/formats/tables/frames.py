@@ -6,8 +6,7 @@ import narwhals as nw
 
 from explorer.formats.tables.columns import Roles
 from explorer.formats.tables.objects import cells_of
-from explorer.formats.tables.table import Table
-from explorer.model import limits, validation
+from explorer.formats.tables.table import Table, check_size
 from explorer.model.errors import InputError
 
 
@@ -19,9 +18,7 @@ def parse(given: Any, name: str, roles: Roles) -> Table:
         raise InputError(f"the DataFrame cannot be read: {error}") from None
     if not isinstance(frame, nw.DataFrame):
         raise InputError(f"expected a file, a DataFrame or a networkx graph, found {type(given).__name__}")
-    validation.size(arcs=len(frame))
-    if len(frame) * len(frame.columns) > limits.MAX_VALUES:
-        raise InputError(f"the table is past the limit of {limits.MAX_VALUES:,} values")
+    check_size(len(frame), len(frame.columns))
     header = [str(column).strip() for column in frame.columns]
     columns = [cells_of(_values(series)) for series in frame.iter_columns()]
     return Table(name, header, columns, range(len(frame)), "row", "point", from_python=True)

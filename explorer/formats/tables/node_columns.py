@@ -10,7 +10,7 @@ from explorer.formats.tables import columns, vocabulary
 from explorer.formats.tables.arc_columns import ArcColumns, ignored, is_set
 from explorer.formats.tables.numbers import mostly_numbers
 from explorer.formats.tables.pairs import mostly_pairs
-from explorer.formats.tables.table import Cell, Table, as_text, sample
+from explorer.formats.tables.table import Cell, Table, as_text, or_ignore, sample
 from explorer.formats.units import is_time, unit_in_brackets, unit_of_column
 from explorer.model.errors import InputError, listing, unknown
 from explorer.model.names import key, matching, says_time, split_words
@@ -69,9 +69,7 @@ class NodeColumns:
         return vocabulary.describes(name) and not self._arcs.named(resource)
 
     def _fault(self, at: int, cause: str) -> InputError:
-        return InputError(
-            f"{self._nodes.called(at)}{cause}, or leave it out with --ignore {self._nodes.header[at]!r}"
-        )
+        return InputError(f"{self._nodes.called(at)}{cause}, {or_ignore(self._nodes.header[at])}")
 
     def _resource_called(self, name: str, place: str) -> int:
         if not (found := self._arcs.named(name)):

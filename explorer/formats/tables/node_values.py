@@ -11,7 +11,7 @@ from explorer.formats.draft import Draft, Visits
 from explorer.formats.tables.node_columns import SIDES, Meaning
 from explorer.formats.tables.numbers import Numbers
 from explorer.formats.tables.pairs import pair
-from explorer.formats.tables.table import Cell, Table, is_blank
+from explorer.formats.tables.table import Cell, Table, is_blank, or_ignore
 from explorer.formats.units import Units, unit_in_brackets
 from explorer.model.arrays import Amounts, Flags
 from explorer.model.errors import InputError, notice
@@ -140,7 +140,7 @@ class NodeValues:
         if not np.allclose(steps, use[inner].astype(np.float64)):
             raise InputError(
                 f"{table.called(meaning.column)} never falls along an arc, so it may be a moment and no use; "
-                f"rename it service_time or latest, or leave it out with --ignore {name!r}"
+                f"rename it service_time or latest, {or_ignore(name)}"
             )
         return True
 

@@ -8,9 +8,8 @@ import duckdb
 
 from explorer.formats.clock import time_text
 from explorer.formats.tables import arrow_schema
-from explorer.formats.tables.table import Cell, Table
+from explorer.formats.tables.table import Cell, Table, check_size
 from explorer.formats.text import File
-from explorer.model import limits, validation
 from explorer.model.errors import InputError
 
 
@@ -31,9 +30,7 @@ def _table(connection: duckdb.DuckDBPyConnection, copy: str, path: File) -> Tabl
     connection.execute("SET enable_progress_bar = false")
     relation = connection.read_parquet(copy, hive_partitioning=False)
     ((count,),) = relation.count("*").fetchall()
-    validation.size(arcs=count)
-    if count * len(relation.columns) > limits.MAX_VALUES:
-        raise InputError(f"the table is past the limit of {limits.MAX_VALUES:,} values")
+    check_size(count, len(relation.columns))
     stored = connection.execute("SELECT key, value FROM parquet_kv_metadata(?)", [copy]).fetchall()
     durations = arrow_schema.durations(dict(stored).get(b"ARROW:schema"))
     columns = [_cells(relation, at, durations.get(at)) for at in range(len(relation.columns))]

@@ -7,6 +7,8 @@ from itertools import islice
 from typing import TypeAlias
 
 from explorer.formats.text import File
+from explorer.model import limits, validation
+from explorer.model.errors import InputError
 
 Cell: TypeAlias = Hashable
 """Text as it was typed, "" for nothing, a number that is stored as one, or one of Python's objects."""
@@ -43,6 +45,18 @@ class Table:
 
     def with_column(self, name: str, cells: Sequence[Cell]) -> "Table":
         return replace(self, header=[*self.header, name], columns=[*self.columns, cells])
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Before the cells become Python's objects."""
+    validation.size(arcs=rows)
+    if rows * columns > limits.MAX_VALUES:
+        raise InputError(f"the table is past the limit of {limits.MAX_VALUES:,} values")
+
+
+def or_ignore(column: str) -> str:
+    """How the refusal of a column ends."""
+    return f"or leave it out with --ignore {column!r}"
 
 
 def as_text(cell: Cell) -> str:

@@ -10,7 +10,7 @@ from explorer.solvers.compiled.jit import kernel, optional_step, step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.elementary.arrays import Front, Waiting
-from explorer.solvers.elementary.fronts import among, find
+from explorer.solvers.elementary.fronts import among, find_joinable
 from explorer.solvers.elementary.waiting import drop_first, push
 from explorer.solvers.labels.arrays import Labels, Tally
 from explorer.solvers.labels.extension import arrive
@@ -100,14 +100,8 @@ def _least_onward(work: Work, backward: Front | None, node: int, cost: float) ->
     if backward is None:
         return completion(work.net, work.completions, node, work.values[0], work.own.cutoff - cost)
     bit, sets = widen(work.bit[node]), backward.sets
-    for r in range(work.values.shape[1]):
-        work.values[1, r] = -work.values[0, r]
-    for w in range(work.words.shape[1]):
-        work.words[1, w] = ~work.words[0, w]
-    if bit >= 0:
-        work.words[1, bit >> 6] |= 1 << (bit & 63)
     start, stop = widen(sets.first[node]), after_cost(sets, node, work.own.cutoff - cost)
-    partner = find(backward, work.meter, start, stop, work.values[1], work.words[1])
+    partner = find_joinable(backward, work.meter, start, stop, work.values, work.words, bit)
     return float(backward.labels.cost[partner]) if partner >= 0 else np.inf
 
 

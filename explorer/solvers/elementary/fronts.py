@@ -51,6 +51,23 @@ def find(front: Front, meter: Meter, start: int, stop: int, values: Fixed, free:
 
 
 @step
+def find_joinable(
+    opposite: Front, meter: Meter, start: int, stop: int, values: Fixed, words: Fixed, bit: int
+) -> int:
+    """As `find`, for an arrival going the other way, with which a label may share only the node of `bit`.
+
+    The arrival is in the first rows of `values` and `words`, and the second rows are room.
+    """
+    for r in range(values.shape[1]):
+        values[1, r] = -values[0, r]
+    for w in range(words.shape[1]):
+        words[1, w] = ~words[0, w]
+    if bit >= 0:
+        words[1, bit >> 6] |= 1 << (bit & 63)
+    return find(opposite, meter, start, stop, values[1], words[1])
+
+
+@step
 def _shift(front: Front, origin: int, target: int, count: int) -> None:
     move_within(front.sets.cost, origin, target, count)
     move_within(front.sets.key, origin, target, count)

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.elementary.arrays import Buckets, Front, Progress, Work
-from explorer.solvers.elementary.fronts import find
+from explorer.solvers.elementary.fronts import find_joinable
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.repeats import is_allowed
 from explorer.solvers.labels.sets import after_cost
@@ -36,13 +36,7 @@ def find_partner(work: Work, node: int, floor: float, cost: float) -> int:
     start, stop = after_cost(sets, node, floor), after_cost(sets, node, work.own.cutoff - cost)
     while start > sets.first[node] and sets.cost[start - 1] == floor:
         start -= 1
-    for r in range(work.values.shape[1]):
-        work.values[1, r] = -work.values[0, r]
-    for w in range(work.words.shape[1]):
-        work.words[1, w] = ~work.words[0, w]
-    if bit >= 0:
-        work.words[1, bit >> 6] |= 1 << (bit & 63)
-    return find(work.opposite, work.meter, start, max(start, stop), work.values[1], work.words[1])
+    return find_joinable(work.opposite, work.meter, start, max(start, stop), work.values, work.words, bit)
 
 
 @step
