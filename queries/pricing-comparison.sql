@@ -4,11 +4,12 @@
 --
 -- am_percent = 100 (C_nd - C) / (C_nd - C_apd), and t_percent = 100 (T - T_nd) / (T_apd - T_nd), where C is the
 -- LP's last value and T the CPU time of its pricing. The references are runs of the same problem that were priced
--- by `apd-nd` alone and by `apd` alone, with the same --columns, and whose LP was not cut short: one among those
--- asked for if possible, else the latest. Set `run` for one run, `runs` for a list, or neither for all.
+-- by `apd-nd` alone and by `apd` alone, with the same --columns and --plain-duals, and whose LP was not cut short:
+-- one among those asked for if possible, else the latest.
+-- Set `run` for one run, `runs` for a list, or neither for all.
 WITH lps AS (
     SELECT c.run, c.problem, c.problem_hash, c.pricing, c.lp_status, c.lp_objective,
-           r.options ->> 'columns' AS most_columns,
+           [r.options ->> 'columns', r.options ->> 'plain_duals'] AS settings,
            c.lp_status = 'optimal' OR (c.stopped_by IS NULL AND c.status NOT IN ('running', 'interrupted')) AS ended,
            coalesce(list_contains(getvariable('runs')::INTEGER[], c.run), c.run = getvariable('run'), true) AS asked,
            i.iterations, i.pricing_cpu_seconds, i.columns, i.searches, i.labels
@@ -17,11 +18,11 @@ WITH lps AS (
     LEFT JOIN (
         SELECT run, count(*) AS iterations, sum(pricing_cpu_seconds) AS pricing_cpu_seconds,
                sum(columns)::BIGINT AS columns, sum(searches)::BIGINT AS searches, sum(labels)::BIGINT AS labels
-        FROM colgen_iterations WHERE phase IN ('lp', 'feasibility') GROUP BY run
+        FROM colgen_iterations WHERE phase IN ('lp', 'estimate', 'feasibility') GROUP BY run
     ) i ON i.run = c.run
 ), refs AS (
     FROM lps WHERE pricing IN ('apd', 'apd-nd') AND ended AND lp_objective IS NOT NULL
-    QUALIFY row_number() OVER (PARTITION BY problem_hash, most_columns, pricing ORDER BY asked DESC, run DESC) = 1
+    QUALIFY row_number() OVER (PARTITION BY problem_hash, settings, pricing ORDER BY asked DESC, run DESC) = 1
 )
 SELECT l.run, l.problem, l.pricing, l.lp_status, l.iterations,
        round(l.pricing_cpu_seconds, 3) AS pricing_cpu_seconds, l.lp_objective, l.columns, l.searches, l.labels,
@@ -35,8 +36,8 @@ SELECT l.run, l.problem, l.pricing, l.lp_status, l.iterations,
        END AS t_percent
 FROM lps l
 LEFT JOIN refs nd ON nd.pricing = 'apd-nd' AND nd.problem_hash = l.problem_hash
-    AND nd.most_columns IS NOT DISTINCT FROM l.most_columns
+    AND nd.settings IS NOT DISTINCT FROM l.settings
 LEFT JOIN refs apd ON apd.pricing = 'apd' AND apd.problem_hash = l.problem_hash
-    AND apd.most_columns IS NOT DISTINCT FROM l.most_columns
+    AND apd.settings IS NOT DISTINCT FROM l.settings
 WHERE l.asked
 ORDER BY l.run;

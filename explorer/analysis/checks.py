@@ -96,7 +96,7 @@ def check(
 
 def _checks(run: Run) -> dict[str, Script]:
     if run["kind"] != "path":
-        return {each.name: each for each in scripts(f"checks/{run['kind']}")}
+        return {each.name: each for each in (script("checks/colgen/setup"), *scripts("checks/colgen"))}
     checks = [script("checks/setup"), *scripts("checks/answer")]
     if run["trace"] == "full":
         checks += scripts("checks/trace")

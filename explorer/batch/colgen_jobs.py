@@ -48,8 +48,8 @@ class ColgenVariant(Variant):
         from explorer.store.colgen_writing import ColgenWriter
 
         writer = ColgenWriter(lease, model, self.given)
-        for step in solved.records:
-            writer.write(step)
+        for record in solved.records:
+            writer.write(record)
         writer.finish(solved.result)
         return writer.run
 
@@ -57,16 +57,18 @@ class ColgenVariant(Variant):
 def plan(
     files: Sequence[Path], pricings: Sequence[str], axes: Axes, reading: Mapping[str, Any]
 ) -> tuple[list[Source], list[Variant]]:
-    """`crews` varies the problem, and the other axes the settings."""
-    if misplaced := [name for name in reading if name not in ("encoding", "clock_unit")]:
+    """`crews` and `vehicles` vary the problem, and the other axes the settings."""
+    if misplaced := [
+        name for name in reading if name not in ("encoding", "clock_unit", "customers", "distance")
+    ]:
         raise InputError(f"{flag(misplaced[0])} does not apply with --colgen")
     if "pricing" in axes:
         raise InputError("give the pricing algorithms with -a")
-    crews = axes.get("crews", [None])
-    others = {name: values for name, values in axes.items() if name != "crews"}
+    fleets = {name: axes[name] for name in ("crews", "vehicles") if name in axes}
+    others = {name: values for name, values in axes.items() if name not in fleets}
     names = [each for name in pricings for each in (VARIANTS if name == "all" else [name])]
     settings = dict.fromkeys(
         Settings.of(pricing=name, **given) for name, given in product(names, combinations(others))
     )
-    sources = [Source(file, {**reading, "crews": count}) for file, count in product(files, crews)]
+    sources = [Source(file, {**reading, **fleet}) for file, fleet in product(files, combinations(fleets))]
     return sources, [ColgenVariant(each) for each in settings]

@@ -4,14 +4,19 @@ import functools
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from explorer.cli.colgen_answer import Progress, print_solution
 from explorer.cli.common import Form, db_option, example, rows_options
-from explorer.model.errors import InputError, StoreError
+from explorer.cli.output import write_output
+from explorer.cli.reading import READING
+from explorer.model.errors import InputError, StoreError, notice
 from explorer.model.options import flag
+
+if TYPE_CHECKING:
+    from explorer.model.master.results import Solution
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "pricing": {
@@ -21,6 +26,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "schedule: a stage takes over at iteration from=K, or else when the one before it stalls.",
     },
     "fresh_cells": {"is_flag": True, "help": "Start every search by ADBS afresh, with no cells kept."},
+    "plain_duals": {
+        "is_flag": True,
+        "help": "Price under the master's own duals, neither smoothed nor estimated.",
+    },
     "lp_only": {"is_flag": True, "help": "Stop at the LP, with no integer solution."},
     "time_limit": {
         "type": float,
@@ -33,7 +42,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "N",
         "help": "Take at most N per network and iteration. [default: 200]",
     },
-    "mip_time": {"type": float, "metavar": "SECONDS", "help": "For the MIP after the dive. [default: 10]"},
+    "mip_time": {"type": float, "metavar": "SECONDS", "help": "For each MIP; 0 skips them. [default: 10]"},
+    "branch_time": {
+        "type": float,
+        "metavar": "SECONDS",
+        "help": "For branch-and-price; 0 skips it. [default: 10]",
+    },
     "threads": {"type": int, "metavar": "N", "help": "Price N networks at once. [default: one per core]"},
 }
 
@@ -53,6 +67,8 @@ def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
     epilog=example(
         "explorer colgen problem.json",
         "explorer colgen csp50.txt --crews 27",
+        "explorer colgen R101.txt --customers 25 -o R101.sol",
+        "explorer colgen P-n16-k8.vrp --vehicles 8 --branch-time 60",
         "explorer colgen problem.json --pricing apd-nd --pricing 'adbs-d from=40'",
     )
 )
@@ -62,23 +78,47 @@ def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--no-store", is_flag=True, help="Leave the database alone.")
 @rows_options
 @click.option("--crews", type=int, metavar="K", help="The number of duties, for the OR-Library crew format.")
-@click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250.")
+@click.option("--vehicles", type=int, metavar="K", help="Ask for exactly K routes, for a routing file.")
+@click.option("--customers", **READING["customers"])
+@click.option("--distance", **READING["distance"])
+@click.option("--encoding", **READING["encoding"])
+@click.option("--clock-unit", **READING["clock_unit"])
 @click.option(
-    "--clock-unit",
-    type=click.Choice(["seconds", "minutes", "hours"]),
-    help="The unit in which times such as 08:30 are counted. By default, minutes.",
+    "-o", "--output", type=click.Path(path_type=Path), help="Write a routing file's routes as a CVRPLIB .sol."
 )
-def colgen(file: Path, options: dict[str, Any], db: Path, no_store: bool, form: Form, **reading: Any) -> None:
+def colgen(
+    file: Path,
+    options: dict[str, Any],
+    db: Path,
+    no_store: bool,
+    form: Form,
+    output: Path | None,
+    **reading: Any,
+) -> None:
     """Cover tasks with paths by column generation, and store the run.
 
-    PROBLEM is JSON, an OR-Library crew scheduling file or an MDVSP file.
+    PROBLEM is JSON, an OR-Library crew scheduling file, an MDVSP file, or a routing file in Solomon's or
+    CVRPLIB's format.
     A limit or Ctrl-C gives the best so far.
     """
     from explorer.colgen.settings import Settings
     from explorer.formats.master.problems import read
+    from explorer.formats.master.routes import RoutingProblem
 
     settings = Settings.of(**options)  # before a large file is read
     problem = read(file, **reading)
+    if output is not None and (settings.lp_only or not isinstance(problem, RoutingProblem)):
+        raise InputError("-o writes routes, so it needs a routing file, and does not apply with --lp-only")
+
+    def answer(solution: "Solution") -> None:
+        if str(output) != "-":
+            print_solution(solution, form)
+        if output is not None and isinstance(problem, RoutingProblem):
+            if solution.objective is None:
+                notice(f"{output} is not written, since there are no routes")
+            else:
+                write_output(problem.solution_text(solution).encode(), output, keep=[file, db])
+
     from explorer.colgen.loop import Generation
     from explorer.colgen.running import run
 
@@ -89,6 +129,6 @@ def colgen(file: Path, options: dict[str, Any], db: Path, no_store: bool, form: 
         raise error if str(error).startswith(f"{db}: ") else InputError(f"{file}: {error}") from None
     except StoreError as error:
         if error.result is not None:
-            print_solution(error.result, form)  # type: ignore[arg-type]
+            answer(error.result)  # type: ignore[arg-type]
         raise
-    print_solution(solution, form)
+    answer(solution)

@@ -11,21 +11,24 @@ from explorer.cli.rows import print_rows, shown, to_json
 from explorer.model.errors import listing
 
 if TYPE_CHECKING:
-    from explorer.model.master.results import Solution, Step
+    from explorer.model.master.results import Record, Solution, Step
 
 _KEYS = (
     *("run", "status", "objective", "lp_status", "lp_objective", "lower_bound", "gap"),
-    *("iterations", "seconds", "stopped_by", "unmet"),
+    *("iterations", "seconds", "stopped_by", "unmet", "tree_nodes", "open_tree_nodes"),
 )
 _SCHEDULE = ("network", "count", "cost", "tasks", "path", "arcs", "resources")
 _LINE = "{:>4} {:<11} {:<8} {:>12} {:>12} {:>7} {:>11} {:>8}"
+_TREE_LINE = "{:>10} {:>12} {:>13} {:>8}"
+_TREE_SECONDS = 1.0
 
 
 class Progress:
-    """A line per iteration, on a terminal."""
+    """A line per iteration, and in the tree one a second, on a terminal."""
 
     def __init__(self, visible: bool, mip_time: float) -> None:
         self._visible, self._mip_time, self._begun = visible, mip_time, False
+        self._tree_nodes, self._due = 0, 0.0
 
     def __enter__(self) -> "Progress":
         return self
@@ -34,9 +37,30 @@ class Progress:
         if self._begun:
             click.echo(err=True)
 
-    def __call__(self, step: "Step") -> None:
+    def __call__(self, record: "Record") -> None:
+        from explorer.model.master.results import TreeNode
+
         if not self._visible:
             return
+        if isinstance(record, TreeNode):
+            if not self._tree_nodes:
+                click.echo(
+                    "\n" + _TREE_LINE.format("tree nodes", "lower bound", "best solution", "seconds"),
+                    err=True,
+                )
+            self._tree_nodes += 1
+        elif record.tree_node is None:
+            self._show(record)
+        elif record.seconds >= self._due:
+            self._due, bounds = record.seconds + _TREE_SECONDS, (record.lower_bound, record.upper_bound)
+            figures = (
+                f"{self._tree_nodes:,}",
+                *(shown(_rounded(each)) for each in bounds),
+                f"{record.seconds:.1f}",
+            )
+            click.echo(_TREE_LINE.format(*figures), err=True)
+
+    def _show(self, step: "Step") -> None:
         if not self._begun:
             self._begun = True
             headings = ("k", "phase", "pricing", "objective", "lower bound", "columns", "labels", "seconds")
@@ -99,6 +123,8 @@ def show_colgen(db: Path, run: int, form: Form) -> None:
             rows = (
                 [*(_rounded(each[name]) for name in columns), round(each["seconds"], 3)]
                 for each in iterations.dicts()
+                # There may be many thousands.
+                if each["tree_node"] is None
             )
             click.echo()
             print_rows([*columns, "seconds"], rows)
@@ -123,6 +149,7 @@ def _print_verdict(answer: Mapping[str, Any]) -> None:
     unmet = printable(listing(answer["unmet"]))
     if status == "infeasible":
         verdict = f"no solution exists; the nearest falls short on {unmet}"
+        verdict = "no integer solution exists" if answer["tree_nodes"] else verdict
     elif objective is not None:
         count = sum(each["count"] for each in answer["schedules"])
         verdict = f"cost {shown(objective)}, {count:,} schedule{'s' * (count != 1)}"
@@ -144,9 +171,21 @@ def _print_verdict(answer: Mapping[str, Any]) -> None:
     elif answer["lp_objective"] is not None:
         known = "no lower bound" if bound is None else f"lower bound {shown(bound)}"
         click.echo(f"LP value {value}, not proved optimal; {known}")
+    if nodes := answer["tree_nodes"]:
+        click.echo(f"{nodes:,} tree node{'s' * (nodes != 1)}{_what_is_left(answer)}")
     count = f"{answer['iterations']:,} iteration" + "s" * (answer["iterations"] != 1)
     stored = "" if answer["run"] is None else f", stored as run {answer['run']}"
     click.echo(f"{count} in {answer['seconds']:.3f} s{stored}")
+
+
+def _what_is_left(answer: Mapping[str, Any]) -> str:
+    if answer["status"] in ("optimal", "infeasible"):
+        return ", all closed"
+    bound = f"lower bound {shown(_rounded(answer['lower_bound']))}"
+    if not answer["open_tree_nodes"]:
+        return f", not all of them proved; {bound}"
+    advice = "" if answer["stopped_by"] else "; a longer --branch-time may close the gap"
+    return f", {answer['open_tree_nodes']:,} still open; {bound}{advice}"
 
 
 def _rounded(value: Any) -> Any:

@@ -19,6 +19,7 @@ from explorer.cli.solving import solving_options
 )
 @click.argument("run", type=int)
 @click.option("--iteration", type=int, metavar="K", help="By default, the LP's last.")
+@click.option("--tree-node", type=int, metavar="N", help="Take the last iteration of this tree node.")
 @click.option("--network", metavar="NAME", help="By default, the one with the least reduced cost.")
 @click.option("-a", "--algorithm", metavar="NAME", help="By default, the iteration's own, with its options.")
 @click.option(
@@ -30,6 +31,7 @@ from explorer.cli.solving import solving_options
 def pricing(
     run: int,
     iteration: int | None,
+    tree_node: int | None,
     network: str | None,
     algorithm: str | None,
     output: Path | None,
@@ -47,7 +49,7 @@ def pricing(
 
     if output is not None and (algorithm or options or form != "table"):
         raise click.UsageError("-o writes the network without solving it, so it takes no flags for solving")
-    instance, stage = rebuild(db, run, iteration, network)
+    instance, stage = rebuild(db, run, iteration, network, tree_node)
     if output is not None:
         write_output(dumps(instance).encode(), output, keep=[db])
         return

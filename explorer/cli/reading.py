@@ -50,7 +50,7 @@ def names(_context: object, _option: object, value: str | None) -> list[str] | N
 
 
 _AMOUNTS = {"metavar": "RESOURCE=VALUE", "multiple": True, "callback": _amounts}
-_OPTIONS: dict[str, dict[str, Any]] = {
+READING: dict[str, dict[str, Any]] = {
     "format": {
         "metavar": "NAME",
         "help": "json, csv, parquet, xlsx, graphml, tntp, dimacs, or-library, solomon or cvrplib. "
@@ -117,10 +117,10 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(*args: Any, **values: Any) -> Any:
-        flags = {name: values.pop(f"reading_{name}") for name in _OPTIONS}
+        flags = {name: values.pop(f"reading_{name}") for name in READING}
         reading = {name: value for name, value in flags.items() if value is not None}
         return command(*args, reading=reading, **values)
 
-    for name, settings in reversed(_OPTIONS.items()):
+    for name, settings in reversed(READING.items()):
         click.option(f"--{name.replace('_', '-')}", f"reading_{name}", default=None, **settings)(gathered)
     return gathered

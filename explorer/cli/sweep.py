@@ -44,6 +44,9 @@ if TYPE_CHECKING:
 @click.option("--lp-only", is_flag=True, help="With --colgen: skip the integer solution.")
 @click.option("--crews", type=int, metavar="K", help="With --colgen: the number of duties in crew files.")
 @click.option(
+    "--vehicles", type=int, metavar="K", help="With --colgen: the number of routes in routing files."
+)
+@click.option(
     "--workers", type=click.IntRange(1), metavar="N", help="Local processes. By default, one per core."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers instead.")
@@ -60,6 +63,7 @@ def sweep(
     colgen: bool,
     lp_only: bool,
     crews: int | None,
+    vehicles: int | None,
     db: Path,
     trace: "Trace",
     form: Form,
@@ -76,7 +80,7 @@ def sweep(
 
     if how["scheduler"] is not None and how["workers"]:
         raise InputError("--workers does not apply with --scheduler, which has its own")
-    extra = {"lp_only": lp_only or None, "crews": crews}
+    extra = {"lp_only": lp_only or None, "crews": crews, "vehicles": vehicles}
     if not colgen and (given := [flag(name) for name, value in extra.items() if value is not None]):
         raise InputError(f"{given[0]} applies only with --colgen")
     if colgen and click.get_current_context().get_parameter_source("trace") is not ParameterSource.DEFAULT:

@@ -1,14 +1,14 @@
-"""What duals and exact pricing prove. queries/checks/colgen/duals.sql accepts whatever is accepted here."""
+"""What duals and exact pricing prove. The SQL in queries/checks/colgen accepts whatever is accepted here."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from explorer.colgen import scaling
 from explorer.colgen.columns import Pool
+from explorer.colgen.decisions import UNRESTRICTED, Restrictions
 from explorer.colgen.fleets import most_paths
-from explorer.colgen.master import Optimum
 from explorer.model.arrays import Floats
 from explorer.model.master.problem import rows_of
 from explorer.model.master.results import Priced
@@ -18,6 +18,8 @@ ROUNDING = 4e-15
 """Of a sum, as a share of its terms' absolute values."""
 _CLOSE, _LP_CLOSE = 1e-11, 1e-10
 """The share by which a proved cost may pass its bound."""
+_LARGEST_DECIMAL = 1e6
+"""A larger cost's decimals are held too roughly to be counted on."""
 
 
 class Bounds:
@@ -26,30 +28,48 @@ class Bounds:
         self._problem = problem = pool.problem
         self.most_paths = most_paths(problem)
         costs = scaling.arc_costs(problem)
-        self._whole = bool((costs == np.rint(costs)).all())
+        self._parts = _parts(costs)
+        """Every solution's cost times this is whole; 0 if there is no such number."""
         self._small = scaling.least_cost(problem)
         self._cancelling_cost, self._cancelling = _cancelling(costs), np.zeros(len(rows_of(problem)))
         for row, coefficients in scaling.link_coefficients(problem).items():
             self._cancelling[row] = _cancelling(coefficients)
 
-    def lagrangian(self, optimum: Optimum, priced: Sequence[Priced], *, free: bool) -> float:
+    def lagrangian(
+        self,
+        duals: Floats,
+        counts: Mapping[int, float],
+        priced: Sequence[Priced],
+        restrictions: Restrictions = UNRESTRICTED,
+        *,
+        free: bool = False,
+    ) -> float:
         """The dual objective, less what each network's paths could gain at its least reduced cost; or -inf.
 
         It bounds the LP over all paths, whatever the duals. With `free` arcs, above 0 proves infeasibility.
+        `counts` are a solution's, and tell how large the sums are that may have been rounded.
         """
-        problem, duals = self._problem, optimum.duals
-        rows = rows_of(problem)
-        terms = (duals * np.select([duals > 0, duals < 0], [rows.lower, rows.upper])).tolist()
+        terms = self._dual_terms(duals, restrictions).tolist()
         for network, most in zip(priced, self.most_paths.tolist(), strict=True):
             if network.bound < 0 and most:
                 terms.append(network.bound * most)
         if (bound := math.fsum(terms)) == -math.inf:
             return bound
         # Large terms that cancel, here or inside pricing, leave their rounding behind.
-        _, gross = self._pool.activity(optimum.counts)
-        size = math.fsum(map(abs, terms)) + float(np.abs(duals) @ (gross + self._cancelling))
+        _, gross = self._pool.activity(counts)
+        size = math.fsum(map(abs, terms)) + float(np.abs(duals[: len(gross)]) @ (gross + self._cancelling))
         doubt = ROUNDING * (size + (0 if free else self._cancelling_cost))
         return bound if doubt <= min(1e-13 * abs(bound), 0.01) else bound - doubt
+
+    def guess(self, duals: Floats, priced: Sequence[Priced]) -> float:
+        """The bound, if the reduced costs that were found were the least and no fleet were vast."""
+        least = np.array([min(each.reduced_cost or 0.0, 0.0) for each in priced])
+        return float(self._dual_terms(duals).sum() + least @ np.minimum(self.most_paths, len(duals)))
+
+    def _dual_terms(self, duals: Floats, restrictions: Restrictions = UNRESTRICTED) -> Floats:
+        rows = rows_of(self._problem)
+        ends = [np.append(rows.lower, restrictions.lower), np.append(rows.upper, restrictions.upper)]
+        return duals * np.select([duals > 0, duals < 0], ends)
 
     def meets(self, cost: float, bound: float, share: float = _CLOSE) -> bool:
         """Whether a cost is no more than a bound, but for rounding."""
@@ -65,10 +85,32 @@ class Bounds:
         return self.meets(objective, bound) and objective - bound <= self._small / 1000
 
     def proves_integer(self, cost: float, bound: float) -> bool:
-        """Where every arc's cost is whole, so is a solution's, and nothing is forgiven."""
-        if self._whole:
-            return cost - bound < 1 - min(1e-6 + _CLOSE * abs(bound), 0.5)
+        """Where every arc's cost is a whole number of parts, so is a solution's, and nothing is forgiven."""
+        if self._parts:
+            return (cost - bound) * self._parts < 1 - _slack(min(bound, cost) * self._parts)
         return self.meets(cost, bound)
+
+    def bound_that_proves(self, cost: float) -> float:
+        """About the least."""
+        return cost - max(1 - 3 * _slack(cost * self._parts), 0) / self._parts if self._parts else cost
+
+    def rounded_up(self, bound: float) -> float:
+        """To a cost that an integer solution can have."""
+        if not (self._parts and math.isfinite(bound)):
+            return bound
+        return math.ceil(bound * self._parts - _slack(bound * self._parts)) / self._parts
+
+
+def _slack(parts: float) -> float:
+    """The rounding that a bound of so many parts may hold."""
+    return min(1e-6 + _CLOSE * abs(parts), 0.5)
+
+
+def _parts(costs: Floats) -> int:
+    for parts in (1, 10, 100) if np.abs(costs).max(initial=0) < _LARGEST_DECIMAL else (1,):
+        if (np.rint(costs * parts) / parts == costs).all():
+            return parts
+    return 0
 
 
 def _cancelling(values: Floats) -> float:

@@ -2,15 +2,25 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from explorer.model.arrays import Floats, Ints
+from explorer.model.arrays import Array, Floats, Ints
 from explorer.model.master.problem import Problem, rows_of
-from explorer.model.master.results import Schedule
+from explorer.model.master.results import ArcSet, Schedule
 from explorer.model.results import Path
+
+NEARLY = 1e-6
+"""A count this near a whole number is one."""
+
+
+def whole(counts: Mapping[int, float]) -> dict[int, int] | None:
+    """The counts as integers, if that is what they are."""
+    if any(abs(count - round(count)) > NEARLY for count in counts.values()):
+        return None
+    return {number: round(count) for number, count in counts.items() if round(count)}
 
 
 class Column(NamedTuple):
@@ -39,6 +49,20 @@ class Matrix(NamedTuple):
             np.array([value for column in columns for value in column.terms.values()], np.float64),
         )
 
+    def with_rows(self, first: int, rows: Floats) -> "Matrix":
+        """With these dense rows below, numbered from `first`."""
+        columns, added = np.nonzero(rows.T)
+        ends = self.start[columns + 1]
+        start = self.start + np.searchsorted(columns, np.arange(len(self.start))).astype(np.int32)
+        row, value = (
+            np.insert(self.row, ends, added + first),
+            np.insert(self.value, ends, rows[added, columns]),
+        )
+        return Matrix(self.cost, start, row, value)
+
+    def reduced(self, duals: Floats) -> Floats:
+        return self.cost - self.per_column(self.value * duals[self.row])
+
     def per_column(self, entries: Floats) -> Floats:
         """Sum a value per entry over each column."""
         count = len(self.cost)
@@ -48,11 +72,13 @@ class Matrix(NamedTuple):
 
 
 class Pool:
-    """Every column of a run, numbered as it came."""
+    """Every column of a run, numbered as it came. It numbers the arcs too, one network's after another's."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.columns: list[Column] = []
+        self.first_arc = np.cumsum([0, *(len(network.instance.tail) for network in problem.networks)])
+        self._arcs: list[Array] = []
         self._numbers: dict[tuple[int, ...], int] = {}
 
     def add(self, column: Column) -> int:
@@ -60,14 +86,28 @@ class Pool:
         number = self._numbers.setdefault((column.network, *column.path.arcs), len(self.columns))
         if number == len(self.columns):
             self.columns.append(column)
+            self._arcs.append(self.first_arc[column.network] + column.path.arcs)
         return number
+
+    def matrix(self, numbers: Iterable[int]) -> Matrix:
+        return Matrix.of([self.columns[number] for number in numbers])
+
+    def arcs_of(self, numbers: Sequence[int]) -> tuple[Array, Array]:
+        """All their arcs, and for each the place of its column among `numbers`."""
+        paths = [self._arcs[number] for number in numbers]
+        owners = np.repeat(np.arange(len(paths)), list(map(len, paths)))
+        return np.concatenate([np.empty(0, np.int64), *paths]), owners
+
+    def by_network(self, arcs: Array) -> ArcSet:
+        network = np.searchsorted(self.first_arc, arcs, side="right") - 1
+        return ArcSet(network.astype(np.int32), (arcs - self.first_arc[network]).astype(np.int32))
 
     def cost(self, counts: Mapping[int, float]) -> float:
         return math.fsum(self.columns[number].cost * count for number, count in counts.items())
 
     def activity(self, counts: Mapping[int, float]) -> tuple[Floats, Floats]:
         """What the columns supply to each row, and the same in absolute values."""
-        matrix = Matrix.of([self.columns[number] for number in counts])
+        matrix = self.matrix(counts)
         terms = matrix.value * np.repeat(np.array([*counts.values()], np.float64), np.diff(matrix.start))
         rows = len(rows_of(self.problem))
         net, gross = (np.bincount(matrix.row, each, rows) for each in (terms, abs(terms)))

@@ -1,15 +1,20 @@
 """A dive: fix columns that the LP favours, generate columns for what is left, and again."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 
 import numpy as np
 
-from explorer.colgen.columns import Pool
+from explorer.colgen.columns import NEARLY, Pool, whole
+from explorer.colgen.iterations import Iterations
+from explorer.colgen.master import Optimum
 from explorer.model.arrays import Flags, Floats
 from explorer.model.master.problem import rows_of
+from explorer.model.master.results import Step
 
-_NEARLY = 1e-6
+_PRICINGS = 12
+"""Per step, unless artificial columns are in use."""
+_RETREATS = 30
 _SURE = 0.7
 """A column with this much of the next unit is rounded up."""
 _SHARE, _HURRIED_SHARE = 25, 4
@@ -17,14 +22,54 @@ _SHARE, _HURRIED_SHARE = 25, 4
 _SPARE_LEVELS = 50
 
 
-def whole(counts: Mapping[int, float]) -> dict[int, int] | None:
-    """The counts as integers, if that is what they are."""
-    if any(abs(count - round(count)) > _NEARLY for count in counts.values()):
-        return None
-    return {number: round(count) for number, count in counts.items() if round(count)}
+def dive(iterations: Iterations, root: Optimum) -> Generator[Step, None, dict[int, float] | None]:
+    """Returns None if it ended on a solution, and otherwise the last counts that met every row."""
+    switch, levels = iterations.switch, Levels(iterations.pool, _RETREATS)
+    iterations.master.raise_penalty(root.duals)
+    optimum: Optimum | None = root
+    unfinished = root.counts
+    while not switch.reason():
+        unfinished = optimum.counts if optimum and not optimum.unmet else unfinished
+        if (counts := whole(unfinished)) is not None:
+            iterations.state.consider(counts)
+            return None
+        # A rough solution is better than a good one that the time limit cuts off.
+        hurried = switch.left < switch.seconds
+        descended = optimum and not optimum.unmet and levels.descend(optimum.counts, hurried)
+        if not (descended or levels.retreat()):
+            break
+        optimum = yield from _recover(
+            iterations, levels, optimum.objective if optimum else -math.inf, hurried
+        )
+    return unfinished
 
 
-class Dive:
+def _recover(
+    iterations: Iterations, levels: "Levels", before: float, hurried: bool
+) -> Generator[Step, None, Optimum | None]:
+    """Generate columns for what the fixed ones leave, until the objective is what it was `before`."""
+    used_up, pricings = levels.used_up(), 0
+    iterations.master.fix(levels.fixed, used_up)
+    quick = iterations.heuristic_first
+    while (optimum := iterations.solve_master()) and not iterations.switch.reason():
+        pricings += 1
+        recovered = iterations.bounds.meets(optimum.objective, before)
+        if (recovered or pricings > (1 if hurried else _PRICINGS)) and not optimum.unmet:
+            break
+        found = iterations.price(np.where(used_up, -np.inf, optimum.duals), quick=quick)
+        yield iterations.step_of_master("dive", found, optimum)
+        if iterations.master.add(found.numbers):
+            quick = iterations.heuristic_first
+        elif quick and optimum.unmet:
+            quick = False
+        else:
+            break
+    return optimum
+
+
+class Levels:
+    """The columns that each step so far has fixed."""
+
     def __init__(self, pool: Pool, patience: int) -> None:
         self._pool, self._problem = pool, pool.problem
         self._levels: list[dict[int, float]] = [{}]
@@ -51,7 +96,7 @@ class Dive:
             return False
         fixed = dict(self.fixed)
         room = self._upper - self._pool.activity(fixed)[0]
-        fraction = {n: count % 1 for n, count in counts.items() if _NEARLY < count % 1 < 1 - _NEARLY}
+        fraction = {n: count % 1 for n, count in counts.items() if NEARLY < count % 1 < 1 - NEARLY}
         share = _HURRIED_SHARE if hurried else _SHARE
         wanted = 1 if self._careful else math.ceil(sum(fraction.values()) / share)
         chosen: list[int] = []

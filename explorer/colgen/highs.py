@@ -9,23 +9,22 @@ from explorer.colgen.columns import Matrix
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError
-from explorer.model.master.problem import Problem, rows_of
 
 
-def with_rows(problem: Problem, units: Floats, switch: StopSwitch, **options: Any) -> highspy.Highs:
-    """A silent model with the problem's rows in these units, which stops when `switch` says so."""
+def with_rows(lower: Floats, upper: Floats, switch: StopSwitch, **options: Any) -> highspy.Highs:
+    """A silent model with these rows, which stops when `switch` says so."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, "small_matrix_value": 1e-12, **options}.items():
         highs.setOptionValue(name, value)
     none = np.empty(0, np.int32)
-    rows = rows_of(problem)
-    highs.addRows(len(rows), rows.lower / units, rows.upper / units, 0, none, none, np.empty(0))
+    highs.addRows(len(lower), lower, upper, 0, none, none, np.empty(0))
 
     # Coming back to Python is also what lets a signal's handler run.
     def ask(event: Any) -> None:
         event.interrupt(not switch.left)
 
     highs.cbSimplexInterrupt.subscribe(ask)
+    highs.cbIpmInterrupt.subscribe(ask)
     highs.cbMipInterrupt.subscribe(ask)
     return highs
 

@@ -1,14 +1,16 @@
 """The restricted master problem: an LP that is solved again from its last basis as columns come and go."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from highspy import HighsModelStatus
+from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
 from explorer.colgen import highs, scaling, verify
 from explorer.colgen.columns import Matrix, Pool
+from explorer.colgen.decisions import UNRESTRICTED, Restrictions, coefficients
 from explorer.colgen.polish import polished
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Flags, Floats
@@ -19,6 +21,8 @@ ZERO = 1e-7
 _PRIMAL, _DUAL = 4, 1
 _KEPT, _ALLOWED = 3, 4
 """Columns per row. Fewer take more iterations, more take longer pivots."""
+_PROBING = 100
+"""Pivots."""
 
 
 class Unbounded(Exception):
@@ -40,32 +44,96 @@ class Optimum(NamedTuple):
     """Whether the columns in use meet every row, by our arithmetic and not by HiGHS's word."""
 
 
+class Basis(NamedTuple):
+    """Where a master stood, for another with more rows to start from."""
+
+    numbers: list[int]
+    artificials: list[HighsBasisStatus]
+    columns: list[HighsBasisStatus]
+    rows: list[HighsBasisStatus]
+
+
 class Master:
     def __init__(self, pool: Pool, switch: StopSwitch) -> None:
-        self._pool, self._sharp = pool, False
-        self._problem = problem = pool.problem
-        self._row_units = scaling.row_units(problem)
+        self._pool, self._switch, self._problem = pool, switch, pool.problem
+        self._own_units, self._least_cost = scaling.row_units(pool.problem), scaling.least_cost(pool.problem)
+        self._first_penalty = 2 * float(np.abs(scaling.arc_costs(pool.problem)).max(initial=0)) or 1.0
+        self.pivots = 0
+        """Of the last solve."""
+        self._build(UNRESTRICTED, [], self._first_penalty)
+
+    def _build(self, restrictions: Restrictions, numbers: Iterable[int], penalty: float) -> None:
+        rows, self.restrictions = rows_of(self._problem), restrictions
+        self._lower, self._upper = (
+            np.append(rows.lower, restrictions.lower),
+            np.append(rows.upper, restrictions.upper),
+        )
+        self._row_units = units = np.append(self._own_units, np.ones(len(restrictions.decisions)))
         # A count that is slightly negative would make room in a link where its coefficient is large.
-        strict = {"primal_feasibility_tolerance": 1e-10} if problem.links else {}
-        self._highs = highs.with_rows(problem, self._row_units, switch, presolve="off", **strict)
-        self._diving = False
-        self._surplus = np.empty(0, np.int32)
+        strict = {"primal_feasibility_tolerance": 1e-10} if self._problem.links else {}
+        self._highs = highs.with_rows(
+            self._lower / units, self._upper / units, self._switch, presolve="off", **strict
+        )
+        self._diving = self._sharp = False
+        self._surplus, self._strategy = np.empty(0, np.int32), _PRIMAL
         self.numbers: list[int] = []
         """The pool's columns that the LP holds, after the artificial ones."""
 
-        master_rows = rows_of(problem)
         # With no path at all, these rows are out of bounds; an artificial column makes up each.
-        short = (master_rows.lower > 0) | (master_rows.upper < 0)
-        self._short = rows = np.flatnonzero(short).astype(np.int32)
+        self._short = short = np.flatnonzero((self._lower > 0) | (self._upper < 0)).astype(np.int32)
         # That of a link supplies all that it lacks, and no more: paths could push it out of bounds for ever.
-        is_link = master_rows.are_links(rows)
-        lacking = np.where(master_rows.lower > 0, master_rows.lower, master_rows.upper)[rows]
+        is_link, lacking = rows.are_links(short), np.where(self._lower > 0, self._lower, self._upper)[short]
         self._supply, self._most = np.where(is_link, lacking, 1.0), np.where(is_link, 1.0, np.inf)
-        starts, costs = np.arange(len(rows) + 1, dtype=np.int32), np.zeros(len(rows))
-        highs.add_columns(self._highs, Matrix(costs, starts, rows, self._supply), self._row_units, costs)
-        self._least_cost = scaling.least_cost(problem)
-        self._first_penalty = 2 * float(np.abs(scaling.arc_costs(problem)).max(initial=0)) or 1.0
-        self._aim(True, self._first_penalty)
+        starts, costs = np.arange(len(short) + 1, dtype=np.int32), np.zeros(len(short))
+        highs.add_columns(self._highs, Matrix(costs, starts, short, self._supply), units, costs)
+        self._aim(True, penalty)
+        self.add(numbers)
+
+    def restart(self, numbers: Iterable[int]) -> None:
+        """With these columns alone, and no basis."""
+        self._build(self.restrictions, numbers, self.penalty)
+        # From nothing, this is several times faster than the simplex method, and it ends on a basis too.
+        self._highs.setOptionValue("solver", "ipm")
+
+    def branch(self, restrictions: Restrictions, start: Basis, root_duals: Floats) -> None:
+        """Become a tree node's master, with its parent's columns."""
+        basic, at_zero = HighsBasisStatus.kBasic, HighsBasisStatus.kLower
+        kept = restrictions.allow(self._pool, start.numbers) | [each == basic for each in start.columns]
+        self._build(restrictions, compress(start.numbers, kept), self._dear_penalty(root_duals))
+        basis = HighsBasis()
+        more = len(self._short) - len(start.artificials)
+        basis.col_status = [*start.artificials, *[at_zero] * more, *compress(start.columns, kept)]
+        basis.row_status = [*start.rows, *[basic] * (len(self._lower) - len(start.rows))]
+        self._highs.setBasis(basis)
+        self._strategy = _DUAL
+
+    def basis(self) -> Basis:
+        basis, first = self._highs.getBasis(), len(self._short)
+        columns = basis.col_status
+        return Basis(list(self.numbers), columns[:first], columns[first:], basis.row_status)
+
+    def probe(self, rows: Floats, values: Sequence[float]) -> list[list[float]]:
+        """For each row over the columns, how far the objective rises if its value is rounded down, and up."""
+        model, rises = self._highs, list[list[float]]()
+        before = model.getObjectiveValue()
+        model.setOptionValue("simplex_strategy", _DUAL)
+        model.setOptionValue("simplex_iteration_limit", _PROBING)
+        model.addRow(-np.inf, np.inf, 0, np.empty(0, np.int32), np.empty(0))
+        basis, last = model.getBasis(), np.array([len(self._lower)], np.int32)
+        for row, value in zip(rows, values, strict=True):
+            model.deleteRows(1, last)
+            (held,) = np.nonzero(row)
+            model.addRow(-np.inf, np.inf, len(held), held + len(self._short), row[held])
+            rises.append([])
+            for ends in ((-np.inf, math.floor(value)), (math.ceil(value), np.inf)):
+                model.changeRowBounds(len(self._lower), *ends)
+                model.setBasis(basis)
+                model.run()
+                infeasible = model.getModelStatus() == HighsModelStatus.kInfeasible
+                rises[-1].append(
+                    np.inf if infeasible else (model.getObjectiveValue() - before) * self._unit.value
+                )
+        return rises
 
     @property
     def tolerance(self) -> float:
@@ -85,13 +153,18 @@ class Master:
         """Minimise cost without them."""
         self._aim(True, 0.0)
 
-    def prepare_dive(self, duals: Floats) -> None:
+    def raise_penalty(self, duals: Floats) -> None:
         """Minimise cost, with artificial columns that are dearer than these duals."""
-        worth = np.abs(duals[self._short] * self._supply).max(initial=0)
-        self._aim(True, 10 * max(self._first_penalty, worth))
+        self._aim(True, self._dear_penalty(duals))
+
+    def _dear_penalty(self, duals: Floats) -> float:
+        own = self._short < len(duals)
+        return 10 * max(
+            self._first_penalty, float(np.abs(duals[self._short[own]] * self._supply[own]).max(initial=0))
+        )
 
     def _aim(self, priced: bool, penalty: float) -> None:
-        self._priced, self._penalty, self._dropped_at, count = priced, penalty, np.inf, len(self._short)
+        self._priced, self.penalty, self._dropped_at, count = priced, penalty, np.inf, len(self._short)
         most = self._most if penalty else np.zeros(count)
         self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), np.zeros(count), most)
         self._unit = scaling.CostUnit(self._costs(), self._least_cost if priced else 1.0)
@@ -100,7 +173,7 @@ class Master:
     def _costs(self) -> Floats:
         """Of the LP's columns, artificial ones first."""
         own = [self._pool.columns[number].cost * self._priced for number in self.numbers]
-        return np.array([self._penalty] * len(self._short) + own, np.float64)
+        return np.array([self.penalty] * len(self._short) + own, np.float64)
 
     def _show_costs(self) -> None:
         shown = self._unit.shown(self._costs())
@@ -112,7 +185,9 @@ class Master:
         new = [number for number in dict.fromkeys(numbers) if number not in held]
         if new:
             self._drop_surplus()
-            matrix = Matrix.of([self._pool.columns[number] for number in new])
+            matrix = self._pool.matrix(new)
+            if counts := [decision.counted for decision in self.restrictions.decisions]:
+                matrix = matrix.with_rows(len(self._own_units), coefficients(self._pool, counts, new))
             costs = matrix.cost * self._priced
             widened = self._unit.admit(costs)
             highs.add_columns(self._highs, matrix, self._row_units, self._unit.shown(costs))
@@ -137,10 +212,10 @@ class Master:
 
     def solve(self) -> Optimum | None:
         """None if the run was stopped, or the fixed columns leave no solution."""
-        costs = self._costs()
+        costs, self.pivots = self._costs(), 0
         while (status := self._run()) != HighsModelStatus.kInterrupt:
             if status == HighsModelStatus.kModelEmpty:
-                return Optimum(0.0, np.zeros(len(rows_of(self._problem))), {}, {}, True)
+                return Optimum(0.0, np.zeros(len(self._lower)), {}, {}, True)
             if status == HighsModelStatus.kInfeasible and self._diving:
                 return None
             if status == HighsModelStatus.kOptimal:
@@ -169,11 +244,13 @@ class Master:
 
     def _run(self) -> HighsModelStatus:
         # It can go round in circles where rounding passes its tolerance.
-        pivots = 100 * len(rows_of(self._problem)) + 10 * len(self.numbers) + 1000
+        pivots = 100 * len(self._lower) + 10 * len(self.numbers) + 1000
         self._highs.setOptionValue("simplex_iteration_limit", pivots)
-        # New columns leave the basis primal feasible.
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL)
+        self._highs.setOptionValue("simplex_strategy", self._strategy)
         self._highs.run()
+        self._highs.setOptionValue("solver", "simplex")
+        # New columns leave the basis primal feasible.
+        self._strategy, self.pivots = _PRIMAL, self.pivots + self._highs.getInfo().simplex_iteration_count
         if self._highs.getModelStatus() not in (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt):
             # The verdict may come from a basis gone bad, so ask again from scratch.
             self._highs.clearSolver()
@@ -197,16 +274,16 @@ class Master:
                 break
         used = used[used >= first] if feasible else used
         objective, self._surplus = math.fsum(costs[used] * values[used]), np.empty(0, np.int32)
-        rows = rows_of(problem)
+        rows = len(self._lower)
         # While the objective stands still, dropped columns could come and go for ever.
-        if len(reduced) > _ALLOWED * len(rows) + 500 and objective < self._dropped_at - self.tolerance:
+        if len(reduced) > _ALLOWED * rows + 500 and objective < self._dropped_at - self.tolerance:
             self._dropped_at = objective
-            dearest = np.argsort(reduced, kind="stable")[_KEPT * len(rows) + 300 :]
+            dearest = np.argsort(reduced, kind="stable")[_KEPT * rows + 300 :]
             idle = (reduced[dearest] > 10 * ZERO) & (values[first:][dearest] <= ZERO)
             self._surplus = np.sort(dearest[idle]).astype(np.int32)
         # A dual of the wrong sign is rounding, and would void the bound.
-        least = np.where(np.isinf(rows.upper), 0.0, -np.inf)
-        most = np.where(np.isinf(rows.lower), 0.0, np.inf)
+        least = np.where(np.isinf(self._upper), 0.0, -np.inf)
+        most = np.where(np.isinf(self._lower), 0.0, np.inf)
         duals = np.clip(duals * self._unit.value / self._row_units, least, most)
         return Optimum(objective, duals, counts, unmet, feasible)
 

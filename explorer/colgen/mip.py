@@ -1,14 +1,13 @@
 """The integer master over the generated columns. Its optimum proves nothing about the other paths."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from highspy import HighsVarType
 
 from explorer.colgen import highs, scaling
-from explorer.colgen.columns import Matrix, Pool
-from explorer.colgen.diving import whole
+from explorer.colgen.columns import Matrix, Pool, whole
 from explorer.colgen.master import Optimum
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.master.problem import rows_of
@@ -22,23 +21,28 @@ _DEAREST = 2.0**36
 
 
 def improve(
-    pool: Pool, root: Optimum, start: Mapping[int, int] | None, switch: StopSwitch, seconds: float
+    pool: Pool,
+    root: Optimum,
+    start: Mapping[int, int] | None,
+    switch: StopSwitch,
+    seconds: float,
+    favoured: Collection[int] = (),
 ) -> dict[int, int] | None:
-    """The best solution that HiGHS finds in the time, from `start` if there is one."""
+    """The best that HiGHS finds in the time, from `start` if any. `favoured` are the first columns it gets."""
     problem, every = pool.problem, Matrix.of(pool.columns)
-    reduced = every.cost - every.per_column(every.value * root.duals[every.row])
-    order = np.argsort(reduced, kind="stable")
+    rows, reduced = rows_of(problem), every.reduced(root.duals)
+    order = np.lexsort((reduced, ~np.isin(np.arange(len(reduced)), list(favoured))))
     if start is not None:
         # A column whose reduced cost passes the gap is in no better solution.
         order = order[reduced[order] <= pool.cost(start) - root.objective]
-    numbers = sorted({*order[: _PER_ROW * len(rows_of(problem)) + 2000].tolist(), *(start or ())})
+    numbers = sorted({*order[: _PER_ROW * len(rows) + 2000].tolist(), *(start or ())})
     if not numbers:
         return None
-    units, matrix = scaling.row_units(problem), Matrix.of([pool.columns[n] for n in numbers])
+    units, matrix = scaling.row_units(problem), pool.matrix(numbers)
     limits = {"time_limit": min(seconds, switch.left), "mip_rel_gap": 0.0, "mip_max_nodes": _NODES}
     # A count that is nearly whole would make room in a link where its coefficient is large.
     strict = {"mip_feasibility_tolerance": 1e-10} if problem.links else {}
-    model = highs.with_rows(problem, units, switch, **limits, **strict)
+    model = highs.with_rows(rows.lower / units, rows.upper / units, switch, **limits, **strict)
     size = sum(abs(pool.columns[n].cost) * count for n, count in (start or root.counts).items())
     unit = scaling.cost_unit(max(size, scaling.least_cost(problem), -matrix.cost.min() / 2**10))
     highs.add_columns(model, matrix, units, np.minimum(matrix.cost, _DEAREST * unit) / unit)

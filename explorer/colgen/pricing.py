@@ -4,24 +4,47 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from explorer.colgen.bounds import ROUNDING
 from explorer.colgen.columns import Column
 from explorer.colgen.kept_cells import KeptCells
+from explorer.colgen.settings import HEURISTIC
 from explorer.colgen.stopping import StopSwitch
-from explorer.model.arrays import Floats
+from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
 from explorer.model.instance import unpriced
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
-from explorer.model.options import REFINING, Options
+from explorer.model.options import EXACT, REFINING, Options
 from explorer.model.records import Corners
+from explorer.model.repeats import limits_repeats
 from explorer.model.results import Path, Result
 from explorer.solvers import Search
+from explorer.solvers.alternatives.useful_arcs import useful_arcs
+from explorer.solvers.compiled.budget import Budget
 from explorer.solvers.compiled.jit import loading_seconds
+from explorer.solvers.elementary.relaxation import LearntCycles
 from explorer.solvers.projection.passes import LearntMultipliers
+
+_SHARING = 30
+"""On an elementary network, where searches are dear, so many of the first one's paths may share tasks."""
+_LEAST_WORK, _WORK_PER_ARC = 100_000_000, 200
+"""For finding the useless arcs."""
+
+
+class Prices(NamedTuple):
+    """What one network is priced under."""
+
+    duals: Floats
+    free: bool
+    """Whether arcs cost nothing but their duals."""
+    surcharges: Floats | float = 0.0
+    """By arc, what a tree node adds."""
+    bounded: Sequence[tuple[Column, float]] = ()
+    """The columns that a tree node bounds one by one, with their duals."""
 
 
 class Subproblem:
@@ -37,6 +60,7 @@ class Subproblem:
         self._arcs_of = np.split(arcs[order], np.searchsorted(rows[order], np.arange(1, len(master_rows))))
         self._multipliers: LearntMultipliers | None = None
         self._kept = None if fresh_cells else KeptCells()
+        self._elementary, self._learnt = limits_repeats(self._instance), LearntCycles()
 
     def check(self, options: Options) -> None:
         """Refuse options that do not fit this network."""
@@ -46,18 +70,19 @@ class Subproblem:
             raise InputError(f"network {self._instance.name!r}: {error}") from None
 
     def price(
-        self, duals: Floats, options: Options, *, free: bool, most: int, tolerance: float, countless: bool
+        self, prices: Prices, options: Options, most: int, tolerance: float, countless: bool
     ) -> tuple[Priced, list[Column]]:
         """Search, take the disjoint paths of negative reduced cost, close their tasks, and search again.
 
-        With `free`, arcs cost nothing but their duals. With `countless`, no number of paths limits the harm
-        of a negative reduced cost, so one that may be rounding is looked into.
+        With `countless`, no number of paths limits the harm of a negative reduced cost, so one that may be
+        rounding is looked into.
         """
-        began = _cpu_seconds()
-        own = unpriced(self._instance) if free else self._instance.cost
-        cost = self._coefficients.reduced(own, duals)
+        began, cost = _cpu_seconds(), self._reduced(prices)
         before, kept = self._multipliers, self._kept if options.algorithm in REFINING else None
-        first, search = self._search(cost, options, before, self._start())
+        if prices.bounded and options.algorithm in EXACT:
+            first, search = self._search_past(prices.bounded, cost)
+        else:
+            first, search = self._search(cost, options, before, self._start())
         # The later searches only mark, on the cells that this one ends with.
         cells = search.corners() if kept else None
         if kept:
@@ -66,10 +91,9 @@ class Subproblem:
         # The later searches see only part of the network, so their multipliers are not kept.
         self._multipliers = search.multipliers
         result, searches, labels = first, 1, search.labels_made
-        if countless and first.status == "optimal" and first.paths[0].cost < 0:
+        if countless and first.status == "optimal" and first.paths and first.paths[0].cost < 0:
             # Each path is forgiven its own rounding, so that a large one cannot hide a small one's gain.
-            arcs, rows, values = self._coefficients
-            sizes = np.abs(own) + np.bincount(arcs, np.abs(values * duals[rows]), len(cost))
+            sizes = self._sizes(prices)
             if -first.paths[0].cost <= ROUNDING * sizes[first.paths[0].arcs].sum():
                 forgiven, search = self._search(cost + ROUNDING * sizes, options, before, cells)
                 searches, labels = searches + 1, labels + search.labels_made
@@ -77,6 +101,7 @@ class Subproblem:
                     first = replace(first, lower_bound=0.0)
         columns: list[Column] = []
         taken: set[int] = set()
+        options = HEURISTIC.options if self._elementary and options.algorithm == "auto" else options
         while True:
             closed = self._take([p for p in result.paths if p.cost < -tolerance], columns, taken, most)
             if not closed or len(columns) >= most or self._switch.reason():
@@ -87,12 +112,48 @@ class Subproblem:
             searches, labels = searches + 1, labels + search.labels_made
             if kept:
                 kept.note(search)
+        if self._elementary:
+            known = [column.path for column in columns]
+            others = [path for path in first.paths[:_SHARING] if path.cost < -tolerance and path not in known]
+            columns += filter(None, (self._column(path, set()) for path in others[: most - len(columns)]))
         return _priced(first, searches, labels, began), columns
 
-    def near(self, duals: Floats, options: Options, gap: float) -> tuple[Priced, list[Column]]:
+    def useless_arcs(self, prices: Prices, margin: float) -> Flags:
+        """Open arcs that lie on no path with a reduced cost under `margin`."""
+        cost = self._reduced(prices)
+        is_open, budget = cost < np.inf, Budget(self._switch.left, None)
+        budget.most_work = _LEAST_WORK + _WORK_PER_ARC * len(cost)
+        rounding = ROUNDING * len(self._instance.nodes) * self._sizes(prices)[is_open].max(initial=0)
+        useful = useful_arcs(replace(self._instance, cost=cost), margin + rounding, budget)
+        return np.zeros_like(is_open) if useful is None else is_open & ~useful
+
+    def _reduced(self, prices: Prices) -> Floats:
+        own = unpriced(self._instance) if prices.free else self._instance.cost
+        return self._coefficients.reduced(own, prices.duals) + prices.surcharges
+
+    def _sizes(self, prices: Prices) -> Floats:
+        """By arc, the absolute values of the terms of its reduced cost."""
+        (arcs, rows, values), own = self._coefficients, 0.0 if prices.free else np.abs(self._instance.cost)
+        credits = np.bincount(arcs, np.abs(values * prices.duals[rows]), len(self._instance.cost))
+        return np.asarray(own + credits + np.abs(prices.surcharges))
+
+    def _search_past(self, bounded: Sequence[tuple[Column, float]], cost: Floats) -> tuple[Result, Search]:
+        """The arcs misprice the bounded columns, so one more path is listed than there are of them."""
+        result, search = self._search(cost, Options.of("auto", k_best=len(bounded) + 1), None, None)
+        if result.stopped_by:
+            return replace(result, paths=[], lower_bound=None), search
+        known = [
+            replace(column.path, cost=math.fsum(cost[column.path.arcs]) - dual) for column, dual in bounded
+        ]
+        others = [path for path in result.paths if all(path.arcs != each.arcs for each in known)]
+        paths = sorted(
+            (path for path in (*known, *others) if path.cost < math.inf), key=lambda path: path.cost
+        )
+        return replace(result, paths=paths, lower_bound=paths[0].cost if paths else math.inf), search
+
+    def near(self, prices: Prices, options: Options, gap: float) -> tuple[Priced, list[Column]]:
         """The paths that one search meets with a reduced cost within `gap`, disjoint or not."""
-        began = _cpu_seconds()
-        cost = self._coefficients.reduced(self._instance.cost, duals)
+        began, cost = _cpu_seconds(), self._reduced(prices)
         result, search = self._search(cost, options, self._multipliers, self._start())
         columns = (self._column(path, set()) for path in result.paths if path.cost <= gap)
         return _priced(result, 1, search.labels_made, began), list(filter(None, columns))
@@ -112,7 +173,13 @@ class Subproblem:
             options = replace(options, time_limit=left)
         try:
             search = Search(
-                replace(self._instance, cost=cost), options, None, multipliers, start=start, sweeps=sweeps
+                replace(self._instance, cost=cost),
+                options,
+                None,
+                multipliers,
+                start=start,
+                sweeps=sweeps,
+                learnt=self._learnt,
             )
             self._switch.searches.add(search)
             if self._switch.interrupted:

@@ -7,7 +7,7 @@ from explorer.colgen.loop import Generation
 from explorer.colgen.settings import Settings
 from explorer.model.errors import InputError
 from explorer.model.master.problem import Problem
-from explorer.model.master.results import Solution, Step
+from explorer.model.master.results import Record, Solution
 from explorer.runner import Interrupts, Store, check_store
 
 
@@ -29,14 +29,14 @@ def solve(
         )
     check_store(store)
     settings = Settings.of(pricing=pricing, time_limit=time_limit, **options)
-    return run(Generation(problem, settings), store, lambda step: None)
+    return run(Generation(problem, settings), store, lambda record: None)
 
 
-def run(generation: Generation, store: Store, watch: Callable[[Step], object]) -> Solution:
+def run(generation: Generation, store: Store, watch: Callable[[Record], object]) -> Solution:
     if store is None:
         with Interrupts(generation.stop).caught():
-            for step in generation:
-                watch(step)
+            for record in generation:
+                watch(record)
             return generation.result()
 
     from explorer.store.colgen_writing import ColgenRecording
@@ -48,8 +48,8 @@ def run(generation: Generation, store: Store, watch: Callable[[Step], object]) -
     recording: Any = ColgenRecording(store)
     with recording, Interrupts(stop).caught():
         recording.start(generation.problem, generation.settings.given())
-        for step in generation:
-            recording.write(step)
-            watch(step)
+        for record in generation:
+            recording.write(record)
+            watch(record)
         solution: Solution = recording.finish(generation.result(), None)
         return solution

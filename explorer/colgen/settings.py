@@ -25,6 +25,9 @@ class Stage(NamedTuple):
     """The iteration at which it takes over; None: when the stage before it stalls."""
 
 
+HEURISTIC = Stage("apd-nd", Options.of("apd-nd", paths=_PATHS), None)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
     """docs/colgen.md has the meanings."""
@@ -35,8 +38,10 @@ class Settings:
     time_limit: float | None = None
     max_iterations: int | None = None
     mip_time: float = 10.0
+    branch_time: float = 10.0
     threads: int | None = None
     fresh_cells: bool = False
+    plain_duals: bool = False
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
@@ -45,15 +50,16 @@ class Settings:
         for name in given:
             if name not in names:
                 raise InputError(unknown("option", name, names))
-        if given.get("lp_only") and given.get("mip_time") is not None:
-            raise InputError("--mip-time does not apply with --lp-only")
+        for name in ("mip_time", "branch_time"):
+            if given.get("lp_only") and given.get(name) is not None:
+                raise InputError(f"{flag(name)} does not apply with --lp-only")
         return cls(**{name: value for name, value in given.items() if value is not None})
 
     def __post_init__(self) -> None:
-        for name in ("columns", "max_iterations", "threads", "time_limit", "mip_time"):
+        for name in ("columns", "max_iterations", "threads", "time_limit", "mip_time", "branch_time"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _checked(name, value))
-        for name in ("lp_only", "fresh_cells"):
+        for name in ("lp_only", "fresh_cells", "plain_duals"):
             if not isinstance(value := getattr(self, name), bool):
                 raise InputError(f"{flag(name)} must be True or False, not {value!r}")
         parts = [self.pricing] if isinstance(self.pricing, str) else self.pricing

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from explorer.colgen.settings import Stage
-from explorer.model.options import Options
 
 _WINDOW, _PROGRESS = 3, 0.01
 """A stage has stalled when that many iterations lowered the objective by less than this share."""
@@ -15,12 +14,8 @@ class Stages:
         self._objectives: list[float] = []
 
     @property
-    def options(self) -> Options:
-        return self._stages[0].options
-
-    @property
-    def text(self) -> str:
-        return self._stages[0].text
+    def current(self) -> Stage:
+        return self._stages[0]
 
     def note(self, iteration: int, objective: float) -> None:
         """Move up, before pricing, if a later stage's time has come."""

@@ -1,26 +1,44 @@
 """What a run has found and proved so far."""
 
 import math
+from dataclasses import dataclass, field
 
 from explorer.colgen import verify
 from explorer.colgen.bounds import Bounds
 from explorer.colgen.columns import Pool
 from explorer.colgen.master import Optimum
+from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError, listing
 from explorer.model.master.results import Solution
 from explorer.model.results import Status
 
 
+@dataclass
+class Lp:
+    """What column generation has found of one LP."""
+
+    optimum: Optimum | None = None
+    """The latest that meets every row."""
+    unmet: list[int] = field(default_factory=list)
+    infeasible: bool = False
+    bound: float = -math.inf
+    iteration: int = -1
+    duals: Floats | None = None
+    """These two are of the bound."""
+
+    def raise_bound(self, bound: float, iteration: int, duals: Floats) -> None:
+        if bound > self.bound:
+            self.bound, self.iteration, self.duals = bound, iteration, duals
+
+
 class State:
     def __init__(self, pool: Pool, bounds: Bounds, lp_only: bool) -> None:
         self._pool, self._bounds, self._lp_only = pool, bounds, lp_only
-        self.root: Optimum | None = None
-        """The LP's latest optimum that meets every row."""
+        self.root = Lp()
         self.best: dict[int, int] | None = None
-        self.bound = -math.inf
-        self.infeasible = False
-        self.unmet: list[int] = []
-        self.iterations = 0
+        self.upper_bound: float | None = None
+        self.tree_bound = -math.inf
+        self.tree_nodes = self.open_tree_nodes = self.iterations = 0
         self.stopped_by: str | None = None
 
     def consider(self, counts: dict[int, int] | None) -> None:
@@ -28,55 +46,60 @@ class State:
         pool = self._pool
         if counts is None or self._lp_only or verify.unmet(pool.problem, *pool.activity(counts), whole=True):
             return
-        if self.best is None or pool.cost(counts) < pool.cost(self.best):
-            self.best = counts
+        if self.upper_bound is None or pool.cost(counts) < self.upper_bound:
+            self.best, self.upper_bound = counts, pool.cost(counts)
 
     @property
-    def upper_bound(self) -> float | None:
-        return None if self.best is None else self._pool.cost(self.best)
+    def infeasible(self) -> bool:
+        return self.best is None and (self.root.infeasible or self.tree_bound == math.inf)
 
     @property
     def lower_bound(self) -> float | None:
-        if self.infeasible or self.bound == -math.inf:
+        root = self.root
+        if self.infeasible or root.bound == -math.inf:
             return None
+        if self.is_proved_by(self.tree_bound):
+            return self.upper_bound
         # Rounding may leave the bound a hair above what it bounds.
-        values = (self.bound, self.root.objective if self.root else None, self.upper_bound)
-        return min(value for value in values if value is not None)
-
-    @property
-    def lp_ended(self) -> bool:
-        """Whether no column can improve the LP."""
-        return self.infeasible or bool(self.root and self._bounds.ends_lp(self.root.objective, self.bound))
+        bound = min(root.bound, root.optimum.objective if root.optimum else math.inf)
+        bound = max(bound, self._bounds.rounded_up(self.tree_bound))
+        return bound if self.upper_bound is None else min(bound, self.upper_bound)
 
     @property
     def lp_proved(self) -> bool:
-        return bool(self.root and self._bounds.proves_lp(self.root.objective, self.bound))
+        root = self.root
+        return bool(root.optimum and self._bounds.proves_lp(root.optimum.objective, root.bound))
+
+    def is_proved_by(self, bound: float) -> bool:
+        """Whether no solution within the bound beats the best one."""
+        return self.upper_bound is not None and self._bounds.proves_integer(self.upper_bound, bound)
 
     @property
-    def proved(self) -> bool:
-        """Whether the integer solution meets the bound."""
-        cost = self.upper_bound
-        return cost is not None and self._bounds.proves_integer(cost, self.bound)
+    def settled(self) -> bool:
+        """Whether the integer problem has its proof."""
+        return self.infeasible or self.is_proved_by(max(self.root.bound, self.tree_bound))
 
     def solution(self, seconds: float) -> Solution:
-        problem, root, best = self._pool.problem, self.root, self.best
-        lp_status: Status = "infeasible" if self.infeasible else "feasible" if root else "unknown"
+        problem, root, best = self._pool.problem, self.root.optimum, self.best
+        lp_status: Status = "infeasible" if self.root.infeasible else "feasible" if root else "unknown"
         if self.lp_proved:
             lp_status = "optimal"
-        status: Status = "optimal" if self.proved else "unknown" if best is None else "feasible"
+        status: Status = "unknown" if best is None else "optimal" if self.settled else "feasible"
         schedules = self._pool.schedules(best or {})
         if best is not None and (faults := list(verify.violations(problem, schedules))):
             raise ExplorerError(f"the solution failed its check against the problem: {listing(faults, 3)}")
         return Solution(
-            status=lp_status if self._lp_only or self.infeasible else status,
+            status=lp_status if self._lp_only else "infeasible" if self.infeasible else status,
             objective=self.upper_bound,
             schedules=schedules,
             lp_status=lp_status,
             lp_objective=root.objective if root else None,
             lp_schedules=self._pool.schedules(root.counts if root else {}),
             lower_bound=self.lower_bound,
-            unmet=[] if root else [verify.row_name(problem, row) for row in self.unmet],
+            unmet=[] if root or best else [verify.row_name(problem, row) for row in self.root.unmet],
             iterations=self.iterations,
             seconds=seconds,
             stopped_by=self.stopped_by,
+            tree_nodes=self.tree_nodes,
+            open_tree_nodes=self.open_tree_nodes,
         )

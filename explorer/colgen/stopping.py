@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from explorer.solvers import Search
 from explorer.solvers.compiled.jit import loading_seconds
@@ -23,6 +25,15 @@ class StopSwitch:
 
     def start(self, limit: float) -> None:
         self._began, self.limit = _clock(), limit
+
+    @contextmanager
+    def until(self, limit: float) -> Iterator[None]:
+        """Another limit, inside the block."""
+        before, self.limit = self.limit, limit
+        try:
+            yield
+        finally:
+            self.limit = before
 
     @property
     def seconds(self) -> float:

@@ -20,7 +20,8 @@ from explorer.formats.units import Units
 from explorer.model.errors import InputError
 from explorer.model.names import key
 
-_ROUTING = ALWAYS | {"encoding", "ng", "duals", "customers", "distance"}
+ROUTING = {"solomon": solomon.parse, "cvrplib": tsplib.parse}
+_FOR_ROUTING = ALWAYS | {"encoding", "ng", "duals", "customers", "distance"}
 _NODES = {"nodes", "id_column", "window", "ng"}
 _ROADS = GRAPH - _NODES | {"encoding"}
 _TABLE = GRAPH - _NODES | {"tail_column", "head_column", "decimal"}
@@ -83,11 +84,11 @@ def load(source: Source, kind: str, options: Options, units: Units) -> Draft:
 
         options.refuse_all_but(GRAPH | {"encoding"}, "GraphML")
         return graphml.parse(source.text, source.name, options, units)
-    if kind in ("solomon", "cvrplib"):
+    if kind in ROUTING:
         options.refuse_all_but(
-            _ROUTING | ({"decimal"} if options.duals is not None else set()), "a routing file"
+            _FOR_ROUTING | ({"decimal"} if options.duals is not None else set()), "a routing file"
         )
-        return _routing((solomon if kind == "solomon" else tsplib).parse(source.text), source, options, units)
+        return _routing(ROUTING[kind](source.text), source, options, units)
     if kind == "or-library":
         return _or_library(source.text, options)
     return _tables(source, kind, options, units)
@@ -113,7 +114,9 @@ def _routing(routing: Routing, source: Source, options: Options, units: Units) -
         given = Source(options.duals, "duals", options.encoding)
         with naming(given.name):
             profits = duals.from_table(given.table(duals.ROLES), routing, kept, options.decimal, units)
-    return pricing.draft(kept, profits, options.distance, source.name)
+    found = pricing.draft(kept, profits, options.distance)
+    pricing.describe(kept, profits is not None, options.distance, source.name)
+    return found
 
 
 def _tables(source: Source, kind: str, options: Options, units: Units) -> Draft:

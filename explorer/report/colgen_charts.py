@@ -19,7 +19,7 @@ def colgen_charts(connection: Connection, runs: Sequence[Run]) -> list[Chart]:
     every = {run.number: run.iterations for run in runs if run.colgen}
     if not every:
         return []
-    lp = {run: [row for row in rows if row["phase"] == "lp"] for run, rows in every.items()}
+    lp = {run: [row for row in rows if row["phase"] in ("lp", "estimate")] for run, rows in every.items()}
     limits = _limits([[row["objective"] for row in rows] for rows in lp.values() if rows])
     note = "While the LP is solved." + " The first iterations lie outside the chart." * bool(limits)
     objective, work = curves(runs, lp, "seconds", _OBJECTIVE), curves(runs, every, "iteration", _WORK)

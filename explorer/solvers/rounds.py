@@ -14,6 +14,7 @@ from explorer.solvers.apd.plain import PlainLabelling
 from explorer.solvers.compiled.budget import ENDLESS, Budget
 from explorer.solvers.elementary.chain import Chain
 from explorer.solvers.elementary.methods import Heuristic, Remembering
+from explorer.solvers.elementary.relaxation import LearntCycles
 from explorer.solvers.handover import fastest_exact, work_for_adbs
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.method import Method
@@ -59,11 +60,13 @@ class Rounds:
         multipliers: LearntMultipliers | None,
         start: Corners | None,
         sweeps: bool,
+        learnt: LearntCycles | None,
     ) -> None:
         self._instance, self._options, self._budget, self._trace = instance, options, budget, trace
         self.multipliers, self._start, self._sweeps = multipliers, start, sweeps
         self._critical: tuple[int, ...] = ()
         self._chain: Chain | None = None
+        self._learnt = learnt
         via = tuple(position_of(node, instance.nodes, "--via") for node in options.via or ())
         self.first = network = CostedNetwork(instance, prepared := prepare(instance, via))
         """With no counter."""
@@ -112,8 +115,10 @@ class Rounds:
         network, options, budget, algorithm = self.first, self._options, self._budget, self.algorithm
         if self.bit_sets and algorithm in ("apd", "apd-b"):
             fresh = self._chain is None
-            self._chain = self._chain or Chain(network, budget, options.gap or 0.0, algorithm == "apd-b")
-            return Remembering(self._chain, options, fresh)
+            self._chain = self._chain or Chain(
+                network, budget, options.gap or 0.0, algorithm == "apd-b", self._learnt
+            )
+            return Remembering(self._chain, options, fresh, pricing=self._learnt is not None)
         if options.algorithm == DEFAULT and algorithm in REFINING and not self._critical:
             budget.most_work = budget.work + work_for_adbs(network.prepared, self.bit_sets)
         if self._critical:

@@ -15,6 +15,7 @@ from explorer.solvers.adbs.refinement import Refinement
 from explorer.solvers.alternatives.front import list_front
 from explorer.solvers.alternatives.k_best import list_cheapest
 from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, SPENT, Budget, Stopped
+from explorer.solvers.elementary.relaxation import LearntCycles
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.labels.endless_cycles import EndlessCycle
 from explorer.solvers.method import Method
@@ -37,8 +38,12 @@ class Search:
         start: Corners | None = None,
         sweeps: bool = True,
         budget: Budget | None = None,
+        learnt: LearntCycles | None = None,
     ) -> None:
-        """ADBS begins with cells cut at `start`. Without `sweeps` it only marks them, and proves nothing."""
+        """ADBS begins with cells cut at `start`. Without `sweeps` it only marks them, and proves nothing.
+
+        `learnt` is for pricing: passes on bit sets start from it, add to it, and meet many negative paths.
+        """
         fronts = () if options.front is None else (options.front,)
         for name, named in (("dominance", options.dominance), ("relax", options.relax), ("front", fronts)):
             for resource in named or ():
@@ -54,7 +59,7 @@ class Search:
         self._iterations = self._round = self._earlier_labels = 0
         self._handed_over: int | None = None
         self._budget.resume()
-        self._rounds = Rounds(instance, options, self._budget, trace, multipliers, start, sweeps)
+        self._rounds = Rounds(instance, options, self._budget, trace, multipliers, start, sweeps, learnt)
         self._budget.pause()
         no_cuts = Corners(np.empty(0, np.int32), np.empty((0, len(instance.resources)), np.int64))
         self._last_corners = no_cuts if self.algorithm in REFINING else None

@@ -6,12 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from explorer.model.errors import InputError, listing, unknown
+from explorer.model.arrays import Floats
+from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.instance import Instance, unpriced, with_arcs
 from explorer.model.master.problem import Coefficients
 from explorer.store.access import File
 from explorer.store.reading import Connection, Rows, connect, fetch, find_run
 from explorer.store.restoring import load_instance
+
+_SPLIT_COLUMNS = """(
+    SELECT t.run, t.tree_node, c.column_id, c.network_id
+    FROM _colgen_tree t JOIN _colgen_columns c ON c.run = t.run AND c.column_id = t.split_column
+)"""
 
 
 def describe_colgen(file: File, run: int) -> tuple[dict[str, Any], Rows]:
@@ -32,20 +38,28 @@ def describe_colgen(file: File, run: int) -> tuple[dict[str, Any], Rows]:
 
 
 def pricing_instance(
-    store: File, run: int, iteration: int | None = None, network: str | None = None
+    store: File,
+    run: int,
+    iteration: int | None = None,
+    network: str | None = None,
+    *,
+    tree_node: int | None = None,
 ) -> Instance:
     """The network that an iteration priced, its costs reduced by the stored duals.
 
-    By default the LP's last iteration, and the network that found the least reduced cost in it.
+    By default the last iteration of the LP or of `tree_node`, and the network that found the least reduced
+    cost in it.
     """
-    return rebuild(store, run, iteration, network)[0]
+    return rebuild(store, run, iteration, network, tree_node)[0]
 
 
-def rebuild(store: File, run: int, iteration: int | None, network: str | None) -> tuple[Instance, str]:
+def rebuild(
+    store: File, run: int, iteration: int | None, network: str | None, tree_node: int | None
+) -> tuple[Instance, str]:
     """The pricing instance, and the stage that priced it."""
     with connect(store) as connection:
         problem = _find(connection, run)["instance"]
-        iteration, phase, stage = _iteration(connection, run, iteration)
+        iteration, phase, stage = _iteration(connection, run, iteration, tree_node)
         network_id, network, instance_id = _network(connection, run, iteration, network)
         instance = load_instance(connection, instance_id, f"{problem}, {network}, iteration {iteration}")
         (duals,) = _arrays(
@@ -58,9 +72,35 @@ def rebuild(store: File, run: int, iteration: int | None, network: str | None) -
                 f"{run} AND network_id = {network_id} ORDER BY rowid",
             )
         )
-    cost = coefficients.reduced(unpriced(instance) if phase == "feasibility" else instance.cost, duals)
-    # Closed arcs are left out, as are those that a dive had closed.
+        extra = _surcharges(connection, run, iteration, network_id, len(instance.tail))
+    cost = (
+        coefficients.reduced(unpriced(instance) if phase.endswith("feasibility") else instance.cost, duals)
+        + extra
+    )
+    # Closed arcs are left out, as are those that a dive or a tree node had closed.
     return with_arcs(replace(instance, cost=cost), np.flatnonzero(np.isfinite(cost))), stage
+
+
+def _surcharges(connection: Connection, run: int, iteration: int, network: int, arcs: int) -> Floats:
+    """By arc, what the decisions and the dropped arcs above the iteration's tree node add."""
+
+    def above(columns: str, joined: str, order: str = "1") -> list[Any]:
+        source = f"{columns} FROM _colgen_decision_duals d JOIN {joined} USING (run, tree_node)"
+        return _arrays(
+            connection,
+            source,
+            f"{run} AND iteration = {iteration} AND network_id = {network} ORDER BY {order}",
+        )
+
+    extra = np.zeros(arcs)
+    np.subtract.at(extra, *above("arc, dual", "_colgen_split_arcs", "tree_node"))
+    extra[above("arc", "_colgen_dropped_arcs")[0]] = np.inf
+    if count := len(above("DISTINCT column_id", _SPLIT_COLUMNS)[0]):
+        notice(
+            f"this tree node bounds {count} of the network's columns one by one, which arcs' costs cannot "
+            f"say; the cheapest other path is among those of --k-best {count + 1}"
+        )
+    return extra
 
 
 def _find(connection: Connection, run: int) -> dict[str, Any]:
@@ -73,15 +113,24 @@ def _find(connection: Connection, run: int) -> dict[str, Any]:
     return found
 
 
-def _iteration(connection: Connection, run: int, iteration: int | None) -> tuple[Any, ...]:
-    sql = f"SELECT iteration, phase, pricing FROM _colgen_iterations WHERE run = {int(run)} ORDER BY 1"
-    if not (rows := fetch(connection, sql).rows):
+def _iteration(
+    connection: Connection, run: int, iteration: int | None, tree_node: int | None
+) -> tuple[Any, ...]:
+    sql = "SELECT iteration, phase, pricing, tree_node FROM _colgen_iterations WHERE run = ? ORDER BY 1"
+    if not (rows := fetch(connection, sql, [int(run)]).rows):
         raise InputError(f"run {run} ended before its first iteration")
+    if iteration is not None and tree_node is not None:
+        raise InputError("--iteration and --tree-node both say which iteration; give one of the two")
+    if tree_node:
+        if own := [row for row in rows if row[3] == tree_node]:
+            return own[-1][:3]
+        solved = listing(sorted({0, *(row[3] for row in rows if row[3])}))
+        raise InputError(f"run {run} has no iteration in tree node {tree_node!r} (those with one: {solved})")
     if iteration is None:
-        return [row for row in rows if row[1] in ("lp", "feasibility") or row is rows[0]][-1]
+        return [row for row in rows if row[1] in ("lp", "estimate", "feasibility") or row is rows[0]][-1][:3]
     if iteration not in range(len(rows)):
         raise InputError(f"run {run} has no iteration {iteration!r}; it has 0 to {len(rows) - 1}")
-    return rows[int(iteration)]
+    return rows[int(iteration)][:3]
 
 
 def _network(connection: Connection, run: int, iteration: int, network: str | None) -> tuple[Any, ...]:

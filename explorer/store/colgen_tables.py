@@ -32,7 +32,8 @@ iterations = table(
     master_seconds=DOUBLE,
     pricing_seconds=DOUBLE,
     seconds=DOUBLE,
-    optional="lower_bound upper_bound",
+    tree_node=INT,
+    optional="lower_bound upper_bound tree_node",
 )
 pricings = table(
     "_colgen_pricings",
@@ -61,3 +62,22 @@ columns = table(
 schedules = table(
     "_colgen_schedules", run=INT, solution=TEXT, schedule=INT, column_id=INT, count=DOUBLE, resources=TEXT
 )
+tree = table(
+    "_colgen_tree",
+    run=INT,
+    tree_node=INT,
+    parent=INT,
+    decision=TEXT,
+    lower=DOUBLE,
+    upper=DOUBLE,
+    outcome=TEXT,
+    bound=DOUBLE,
+    objective=DOUBLE,
+    split_column=INT,
+    dropped_at=INT,
+    margin=DOUBLE,
+    optional="parent decision objective split_column dropped_at margin",
+)
+split_arcs = table("_colgen_split_arcs", run=INT, tree_node=INT, network_id=INT, arc=INT)
+dropped_arcs = table("_colgen_dropped_arcs", run=INT, tree_node=INT, network_id=INT, arc=INT)
+decision_duals = table("_colgen_decision_duals", run=INT, iteration=INT, tree_node=INT, dual=DOUBLE)

@@ -1,7 +1,8 @@
-"""Writing one column generation run: a transaction to begin, one per iteration, and one to finish."""
+"""Writing one column generation run: a transaction to begin, one per batch of records, and one to finish."""
 
 import hashlib
 import json
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,16 +10,18 @@ import numpy as np
 import sqlalchemy as sa
 
 from explorer.model.master.problem import Problem, rows_of
-from explorer.model.master.results import Solution, Step
+from explorer.model.master.results import Record, Solution, Step, TreeNode
 from explorer.store import colgen_tables as tables
 from explorer.store.bulk import insert
+from explorer.store.colgen_records import insert_steps, insert_tree_nodes
 from explorer.store.instances import store_instance
 from explorer.store.lease import Lease
 from explorer.store.recording import Recording
 from explorer.store.restoring import content_hash
 from explorer.store.runs import begin_run, update_run
 
-_FIGURES = [name for name in tables.iterations.c.keys() if name != "run"]  # noqa: SIM118
+_PATIENCE, _LONGEST_WAIT = 20, 1.0
+"""Records wait for so many times as long as the last batch took to write, or for so many seconds."""
 
 
 def problem_hash(problem: Problem) -> str:
@@ -36,6 +39,8 @@ class ColgenWriter:
 
     def __init__(self, lease: Lease, problem: Problem, options: Mapping[str, Any]) -> None:
         self._lease, self._lp_only = lease, bool(options.get("lp_only"))
+        self._waiting: list[Record] = []
+        self._due = 0.0
         with lease.transaction() as connection:
             self.run = run = begin_run(
                 connection,
@@ -55,47 +60,34 @@ class ColgenWriter:
             )
             _store_problem(connection, run, problem)
 
-    def write(self, step: Step) -> None:
-        keys = {"run": self.run, "iteration": step.iteration}
-        with self._lease.transaction() as connection:
-            figures = {name: getattr(step, name) for name in _FIGURES}
-            insert(connection, tables.iterations, run=self.run, **figures)
-            insert(connection, tables.duals, **keys, row_id=np.arange(len(step.duals)), dual=step.duals)
-            algorithm, reduced_cost, bound, searches, labels, cpu_seconds = zip(*step.networks, strict=True)
-            insert(
-                connection,
-                tables.pricings,
-                **keys,
-                network_id=np.arange(len(step.networks)),
-                algorithm=list(algorithm),
-                reduced_cost=np.array(reduced_cost, np.float64),
-                bound=np.array(bound),
-                searches=np.array(searches),
-                labels=np.array(labels),
-                cpu_seconds=np.array(cpu_seconds),
-            )
-            insert(
-                connection,
-                tables.columns,
-                **keys,
-                column_id=np.array([each.column for each in step.columns]),
-                network_id=np.array([each.network for each in step.columns]),
-                cost=np.array([each.cost for each in step.columns]),
-                reduced_cost=np.array([each.reduced_cost for each in step.columns]),
-                arcs=[each.arcs for each in step.columns],
-            )
-            if step.phase == "lp" and not step.artificial:
-                self._update(connection, lp_status="feasible", lp_objective=step.objective)
-            update_run(
-                connection,
-                self.run,
-                lower_bound=step.lower_bound,
-                iterations=step.iteration + 1,
-                seconds=step.seconds,
-            )
+    def write(self, record: Record) -> None:
+        """A transaction for each would take longer than a tree node's iterations do."""
+        self._waiting.append(record)
+        if (began := time.monotonic()) >= self._due:
+            with self._lease.transaction() as connection:
+                self._write_waiting(connection)
+            self._due = (now := time.monotonic()) + min(_PATIENCE * (now - began), _LONGEST_WAIT)
+
+    def _write_waiting(self, connection: sa.Connection) -> None:
+        records, self._waiting = self._waiting, []
+        insert_tree_nodes(connection, self.run, [each for each in records if isinstance(each, TreeNode)])
+        if not (steps := [each for each in records if isinstance(each, Step)]):
+            return
+        insert_steps(connection, self.run, steps)
+        if solved := [step for step in steps if step.phase == "lp" and not step.artificial]:
+            self._update(connection, lp_status="feasible", lp_objective=solved[-1].objective)
+        last = steps[-1]
+        update_run(
+            connection,
+            self.run,
+            lower_bound=last.lower_bound,
+            iterations=last.iteration + 1,
+            seconds=last.seconds,
+        )
 
     def finish(self, solution: Solution, proof: None = None) -> None:
         with self._lease.transaction() as connection:
+            self._write_waiting(connection)
             for kind, schedules in (("integer", solution.schedules), ("lp", solution.lp_schedules)):
                 insert(
                     connection,

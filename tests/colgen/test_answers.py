@@ -18,6 +18,7 @@ from explorer import InputError, Instance, colgen
 from explorer.colgen import verify
 from explorer.colgen.loop import Generation
 from explorer.colgen.settings import Settings
+from explorer.model.master.results import Step
 
 SHIFTS = colgen.read(ROOT / "fixtures" / "shifts.json")
 VEHICLES = colgen.vehicle_scheduling(50, depots=2, window=120, seed=1)
@@ -37,7 +38,7 @@ def network(arcs, name="n", upper=np.inf, fleet=(0, None), **settings):
 
 def steps(problem, **settings):
     generation = Generation(problem, Settings.of(**settings))
-    return list(generation), generation.result()
+    return [each for each in generation if isinstance(each, Step)], generation.result()
 
 
 def agrees(seed, file):

@@ -4,7 +4,7 @@ import re
 
 from explorer.formats import orlib, recognise, strict_json
 from explorer.formats.json_text import json_text
-from explorer.formats.master import problem_document, scheduling
+from explorer.formats.master import problem_document, routes, scheduling
 from explorer.formats.options import FORMATS, Options
 from explorer.formats.routing import solomon, tsplib
 from explorer.formats.sources import Source
@@ -14,22 +14,42 @@ from explorer.formats.text import File, naming
 from explorer.formats.units import Units
 from explorer.model.errors import InputError
 from explorer.model.master.problem import Problem
+from explorer.model.options import flag
 
 
 def read(
-    path: File, *, crews: int | None = None, encoding: str | None = None, clock_unit: str | None = None
+    path: File,
+    *,
+    crews: int | None = None,
+    vehicles: int | None = None,
+    customers: int | None = None,
+    distance: str | None = None,
+    encoding: str | None = None,
+    clock_unit: str | None = None,
 ) -> Problem:
-    """Read a problem in JSON, the OR-Library's crew scheduling format, or the MDVSP format.
+    """Read a problem in JSON, the crew or the MDVSP format, or a routing file of Solomon's or CVRPLIB's.
 
-    `crews` is the number of duties, which the crew format leaves out.
+    `crews` and `vehicles` ask for exactly so many duties or routes. The rest is as for `explorer.read`.
     """
+    options = Options(customers=customers, distance=distance)
     source, units = Source(path, "problem", encoding), Units(clock_unit)
     with naming(source.name):
-        if source.kind != "frame" and (kind := _network_format(source)):
-            what = f"one network in {FORMATS[kind]}, which"
-            if kind in ("solomon", "cvrplib"):
-                what = "a routing file, whose pricing problem"
-            raise InputError(f'this is {what} `explorer solve` takes; a problem has "tasks" and "networks"')
+        kind = None if source.kind == "frame" else _network_format(source)
+        if kind in recognise.ROUTING:
+            _refuse("a routing file", crews=crews, clock_unit=clock_unit)
+            routing = recognise.ROUTING[kind](source.text).first(customers)
+            name = "-".join(str(part) for part in (source.stem, customers) if part)
+            problem = routes.RoutingProblem(routing, name, vehicles, options.distance)
+            routes.describe(routing, vehicles, options.distance, source.name)
+            return problem
+        if kind:
+            raise InputError(
+                f"this is one network in {FORMATS[kind]}, which `explorer solve` takes; "
+                'a problem has "tasks" and "networks"'
+            )
+        _refuse(
+            "a problem that is no routing file", vehicles=vehicles, customers=customers, distance=distance
+        )
         if not re.match(r"\s*[{\[]", source.text):
             if clock_unit is not None:
                 raise InputError("--clock-unit applies only to JSON")
@@ -38,6 +58,12 @@ def read(
             raise InputError('--crews applies only to the crew format; in JSON, a network has a "fleet"')
         document = strict_json.decode(source.text, problem_document.ProblemDocument)
         return problem_document.from_document(document, source.stem, units)
+
+
+def _refuse(kind: str, **given: object) -> None:
+    for name, value in given.items():
+        if value is not None:
+            raise InputError(f"{flag(name)} does not apply to {kind}")
 
 
 def _network_format(source: Source) -> str | None:

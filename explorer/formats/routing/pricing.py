@@ -1,12 +1,9 @@
 """A routing problem's pricing problem: the cheapest elementary route, less the profits that it collects."""
 
-import os
-
 import numpy as np
 
 from explorer.formats.draft import Draft
 from explorer.formats.routing.problem import ROUNDINGS, Routing
-from explorer.formats.text import File
 from explorer.model import validation
 from explorer.model.arrays import Floats
 from explorer.model.errors import notice
@@ -15,7 +12,7 @@ SINK = "sink"
 """The id of the depot's copy, where routes end."""
 
 
-def draft(routing: Routing, duals: Floats | None, rounding: str | None, path: File) -> Draft:
+def draft(routing: Routing, duals: Floats | None, rounding: str | None) -> Draft:
     """`duals` take the place of the file's profits, and `rounding` that of its convention."""
     count = len(routing.ids)
     validation.size(count + 1, count * (count - 1), 3)
@@ -31,7 +28,6 @@ def draft(routing: Routing, duals: Floats | None, rounding: str | None, path: Fi
         resources["length"] = busy, everywhere * [0, routing.longest]
     resources["load"] = routing.demand[to], everywhere * [0, routing.capacity]
     use, windows = (np.stack(arrays, axis=1) for arrays in zip(*resources.values(), strict=True))
-    notice(f"{os.fspath(path)}: {_description(routing, duals is not None, rounding)}")
     return Draft(
         [*routing.ids.tolist(), SINK],
         list(resources),
@@ -49,15 +45,19 @@ def draft(routing: Routing, duals: Floats | None, rounding: str | None, path: Fi
     )
 
 
-def _description(routing: Routing, duals: bool, rounding: str | None) -> str:
+def describe(routing: Routing, duals: bool, rounding: str | None, file: str) -> None:
     if duals:
         cost = "less its head's dual" + ", in place of the file's profits" * (routing.profit is not None)
     elif routing.profit is None:
         cost = "alone, since there are no profits and no --duals"
     else:
         cost = "plus its head's weight" if routing.format == "SPPRCLIB" else "less its head's profit"
-    why = "as --distance says" if rounding else "as is the format's convention (see --distance)"
-    return (
-        f"read as a pricing problem in the {routing.format} format, with {len(routing.ids) - 1:,} customers. "
-        f"Distances are {ROUNDINGS[rounding or routing.rounding]}, {why}. An arc costs its distance {cost}"
+    notice(
+        f"{file}: read as a pricing problem in the {routing.format} format, with {len(routing.ids) - 1:,} "
+        f"customers. {distances_are(routing, rounding)}. An arc costs its distance {cost}"
     )
+
+
+def distances_are(routing: Routing, rounding: str | None) -> str:
+    why = "as --distance says" if rounding else "as is the format's convention (see --distance)"
+    return f"Distances are {ROUNDINGS[rounding or routing.rounding]}, {why}"

@@ -28,6 +28,8 @@ class Routing:
     lines: Array
     """Where each node stands in the file."""
     capacity: float
+    vehicles: float | None = None
+    """The most that there are, if the file says."""
     demand: Floats
     rounding: str
     """The format's convention, a key of ROUNDINGS."""

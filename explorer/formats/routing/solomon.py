@@ -37,11 +37,13 @@ def parse(text: str) -> Routing:
     x, y, demand, ready, due, service = rows(body, _COLUMNS, 0).T
     if demand[0]:
         raise body[0].fault("the depot has a demand")
+    vehicles, capacity = _fleet(head[2])
     return Routing(
         format="Solomon",
         ids=np.arange(len(body)),
         lines=np.array([line.number for line in body]),
-        capacity=_capacity(head[2]),
+        capacity=capacity,
+        vehicles=vehicles,
         demand=demand,
         rounding="truncate",
         coordinates=np.column_stack([x, y]),
@@ -50,8 +52,8 @@ def parse(text: str) -> Routing:
     )
 
 
-def _capacity(line: Line) -> float:
+def _fleet(line: Line) -> list[float]:
     fleet = line.numbers()
     if len(fleet) != 2 or min(fleet) < 0:
         raise line.fault("expected the number of vehicles and their capacity, neither of them negative")
-    return fleet[1]
+    return fleet

@@ -137,6 +137,7 @@ def parse(text: str) -> Routing:
         ids=order + 1,
         lines=np.array([line.number for line in demands]),
         capacity=file.number("CAPACITY"),
+        vehicles=file.number("VEHICLES") if "VEHICLES" in has else None,
         demand=demand,
         rounding=_ROUNDINGS[measure],
         coordinates=coordinates,

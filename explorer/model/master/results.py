@@ -6,17 +6,17 @@ Networks are positions in the problem. Duals follow the master's rows: tasks, li
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from explorer.model.arrays import Floats
+from explorer.model.arrays import Floats, Ints
 from explorer.model.errors import brief
 from explorer.model.master.problem import TaskId
 from explorer.model.places import NodeId
 from explorer.model.results import Status
 
-Phase: TypeAlias = Literal["lp", "feasibility", "dive", "mip"]
-"""`feasibility` prices with every arc at cost 0, to drive out the artificial columns.
-
-`mip` prices once more under the LP's last duals, for columns that the LP does not need and the MIP may.
-"""
+Phase: TypeAlias = Literal[
+    "lp", "estimate", "feasibility", "dive", "greedy", "mip", "branch", "branch-feasibility"
+]
+Outcome: TypeAlias = Literal["branched", "integer", "pruned", "infeasible", "unproved", "open"]
+"""docs/colgen.md explains both."""
 
 
 class NewColumn(NamedTuple):
@@ -43,7 +43,7 @@ class Priced(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Step:
-    """One iteration: the master solved, then every network priced under its duals."""
+    """One iteration: every network priced under one set of duals."""
 
     iteration: int
     phase: Phase
@@ -64,6 +64,49 @@ class Step:
     """-inf for a task or fleet that a dive has used up."""
     networks: list[Priced] = field(repr=False)
     columns: list[NewColumn] = field(repr=False)
+    tree_node: int | None = None
+    decision_duals: dict[int, float] = field(default_factory=dict, repr=False)
+    """By the tree node whose split it is; -inf where the decision closes arcs."""
+
+
+class ArcSet(NamedTuple):
+    network: Ints
+    arc: Ints
+
+
+class Split(NamedTuple):
+    """What a tree node's two children bound: the flow on some arcs, or else the count of one column."""
+
+    arcs: ArcSet
+    column: int | None
+
+
+class Dropped(NamedTuple):
+    """Arcs on which every path has a reduced cost of `margin` or more, under an iteration's duals."""
+
+    arcs: ArcSet
+    iteration: int
+    margin: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TreeNode:
+    """A tree node whose outcome is final. The root is 0."""
+
+    tree_node: int
+    parent: int | None
+    decision: str | None
+    lower: float
+    upper: float
+    """These two bound what the parent's split counts."""
+    outcome: Outcome
+    bound: float
+    objective: float | None
+    split: Split | None = field(repr=False)
+    dropped: Dropped | None = field(repr=False)
+
+
+Record: TypeAlias = Step | TreeNode
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -106,6 +149,9 @@ class Solution:
     stopped_by: str | None = None
     """`time-limit`, `max-iterations` or `interrupt`; None if the run ended by itself."""
     run: int | None = None
+    tree_nodes: int = 0
+    open_tree_nodes: int = 0
+    """Those that a limit left unsolved."""
 
     @property
     def gap(self) -> float | None:

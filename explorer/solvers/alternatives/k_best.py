@@ -82,13 +82,7 @@ def _completion_bounds(network: CostedNetwork, budget: Budget, optimum: float) -
 def _backward_pass(
     network: CostedNetwork, budget: Budget, cutoff: float
 ) -> tuple[Relaxation, list[Bound] | Front]:
-    """Its labels bound every allowed path under the cutoff, which no incumbent lowers."""
-    chain = Chain(network, budget, gap=-math.inf, alternates=True)
-    while True:
-        chain.begin_round()
-        chain.run_round(0, cutoff)
-        if not chain.learn_from_best(chain.forward):
-            break
+    chain = Chain.under(network, budget, cutoff)
     if not chain.backward:
         return Relaxation(network), []
     relaxation = copy(chain.backward.relaxation)

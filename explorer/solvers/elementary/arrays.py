@@ -1,5 +1,6 @@
 """A pass as kernels see it. A backward pass has its resources negated, so that they too grow."""
 
+import math
 from typing import NamedTuple
 
 from explorer.model.arrays import Fixed, Flags, Floats, Ints
@@ -86,6 +87,7 @@ class Progress(Scalars):
     """The pass ends at a label whose path has more arcs."""
     cutoff: float
     gap: float
+    least_cutoff: float = -math.inf
     label: int = 0
     """The one to extend, or -1. If the pass ends early, it is the reason."""
     arc: int = -1

@@ -6,7 +6,7 @@ from copy import copy
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import ENDLESS, Budget
 from explorer.solvers.elementary.passes import Pass
-from explorer.solvers.elementary.relaxation import Relaxation
+from explorer.solvers.elementary.relaxation import LearntCycles, Relaxation
 from explorer.solvers.labels.endless_cycles import EndlessCycle, refuse_endless_cycle
 from explorer.solvers.network.costed import CostedNetwork
 
@@ -23,21 +23,41 @@ class Chain:
     backward: Pass | None
     """This round's, if it is whole."""
 
-    def __init__(self, network: CostedNetwork, budget: Budget, gap: float, alternates: bool) -> None:
+    def __init__(
+        self,
+        network: CostedNetwork,
+        budget: Budget,
+        gap: float,
+        alternates: bool,
+        learnt: LearntCycles | None = None,
+    ) -> None:
         self.network, self._budget, self._gap, self._alternates = network, budget, gap, alternates
-        self._relaxation = Relaxation(network)
+        self._relaxation = Relaxation(network, learnt)
         self._relaxation.seed()
         self._last: dict[bool, Pass] = {}
         """The last whole pass in each direction, by whether it went backward."""
         self._cutoff, self._iteration, self._trial_at = math.inf, 0, 0
+        self.least_cutoff = -math.inf
+        """No path that is met lowers the cutoff below this, so that the dearer ones are met too."""
         self.best_arcs: list[int] = []
-        """Of the best allowed path that a pass has met."""
+        """Of the best allowed path that a pass has met, if it costs `least_cutoff` or more."""
+
+    @classmethod
+    def under(cls, network: CostedNetwork, budget: Budget, cutoff: float) -> "Chain":
+        """One that has ended, and whose last passes bound every allowed path under the cutoff."""
+        chain = cls(network, budget, gap=0.0, alternates=True)
+        chain.least_cutoff = cutoff
+        while True:
+            chain.begin_round()
+            chain.run_round(0, cutoff)
+            if not chain.learn_from_best(chain.forward):
+                return chain
 
     def begin_round(self) -> None:
         self.forward, self.backward = self._new_pass(self._relaxation, backward=False), None
 
     def run_round(self, iteration: int, cutoff: float) -> None:
-        self._iteration, self._cutoff = iteration, min(self._cutoff, cutoff)
+        self._iteration, self._cutoff = iteration, min(self._cutoff, max(cutoff, self.least_cutoff))
         while self._alternates and not (self.backward or self.forward.finished):
             self._try(backward=True)
         while not self.forward.finished:
@@ -104,6 +124,7 @@ class Chain:
         """Whether it finished."""
         own = attempt.progress
         attempt.tally.iteration, own.cutoff, own.gap = self._iteration, self._cutoff, self._gap
+        own.least_cutoff = self.least_cutoff
         if not attempt.backward:
             self.forward = attempt
         try:

@@ -1,7 +1,8 @@
-"""A pass's kernel. It extends labels in order of the main resource, so few are dominated afterwards."""
+"""A pass's kernels. It extends labels in order of the main resource, so few are dominated afterwards."""
 
 import numpy as np
 
+from explorer.model.arrays import Flags
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED
@@ -169,3 +170,26 @@ def mark(work: Work) -> int:
             return DONE
         own.label = own.arc = -1
     return PAUSED
+
+
+@kernel
+def flag_useful_arcs(work: Work, useful: Flags) -> int:
+    """After a forward pass: those on which a label from `own.label` on reaches the sink or a partner."""
+    net, arcs, front, own = work.net, work.arcs, work.front, work.own
+    while own.label < work.tally.labels:
+        if work.meter.work > work.meter.until:
+            return PAUSED
+        label, node = own.label, front.labels.node[own.label]
+        own.label += 1
+        for a in range(arcs.first[node], arcs.first[node + 1] if front.labels.dominated[label] < 0 else 0):
+            head, cost = widen(arcs.other[a]), front.labels.cost[label] + arcs.cost[a]
+            bit = widen(work.bits.bit[head])
+            work.meter.work += 1
+            if useful[arcs.arc[a]] or not cost + work.buckets.floor[head, 0] < own.cutoff:
+                continue
+            if bit >= 0 and front.visited[label, bit >> 6] >> (bit & 63) & 1:
+                continue
+            if _arrive(work, label, widen(a), head) != _REFUSED:
+                floor = work.buckets.floor[head, 0]
+                useful[arcs.arc[a]] = head == net.sink or find_partner(work, head, floor, cost) >= 0
+    return DONE

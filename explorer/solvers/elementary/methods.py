@@ -51,13 +51,17 @@ class Heuristic(_OnePass):
 class Remembering(_OnePass):
     """A round of the chain. Its labels are those of its forward pass."""
 
-    def __init__(self, chain: Chain, options: Options, first: bool) -> None:
+    def __init__(self, chain: Chain, options: Options, first: bool, pricing: bool) -> None:
+        self._first, self._pricing = first, pricing
         self._chain, self._traced = chain, 0 if first else len(chain.forward.relaxation.critical)
         chain.begin_round()
         super().__init__(options, chain.forward)
 
     def mark(self, incumbent: float) -> None:
         chain = self._chain
+        if self._first and self._pricing:
+            # A master wants all that the heuristic missed, and not the cheapest path alone.
+            chain.least_cutoff = cutoff_below(min(incumbent, 0.0))
         try:
             chain.run_round(self.labelling.tally.iteration, cutoff_below(incumbent, self.options.gap or 0.0))
         finally:

@@ -4,6 +4,7 @@ from copy import copy
 
 import numpy as np
 
+from explorer.model.arrays import Flags
 from explorer.model.fixed import NO_BOUND
 from explorer.model.repeats import forbidden_repeats
 from explorer.solvers.compiled.arrays import resized
@@ -11,7 +12,7 @@ from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, Budget
 from explorer.solvers.compiled.pausing import DONE
 from explorer.solvers.elementary.arrays import Bits, Buckets, Front, Progress, Trail, Waiting, Work
 from explorer.solvers.elementary.joining import find_floors
-from explorer.solvers.elementary.marking import mark
+from explorer.solvers.elementary.marking import flag_useful_arcs, mark
 from explorer.solvers.elementary.relaxation import Relaxation, packed
 from explorer.solvers.labels.keys import keys_for
 from explorer.solvers.labels.labelling import Labelling
@@ -74,45 +75,24 @@ class Pass(Labelling):
 
     def run(self, opposite: "Pass | None", most_work: int = ENDLESS) -> None:
         """Until it is `finished`, has done that much work, or meets a reason to stop in `progress`."""
-        own, network, words = self.progress, self.network, self.front.visited.shape[1]
-        own.bounded, other, buckets = opposite is not None, self.front, self._buckets(opposite)
-        if opposite:
-            other = opposite.front
-            if missing := words - other.visited.shape[1]:
-                other = other._replace(
-                    visited=np.pad(other.visited[: opposite.count], ((0, 0), (0, missing)))
-                )
-        longest = own.deepest + (opposite.progress.deepest if opposite else 0) + 4
-        nodes, arcs, best = np.empty((3, longest), np.int32)
-        trail = Trail(nodes, arcs, best, np.zeros(network.prepared.nodes, np.int32))
-        values, visited = np.empty((2, network.width), np.int64), np.empty((2, words), np.int64)
-        neighbours, bits = neighbours_of(network.instance), self._bits()
-        work = Work(
-            self.net,
-            self.into,
-            neighbours,
-            self.front,
-            other,
-            bits,
-            buckets,
-            self._waiting,
-            trail,
-            values,
-            visited,
-            own,
-            self.tally,
-            self.meter,
-        )
+        work, own = self._work(opposite), self.progress
 
         def call() -> int:
             self.meter.until = min(self.meter.until, most_work)
             code = mark(work._replace(front=self.front, waiting=self._waiting))
             if own.best:
-                self._best, own.best = best[: own.best].tolist(), 0
+                self._best, own.best = work.trail.best[: own.best].tolist(), 0
             return DONE if self.meter.work > most_work else code
 
         self.budget.work += OVERHEAD
         self.drive(call, self.grow)
+
+    def useful_arcs(self, backward: "Pass") -> Flags:
+        """Once it has finished: by arc, false if no allowed path under the cutoff takes it."""
+        work, useful = self._work(backward), np.zeros(len(self.network.instance.tail), np.bool_)
+        self.progress.label = 0
+        self.drive(lambda: flag_useful_arcs(work, useful))
+        return useful
 
     @property
     def finished(self) -> bool:
@@ -140,6 +120,37 @@ class Pass(Labelling):
         else:
             front = resized(front, len(self.sets.cost), self.tally.pool, ("lead",))
         self.front = front._replace(labels=self.labels, sets=self.sets)
+
+    def _work(self, opposite: "Pass | None") -> Work:
+        own, network, words = self.progress, self.network, self.front.visited.shape[1]
+        own.bounded, other, buckets = opposite is not None, self.front, self._buckets(opposite)
+        if opposite:
+            other = opposite.front
+            if missing := words - other.visited.shape[1]:
+                other = other._replace(
+                    visited=np.pad(other.visited[: opposite.count], ((0, 0), (0, missing)))
+                )
+        longest = own.deepest + (opposite.progress.deepest if opposite else 0) + 4
+        nodes, arcs, best = np.empty((3, longest), np.int32)
+        trail = Trail(nodes, arcs, best, np.zeros(network.prepared.nodes, np.int32))
+        values, visited = np.empty((2, network.width), np.int64), np.empty((2, words), np.int64)
+        neighbours, bits = neighbours_of(network.instance), self._bits()
+        return Work(
+            self.net,
+            self.into,
+            neighbours,
+            self.front,
+            other,
+            bits,
+            buckets,
+            self._waiting,
+            trail,
+            values,
+            visited,
+            own,
+            self.tally,
+            self.meter,
+        )
 
     def _buckets(self, opposite: "Pass | None") -> Buckets:
         shape, width, words = self._shape, self.network.width, self.front.visited.shape[1]

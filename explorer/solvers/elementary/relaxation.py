@@ -3,19 +3,21 @@
 It starts with little, and learns from each path that it should not have let through.
 """
 
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 
 from explorer.model.arrays import Array, Fixed, Flags, Ints
 from explorer.model.instance import constraints_of
-from explorer.model.repeats import forbidden_repeats
+from explorer.model.repeats import forbidden_repeats, limits_repeats
 from explorer.solvers.network.costed import CostedNetwork
 
 _SEEDS, _SEEDS_WITH_WINDOWS = 4, 12
 """The cycles of two arcs that each node rules out at the start. Windows soon put nodes out of reach."""
 _MOST_SEEDED = 1200
 """Nodes, since seeding takes every pair."""
+_KEPT_CYCLES = 100
 
 
 def packed(flags: Flags, words: int) -> Fixed:
@@ -34,11 +36,30 @@ def main_resource(network: CostedNetwork) -> int:
     return int(min(candidates, key=lambda r: (not prepared.waits[r], arcs[r]), default=-1))
 
 
+class LearntCycles:
+    """The latest forbidden cycles that the searches of one network met, for the next to rule out at once.
+
+    Only a cycle's own nodes remember it. To keep all that a search learns would soon make the passes slower.
+    """
+
+    def __init__(self) -> None:
+        self._cycles: deque[Sequence[int]] = deque(maxlen=_KEPT_CYCLES)
+
+    def note(self, nodes: Sequence[int], repeated: int) -> None:
+        first = nodes.index(repeated)
+        self._cycles.append(nodes[first : nodes.index(repeated, first + 1)])
+
+    def pairs(self) -> Array:
+        """Two rows: a node, and one that it must remember."""
+        pairs = [(node, cycle[0]) for cycle in self._cycles for node in cycle[1:]]
+        return np.array(pairs, np.int64).reshape(-1, 2).T
+
+
 class Relaxation:
     """Its arrays are replaced and never changed, so that a pass or a copy can keep them."""
 
-    def __init__(self, network: CostedNetwork) -> None:
-        self._network, nodes = network, network.prepared.nodes
+    def __init__(self, network: CostedNetwork, learnt: LearntCycles | None = None) -> None:
+        self._network, self._learnt, nodes = network, learnt or LearntCycles(), network.prepared.nodes
         self.main = main_resource(network)
         self.compared: Flags = ~network.prepared.rising | (np.arange(network.width) == max(self.main, 0))
         self.critical: Ints = np.empty(0, np.int32)
@@ -54,12 +75,18 @@ class Relaxation:
         repeated = forbidden_repeats(self._network.instance, nodes)
         if repeated:
             self.remember_everywhere(np.array(repeated))
+        for node in repeated:
+            self._learnt.note(nodes, node)
         return bool(repeated)
 
     def seed(self) -> None:
+        self._rule_out_short_cycles()
+        self._remember_if_allowed(*self._learnt.pairs())
+
+    def _rule_out_short_cycles(self) -> None:
         """Let each node remember those with which it makes the cheapest cycles of two arcs, if they pay."""
         instance, nodes = self._network.instance, len(self.bit)
-        if nodes > _MOST_SEEDED:
+        if nodes > _MOST_SEEDED or not limits_repeats(instance):
             return
         cost = np.full((nodes, nodes), np.inf)
         cost[instance.tail, instance.head] = instance.cost
@@ -69,8 +96,11 @@ class Relaxation:
         node, other = np.arange(nodes).repeat(count), cost.argsort(axis=1, kind="stable")[:, :count].ravel()
         # The dearest cycles get the last bits, which the quick test of dominance does not see.
         order = np.argsort(cost[node, other], kind="stable")[: np.count_nonzero(cost[node, other] < 0)]
-        node, other = node[order], other[order]
-        if neighbours := constraints_of(instance).neighbours:
+        self._remember_if_allowed(node[order], other[order])
+
+    def _remember_if_allowed(self, node: Array, other: Array) -> None:
+        nodes = len(self.bit)
+        if neighbours := constraints_of(self._network.instance).neighbours:
             known = np.isin(node * nodes + other, neighbours.node * nodes + neighbours.other)
             node, other = node[known], other[known]
         self._make_critical(other)

@@ -6,17 +6,26 @@ WITH steps AS (
     SELECT column_id, count(*) AS arcs, sum(cost) AS cost, sum(abs(cost)) AS size,
            bool_and(tail_id = before_id AND tail_id <> sink_id) AND arg_max(head_id = sink_id, step) AS joined
     FROM steps GROUP BY column_id
-), credits AS (
-    SELECT t.column_id, sum(t.value * d.dual) AS credit, sum(abs(t.value * d.dual)) AS size
+), terms AS (
+    SELECT t.column_id, t.value * d.dual AS credit
     FROM _colgen_terms t
     JOIN _colgen_columns c ON c.run = t.run AND c.column_id = t.column_id
     JOIN _colgen_duals d ON d.run = t.run AND d.iteration = c.iteration AND d.row_id = t.row_id
-    WHERE t.run = getvariable('run') GROUP BY ALL
+    WHERE t.run = getvariable('run')
+    UNION ALL
+    SELECT s.column_id, d.dual
+    FROM steps s
+    JOIN _colgen_columns c USING (run, column_id)
+    JOIN _colgen_decision_duals d ON d.run = c.run AND d.iteration = c.iteration
+    SEMI JOIN _colgen_split_arcs a
+        ON a.run = d.run AND a.tree_node = d.tree_node AND a.network_id = s.network_id AND a.arc = s.arc
+), credits AS (
+    SELECT column_id, sum(credit) AS credit, sum(abs(credit)) AS size FROM terms GROUP BY ALL
 )
 SELECT c.column_id, c.iteration, CASE
     WHEN (p.joined AND p.arcs = len(c.arcs)) IS NOT TRUE THEN 'it is not a path from the source to the sink'
     WHEN NOT abs(c.cost - p.cost) <= 1e-9 * p.size THEN 'its cost is not that of its arcs'
-    WHEN (abs(c.reduced_cost - (if(i.phase = 'feasibility', 0, p.cost) - d.credit)) <= 1e-9 * (p.size + d.size))
+    WHEN (abs(c.reduced_cost - (if(i.phase LIKE '%feasibility', 0, p.cost) - d.credit)) <= 1e-9 * (p.size + d.size))
         IS NOT TRUE THEN 'its reduced cost does not follow from the duals'
     END AS fault
 FROM _colgen_columns c

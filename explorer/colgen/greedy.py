@@ -1,0 +1,83 @@
+"""A solution with no master: round a fractional one, and cover the rest with paths of many tasks."""
+
+from collections.abc import Generator, Iterator, Mapping
+
+import numpy as np
+
+from explorer.colgen import scaling, verify
+from explorer.colgen.iterations import Iterations
+from explorer.model.arrays import Floats
+from explorer.model.master.problem import rows_of
+from explorer.model.master.results import Step
+
+_REWARD = 1000
+"""For a task, in costs of the dearest arc."""
+
+
+def complete(iterations: Iterations, counts: Mapping[int, float]) -> Iterator[Step]:
+    """From the fractional solution, and failing that from nothing."""
+    for start in [counts, {}] if counts else [counts]:
+        greedy = _Greedy(iterations)
+        for number in sorted(start, key=lambda number: -start[number]):
+            greedy.take(number, max(round(start[number]), 1))
+        if (yield from greedy.cover_the_rest()):
+            iterations.state.consider(greedy.counts)
+            return
+
+
+class _Greedy:
+    def __init__(self, iterations: Iterations) -> None:
+        self._iterations, self._rows = iterations, rows_of(iterations.problem)
+        self._tasks, self._fleets = np.s_[: len(iterations.problem.tasks)], np.s_[self._rows.first_fleet :]
+        self._supplied = np.zeros(len(self._rows))
+        self.counts: dict[int, int] = {}
+
+    def take(self, number: int, most: int) -> bool:
+        """Use the column up to so many times, while that helps. Whether it was used."""
+        rows, terms = self._rows, self._iterations.pool.columns[number].terms
+        before = self.counts.get(number, 0)
+        for _ in range(most):
+            after = self._supplied.copy()
+            after[list(terms)] += list(terms.values())
+            lacking, lacked = self._lacking(after), self._lacking(self._supplied)
+            breaks = (after > np.maximum(rows.upper, self._supplied)) | (lacking > lacked)
+            # A fleet with a lower bound needs a task for each path that it still owes.
+            room = (rows.upper - after)[self._tasks].sum()
+            if breaks.any() or lacking.sum() >= lacked.sum() or room < lacking[self._fleets].sum():
+                break
+            self._supplied, self.counts[number] = after, self.counts.get(number, 0) + 1
+        return self.counts.get(number, 0) > before
+
+    def cover_the_rest(self) -> Generator[Step, None, bool]:
+        """Whether it did."""
+        iterations, pool, problem = self._iterations, self._iterations.pool, self._iterations.problem
+        while verify.unmet(problem, *pool.activity(self.counts), whole=True):
+            owed = self._lacking(self._supplied)[self._fleets].any()
+            for quick, short in [(True, False), (False, False), *[(False, True)] * int(owed)]:
+                if iterations.switch.reason():
+                    return False
+                found = iterations.price(self._duals(short), quick=quick)
+                lacking = float(self._lacking(self._supplied).sum())
+                yield iterations.step("greedy", found, pool.cost(self.counts), lacking, len(self.counts))
+                order = np.argsort(pool.matrix(found.numbers).reduced(found.duals), kind="stable")
+                most = 1 if short else round(lacking) + 1
+                taken = (self.take(found.numbers[at], most) for at in order.tolist())
+                if (any if short else sum)(taken):
+                    break
+            else:
+                return False
+        return True
+
+    def _lacking(self, supplied: Floats) -> Floats:
+        return np.maximum(self._rows.lower - supplied, 0)
+
+    def _duals(self, short: bool) -> Floats:
+        """They reward the tasks that are lacking, or with `short` the paths that a fleet owes."""
+        rows, lacks = self._rows, self._lacking(self._supplied) > 0
+        reward = _REWARD * (float(np.abs(scaling.arc_costs(self._iterations.problem)).max(initial=0)) or 1.0)
+        duals = np.zeros(len(rows))
+        duals[self._tasks] = -reward if short else reward * lacks[self._tasks]
+        duals[self._fleets] = reward * lacks[self._fleets] * (len(rows) if short else 0)
+        used_up = self._supplied >= rows.upper
+        used_up[rows.links] = False
+        return np.where(used_up, -np.inf, duals)

@@ -1,0 +1,169 @@
+"""What every phase of a run shares: pricing all the networks, and the record of that iteration."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import NamedTuple
+
+from explorer.colgen.bounds import Bounds
+from explorer.colgen.columns import Column, Pool
+from explorer.colgen.decisions import UNRESTRICTED, Restrictions
+from explorer.colgen.master import Master, Optimum
+from explorer.colgen.pricing import Prices, Subproblem
+from explorer.colgen.reach import refuse_uncoverable
+from explorer.colgen.settings import HEURISTIC, Settings, Stage
+from explorer.colgen.stages import Stages
+from explorer.colgen.state import State
+from explorer.colgen.stopping import StopSwitch
+from explorer.model.arrays import Floats
+from explorer.model.master.problem import Problem, rows_of
+from explorer.model.master.results import NewColumn, Phase, Priced, Step
+from explorer.model.repeats import limits_repeats
+from explorer.system.waiting import result_of
+
+_NEAR = 4
+"""Paths per task that the networks offer the MIP, beyond those that the LP asked for."""
+_COUNTLESS = 100
+"""So many paths per task would magnify the rounding of a reduced cost into a gap."""
+
+
+class Found(NamedTuple):
+    """What the networks gave under one set of duals."""
+
+    duals: Floats
+    restrictions: Restrictions
+    stage: str
+    priced: list[Priced]
+    numbers: list[int]
+    new: range
+    """The numbers that the pool lacked."""
+    seconds: float
+
+
+class Iterations:
+    """Building it refuses what is wrong with the input."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings, self.switch = problem, settings, StopSwitch()
+        self.stages = Stages(stages := settings.stages())
+        self.subproblems = [
+            Subproblem(problem, at, self.switch, settings.fresh_cells) for at in range(len(problem.networks))
+        ]
+        for subproblem in self.subproblems:
+            for stage in stages:
+                subproblem.check(stage.options)
+        refuse_uncoverable(problem)
+        self.pool = Pool(problem)
+        self.bounds = Bounds(self.pool)
+        self.master = Master(self.pool, self.switch)
+        self.state = State(self.pool, self.bounds, settings.lp_only)
+        self._countless = self.bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)
+        self._elementary = any(limits_repeats(network.instance) for network in problem.networks)
+        self._threads = min(settings.threads or _cores(), len(problem.networks))
+        self.executor = ThreadPoolExecutor(self._threads, "pricing")
+        self.master_seconds = 0.0
+        """Since the last record."""
+
+    @property
+    def heuristic_first(self) -> bool:
+        """Whether the stage waits until the heuristic finds no column."""
+        return self._elementary and self.stages.current.options.algorithm == "auto"
+
+    def solve_master(self) -> Optimum | None:
+        began = self.switch.seconds
+        optimum = self.master.solve()
+        self.master_seconds += self.switch.seconds - began
+        return optimum
+
+    def price(
+        self,
+        duals: Floats,
+        *,
+        quick: bool = False,
+        free: bool = False,
+        bounding: bool = False,
+        restrictions: Restrictions = UNRESTRICTED,
+    ) -> Found:
+        """By the heuristic if `quick`. With `free`, arcs cost nothing; with `bounding`, rounding matters."""
+        stage, prices = HEURISTIC if quick else self.stages.current, self.prices(duals, restrictions, free)
+        tolerance, most = self.master.tolerance, self.settings.columns
+
+        def price(each: Subproblem) -> tuple[Priced, list[Column]]:
+            countless = bounding and bool(self._countless[each.network])
+            return each.price(prices[each.network], stage.options, most, tolerance, countless)
+
+        return self._each(price, duals, restrictions, stage)
+
+    def near(self, duals: Floats, gap: float) -> Found:
+        """Columns within the gap, which the LP does not need and the MIP may."""
+        stage, prices = HEURISTIC if self.heuristic_first else self.stages.current, self.prices(duals)
+        options = replace(stage.options, paths=100 + _NEAR * len(self.problem.tasks) // len(self.subproblems))
+        return self._each(
+            lambda each: each.near(prices[each.network], options, gap), duals, UNRESTRICTED, stage
+        )
+
+    def prices(
+        self, duals: Floats, restrictions: Restrictions = UNRESTRICTED, free: bool = False
+    ) -> list[Prices]:
+        """By network."""
+        if restrictions.tree_node is None:
+            return [Prices(duals, free)] * len(self.subproblems)
+        bounded = [(self.pool.columns[n], dual) for n, dual in restrictions.column_duals(duals).items()]
+        return [
+            Prices(duals, free, extra, [each for each in bounded if each[0].network == at])
+            for at, extra in enumerate(restrictions.surcharges(self.pool, duals))
+        ]
+
+    def _each(
+        self,
+        price: Callable[[Subproblem], tuple[Priced, list[Column]]],
+        duals: Floats,
+        restrictions: Restrictions,
+        stage: Stage,
+    ) -> Found:
+        began, known = self.switch.seconds, len(self.pool.columns)
+        if self._threads > 1:
+            found = list(map(result_of, [self.executor.submit(price, each) for each in self.subproblems]))
+        else:
+            found = list(map(price, self.subproblems))
+        numbers = [self.pool.add(column) for _, columns in found for column in columns]
+        priced, new = [each for each, _ in found], range(known, len(self.pool.columns))
+        return Found(duals, restrictions, stage.text, priced, numbers, new, self.switch.seconds - began)
+
+    def step(self, phase: Phase, found: Found, objective: float, artificial: float, held: int) -> Step:
+        """End the iteration. The last three figures are the master's."""
+        state, restrictions = self.state, found.restrictions
+        columns = ((number, self.pool.columns[number]) for number in found.new)
+        splits = (decision.parent for decision in restrictions.decisions)
+        step = Step(
+            iteration=state.iterations,
+            phase=phase,
+            pricing=found.stage,
+            objective=objective,
+            artificial=artificial,
+            lower_bound=state.lower_bound,
+            upper_bound=state.upper_bound,
+            master_columns=held,
+            master_seconds=self.master_seconds,
+            pricing_seconds=found.seconds,
+            seconds=self.switch.seconds,
+            duals=found.duals[: len(rows_of(self.problem))],
+            networks=found.priced,
+            columns=[
+                NewColumn(n, each.network, each.cost, each.path.cost, each.path.arcs) for n, each in columns
+            ],
+            tree_node=restrictions.tree_node,
+            decision_duals=dict(zip(splits, restrictions.own(found.duals).tolist(), strict=True)),
+        )
+        state.iterations, self.master_seconds = state.iterations + 1, 0.0
+        return step
+
+    def step_of_master(self, phase: Phase, found: Found, optimum: Optimum) -> Step:
+        return self.step(
+            phase, found, optimum.objective, sum(optimum.unmet.values()), len(self.master.numbers)
+        )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,58 @@
+"""A routing file as a master problem, and its routes in CVRPLIB's format for solutions."""
+
+from numbers import Integral
+
+import numpy as np
+
+from explorer.formats.routing import pricing
+from explorer.formats.routing.problem import Routing
+from explorer.model.errors import InputError, notice
+from explorer.model.instance import Instance, constraints_of, with_arcs
+from explorer.model.master.problem import Network, Problem
+from explorer.model.master.results import Solution
+
+
+class RoutingProblem(Problem):
+    """Each customer is a task, and the vehicles have one elementary network."""
+
+    def __init__(self, routing: Routing, name: str, vehicles: int | None, rounding: str | None) -> None:
+        """`vehicles` asks for exactly so many, and `rounding` takes the place of the file's convention."""
+        if routing.profit is not None:
+            raise InputError(
+                "its customers have profits, so it is a pricing problem, which `explorer solve` takes"
+            )
+        if vehicles is not None and (
+            isinstance(vehicles, bool) or not isinstance(vehicles, Integral) or vehicles < 1
+        ):
+            raise InputError(f"--vehicles must be a whole number, 1 or more, not {vehicles!r}")
+        fleet = (0, routing.vehicles) if vehicles is None else (vehicles, vehicles)
+        instance = _without_hopeless_arcs(pricing.draft(routing, None, rounding).build("vehicles"))
+        customers = routing.ids[1:].tolist()
+        super().__init__(customers, [Network(instance, fleet=fleet)], name=name)
+        self._first_id = int(routing.ids.min())
+
+    def solution_text(self, solution: Solution) -> str:
+        """The format counts the file's nodes from 0, whatever their ids."""
+        routes = ([int(task) - self._first_id for task in each.tasks] for each in solution.schedules)
+        lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(routes, 1)]
+        return "\n".join([*lines, f"Cost {solution.objective:.12g}", ""])
+
+
+def describe(routing: Routing, vehicles: int | None, rounding: str | None, file: str) -> None:
+    if vehicles is not None:
+        fleet = f"exactly {vehicles:,}"
+    else:
+        fleet = "any number" if routing.vehicles is None else f"at most {routing.vehicles:,.0f}"
+    notice(
+        f"{file}: read as a routing problem in the {routing.format} format, with {len(routing.ids) - 1:,} "
+        f"customers. Vehicles: {fleet} (see --vehicles). {pricing.distances_are(routing, rounding)}"
+    )
+
+
+def _without_hopeless_arcs(instance: Instance) -> Instance:
+    """Narrow windows rule out most pairs of customers, and thousands of searches would look at each."""
+    constraints = constraints_of(instance)
+    fits = constraints.lower[instance.tail] + constraints.use <= constraints.upper[instance.head]
+    # The arcs at the depot stay, so that a customer out of reach is named as such.
+    ends = (instance.tail == constraints.source) | (instance.head == constraints.sink)
+    return with_arcs(instance, np.flatnonzero(fits.all(axis=1) | ends))

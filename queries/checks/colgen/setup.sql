@@ -1,0 +1,117 @@
+-- What the stored duals prove, given the bounds that pricing reported.
+-- Those bounds are taken on trust here; `explorer pricing` solves one again with a trace that can be checked.
+CREATE TEMP TABLE master_rows AS FROM _colgen_rows WHERE run = getvariable('run');
+CREATE TEMP TABLE tree AS FROM _colgen_tree WHERE run = getvariable('run');
+
+CREATE TEMP TABLE fleets AS
+WITH RECURSIVE networks AS (
+    SELECT n.network_id, n.instance_id, i.source_id, i.sink_id, w.lower, w.upper
+    FROM _colgen_networks n
+    JOIN _instances i USING (instance_id)
+    JOIN master_rows w ON w.run = n.run AND w.kind = 'fleet' AND w.name = n.network
+), roles AS (
+    SELECT k.network_id, k.arc, bool_or(w.kind = 'task' AND isfinite(w.upper)) AS capped,
+           bool_or(w.kind = 'link' AND k.value <> 0) AS linked
+    FROM _colgen_coefficients k JOIN master_rows w USING (run, row_id) GROUP BY ALL
+), spare_arcs AS MATERIALIZED (
+    -- A spare path covers no task that has an upper bound.
+    SELECT n.network_id, a.tail_id, a.head_id, a.cost < 0 OR r.linked IS TRUE AS tempting
+    FROM networks n JOIN _arcs a USING (instance_id) LEFT JOIN roles r ON r.network_id = n.network_id AND r.arc = a.arc
+    WHERE r.capped IS NOT TRUE AND a.tail_id <> n.sink_id
+), spare_walks(network_id, node_id, tempted) AS (
+    SELECT network_id, source_id, false FROM networks
+    UNION
+    SELECT w.network_id, a.head_id, w.tempted OR a.tempting
+    FROM spare_walks w JOIN spare_arcs a ON a.network_id = w.network_id AND a.tail_id = w.node_id
+)
+-- If no spare path can pay or touch a link, some optimal solution has no more paths than the rows ask for.
+SELECT n.network_id, CASE WHEN w.tempted THEN n.upper ELSE least(n.upper, n.lower + (
+    SELECT sum(if(isfinite(upper), upper, lower)) FROM master_rows WHERE kind = 'task')) END AS most
+FROM networks n LEFT JOIN spare_walks w ON w.network_id = n.network_id AND w.node_id = n.sink_id AND w.tempted;
+
+-- Every solution's cost is a whole number of parts, if there are any.
+-- Version 0.1.0 promised less, and for a vast fleet took a reduced cost within rounding of 0 as 0.
+CREATE TEMP TABLE tolerances AS
+WITH costs AS (
+    SELECT CASE WHEN coalesce(bool_and(a.cost = round(a.cost)), true) THEN 1
+                WHEN max(abs(a.cost)) >= 1e6 THEN NULL
+                WHEN bool_and(a.cost = round(a.cost * 10) / 10) THEN 10
+                WHEN bool_and(a.cost = round(a.cost * 100) / 100) THEN 100 END AS parts,
+           coalesce(min(abs(a.cost)) FILTER (a.cost <> 0), 1) AS small
+    FROM _arcs a JOIN _colgen_networks n USING (instance_id)
+    WHERE n.run = getvariable('run') AND isfinite(a.cost)
+)
+SELECT version = '0.1.0' AS lenient, parts, if(lenient, greatest(1, small), small) AS small,
+       if(lenient, 1e-6, 1e-9) AS lp_share, if(lenient, 1e-9, 1e-10) AS share, if(lenient, 1e-6, 1e-8) AS floor
+FROM _runs, costs WHERE run = getvariable('run');
+
+-- For each tree node, every tree node above it, and the bounds that the way down puts on that one's split.
+CREATE TEMP TABLE decisions AS
+WITH RECURSIVE way AS (
+    SELECT tree_node, parent AS above, lower, upper FROM tree WHERE parent < tree_node
+    UNION ALL
+    SELECT w.tree_node, t.parent, t.lower, t.upper FROM way w JOIN tree t ON t.tree_node = w.above AND t.parent < w.above
+)
+FROM way;
+
+-- Each iteration's bound. The LP's own iterations belong to the root.
+CREATE TEMP TABLE iteration_bounds AS
+WITH terms AS (
+    SELECT d.iteration, d.dual, w.lower, w.upper FROM _colgen_duals d JOIN master_rows w USING (run, row_id)
+    UNION ALL
+    -- A dual of a decision that is not the tree node's own leaves the iteration with no bound.
+    SELECT d.iteration, if(d.dual < 0 AND w.upper = 0, 0, d.dual), coalesce(w.lower, '-inf'), coalesce(w.upper, 'inf')
+    FROM _colgen_decision_duals d
+    JOIN _colgen_iterations i USING (run, iteration)
+    LEFT JOIN decisions w ON w.tree_node = i.tree_node AND w.above = d.tree_node
+    WHERE d.run = getvariable('run')
+), dual_objectives AS (
+    SELECT iteration, sum(abs(dual)) AS size,
+           fsum(CASE WHEN dual > 0 THEN dual * lower WHEN dual < 0 THEN dual * upper ELSE 0 END) AS value
+    FROM terms GROUP BY ALL
+), gains AS (
+    SELECT p.iteration, sum(CASE
+        WHEN p.bound >= 0 OR f.most = 0 OR (lenient AND f.most > 1e5 AND p.bound >= -1e-6 * (1 + o.size)) THEN 0
+        ELSE p.bound * f.most END) AS value
+    FROM _colgen_pricings p JOIN fleets f USING (network_id) JOIN dual_objectives o USING (iteration), tolerances
+    WHERE p.run = getvariable('run')
+    GROUP BY ALL
+)
+SELECT i.iteration, coalesce(i.tree_node, 0) AS tree_node, CASE
+    WHEN i.phase IN ('lp', 'estimate', 'branch') THEN o.value + g.value
+    WHEN i.phase IN ('feasibility', 'branch-feasibility') AND o.value + g.value > 0 THEN 'inf'
+    ELSE '-inf' END AS bound
+FROM _colgen_iterations i JOIN dual_objectives o USING (iteration) JOIN gains g USING (iteration)
+WHERE i.run = getvariable('run') AND NOT isnan(o.value + g.value);
+
+-- A tree node has the best bound of its own iterations and of those above it.
+-- It is divided if its two children leave out no whole value of its split.
+CREATE TEMP TABLE tree_bounds AS
+WITH own AS (
+    SELECT tree_node, max(bound) AS bound FROM iteration_bounds GROUP BY ALL
+), nodes AS (
+    SELECT tree_node FROM tree UNION SELECT 0
+), children AS (
+    SELECT parent AS tree_node,
+           count(*) = 2 AND count(DISTINCT tree_node) = 2 AND min(tree_node) > parent AND min(lower) = 0
+           AND max(upper) = 'inf' AND arg_min(upper, lower) = round(max(lower)) - 1
+           AND max(lower) = round(max(lower)) AS divided
+    FROM tree GROUP BY parent
+)
+SELECT w.tree_node, coalesce(max(o.bound), '-inf') AS bound, coalesce(bool_or(c.divided), false) AS divided
+FROM (SELECT tree_node, tree_node AS above FROM nodes UNION ALL SELECT tree_node, above FROM decisions) w
+LEFT JOIN own o ON o.tree_node = w.above
+LEFT JOIN children c ON c.tree_node = w.tree_node
+GROUP BY ALL;
+
+-- A solution lies in a tree node that is not divided, or takes a dropped arc.
+CREATE TEMP TABLE proved AS
+WITH leaves AS (
+    SELECT bound FROM tree_bounds WHERE NOT divided
+    UNION ALL
+    SELECT coalesce(b.bound + t.margin, '-inf')
+    FROM tree t LEFT JOIN iteration_bounds b ON b.iteration = t.dropped_at AND b.tree_node = t.tree_node
+    WHERE t.tree_node IN (SELECT tree_node FROM _colgen_dropped_arcs WHERE run = getvariable('run'))
+)
+SELECT r.bound AS lp_bound, greatest(r.bound, (SELECT min(bound) FROM leaves)) AS bound
+FROM tree_bounds r WHERE r.tree_node = 0;
