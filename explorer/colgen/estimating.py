@@ -32,8 +32,8 @@ _RESERVE = 0.2
 
 def pays(iterations: Iterations) -> bool:
     """Whether the master's last solve was slow. The estimates cannot stand the scales of links."""
-    problem = iterations.problem
-    return not problem.links and iterations.master.pivots * len(rows_of(problem)) > _HARD
+    problem, master = iterations.problem, iterations.master
+    return bool(master.numbers) and not problem.links and master.pivots * len(rows_of(problem)) > _HARD
 
 
 def generate(iterations: Iterations, lp: Lp, optimum: Optimum) -> Iterator[Step]:
@@ -62,6 +62,7 @@ def generate(iterations: Iterations, lp: Lp, optimum: Optimum) -> Iterator[Step]
                 break
             objectives.clear()
     estimate.keep(_HANDED_ON)
+    lp.counts = estimate.counts
     iterations.master.restart([*estimate.numbers, *optimum.counts])
 
 
@@ -81,6 +82,10 @@ class _Estimate:
         self._ceiling = np.where(self._rows.lower > 0, penalty or np.inf, np.inf)
         self._weight = float(np.abs(optimum.duals).mean()) or 1.0
         """How far the duals move for each unit that the counts do."""
+
+    @property
+    def counts(self) -> dict[int, float]:
+        return {n: count for n, count in zip(self.numbers, self._counts.tolist(), strict=True) if count}
 
     def add(self, numbers: list[int]) -> int:
         held = set(self.numbers)

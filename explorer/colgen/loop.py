@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from explorer.colgen import diving, greedy, mip
 from explorer.colgen.iterations import Iterations
 from explorer.colgen.lp import LpSolver
-from explorer.colgen.master import Optimum
 from explorer.colgen.settings import Settings
 from explorer.colgen.tree import Tree
 from explorer.model.errors import notice
@@ -56,7 +55,7 @@ class Generation:
                     notice(f"{solver.trouble}; its links or costs may span too many orders of magnitude")
                 self._switch.limit = self._limit
                 if not (self.settings.lp_only or self._state.settled):
-                    yield from self._solve_integer(solver.latest)
+                    yield from self._solve_integer()
             except BaseException:
                 # Leaving waits for the other networks' searches.
                 self._switch.interrupt()
@@ -70,15 +69,15 @@ class Generation:
         self._state.stopped_by = self._switch.reason()
         return self._state.stopped_by is not None
 
-    def _solve_integer(self, latest: Optimum | None) -> Iterator[Record]:
-        """`latest` is the master's last solution, which may use artificial columns."""
+    def _solve_integer(self) -> Iterator[Record]:
         iterations, state, switch, settings = self._iterations, self._state, self._switch, self.settings
         root, basis = state.root.optimum, iterations.master.basis()
-        unfinished: dict[int, float] | None = latest.counts if latest else {}
-        if root and not switch.reason():
+        if self._limit and (state.stopped_by or self._limit < math.inf):
+            yield from self._complete_greedily(state.root.counts)
+        if root and not (state.settled or switch.reason()):
             unfinished = yield from diving.dive(iterations, root)
-        if unfinished is not None and self._limit and (state.stopped_by or root):
-            yield from self._complete_greedily(unfinished)
+            if unfinished is not None:
+                yield from self._complete_greedily(unfinished)
         if root and settings.mip_time and not (state.settled or switch.reason()):
             gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
             yield iterations.step_of_master("mip", iterations.near(root.duals, gap), root)

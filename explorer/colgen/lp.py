@@ -34,7 +34,6 @@ class LpSolver:
         self._solvable = self._smoothed = self._quick = False
         self._exhausted = False
         """Whether the heuristic has found nothing under the master's present duals."""
-        self.latest: Optimum | None = None
         self.trouble: str | None = None
         """Why it gave up, if the numbers were to blame."""
 
@@ -62,7 +61,7 @@ class LpSolver:
             self._free, self.trouble = False, None if self._solvable else _INEXACT
             master.drop_artificials()
             return self._solvable
-        self.latest, lp.unmet = optimum, list(optimum.unmet)
+        lp.counts, lp.unmet = optimum.counts, list(optimum.unmet)
         if optimum.feasible:
             lp.optimum = optimum
             iterations.state.consider(whole(optimum.counts))

@@ -154,7 +154,7 @@ class Subproblem:
     def near(self, prices: Prices, options: Options, gap: float) -> tuple[Priced, list[Column]]:
         """The paths that one search meets with a reduced cost within `gap`, disjoint or not."""
         began, cost = _cpu_seconds(), self._reduced(prices)
-        result, search = self._search(cost, options, self._multipliers, self._start())
+        result, search = self._search(cost, options, self._multipliers, self._start(), below=math.inf)
         columns = (self._column(path, set()) for path in result.paths if path.cost <= gap)
         return _priced(result, 1, search.labels_made, began), list(filter(None, columns))
 
@@ -168,7 +168,10 @@ class Subproblem:
         multipliers: LearntMultipliers | None,
         start: Corners | None,
         sweeps: bool = True,
+        below: float = 0.0,
     ) -> tuple[Result, Search]:
+        # The cells that are kept are those on all the paths.
+        below = math.inf if options.algorithm in REFINING else below
         if (left := self._switch.left) < (math.inf if options.time_limit is None else options.time_limit):
             options = replace(options, time_limit=left)
         try:
@@ -180,6 +183,7 @@ class Subproblem:
                 start=start,
                 sweeps=sweeps,
                 learnt=self._learnt,
+                below=below,
             )
             self._switch.searches.add(search)
             if self._switch.interrupted:

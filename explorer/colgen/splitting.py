@@ -1,5 +1,6 @@
 """What to branch on: a count that is fractional in a tree node's LP solution."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
@@ -44,9 +45,11 @@ class Splitter:
             return [(Count("paths", np.concatenate(arcs)), float(values.sum()))]
         taken, owners = self._pool.arcs_of(numbers)
         flows = values[owners]
-        if found := [*self._shares(counts), *self._between(taken, flows)] or list(
-            self._single_arcs(taken, flows)
-        ):
+        if found := [
+            *self._shares(counts),
+            *self._in_links(taken, flows),
+            *self._between(taken, flows),
+        ] or list(self._single_arcs(taken, flows)):
             return found
         number = numbers[_distance(values).argmax()]
         return [(Count(f"uses of column {number}", _NO_ARCS, number), counts[number])]
@@ -71,6 +74,28 @@ class Splitter:
                 value = float(coefficients(self._pool, [count], list(counts))[0] @ [*counts.values()])
                 if _distance(value) > NEARLY:
                     yield count, value
+
+    def _in_links(self, taken: Array, flows: Floats) -> Iterator[tuple[Count, float]]:
+        """The flow on the arcs that have one coefficient in a link."""
+        for count in self._link_counts:
+            if _distance(flow := float(flows[np.isin(taken, count.arcs)].sum())) > NEARLY:
+                yield count, flow
+
+    @cached_property
+    def _link_counts(self) -> list[Count]:
+        """The few that have most arcs."""
+        rows, found = rows_of(self._problem), defaultdict[tuple[int, float], set[int]](set)
+        for first, (arcs, row, value) in zip(self._pool.first_arc, rows.coefficients, strict=False):
+            for at in np.flatnonzero(rows.are_links(row) & (value != 0)).tolist():
+                found[row.item(at), value.item(at)].add(first + arcs[at])
+        largest = sorted(found, key=lambda key: -len(found[key]))[:_CANDIDATES]
+        return [
+            Count(
+                f"flow on arcs with {value:g} in link {rows.names[row][1]}",
+                np.array(sorted(found[row, value])),
+            )
+            for row, value in largest
+        ]
 
     def _between(self, taken: Array, flows: Floats) -> Iterator[tuple[Count, float]]:
         """Both ways and in all networks, or a route's mirror image or another depot would take its place."""

@@ -19,6 +19,8 @@ class Lp:
 
     optimum: Optimum | None = None
     """The latest that meets every row."""
+    counts: dict[int, float] = field(default_factory=dict)
+    """The latest of all, which may be estimates or fall short."""
     unmet: list[int] = field(default_factory=list)
     infeasible: bool = False
     bound: float = -math.inf

@@ -19,8 +19,9 @@ from explorer.solvers.network.maps import follow
 
 
 class Paths:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, below: float) -> None:
+        """Beside the cheapest, only paths that cost less than `below` are gathered."""
+        self._instance, self._below = instance, below
         self._found: dict[tuple[int, ...], Path] = {}
         self.cheapest: list[Path] = []
         self.labels: list[Fixed] = []
@@ -47,6 +48,7 @@ class Paths:
     def gather(self, state: Labelling, count: int, least: float = -math.inf) -> None:
         """Consider every way into the sink that costs `least` or more, also those dominated there."""
         cutoff = self.cheapest[count - 1].cost if len(self.cheapest) >= count else math.inf
+        cutoff = min(cutoff, max(self._below, self.cost))
         found, costs, values = ways_to_the_sink(state, cutoff)
         order = np.argsort(costs, kind="stable")
         order, enough = order[costs[order] >= least], len(self.cheapest) + count

@@ -39,10 +39,12 @@ class Search:
         sweeps: bool = True,
         budget: Budget | None = None,
         learnt: LearntCycles | None = None,
+        below: float = math.inf,
     ) -> None:
         """ADBS begins with cells cut at `start`. Without `sweeps` it only marks them, and proves nothing.
 
         `learnt` is for pricing: passes on bit sets start from it, add to it, and meet many negative paths.
+        So is `below`, which the further paths must cost less than.
         """
         fronts = () if options.front is None else (options.front,)
         for name, named in (("dominance", options.dominance), ("relax", options.relax), ("front", fronts)):
@@ -52,7 +54,7 @@ class Search:
         self.proof: Proof | None = None
         self._instance, self._options, self._trace, self.start = instance, options, trace, start
         self._budget = budget or Budget(options.time_limit, options.max_labels)
-        self._paths = Paths(instance)
+        self._paths = Paths(instance, below)
         self._most_paths = options.paths or 1
         self._lower_bound = -math.inf
         self._stopped_by: str | None = None

@@ -85,7 +85,7 @@ def agrees(seed, store=None):
     document = hard_problem(seed)
     best = problems.optimum(document, True)
     try:
-        found, tree = solved(read(document), store, mip_time=seed % 3 == 0 and 1 or 0, branch_time=60)
+        found, tree = solved(read(document), store, mip_time=seed % 3 == 0 and 1 or 0, branch_time=int(os.environ.get("BT", 60)))
     except InputError as error:
         assert "no network can cover" in str(error) and best is None
         return {"refused"}
