@@ -15,6 +15,7 @@ ONE_THREE = "--source 1 --sink 3"
     [
         ("colgen big-m.json", "optimal", -4),
         ("colgen not-unbounded.json", "infeasible", None),
+        ("colgen eight-customers.json", "optimal", 361),
         ("solve deadline-ends-cycle.json", "optimal", -61),
         ("solve dead-loop.json -a auto", "optimal", 7),
         ("solve longest-walk.json", "optimal", -643),

@@ -14,6 +14,7 @@ from explorer.cli.output import write_output
 from explorer.cli.reading import READING
 from explorer.model.errors import InputError, StoreError, notice
 from explorer.model.options import flag
+from explorer.system.files import refuse_to_replace
 
 if TYPE_CHECKING:
     from explorer.model.master.results import Solution
@@ -109,6 +110,8 @@ def colgen(
     problem = read(file, **reading)
     if output is not None and (settings.lp_only or not isinstance(problem, RoutingProblem)):
         raise InputError("-o writes routes, so it needs a routing file, and does not apply with --lp-only")
+    if output is not None:
+        refuse_to_replace(output, keep=[file, db])
 
     def answer(solution: "Solution") -> None:
         if str(output) != "-":

@@ -58,8 +58,12 @@ def agrees(seed, file):
         assert found.status in ("infeasible", "unknown") and found.unmet
         return found.status
     slack = 1e-7 * max(abs(arc["cost"]) for each in document["networks"] for arc in each["arcs"])
-    assert found.status != "infeasible"
-    assert all(step.lower_bound is None or step.lower_bound <= lp + slack for step in history)
+    assert found.status != "infeasible" or best is None
+    for step in history:
+        most = lp if step.tree_node is None else np.inf if best is None else best
+        assert step.lower_bound is None or step.lower_bound <= most + slack
+    if seed % 7 < 4:
+        assert found.status == ("infeasible" if best is None else "optimal")
     if found.lp_status == "optimal":
         assert found.lp_objective == pytest.approx(lp, abs=slack)
     if found.objective is not None:
@@ -95,7 +99,7 @@ def test_the_small_crew_files_give_their_optima(data):
         best = float(row["integer_optimum"])
         assert found.lp_status == "optimal"
         assert found.lp_objective == pytest.approx(float(row["lp_optimum"]), abs=1e-4)
-        assert best <= found.objective <= (best if found.status == "optimal" else 1.005 * best)
+        assert (found.status, found.objective) == ("optimal", best)
         assert len(found.schedules) == int(row["crews"])
 
 
@@ -112,11 +116,13 @@ def test_the_small_mdvsp_files_give_their_optima(data, name):
         best = float(dict(csv.reader(file))[f"{name}.inp"])
     found = colgen.solve(colgen.read(data / "mdvsp" / f"{name}.inp"))
     assert found.lp_status == "optimal" and found.lp_objective == pytest.approx(MDVSP_LP[name], abs=1e-4)
-    assert best <= found.objective <= (best if found.status == "optimal" else 1.001 * best)
+    assert (found.status, found.objective) == ("optimal", best)
 
 
 def test_a_heuristic_proves_nothing_and_auto_does():
-    exact, heuristic = (colgen.solve(VEHICLES, pricing, mip_time=0) for pricing in ("auto", "apd-nd"))
+    exact, heuristic = (
+        colgen.solve(VEHICLES, pricing, mip_time=0, branch_time=0.1) for pricing in ("auto", "apd-nd")
+    )
     assert exact.lp_status == "optimal" and heuristic.lp_objective > exact.lp_objective + 1
     assert (heuristic.status, heuristic.lp_status) == ("feasible", "feasible")
     assert heuristic.lower_bound is None and heuristic.gap is None
@@ -126,17 +132,20 @@ def test_the_mip_over_generated_columns_proves_nothing():
     """Three tasks, covered in pairs at 2 or alone at 3: the LP pays 3, and the optimum of 5 is not proved."""
     pairs = [("o", "d", 2)] * 3 + [("o", "d", 3)] * 3
     covers = dict(enumerate(map(list, ["ab", "bc", "ac", "a", "b", "c"])))
-    found = colgen.solve(colgen.Problem("abc", [network(pairs, arc_tasks=covers)]))
+    found = colgen.solve(colgen.Problem("abc", [network(pairs, arc_tasks=covers)]), branch_time=0)
     assert (found.status, found.objective, found.lower_bound) == ("feasible", 5, pytest.approx(3))
     assert found.gap == pytest.approx(0.4)
     assert [each.count for each in found.lp_schedules] == pytest.approx([0.5] * 3)
 
 
-@pytest.mark.parametrize(("cost", "status"), [(1, "optimal"), (1.25, "feasible")])
-def test_only_whole_costs_round_the_bound_up(cost, status):
+@pytest.mark.parametrize(
+    ("cost", "status"),
+    [(1, "optimal"), (0.1, "optimal"), (0.01, "optimal"), (0.2, "feasible"), (0.001, "feasible")],
+)
+def test_only_costs_in_ones_tenths_or_hundredths_round_the_bound_up(cost, status):
     covers = dict(enumerate(map(list, ["ab", "bc", "ac"])))
     triangle = network([("o", "d", cost)] * 3, arc_tasks=covers)
-    found = colgen.solve(colgen.Problem(dict.fromkeys("abc", (1, None)), [triangle]))
+    found = colgen.solve(colgen.Problem(dict.fromkeys("abc", (1, None)), [triangle]), branch_time=0)
     assert (found.status, found.objective) == (status, 2 * cost)
 
 
@@ -203,7 +212,7 @@ def test_ns_carries_its_multipliers_from_one_iteration_to_the_next():
         colgen.crew_pairing(40), Settings(pricing="ns step=0.01", lp_only=True, max_iterations=5)
     )
     generation.run()
-    carried = [each._multipliers for each in generation._subproblems]
+    carried = [each._multipliers for each in generation._iterations.subproblems]
     assert [each.steps for each in carried] == [5] * 3 and any(each.multipliers.any() for each in carried)
 
 
@@ -217,7 +226,9 @@ def test_a_master_whose_artificial_columns_end_as_rounding_is_solved():
 def test_threads_change_nothing_and_records_travel():
     def outline(threads):
         history, found = pickle.loads(
-            pickle.dumps(steps(pickle.loads(pickle.dumps(VEHICLES)), threads=threads, mip_time=0))
+            pickle.dumps(
+                steps(pickle.loads(pickle.dumps(VEHICLES)), threads=threads, mip_time=0, branch_time=600)
+            )
         )
         return [(step.objective, step.duals.tolist(), step.columns) for step in history], found.schedules
 
@@ -227,7 +238,7 @@ def test_threads_change_nothing_and_records_travel():
 def test_networks_are_priced_at_the_same_time():
     both = threading.Barrier(2, timeout=30)
     generation = Generation(VEHICLES, Settings(threads=2, max_iterations=1, lp_only=True))
-    for each in generation._subproblems:
+    for each in generation._iterations.subproblems:
         each.price = lambda *args, price=each.price, **named: (both.wait(), price(*args, **named))[1]
     assert generation.run().iterations == 1
 
@@ -279,7 +290,7 @@ def test_maps_are_priced_and_checked(travel, limit, cost):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_generated_pairings_need_their_rests_and_can_be_flown(seed):
-    found = colgen.solve(colgen.crew_pairing(41 + seed, seed=seed))
+    found = colgen.solve(colgen.crew_pairing(41 + seed, seed=seed), branch_time=0)
     assert found.lp_status == "optimal" and sum(len(each.tasks) for each in found.schedules) == 41 + seed
     longest = max(found.schedules, key=lambda each: len(each.tasks))
     assert len(longest.tasks) > 5 and longest.resources[-1]["duties"] > 1
@@ -302,6 +313,8 @@ def test_generated_pairings_need_their_rests_and_can_be_flown(seed):
         ({"columns": 0}, "--columns must be"),
         ({"time_limit": float("nan")}, "--time-limit must be"),
         ({"lp_only": True, "mip_time": 3}, "does not apply"),
+        ({"lp_only": True, "branch_time": 3}, "--branch-time does not apply"),
+        ({"branch_time": -1}, "--branch-time must be"),
         ({"lponly": True}, "did you mean 'lp_only'"),
     ],
 )

@@ -104,7 +104,7 @@ def outcome(document, folder, check):
     model = full_model(document)
     lp, _ = rational.minimise(*model)
     try:
-        history, found = steps(colgen.read(file), threads=1)
+        history, found = steps(colgen.read(file), threads=1, branch_time=0.3)
     except InputError as error:
         assert ("unbounded" if lp == -math.inf else "no network can cover") in str(error)
         assert math.isinf(lp)
@@ -117,8 +117,18 @@ def outcome(document, folder, check):
         return share * max(abs(value), least) if math.isfinite(value) else 0
 
     assert found.lp_status != "infeasible" or lp == math.inf
-    for bound in (found.lower_bound, *(step.lower_bound for step in history)):
+    for bound in (step.lower_bound for step in history if step.tree_node is None):
         assert bound is None or bound <= lp + slack(lp, 1e-12)
+    if found.tree_nodes:
+        with suppress(rational.GaveUp):
+            best = rational.minimise_whole(*model)
+            assert (
+                best == math.inf
+                if found.status == "infeasible"
+                else found.lower_bound <= best + slack(best, 2e-9)
+            )
+    else:
+        assert found.lower_bound is None or found.lower_bound <= lp + slack(lp, 1e-12)
     if found.lp_status == "optimal":
         assert abs(found.lp_objective - lp) <= slack(lp, 2e-9)
     if found.objective is not None:
@@ -135,7 +145,7 @@ def outcome(document, folder, check):
                 whole = all(each.denominator == 1 for each in model[0])
                 assert cost - rational.minimise_whole(*model) <= (0 if whole else slack(cost, 2e-9))
     if check:
-        run = colgen.solve(colgen.read(file), store=folder / "runs.duckdb").run
+        run = colgen.solve(colgen.read(file), store=folder / "runs.duckdb", branch_time=0.3).run
         verdict = explorer.open(folder / "runs.duckdb").check(run)
         assert verdict.passed, verdict.findings
     return "settled" if found.lp_status in ("optimal", "infeasible") else "open"

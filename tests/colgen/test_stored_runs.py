@@ -35,8 +35,8 @@ def prepared(tmp_path_factory):
         explorer("generate vehicles --tasks 24 --window 200 --seed 5 -o vehicles.json")
         for pricing in ("apd", "apd-nd", "apd-nd --pricing 'adbs-d from=5 max-iterations=2'"):
             explorer(f"colgen vehicles.json --lp-only --pricing {pricing}")
-        for file in ("vehicles.json", "short.json", "shifts.json"):
-            explorer(f"colgen {file}")
+        for line in ("vehicles.json --branch-time 0", "short.json", "shifts.json"):
+            explorer(f"colgen {line}")
     return folder
 
 

@@ -75,7 +75,7 @@ def column(document, network, path):
     terms = dict.fromkeys(rows(document), 0.0) | {network["name"]: 1.0}
     arcs = [network["arcs"][at] for at in path]
     for arc in arcs:
-        for task in [*arc.get("tasks", []), *[arc["head"]] * (arc["head"] not in ("d", "hub"))]:
+        for task in [*arc.get("tasks", []), *[arc["head"]] * (arc["head"] in terms)]:
             terms[task] += 1
         terms["x"] += arc.get("links", {}).get("x", 0)
     return sum(arc["cost"] for arc in arcs), np.array(list(terms.values()))
