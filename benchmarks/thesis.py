@@ -50,7 +50,8 @@ def figures(db: Path, problem: colgen.Problem, schedules: Mapping[str, str]) -> 
     finished = (
         f"SELECT c.pricing || if((r.options ->> 'fresh_cells') = 'true', '{FRESH}', ''), max(run)"
         " FROM colgen_runs c JOIN runs r USING (run) WHERE problem_hash = ? AND objective IS NULL"
-        " AND c.status IN ('optimal', 'feasible') AND c.stopped_by IS NULL GROUP BY ALL"
+        " AND c.status IN ('optimal', 'feasible') AND c.stopped_by IS NULL"
+        " AND (r.options ->> 'plain_duals') = 'true' GROUP BY ALL"
     )
     stored = dict(query(db, finished, [problem_hash(problem)]).rows) if db.exists() else {}
     for name, schedule in schedules.items():
@@ -58,7 +59,7 @@ def figures(db: Path, problem: colgen.Problem, schedules: Mapping[str, str]) -> 
             click.echo(f"{problem.name}: {name}", err=True)
             pricing, fresh, _ = schedule.partition(FRESH)
             solution = colgen.solve(
-                problem, pricing, store=db, lp_only=True, threads=1, fresh_cells=bool(fresh)
+                problem, pricing, store=db, lp_only=True, threads=1, plain_duals=True, fresh_cells=bool(fresh)
             )
             if solution.stopped_by:
                 raise click.Abort

@@ -1,6 +1,6 @@
 """On a large master, generating columns under estimated duals, which cost far less than the simplex method's.
 
-The estimates are by the primal-dual hybrid gradient method, anchored and restarted as by Lu and Yang (2024).
+The estimates are by the primal-dual hybrid gradient method, anchored to its start and restarted.
 """
 
 import math

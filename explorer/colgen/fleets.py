@@ -13,7 +13,7 @@ def most_paths(problem: Problem) -> Floats:
 
     A path that covers a task with an upper bound counts against that bound. Any other path is *spare*. If
     spare paths cannot pay or touch a link, they serve only lower bounds, and those beyond can be dropped.
-    queries/checks/colgen/duals.sql derives the same numbers.
+    queries/checks/colgen/setup.sql derives the same numbers.
     """
     rows = rows_of(problem)
     tasks, fleets = np.s_[: len(problem.tasks)], np.s_[rows.first_fleet :]

@@ -1,17 +1,21 @@
 """A solution with no master: round a fractional one, and cover the rest with paths of many tasks."""
 
 from collections.abc import Generator, Iterator, Mapping
+from contextlib import suppress
 
 import numpy as np
 
 from explorer.colgen import scaling, verify
 from explorer.colgen.iterations import Iterations
 from explorer.model.arrays import Floats
+from explorer.model.errors import InputError
 from explorer.model.master.problem import rows_of
 from explorer.model.master.results import Step
 
 _REWARD = 1000
 """For a task, in costs of the dearest arc."""
+_ATTEMPTS = ((True, False), (False, False), (True, True))
+"""Whether to price by the heuristic, and whether for short paths, which fit where long ones do not."""
 
 
 def complete(iterations: Iterations, counts: Mapping[int, float]) -> Iterator[Step]:
@@ -20,9 +24,11 @@ def complete(iterations: Iterations, counts: Mapping[int, float]) -> Iterator[St
         greedy = _Greedy(iterations)
         for number in sorted(start, key=lambda number: -start[number]):
             greedy.take(number, max(round(start[number]), 1))
-        if (yield from greedy.cover_the_rest()):
-            iterations.state.consider(greedy.counts)
-            return
+        # The rewards can make a cycle pay for ever, which is no fault of the input.
+        with suppress(InputError):
+            if (yield from greedy.cover_the_rest()):
+                iterations.state.consider(greedy.counts)
+                return
 
 
 class _Greedy:
@@ -50,34 +56,38 @@ class _Greedy:
 
     def cover_the_rest(self) -> Generator[Step, None, bool]:
         """Whether it did."""
-        iterations, pool, problem = self._iterations, self._iterations.pool, self._iterations.problem
-        while verify.unmet(problem, *pool.activity(self.counts), whole=True):
-            owed = self._lacking(self._supplied)[self._fleets].any()
-            for quick, short in [(True, False), (False, False), *[(False, True)] * int(owed)]:
+        iterations = self._iterations
+        while verify.unmet(iterations.problem, *iterations.pool.activity(self.counts), whole=True):
+            for quick, short in _ATTEMPTS:
                 if iterations.switch.reason():
                     return False
-                found = iterations.price(self._duals(short), quick=quick)
-                lacking = float(self._lacking(self._supplied).sum())
-                yield iterations.step("greedy", found, pool.cost(self.counts), lacking, len(self.counts))
-                order = np.argsort(pool.matrix(found.numbers).reduced(found.duals), kind="stable")
-                most = 1 if short else round(lacking) + 1
-                taken = (self.take(found.numbers[at], most) for at in order.tolist())
-                if (any if short else sum)(taken):
+                if (yield from self._take_new_paths(quick, short)):
                     break
             else:
                 return False
         return True
 
+    def _take_new_paths(self, quick: bool, short: bool) -> Generator[Step, None, bool]:
+        """Whether any was of use."""
+        iterations, pool, lacking = self._iterations, self._iterations.pool, self._lacking(self._supplied)
+        found = iterations.price(self._duals(short), quick=quick)
+        yield iterations.step("greedy", found, pool.cost(self.counts), float(lacking.sum()), len(self.counts))
+        order = np.argsort(pool.matrix(found.numbers).reduced(found.duals), kind="stable").tolist()
+        if short and lacking[self._fleets].any():
+            # After one more short path, a long one may fit again.
+            return any(self.take(found.numbers[at], 1) for at in order)
+        return sum(self.take(found.numbers[at], round(lacking.max()) + 1) for at in order) > 0
+
     def _lacking(self, supplied: Floats) -> Floats:
         return np.maximum(self._rows.lower - supplied, 0)
 
     def _duals(self, short: bool) -> Floats:
-        """They reward the tasks that are lacking, or with `short` the paths that a fleet owes."""
+        """They reward the tasks that are lacking, or with `short` the paths that have few tasks."""
         rows, lacks = self._rows, self._lacking(self._supplied) > 0
         reward = _REWARD * (float(np.abs(scaling.arc_costs(self._iterations.problem)).max(initial=0)) or 1.0)
         duals = np.zeros(len(rows))
         duals[self._tasks] = -reward if short else reward * lacks[self._tasks]
-        duals[self._fleets] = reward * lacks[self._fleets] * (len(rows) if short else 0)
+        duals[self._fleets] = reward * len(rows) * short
         used_up = self._supplied >= rows.upper
         used_up[rows.links] = False
         return np.where(used_up, -np.inf, duals)

@@ -10,6 +10,9 @@ from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError
 
+PRIMAL, DUAL = 4, 1
+"""Its simplex strategies."""
+
 
 def with_rows(lower: Floats, upper: Floats, switch: StopSwitch, **options: Any) -> highspy.Highs:
     """A silent model with these rows, which stops when `switch` says so."""

@@ -2,27 +2,26 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
-from explorer.colgen import highs, scaling, verify
+from explorer.colgen import highs, probing, scaling, verify
 from explorer.colgen.columns import Matrix, Pool
-from explorer.colgen.decisions import UNRESTRICTED, Restrictions, coefficients
+from explorer.colgen.decisions import UNRESTRICTED, Count, Restrictions, coefficients
+from explorer.colgen.highs import DUAL, PRIMAL
 from explorer.colgen.polish import polished
 from explorer.colgen.stopping import StopSwitch
-from explorer.model.arrays import Flags, Floats
+from explorer.model.arrays import Array, Flags, Floats, Ints
 from explorer.model.master.problem import rows_of
 
 ZERO = 1e-7
 """HiGHS's tolerance on a variable's value."""
-_PRIMAL, _DUAL = 4, 1
 _KEPT, _ALLOWED = 3, 4
 """Columns per row. Fewer take more iterations, more take longer pivots."""
-_PROBING = 100
-"""Pivots."""
+_STATUSES = {int(status): status for status in HighsBasisStatus.__members__.values()}
+_BASIC, _AT_ZERO = int(HighsBasisStatus.kBasic), int(HighsBasisStatus.kLower)
 
 
 class Unbounded(Exception):
@@ -47,10 +46,11 @@ class Optimum(NamedTuple):
 class Basis(NamedTuple):
     """Where a master stood, for another with more rows to start from."""
 
-    numbers: list[int]
-    artificials: list[HighsBasisStatus]
-    columns: list[HighsBasisStatus]
-    rows: list[HighsBasisStatus]
+    numbers: Ints
+    artificials: Array
+    columns: Array
+    rows: Array
+    """These three hold HiGHS's statuses, as numbers."""
 
 
 class Master:
@@ -75,7 +75,7 @@ class Master:
             self._lower / units, self._upper / units, self._switch, presolve="off", **strict
         )
         self._diving = self._sharp = False
-        self._surplus, self._strategy = np.empty(0, np.int32), _PRIMAL
+        self._surplus, self._strategy = np.empty(0, np.int32), PRIMAL
         self.numbers: list[int] = []
         """The pool's columns that the LP holds, after the artificial ones."""
 
@@ -97,43 +97,30 @@ class Master:
 
     def branch(self, restrictions: Restrictions, start: Basis, root_duals: Floats) -> None:
         """Become a tree node's master, with its parent's columns."""
-        basic, at_zero = HighsBasisStatus.kBasic, HighsBasisStatus.kLower
-        kept = restrictions.allow(self._pool, start.numbers) | [each == basic for each in start.columns]
-        self._build(restrictions, compress(start.numbers, kept), self._dear_penalty(root_duals))
+        kept = restrictions.allow(self._pool, start.numbers.tolist()) | (start.columns == _BASIC)
+        self._build(restrictions, start.numbers[kept].tolist(), self._dear_penalty(root_duals))
+        artificials = np.append(start.artificials, [_AT_ZERO] * (len(self._short) - len(start.artificials)))
+        rows = np.append(start.rows, [_BASIC] * (len(self._lower) - len(start.rows)))
         basis = HighsBasis()
-        more = len(self._short) - len(start.artificials)
-        basis.col_status = [*start.artificials, *[at_zero] * more, *compress(start.columns, kept)]
-        basis.row_status = [*start.rows, *[basic] * (len(self._lower) - len(start.rows))]
+        basis.col_status = [_STATUSES[each] for each in np.append(artificials, start.columns[kept]).tolist()]
+        basis.row_status = [_STATUSES[each] for each in rows.tolist()]
         self._highs.setBasis(basis)
-        self._strategy = _DUAL
+        self._strategy = DUAL
 
     def basis(self) -> Basis:
         basis, first = self._highs.getBasis(), len(self._short)
-        columns = basis.col_status
-        return Basis(list(self.numbers), columns[:first], columns[first:], basis.row_status)
+        columns, rows = (
+            np.full(first + len(self.numbers), _AT_ZERO, np.int8),
+            np.full(len(self._lower), _BASIC, np.int8),
+        )
+        if basis.valid:
+            columns[:], rows[:] = list(map(int, basis.col_status)), list(map(int, basis.row_status))
+        return Basis(np.array(self.numbers, np.int32), columns[:first], columns[first:], rows)
 
-    def probe(self, rows: Floats, values: Sequence[float]) -> list[list[float]]:
-        """For each row over the columns, how far the objective rises if its value is rounded down, and up."""
-        model, rises = self._highs, list[list[float]]()
-        before = model.getObjectiveValue()
-        model.setOptionValue("simplex_strategy", _DUAL)
-        model.setOptionValue("simplex_iteration_limit", _PROBING)
-        model.addRow(-np.inf, np.inf, 0, np.empty(0, np.int32), np.empty(0))
-        basis, last = model.getBasis(), np.array([len(self._lower)], np.int32)
-        for row, value in zip(rows, values, strict=True):
-            model.deleteRows(1, last)
-            (held,) = np.nonzero(row)
-            model.addRow(-np.inf, np.inf, len(held), held + len(self._short), row[held])
-            rises.append([])
-            for ends in ((-np.inf, math.floor(value)), (math.ceil(value), np.inf)):
-                model.changeRowBounds(len(self._lower), *ends)
-                model.setBasis(basis)
-                model.run()
-                infeasible = model.getModelStatus() == HighsModelStatus.kInfeasible
-                rises[-1].append(
-                    np.inf if infeasible else (model.getObjectiveValue() - before) * self._unit.value
-                )
-        return rises
+    def probe(self, counts: Sequence[Count], values: Sequence[float]) -> Floats:
+        """By count, the objective's rise in each of its two children. Only `branch` may follow."""
+        rows = np.pad(coefficients(self._pool, counts, self.numbers), ((0, 0), (len(self._short), 0)))
+        return probing.rises(self._highs, rows, values) * self._unit.value
 
     @property
     def tolerance(self) -> float:
@@ -250,11 +237,11 @@ class Master:
         self._highs.run()
         self._highs.setOptionValue("solver", "simplex")
         # New columns leave the basis primal feasible.
-        self._strategy, self.pivots = _PRIMAL, self.pivots + self._highs.getInfo().simplex_iteration_count
+        self._strategy, self.pivots = PRIMAL, self.pivots + self._highs.getInfo().simplex_iteration_count
         if self._highs.getModelStatus() not in (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt):
             # The verdict may come from a basis gone bad, so ask again from scratch.
             self._highs.clearSolver()
-            self._highs.setOptionValue("simplex_strategy", _DUAL)
+            self._highs.setOptionValue("simplex_strategy", DUAL)
             self._highs.run()
         return self._highs.getModelStatus()
 

@@ -28,7 +28,7 @@ def improve(
     seconds: float,
     favoured: Collection[int] = (),
 ) -> dict[int, int] | None:
-    """The best that HiGHS finds in the time, from `start` if any. `favoured` are the first columns it gets."""
+    """The best that HiGHS finds in the time, from `start` if any. It gets the `favoured` columns first."""
     problem, every = pool.problem, Matrix.of(pool.columns)
     rows, reduced = rows_of(problem), every.reduced(root.duals)
     order = np.lexsort((reduced, ~np.isin(np.arange(len(reduced)), list(favoured))))

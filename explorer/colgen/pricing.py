@@ -18,7 +18,7 @@ from explorer.model.errors import InputError
 from explorer.model.instance import unpriced
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
-from explorer.model.options import EXACT, REFINING, Options
+from explorer.model.options import REFINING, Options
 from explorer.model.records import Corners
 from explorer.model.repeats import limits_repeats
 from explorer.model.results import Path, Result
@@ -79,7 +79,7 @@ class Subproblem:
         """
         began, cost = _cpu_seconds(), self._reduced(prices)
         before, kept = self._multipliers, self._kept if options.algorithm in REFINING else None
-        if prices.bounded and options.algorithm in EXACT:
+        if prices.bounded:
             first, search = self._search_past(prices.bounded, cost)
         else:
             first, search = self._search(cost, options, before, self._start())

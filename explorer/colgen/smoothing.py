@@ -1,4 +1,4 @@
-"""Dual smoothing (Wentges, 1997): price between the master's duals and the best ones so far."""
+"""Dual smoothing: price between the master's duals and the best ones so far."""
 
 from collections.abc import Sequence
 

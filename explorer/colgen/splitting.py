@@ -29,8 +29,7 @@ class Splitter:
         candidates = self._candidates(optimum.counts)
         if len(candidates) == 1:
             return candidates[0]
-        rows = coefficients(self._pool, [count for count, _ in candidates], master.numbers)
-        rises = np.array(master.probe(rows, [value for _, value in candidates]))
+        rises = master.probe(*zip(*candidates, strict=True))
         rises = np.clip(rises, master.tolerance, max(min(gap, 1e100), master.tolerance))
         return candidates[int(np.log(rises).sum(axis=1).argmax())]
 

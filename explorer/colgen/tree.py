@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +13,7 @@ from explorer.colgen.columns import whole
 from explorer.colgen.decisions import UNRESTRICTED, Decision, Restrictions
 from explorer.colgen.iterations import Iterations
 from explorer.colgen.lp import LpSolver
-from explorer.colgen.master import Basis, Optimum
+from explorer.colgen.master import Basis, Optimum, Stuck, Unbounded
 from explorer.colgen.splitting import Splitter
 from explorer.colgen.state import Lp
 from explorer.model.errors import InputError
@@ -100,7 +101,9 @@ class Tree:
         iterations, master = self._iterations, self._iterations.master
         master.branch(node.restrictions, node.basis, self._root.duals)
         if not node.restrictions.decisions:
-            iterations.solve_master()
+            # Its LP is known, and the master is solved only to be probed.
+            with suppress(Stuck, Unbounded):
+                iterations.solve_master()
             return self._state.root, True
         solver = LpSolver(iterations, lp := Lp(), lambda: iterations.switch.reason() is not None)
         try:

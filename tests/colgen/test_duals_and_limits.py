@@ -38,8 +38,8 @@ def test_estimated_duals_lead_to_the_same_lp_and_prove_bounds(monkeypatch, tmp_p
     monkeypatch.setattr(estimating, "_HARD", 0)
     found = colgen.solve(problem, lp_only=True, store=(db := tmp_path / "db"))
     assert (found.lp_status, found.lp_objective) == ("optimal", pytest.approx(plain))
-    sql = "SELECT max(lower_bound), arg_max(objective, iteration) FROM colgen_iterations WHERE phase = 'estimate'"
-    ((bound, last),) = query(db, sql).rows
+    sql = "SELECT max(lower_bound), arg_max(objective, iteration) FROM colgen_iterations"
+    ((bound, last),) = query(db, f"{sql} WHERE phase = 'estimate'").rows
     assert last == pytest.approx(plain, rel=0.02) and (bound is None or bound <= plain + 1e-6)
     assert explorer.open(db).check(1).passed
 
@@ -70,3 +70,17 @@ def test_the_greedy_solution_covers_a_task_many_times_at_once():
     problem = colgen.Problem({"a": (1000, 1000)}, [network([("o", "a", 1), ("a", "d", 1)])])
     found = colgen.solve(problem, time_limit=1e-9)
     assert (found.objective, found.iterations) == (2000, 1)
+
+
+@pytest.mark.parametrize(("lap", "status"), [(1, "feasible"), (0, "unknown")])
+def test_the_greedy_solution_survives_cycles_that_its_rewards_make_pay(lap, status):
+    arcs = [
+        ("o", "a", 1, 0),
+        ("o", "b", 1, 0),
+        ("a", "d", 1, 0),
+        ("b", "d", 1, 0),
+        ("a", "b", 9, lap),
+        ("b", "a", 9, lap),
+    ]
+    found = colgen.solve(colgen.Problem("ab", [network(arcs, upper=99)]), time_limit=1e-9)
+    assert found.status == status

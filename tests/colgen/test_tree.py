@@ -31,7 +31,7 @@ MANY_NETWORKS = 1
 
 
 def hard_problem(seed):
-    """Dear paths of two or three tasks make the LP fractional. At a hub, paths meet without covering a task."""
+    """Dear paths of two or three tasks make the LP fractional. Paths meet at a hub, which is no task."""
     rng = random.Random(seed)
     tasks, unit = [f"t{k}" for k in range(rng.randint(4, 8))], rng.choice([1, 1, 1, 0.1, 0.25, 0.371, 1e6])
     covers = rng.choice([[[1, 1]], [[1, 1], [1, 1], [2, 2], [1, None], [0, 1]], [[2, 2], [3, 3], [3, None]]])
@@ -81,7 +81,7 @@ def hard_problem(seed):
 
 
 def tangle(seed):
-    """Each of a few layers has two parallel arcs with a task each, and each resource forbids one choice of arcs."""
+    """Each layer has two parallel arcs with a task each, and each resource forbids one choice of arcs."""
     rng = random.Random(seed)
     layers, cover = rng.randint(3, 4), rng.choice([1, 1, 3])
     choices = [each for each in product((0, 1), repeat=layers) if sum(each[:3]) % 2 or rng.random() < 0.1]
@@ -234,7 +234,8 @@ def test_pricing_takes_a_tree_node(eight_stored, tmp_path):
         ("UPDATE _colgen_iterations SET tree_node = 2 WHERE tree_node = 1", "duals tree"),
         ("UPDATE _colgen_pricings SET bound = bound - 9 WHERE iteration > 12", "duals tree"),
         (
-            "DELETE FROM _colgen_tree WHERE tree_node > 2; UPDATE _colgen_tree SET outcome = 'pruned' WHERE tree_node = 2",
+            "DELETE FROM _colgen_tree WHERE tree_node > 2;"
+            "UPDATE _colgen_tree SET outcome = 'pruned' WHERE tree_node = 2",
             "duals tree",
         ),
     ],

@@ -16,7 +16,7 @@ Phase: TypeAlias = Literal[
     "lp", "estimate", "feasibility", "dive", "greedy", "mip", "branch", "branch-feasibility"
 ]
 Outcome: TypeAlias = Literal["branched", "integer", "pruned", "infeasible", "unproved", "open"]
-"""docs/colgen.md explains both."""
+"""docs/colgen.md explains the phases, and docs/branching.md the outcomes."""
 
 
 class NewColumn(NamedTuple):

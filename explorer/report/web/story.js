@@ -22,9 +22,13 @@ const COLGEN_FIGURES = [
 ];
 const PHASES = {
   lp: "Solving the LP",
+  estimate: "Solving the LP under estimated duals",
   feasibility: "Driving out the artificial columns",
   dive: "Diving for an integer solution",
   mip: "Gathering columns for the MIP",
+  greedy: "Completing a solution greedily",
+  branch: "Solving the LP",
+  "branch-feasibility": "Driving out the artificial columns",
 };
 
 function showStory({ run, k }) {
@@ -92,7 +96,8 @@ function pathStory(now, before) {
 function colgenStory(run, now) {
   const artificial = now.artificial > 1e-6 ? " The master still needs artificial columns." : "";
   const work = `made ${plural(now.labels, "label")} in ${number(now.pricing_seconds, 2)} s`;
-  const did = `${PHASES[now.phase]}: pricing by ${now.pricing} ${work} and added ${plural(now.columns, "column")}.`;
+  const phase = PHASES[now.phase] + (now.tree_node == null ? "" : ` of tree node ${now.tree_node}`);
+  const did = `${phase}: pricing by ${now.pricing} ${work} and added ${plural(now.columns, "column")}.`;
   const command = html("code", {}, `explorer pricing ${run} --iteration ${now.iteration}`);
   return [
     did,

@@ -1,0 +1,35 @@
+"""Strong branching over the columns that a master holds, with no pricing."""
+
+import math
+from collections.abc import Sequence
+
+import highspy
+import numpy as np
+
+from explorer.colgen.highs import DUAL
+from explorer.model.arrays import Floats
+
+_PIVOTS = 100
+
+
+def rises(model: highspy.Highs, rows: Floats, values: Sequence[float]) -> Floats:
+    """By row, how far the solved model's objective rises if the row's value is rounded down, and up.
+
+    The model is of no use afterwards.
+    """
+    before, last, found = model.getObjectiveValue(), model.getNumRow(), np.empty((len(rows), 2))
+    model.setOptionValue("simplex_strategy", DUAL)
+    model.setOptionValue("simplex_iteration_limit", _PIVOTS)
+    model.addRow(-np.inf, np.inf, 0, np.empty(0, np.int32), np.empty(0))
+    basis = model.getBasis()
+    for at, (row, value) in enumerate(zip(rows, values, strict=True)):
+        model.deleteRows(1, np.array([last], np.int32))
+        held = np.flatnonzero(row).astype(np.int32)
+        model.addRow(-np.inf, np.inf, len(held), held, row[held])
+        for side, ends in enumerate(((-np.inf, math.floor(value)), (math.ceil(value), np.inf))):
+            model.changeRowBounds(last, *ends)
+            model.setBasis(basis)
+            model.run()
+            infeasible = model.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            found[at, side] = np.inf if infeasible else model.getObjectiveValue() - before
+    return found
