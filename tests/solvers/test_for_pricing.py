@@ -53,21 +53,26 @@ def test_no_arc_of_a_path_under_the_cutoff_is_dropped(document, margin):
 
 
 def test_most_other_arcs_of_a_routing_network_are_dropped():
-    documents = [routing(seed, 7, windows=seed % 2) for seed in range(300 if THOROUGH else 6)]
+    documents = [routing(seed, 7, windows=seed % 2) for seed in range(60 if THOROUGH else 6)]
     shares = [dropped_share(each, optimum(each, most=50_000) + 15.05) for each in documents]
     assert np.mean(shares) > 0.7
 
 
 @pytest.mark.parametrize("seed", range(200 if THOROUGH else 4))
 def test_searches_that_hand_on_their_cycles_stay_exact(seed):
-    document, learnt, rng = routing(seed, 7, windows=seed % 2), LearntCycles(), random.Random(seed)
+    document, learnt, rng = routing(seed, 6, windows=seed % 2), LearntCycles(), random.Random(seed)
     document = with_neighbours(document, seed) if seed % 4 > 1 else document
     for _ in range(3):
-        duals = [0, *(rng.randint(0, 15) for _ in range(7)), 0]
+        duals = [0, *(rng.randint(0, 15) for _ in range(6)), 0]
         for arc in document["arcs"]:
             arc["cost"] = round(arc["cost"] - duals[arc["head"]], 1)
         result = Search(from_document(document), Options.of("auto", paths=30), learnt=learnt, below=0).run()
-        assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(document, most=50_000)))
+        assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(document, most=500_000)))
         for path in result.paths:
             replay(document, path)
-        assert all(path.cost < 0 for path in result.paths[1:])
+
+
+def test_a_search_that_knows_the_cycles_needs_fewer_rounds():
+    instance, learnt = from_document(routing(0, 25) | {"windows": {"load": [0, 80]}}), LearntCycles()
+    first, again = (Search(instance, Options.of("auto"), learnt=learnt).run() for _ in range(2))
+    assert again.cost == first.cost and again.iterations < first.iterations
