@@ -50,18 +50,18 @@ def _recover(
     """Generate columns for what the fixed ones leave, until the objective is what it was `before`."""
     used_up, pricings = levels.used_up(), 0
     iterations.master.fix(levels.fixed, used_up)
-    quick = iterations.heuristic_first
+    stage = iterations.first_stage
     while (optimum := iterations.solve_master()) and not iterations.switch.reason():
         pricings += 1
         recovered = iterations.bounds.meets(optimum.objective, before)
         if (recovered or pricings > (1 if hurried else _PRICINGS)) and not optimum.unmet:
             break
-        found = iterations.price(np.where(used_up, -np.inf, optimum.duals), quick=quick)
+        found = iterations.price(np.where(used_up, -np.inf, optimum.duals), stage=stage)
         yield iterations.step_of_master("dive", found, optimum)
         if iterations.master.add(found.numbers):
-            quick = iterations.heuristic_first
-        elif quick and optimum.unmet:
-            quick = False
+            stage = iterations.first_stage
+        elif stage and optimum.unmet:
+            stage = None
         else:
             break
     return optimum

@@ -46,7 +46,7 @@ def generate(iterations: Iterations, lp: Lp, optimum: Optimum) -> Iterator[Step]
         and state.iterations != iterations.settings.max_iterations
     ):
         stages.note(state.iterations, estimate.objective)
-        found = iterations.price(estimate.duals, quick=iterations.heuristic_first)
+        found = iterations.price(estimate.duals, stage=iterations.first_stage)
         bound = iterations.bounds.lagrangian(found.duals, optimum.counts, found.priced)
         lp.raise_bound(bound, state.iterations, found.duals)
         yield iterations.step(

@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.colgen import scaling, verify
 from explorer.colgen.iterations import Iterations
+from explorer.colgen.settings import CRUDE, HEURISTIC, Stage
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError
 from explorer.model.master.problem import rows_of
@@ -14,8 +15,8 @@ from explorer.model.master.results import Step
 
 _REWARD = 1000
 """For a task, in costs of the dearest arc."""
-_ATTEMPTS = ((True, False), (False, False), (True, True))
-"""Whether to price by the heuristic, and whether for short paths, which fit where long ones do not."""
+_GRACE, _LEISURE = 5.0, 1.5
+"""The seconds by which it may pass the time limit, and by which its better searches may."""
 
 
 def complete(iterations: Iterations, counts: Mapping[int, float]) -> Iterator[Step]:
@@ -56,21 +57,28 @@ class _Greedy:
 
     def cover_the_rest(self) -> Generator[Step, None, bool]:
         """Whether it did."""
-        iterations = self._iterations
+        iterations, switch = self._iterations, self._iterations.switch
+        # Short paths fit where long ones do not.
+        attempts = (
+            (HEURISTIC, False, _LEISURE),
+            (CRUDE, False, _GRACE),
+            (None, False, _GRACE),
+            (CRUDE, True, _GRACE),
+        )
         while verify.unmet(iterations.problem, *iterations.pool.activity(self.counts), whole=True):
-            for quick, short in _ATTEMPTS:
-                if iterations.switch.reason():
-                    return False
-                if (yield from self._take_new_paths(quick, short)):
+            for stage, short, extra in attempts:
+                with switch.until(switch.limit + extra):
+                    taken = not switch.reason() and (yield from self._take_new_paths(stage, short))
+                if taken:
                     break
             else:
                 return False
         return True
 
-    def _take_new_paths(self, quick: bool, short: bool) -> Generator[Step, None, bool]:
+    def _take_new_paths(self, stage: Stage | None, short: bool) -> Generator[Step, None, bool]:
         """Whether any was of use."""
         iterations, pool, lacking = self._iterations, self._iterations.pool, self._lacking(self._supplied)
-        found = iterations.price(self._duals(short), quick=quick)
+        found = iterations.price(self._duals(short), stage=stage)
         yield iterations.step("greedy", found, pool.cost(self.counts), float(lacking.sum()), len(self.counts))
         order = np.argsort(pool.matrix(found.numbers).reduced(found.duals), kind="stable").tolist()
         if short and lacking[self._fleets].any():

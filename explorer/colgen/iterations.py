@@ -66,9 +66,9 @@ class Iterations:
         """Since the last record."""
 
     @property
-    def heuristic_first(self) -> bool:
-        """Whether the stage waits until the heuristic finds no column."""
-        return self._elementary and self.stages.current.options.algorithm == "auto"
+    def first_stage(self) -> Stage | None:
+        """The heuristic, if the schedule's stage is to wait until that finds no column."""
+        return HEURISTIC if self._elementary and self.stages.current.options.algorithm == "auto" else None
 
     def solve_master(self) -> Optimum | None:
         began = self.switch.seconds
@@ -80,13 +80,13 @@ class Iterations:
         self,
         duals: Floats,
         *,
-        quick: bool = False,
+        stage: Stage | None = None,
         free: bool = False,
         bounding: bool = False,
         restrictions: Restrictions = UNRESTRICTED,
     ) -> Found:
-        """By the heuristic if `quick`. With `free`, arcs cost nothing; with `bounding`, rounding matters."""
-        stage, prices = HEURISTIC if quick else self.stages.current, self.prices(duals, restrictions, free)
+        """By default as the schedule says. With `free`, arcs cost nothing; `bounding` minds the rounding."""
+        stage, prices = stage or self.stages.current, self.prices(duals, restrictions, free)
         tolerance, most = self.master.tolerance, self.settings.columns
 
         def price(each: Subproblem) -> tuple[Priced, list[Column]]:
@@ -97,7 +97,7 @@ class Iterations:
 
     def near(self, duals: Floats, gap: float) -> Found:
         """Columns within the gap, which the LP does not need and the MIP may."""
-        stage, prices = HEURISTIC if self.heuristic_first else self.stages.current, self.prices(duals)
+        stage, prices = self.first_stage or self.stages.current, self.prices(duals)
         options = replace(stage.options, paths=100 + _NEAR * len(self.problem.tasks) // len(self.subproblems))
         return self._each(
             lambda each: each.near(prices[each.network], options, gap), duals, UNRESTRICTED, stage

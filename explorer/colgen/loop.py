@@ -10,12 +10,10 @@ from explorer.colgen.settings import Settings
 from explorer.colgen.tree import Tree
 from explorer.model.errors import notice
 from explorer.model.master.problem import Problem
-from explorer.model.master.results import Record, Solution, Step
+from explorer.model.master.results import Record, Solution
 
 _LP_SHARE = 0.7
 """Of a time limit, when an integer solution is wanted too."""
-_GRACE = 5.0
-"""The seconds by which a greedy solution may pass the time limit."""
 
 
 class Generation:
@@ -73,11 +71,11 @@ class Generation:
         iterations, state, switch, settings = self._iterations, self._state, self._switch, self.settings
         root, basis = state.root.optimum, iterations.master.basis()
         if self._limit and (state.stopped_by or self._limit < math.inf):
-            yield from self._complete_greedily(state.root.counts)
+            yield from greedy.complete(iterations, state.root.counts)
         if root and not (state.settled or switch.reason()):
             unfinished = yield from diving.dive(iterations, root)
             if unfinished is not None:
-                yield from self._complete_greedily(unfinished)
+                yield from greedy.complete(iterations, unfinished)
         if root and settings.mip_time and not (state.settled or switch.reason()):
             gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
             yield iterations.step_of_master("mip", iterations.near(root.duals, gap), root)
@@ -87,7 +85,3 @@ class Generation:
                 yield from Tree(iterations, basis).search()
         if not state.settled:
             state.stopped_by = switch.reason() or state.stopped_by
-
-    def _complete_greedily(self, counts: dict[int, float]) -> Iterator[Step]:
-        with self._switch.until(self._limit + _GRACE):
-            yield from greedy.complete(self._iterations, counts)

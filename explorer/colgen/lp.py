@@ -31,7 +31,9 @@ class LpSolver:
         """Whether costs are set aside until the artificial columns are gone."""
         self._bounded = False
         """Whether the last pricing bounded every network's reduced costs."""
-        self._solvable = self._smoothed = self._quick = False
+        self._solvable = False
+        self._smoothed = self._quick = False
+        """Whether the last pricing was under smoothed duals, and by the heuristic that goes first."""
         self._exhausted = False
         """Whether the heuristic has found nothing under the master's present duals."""
         self.trouble: str | None = None
@@ -93,9 +95,10 @@ class LpSolver:
             iterations.stages.note(iterations.state.iterations, optimum.objective)
         duals = optimum.duals if free else self._smoothing.duals(optimum)
         self._smoothed = duals is not optimum.duals
-        self._quick = iterations.heuristic_first and not self._exhausted
+        stage = None if self._exhausted else iterations.first_stage
+        self._quick = stage is not None
         found = iterations.price(
-            duals, quick=self._quick, free=free, bounding=True, restrictions=master.restrictions
+            duals, stage=stage, free=free, bounding=True, restrictions=master.restrictions
         )
         self._bounded = all(each.bound > -math.inf for each in found.priced)
         bound = iterations.bounds.lagrangian(

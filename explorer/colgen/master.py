@@ -64,10 +64,8 @@ class Master:
 
     def _build(self, restrictions: Restrictions, numbers: Iterable[int], penalty: float) -> None:
         rows, self.restrictions = rows_of(self._problem), restrictions
-        self._lower, self._upper = (
-            np.append(rows.lower, restrictions.lower),
-            np.append(rows.upper, restrictions.upper),
-        )
+        self._lower = np.append(rows.lower, restrictions.lower)
+        self._upper = np.append(rows.upper, restrictions.upper)
         self._row_units = units = np.append(self._own_units, np.ones(len(restrictions.decisions)))
         # A count that is slightly negative would make room in a link where its coefficient is large.
         strict = {"primal_feasibility_tolerance": 1e-10} if self._problem.links else {}
@@ -109,10 +107,8 @@ class Master:
 
     def basis(self) -> Basis:
         basis, first = self._highs.getBasis(), len(self._short)
-        columns, rows = (
-            np.full(first + len(self.numbers), _AT_ZERO, np.int8),
-            np.full(len(self._lower), _BASIC, np.int8),
-        )
+        columns = np.full(first + len(self.numbers), _AT_ZERO, np.int8)
+        rows = np.full(len(self._lower), _BASIC, np.int8)
         if basis.valid:
             columns[:], rows[:] = list(map(int, basis.col_status)), list(map(int, basis.row_status))
         return Basis(np.array(self.numbers, np.int32), columns[:first], columns[first:], rows)
@@ -146,9 +142,8 @@ class Master:
 
     def _dear_penalty(self, duals: Floats) -> float:
         own = self._short < len(duals)
-        return 10 * max(
-            self._first_penalty, float(np.abs(duals[self._short[own]] * self._supply[own]).max(initial=0))
-        )
+        worth = np.abs(duals[self._short[own]] * self._supply[own]).max(initial=0)
+        return 10 * max(self._first_penalty, float(worth))
 
     def _aim(self, priced: bool, penalty: float) -> None:
         self._priced, self.penalty, self._dropped_at, count = priced, penalty, np.inf, len(self._short)

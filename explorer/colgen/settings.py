@@ -26,6 +26,8 @@ class Stage(NamedTuple):
 
 
 HEURISTIC = Stage("apd-nd", Options.of("apd-nd", paths=_PATHS), None)
+CRUDE = Stage("apd-nd dominance=", Options.of("apd-nd", paths=_PATHS, dominance=[]), None)
+"""On an elementary network it is many times faster, and its paths far dearer."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -42,11 +42,8 @@ class _Open:
 class Tree:
     def __init__(self, iterations: Iterations, basis: Basis) -> None:
         """`basis` is that of the root's LP, which has been solved."""
-        self._iterations, self._state, self._splitter = (
-            iterations,
-            iterations.state,
-            Splitter(iterations.pool),
-        )
+        self._iterations, self._state = iterations, iterations.state
+        self._splitter = Splitter(iterations.pool)
         assert self._state.root.optimum
         self._root = self._state.root.optimum
         self._open: list[_Open] = []
@@ -123,13 +120,8 @@ class Tree:
         for lower, upper in ((0, math.floor(value)), (math.floor(value) + 1, math.inf)):
             decisions = (*node.restrictions.decisions, Decision(parent, count, lower, upper))
             self._add(node.bound, node.restrictions._replace(decisions=decisions), basis, node.margin)
-        return _record(
-            node,
-            "branched",
-            optimum,
-            Split(self._iterations.pool.by_network(count.arcs), count.column),
-            dropped,
-        )
+        split = Split(self._iterations.pool.by_network(count.arcs), count.column)
+        return _record(node, "branched", optimum, split, dropped)
 
     def _drop_arcs(self, node: _Open, lp: Lp) -> Dropped | None:
         """Those on which every path's reduced cost would lift the bound to the best solution's cost."""

@@ -38,7 +38,8 @@ def read(
         if kind in recognise.ROUTING:
             _refuse("a routing file", crews=crews, clock_unit=clock_unit)
             routing = recognise.ROUTING[kind](source.text).first(customers)
-            name = "-".join(str(part) for part in (source.stem, customers) if part)
+            name = source.stem + f"-{customers}" * bool(customers)
+            name = name.removesuffix(f"-k{vehicles}") + f"-k{vehicles}" * bool(vehicles)
             problem = routes.RoutingProblem(routing, name, vehicles, options.distance)
             routes.describe(routing, vehicles, options.distance, source.name)
             return problem
