@@ -186,3 +186,10 @@ def test_an_elementary_path_where_laps_pass_the_limit_of_the_numbers(algorithm, 
     instance = build([(0, 1, 0, 0), (1, 2, -1, 2e11), (2, 1, -1, 2e11), (2, 3, 0, last)], elementary=True)
     result = explorer.solve(instance, algorithm, paths=2)
     assert (result.status, [path.nodes for path in result.paths]) == ("optimal", [[0, 1, 2, 3]])
+
+
+@pytest.mark.parametrize("algorithm", EXACT)
+def test_a_cycle_that_gains_only_the_last_digit_does_not_hang(algorithm):
+    arcs = [(0, 1, 0, 1), (1, 4, 0, 1), (1, 2, 0, 1), (1, 3, 0, 1), (2, 3, 2 / 3 - 1, 1), (3, 1, 1 / 3, 1)]
+    result = explorer.solve(build(arcs, upper=6), algorithm)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(0))

@@ -61,7 +61,8 @@ def find_distances(
                     else:
                         make_due(agenda, widen(far), cost)
             near = next_due(agenda, agenda.heap)
-        if again and loops(via, len(via), stamp):
+        # A cycle that gains only rounding may close in the last pass, and then improve nothing more.
+        if (again or passes > 1) and loops(via, len(via), stamp):
             return False
     while via[goal] >= 0:
         for r in range(len(total)):
