@@ -12,8 +12,9 @@ from explorer.model.arrays import Flags, Floats
 from explorer.model.master.problem import rows_of
 from explorer.model.master.results import Step
 
-_PRICINGS = 12
-"""Per step, unless artificial columns are in use."""
+_PRICINGS, _PRICED_ROWS = 12, 10_000
+"""Per step, unless artificial columns are in use; and for a small master, the pricings times its rows."""
+_HURRIED_PRICINGS = 4
 _RETREATS = 30
 _SURE = 0.7
 """A column with this much of the next unit is rounded up."""
@@ -49,12 +50,13 @@ def _recover(
 ) -> Generator[Step, None, Optimum | None]:
     """Generate columns for what the fixed ones leave, until the objective is what it was `before`."""
     used_up, pricings = levels.used_up(), 0
+    most = _HURRIED_PRICINGS if hurried else max(_PRICINGS, _PRICED_ROWS // len(used_up))
     iterations.master.fix(levels.fixed, used_up)
     stage = iterations.first_stage
     while (optimum := iterations.solve_master()) and not iterations.switch.reason():
         pricings += 1
         recovered = iterations.bounds.meets(optimum.objective, before)
-        if (recovered or pricings > (1 if hurried else _PRICINGS)) and not optimum.unmet:
+        if (recovered or pricings > most) and not optimum.unmet:
             break
         found = iterations.price(np.where(used_up, -np.inf, optimum.duals), stage=stage)
         yield iterations.step_of_master("dive", found, optimum)

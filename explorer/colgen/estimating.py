@@ -20,7 +20,7 @@ from explorer.solvers.compiled.jit import kernel
 _HARD = 400_000
 """Pivots times rows, for one solve of the master."""
 _RESTARTS, _STEPS = 3, 300
-_KEPT, _HANDED_ON = 3, 2
+_KEPT = 4
 """Columns per row."""
 _FEW = 6
 """It ends once an iteration finds one in so many of the most columns that any has found..."""
@@ -61,7 +61,6 @@ def generate(iterations: Iterations, lp: Lp, optimum: Optimum) -> Iterator[Step]
             if not stages.advance():
                 break
             objectives.clear()
-    estimate.keep(_HANDED_ON)
     lp.counts = estimate.counts
     iterations.master.restart([*estimate.numbers, *optimum.counts])
 
@@ -72,7 +71,6 @@ class _Estimate:
     def __init__(self, pool: Pool, numbers: list[int], optimum: Optimum, penalty: float) -> None:
         self._pool, self._rows, self.numbers = pool, rows_of(pool.problem), list(numbers)
         self._counts = np.array([optimum.counts.get(number, 0.0) for number in numbers])
-        self._reduced = np.zeros(len(numbers))
         self.duals, self.objective, self.shortfall = (
             optimum.duals,
             optimum.objective,
@@ -112,22 +110,21 @@ class _Estimate:
         supplied = np.bincount(
             matrix.row, matrix.value * self._counts.repeat(np.diff(matrix.start)), len(rows)
         )
-        self._reduced, self.shortfall = (
+        reduced, self.shortfall = (
             matrix.reduced(self.duals),
             float(np.maximum(rows.lower - supplied, 0).sum()),
         )
         # Unlike the counts' cost, this value is right to first order.
         held = np.select([self.duals > 0, self.duals < 0], [rows.lower, rows.upper])
-        self.objective = float(self.duals @ held + self._reduced @ self._counts)
-        self.keep(_KEPT)
+        self.objective = float(self.duals @ held + reduced @ self._counts)
+        self._keep_the_best(reduced)
 
-    def keep(self, per_row: int) -> None:
+    def _keep_the_best(self, reduced: Floats) -> None:
         """The columns in use, and those of least reduced cost."""
         used = self._counts > 0
-        order = np.argsort(np.where(used, -np.inf, self._reduced), kind="stable")
-        kept = np.sort(order[: max(per_row * len(self._rows), int(used.sum()))])
-        self.numbers = [self.numbers[at] for at in kept.tolist()]
-        self._counts, self._reduced = self._counts[kept], self._reduced[kept]
+        order = np.argsort(np.where(used, -np.inf, reduced), kind="stable")
+        kept = np.sort(order[: max(_KEPT * len(self._rows), int(used.sum()))])
+        self.numbers, self._counts = [self.numbers[at] for at in kept.tolist()], self._counts[kept]
 
 
 @kernel
