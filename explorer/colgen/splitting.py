@@ -44,11 +44,8 @@ class Splitter:
             return [(Count("paths", np.concatenate(arcs)), float(values.sum()))]
         taken, owners = self._pool.arcs_of(numbers)
         flows = values[owners]
-        if found := [
-            *self._shares(counts),
-            *self._in_links(taken, flows),
-            *self._between(taken, flows),
-        ] or list(self._single_arcs(taken, flows)):
+        broad = [*self._shares(counts), *self._in_links(taken, flows), *self._between(taken, flows)]
+        if found := broad or list(self._single_arcs(taken, flows)):
             return found
         number = numbers[_distance(values).argmax()]
         return [(Count(f"uses of column {number}", _NO_ARCS, number), counts[number])]
@@ -58,10 +55,8 @@ class Splitter:
         rows = rows_of(self._problem)
         if len(self._instances) == 1:
             return
-        matrix, lengths = (
-            self._pool.matrix(counts),
-            [len(self._pool.columns[number].terms) for number in counts],
-        )
+        matrix = self._pool.matrix(counts)
+        lengths = np.diff(matrix.start)
         networks = np.repeat([self._pool.columns[number].network for number in counts], lengths)
         keys, flows = networks * len(rows) + matrix.row, matrix.value * np.repeat([*counts.values()], lengths)
         for among in (matrix.row >= rows.first_fleet, matrix.row < len(self._problem.tasks)):

@@ -21,7 +21,7 @@ from explorer.model.master.results import Dropped, Outcome, Record, Split, Step,
 
 _NARROWER = 0.6
 """Arcs are dropped again once the gap is this share of what it was when an ancestor dropped them."""
-_FIRST_MIP, _MIP_GROWTH = 16, 2
+_FIRST_MIP, _MIP_GROWTH = 8, 1.5
 """The MIP looks for a solution after so many tree nodes, and whenever they have grown by this factor."""
 _MIP_SHARE = 0.25
 """Of the time that is left."""
@@ -54,12 +54,12 @@ class Tree:
         self._add(self._state.root.bound, UNRESTRICTED, basis, math.inf)
 
     def search(self) -> Iterator[Record]:
-        state, switch, solved, next_mip = self._state, self._iterations.switch, 0, _FIRST_MIP
+        state, switch, solved, next_mip = self._state, self._iterations.switch, 0, float(_FIRST_MIP)
         while self._open and not (switch.reason() or state.settled):
             yield from self._solve(heapq.heappop(self._open))
             state.tree_bound = min([self._least_closed, *(each.bound for each in self._open[:1])])
             solved += 1
-            if solved == next_mip and not state.settled:
+            if solved >= next_mip and not state.settled:
                 next_mip *= _MIP_GROWTH
                 self._look_for_a_solution()
         for each in self._open:

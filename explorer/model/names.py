@@ -28,6 +28,7 @@ def without_unit(name: str) -> str:
     return _BRACKETS.sub("", unicodedata.normalize("NFKC", name).strip()).strip() or name
 
 
+@lru_cache(4096)
 def key(name: str) -> str:
     """The same for `Travel Time (min)`, `travel_time` and `travelTime`."""
     return "".join(words(without_unit(name)))

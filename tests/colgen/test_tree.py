@@ -187,6 +187,19 @@ def test_a_tree_that_runs_out_of_time_gives_its_bound(monkeypatch, tmp_path, fla
     assert "2 still open; lower bound 352" in shown and ("longer --branch-time" in shown) == (not stopped_by)
 
 
+@pytest.mark.parametrize("last", [0, 2, 4])
+def test_a_run_that_dies_in_the_tree_passes_its_checks(monkeypatch, tmp_path, last):
+    def watch(record):
+        if isinstance(record, TreeNode) and record.tree_node == last:
+            raise MemoryError
+
+    monkeypatch.setattr("explorer.store.colgen_writing._LONGEST_WAIT", 0)
+    with pytest.raises(MemoryError):
+        run(Generation(EIGHT, Settings(mip_time=0)), db := tmp_path / "db", watch)
+    assert query(db, "SELECT status, tree_nodes > 0 FROM colgen_runs").rows == [("interrupted", True)]
+    assert explorer.open(db).check(1).passed
+
+
 def test_a_problem_whose_lp_alone_has_a_solution_is_infeasible(tmp_path):
     pairs = network([("o", "d", 2)] * 3, arc_tasks=dict(enumerate(map(list, ["ab", "bc", "ac"]))))
     found = colgen.solve(colgen.Problem("abc", [pairs]), store=(db := tmp_path / "db"))

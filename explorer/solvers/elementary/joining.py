@@ -54,11 +54,8 @@ def take_trail(work: Work, length: int, cost: float) -> None:
     """As the best path."""
     for at in range(length):
         work.trail.best[at] = work.trail.arcs[at + 1]
-    own = work.own
-    own.best, own.cutoff = (
-        length,
-        min(own.cutoff, max(compiled_cutoff_below(cost, own.gap), own.least_cutoff)),
-    )
+    cutoff = max(compiled_cutoff_below(cost, work.own.gap), work.own.least_cutoff)
+    work.own.best, work.own.cutoff = length, min(work.own.cutoff, cutoff)
 
 
 @step

@@ -1,4 +1,4 @@
-"""A pass's kernels. It extends labels in order of the main resource, so few are dominated afterwards."""
+"""A pass's kernels. Labels are extended in order of the main resource, so few are dominated later."""
 
 import numpy as np
 
