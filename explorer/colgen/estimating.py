@@ -19,7 +19,7 @@ from explorer.solvers.compiled.jit import kernel
 
 _HARD = 400_000
 """Pivots times rows, for one solve of the master."""
-_RESTARTS, _STEPS = 3, 300
+_RESTARTS, _STEPS = 3, 150
 _KEPT = 4
 """Columns per row."""
 _FEW = 6

@@ -71,7 +71,8 @@ def _network_format(source: Source) -> str | None:
     """None unless it is surely one network."""
     if source.kind != "text":
         return source.kind
-    text = source.text
+    if is_problem(text := source.text):
+        return None
     try:
         kind = recognise.format_of(source, Options())
     except InputError:
