@@ -49,7 +49,7 @@ class Bounds:
         It bounds the LP over all paths, whatever the duals. With `free` arcs, above 0 proves infeasibility.
         `counts` are a solution's, and tell how large the sums are that may have been rounded.
         """
-        terms = self._dual_terms(duals, restrictions).tolist()
+        terms = self.dual_terms(duals, restrictions).tolist()
         for network, most in zip(priced, self.most_paths.tolist(), strict=True):
             if network.bound < 0 and most:
                 terms.append(network.bound * most)
@@ -64,9 +64,10 @@ class Bounds:
     def guess(self, duals: Floats, priced: Sequence[Priced]) -> float:
         """The bound, if the reduced costs that were found were the least and no fleet were vast."""
         least = np.array([min(each.reduced_cost or 0.0, 0.0) for each in priced])
-        return float(self._dual_terms(duals).sum() + least @ np.minimum(self.most_paths, len(duals)))
+        return float(self.dual_terms(duals).sum() + least @ np.minimum(self.most_paths, len(duals)))
 
-    def _dual_terms(self, duals: Floats, restrictions: Restrictions = UNRESTRICTED) -> Floats:
+    def dual_terms(self, duals: Floats, restrictions: Restrictions = UNRESTRICTED) -> Floats:
+        """By row, those of the dual objective."""
         rows = rows_of(self._problem)
         ends = [np.append(rows.lower, restrictions.lower), np.append(rows.upper, restrictions.upper)]
         return duals * np.select([duals > 0, duals < 0], ends)

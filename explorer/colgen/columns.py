@@ -60,6 +60,12 @@ class Matrix(NamedTuple):
         )
         return Matrix(self.cost, start, row, value)
 
+    def activity(self, counts: Floats, rows: int) -> tuple[Floats, Floats]:
+        """What so many of each column supply to each row, and the same in absolute values."""
+        terms = self.value * np.repeat(counts, np.diff(self.start))
+        net, gross = (np.bincount(self.row, each, rows) for each in (terms, abs(terms)))
+        return net.astype(np.float64), gross.astype(np.float64)
+
     def reduced(self, duals: Floats) -> Floats:
         return self.cost - self.per_column(self.value * duals[self.row])
 
@@ -107,11 +113,8 @@ class Pool:
 
     def activity(self, counts: Mapping[int, float]) -> tuple[Floats, Floats]:
         """What the columns supply to each row, and the same in absolute values."""
-        matrix = self.matrix(counts)
-        terms = matrix.value * np.repeat(np.array([*counts.values()], np.float64), np.diff(matrix.start))
-        rows = len(rows_of(self.problem))
-        net, gross = (np.bincount(matrix.row, each, rows) for each in (terms, abs(terms)))
-        return net.astype(np.float64), gross.astype(np.float64)
+        values = np.array([*counts.values()], np.float64)
+        return self.matrix(counts).activity(values, len(rows_of(self.problem)))
 
     def schedules(self, counts: Mapping[int, float]) -> list[Schedule]:
         tasks = self.problem.tasks

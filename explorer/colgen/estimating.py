@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from explorer.colgen.columns import Matrix, Pool
+from explorer.colgen.columns import Matrix
 from explorer.colgen.iterations import Iterations
 from explorer.colgen.master import Optimum
 from explorer.colgen.state import Lp
@@ -39,7 +39,7 @@ def pays(iterations: Iterations) -> bool:
 def generate(iterations: Iterations, lp: Lp, optimum: Optimum) -> Iterator[Step]:
     """Leaves the master with the columns that look best, and those of `optimum`."""
     state, switch, stages = iterations.state, iterations.switch, iterations.stages
-    estimate = _Estimate(iterations.pool, iterations.master.numbers, optimum, iterations.master.penalty)
+    estimate = _Estimate(iterations, optimum)
     objectives, most = list[float](), 0
     while (
         switch.left > _RESERVE * min(switch.limit, 1e9)
@@ -68,16 +68,14 @@ def generate(iterations: Iterations, lp: Lp, optimum: Optimum) -> Iterator[Step]
 class _Estimate:
     """Nearly optimal counts and duals, over a master's columns."""
 
-    def __init__(self, pool: Pool, numbers: list[int], optimum: Optimum, penalty: float) -> None:
-        self._pool, self._rows, self.numbers = pool, rows_of(pool.problem), list(numbers)
-        self._counts = np.array([optimum.counts.get(number, 0.0) for number in numbers])
-        self.duals, self.objective, self.shortfall = (
-            optimum.duals,
-            optimum.objective,
-            sum(optimum.unmet.values()),
-        )
+    def __init__(self, iterations: Iterations, optimum: Optimum) -> None:
+        self._pool, self._bounds, self._rows = iterations.pool, iterations.bounds, rows_of(iterations.problem)
+        self.numbers = list(iterations.master.numbers)
+        self._counts = np.array([optimum.counts.get(number, 0.0) for number in self.numbers])
+        self.duals, self.objective = optimum.duals, optimum.objective
+        self.shortfall = sum(optimum.unmet.values())
         # An artificial column is a ceiling on its row's dual.
-        self._ceiling = np.where(self._rows.lower > 0, penalty or np.inf, np.inf)
+        self._ceiling = np.where(self._rows.lower > 0, iterations.master.penalty or np.inf, np.inf)
         self._weight = float(np.abs(optimum.duals).mean()) or 1.0
         """How far the duals move for each unit that the counts do."""
 
@@ -107,16 +105,11 @@ class _Estimate:
             if min(moved) > 0:
                 self._weight = math.sqrt(self._weight * math.sqrt(moved[1] / moved[0]))
             self._counts, self.duals = counts, duals
-        supplied = np.bincount(
-            matrix.row, matrix.value * self._counts.repeat(np.diff(matrix.start)), len(rows)
-        )
-        reduced, self.shortfall = (
-            matrix.reduced(self.duals),
-            float(np.maximum(rows.lower - supplied, 0).sum()),
-        )
+        supplied, _ = matrix.activity(self._counts, len(rows))
+        self.shortfall = float(np.maximum(rows.lower - supplied, 0).sum())
+        reduced = matrix.reduced(self.duals)
         # Unlike the counts' cost, this value is right to first order.
-        held = np.select([self.duals > 0, self.duals < 0], [rows.lower, rows.upper])
-        self.objective = float(self.duals @ held + reduced @ self._counts)
+        self.objective = float(self._bounds.dual_terms(self.duals).sum() + reduced @ self._counts)
         self._keep_the_best(reduced)
 
     def _keep_the_best(self, reduced: Floats) -> None:

@@ -36,6 +36,7 @@ class _Greedy:
     def __init__(self, iterations: Iterations) -> None:
         self._iterations, self._rows = iterations, rows_of(iterations.problem)
         self._tasks, self._fleets = np.s_[: len(iterations.problem.tasks)], np.s_[self._rows.first_fleet :]
+        self._reward = _REWARD * (scaling.dearest_cost(iterations.problem) or 1.0)
         self._supplied = np.zeros(len(self._rows))
         self.counts: dict[int, int] = {}
 
@@ -91,8 +92,7 @@ class _Greedy:
 
     def _duals(self, short: bool) -> Floats:
         """They reward the tasks that are lacking, or with `short` the paths that have few tasks."""
-        rows, lacks = self._rows, self._lacking(self._supplied) > 0
-        reward = _REWARD * (float(np.abs(scaling.arc_costs(self._iterations.problem)).max(initial=0)) or 1.0)
+        rows, reward, lacks = self._rows, self._reward, self._lacking(self._supplied) > 0
         duals = np.zeros(len(rows))
         duals[self._tasks] = -reward if short else reward * lacks[self._tasks]
         duals[self._fleets] = reward * len(rows) * short

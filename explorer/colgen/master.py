@@ -57,7 +57,7 @@ class Master:
     def __init__(self, pool: Pool, switch: StopSwitch) -> None:
         self._pool, self._switch, self._problem = pool, switch, pool.problem
         self._own_units, self._least_cost = scaling.row_units(pool.problem), scaling.least_cost(pool.problem)
-        self._first_penalty = 2 * float(np.abs(scaling.arc_costs(pool.problem)).max(initial=0)) or 1.0
+        self._first_penalty = 2 * scaling.dearest_cost(pool.problem) or 1.0
         self.pivots = 0
         """Of the last solve."""
         self._build(UNRESTRICTED, [], self._first_penalty)

@@ -88,6 +88,11 @@ def least_cost(problem: Problem) -> float:
     return float(costs[costs > 0].min()) if costs.any() else 1.0
 
 
+def dearest_cost(problem: Problem) -> float:
+    """The largest in absolute value, or 0 if there is none."""
+    return float(np.abs(arc_costs(problem)).max(initial=0))
+
+
 def link_coefficients(problem: Problem) -> dict[int, Floats]:
     """By row, those that are not 0."""
     master_rows = rows_of(problem)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from numbers import Integral
 from typing import Any
 
 from explorer.formats.text import Given
+from explorer.model import numeric
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import Amount
 from explorer.model.places import NodeId
@@ -92,11 +92,8 @@ class Options:
             raise InputError(f"--decimal: {unknown('mark', self.decimal, ['point', 'comma'])}")
         if self.distance not in (None, *DISTANCES):
             raise InputError(f"--distance: {unknown('value', self.distance, DISTANCES)}")
-        for name, least in (("ng", 0), ("customers", 1)):
-            given = getattr(self, name)
-            whole = isinstance(given, Integral) and not isinstance(given, bool)
-            if given is not None and not (whole and given >= least):
-                raise InputError(f"--{name} must be a whole number, {least} or more, not {given!r}")
+        numeric.refuse_unless_whole(self.ng, "--ng", 0)
+        numeric.refuse_unless_whole(self.customers, "--customers", 1)
         if self.elementary and self.ng is not None:
             raise InputError("--ng lets some nodes repeat and --elementary lets none; give one of the two")
 

@@ -6,7 +6,7 @@ import reprlib
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Real
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -56,3 +56,10 @@ def amounts(values: ArrayLike | Sequence[Any], place: str) -> Amounts:
     exact = doubles.astype(object)
     exact[long] = [amount(each, place) for each in given]
     return exact
+
+
+def refuse_unless_whole(value: object, flag: str, least: int) -> None:
+    """For a flag that counts something. None means that it was not given."""
+    whole = isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
+    if value is not None and not whole:
+        raise InputError(f"{flag} must be a whole number, {least} or more, not {value!r}")

@@ -1,11 +1,10 @@
 """A routing file as a master problem, and its routes in CVRPLIB's format for solutions."""
 
-from numbers import Integral
-
 import numpy as np
 
 from explorer.formats.routing import pricing
 from explorer.formats.routing.problem import Routing
+from explorer.model import numeric
 from explorer.model.errors import InputError, notice
 from explorer.model.instance import Instance, constraints_of, with_arcs
 from explorer.model.master.problem import Network, Problem
@@ -21,10 +20,7 @@ class RoutingProblem(Problem):
             raise InputError(
                 "its customers have profits, so it is a pricing problem, which `explorer solve` takes"
             )
-        if vehicles is not None and (
-            isinstance(vehicles, bool) or not isinstance(vehicles, Integral) or vehicles < 1
-        ):
-            raise InputError(f"--vehicles must be a whole number, 1 or more, not {vehicles!r}")
+        numeric.refuse_unless_whole(vehicles, "--vehicles", 1)
         fleet = (0, routing.vehicles) if vehicles is None else (vehicles, vehicles)
         instance = _without_hopeless_arcs(pricing.draft(routing, None, rounding).build("vehicles"))
         customers = routing.ids[1:].tolist()

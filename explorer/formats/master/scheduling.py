@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from explorer.model import limits, validation
+from explorer.model import limits, numeric, validation
 from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance
@@ -88,8 +88,7 @@ def _crews(numbers: _Numbers, name: str, crews: int | None) -> Problem:
     numbers.refuse(overlap, first_arc + 1, 3, "task {:.12g} starts before the one that it follows finishes")
     if crews is None:
         raise InputError("the crew format leaves out the number of crews: give it with --crews")
-    if isinstance(crews, bool) or not isinstance(crews, int | np.integer) or crews < 1:
-        raise InputError(f"--crews must be a whole number, 1 or more, not {crews!r}")
+    numeric.refuse_unless_whole(crews, "--crews", 1)
     tasks, none = np.arange(1, n + 1), np.zeros(n)
     instance = Instance.from_arrays(
         np.concatenate([none, tail, tasks]),
