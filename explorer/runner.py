@@ -19,6 +19,7 @@ from explorer.model.records import Corners, Trace
 from explorer.model.results import Iteration, Result
 from explorer.model.start import corners_of, with_cells
 from explorer.solvers import Search
+from explorer.system.activity import SOLVING, Activity
 
 Store: TypeAlias = str | os.PathLike[str] | None
 Steps: TypeAlias = Generator[Iteration, None, Result]
@@ -44,8 +45,8 @@ def solve(
     corners = corners_of(start, instance, chosen)
     if store is not None:
         return exhaust(steps_of(instance, chosen, store, trace, corners))
-    search = Search(instance, chosen, trace=None, start=corners)
-    with Interrupts(search.stop).caught():
+    search = _prepared(instance, chosen, None, corners)
+    with Interrupts(search.stop).caught(), Activity(SOLVING, search.figures):
         return with_cells(search.run(), instance, search.corners())
 
 
@@ -149,9 +150,14 @@ def steps_of(
     instance: Instance, options: Options, store: Store, trace: Trace, start: Corners | None
 ) -> Steps:
     """Not a generator itself, so that options that do not fit the instance are refused at once."""
-    search = Search(instance, options, trace="summary" if store is None else trace, start=start)
+    search = _prepared(instance, options, "summary" if store is None else trace, start)
     steps = _unstored(search) if store is None else _stored(search, instance, options, store, trace)
     return _handing_on_cells(steps, search, instance)
+
+
+def _prepared(instance: Instance, options: Options, trace: Trace | None, start: Corners | None) -> Search:
+    with Activity("preparing"):
+        return Search(instance, options, trace, start=start)
 
 
 def _handing_on_cells(steps: Steps, search: Search, instance: Instance) -> Steps:
@@ -161,7 +167,7 @@ def _handing_on_cells(steps: Steps, search: Search, instance: Instance) -> Steps
 def _unstored(search: Search) -> Steps:
     interrupts, records = Interrupts(search.stop), iter(search)
     while True:
-        with interrupts.caught():
+        with interrupts.caught(), Activity(SOLVING, search.figures):
             record = next(records, None)
         if record is None:
             return search.result()
@@ -182,14 +188,15 @@ def _stored(
 
     interrupts, records = Interrupts(stop), iter(search)
     with Recording(store) as recording:
-        with interrupts.caught():
+        with interrupts.caught(), Activity("storing"):
             recording.begin(instance, options, search.algorithm, trace, search.start)
         while True:
-            with interrupts.caught():
+            with interrupts.caught(), Activity(SOLVING, search.figures):
                 record = next(records, None)
-                if record is None:
-                    return recording.finish(search.result(), search.proof)
-                recording.write(record)
+                with Activity("storing"):
+                    if record is None:
+                        return recording.finish(search.result(), search.proof)
+                    recording.write(record)
             try:
                 yield record.iteration
             except KeyboardInterrupt:

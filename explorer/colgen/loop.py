@@ -11,6 +11,7 @@ from explorer.colgen.tree import Tree
 from explorer.model.errors import notice
 from explorer.model.master.problem import Problem
 from explorer.model.master.results import Record, Solution
+from explorer.system.activity import Figures
 
 _LP_SHARE = 0.7
 """Of a time limit, when an integer solution is wanted too."""
@@ -42,6 +43,12 @@ class Generation:
     def result(self) -> Solution:
         """The answer so far."""
         return self._state.solution(self._switch.seconds if self._seconds is None else self._seconds)
+
+    def figures(self) -> Figures:
+        """Safe from any thread."""
+        state, searches = self._state, self._switch.searches.copy()
+        labels = sum(search.figures().labels or 0 for search in searches) if searches else None
+        return Figures(state.iterations, state.upper_bound, state.lower_bound, labels)
 
     def _iterate(self) -> Iterator[Record]:
         self._switch.start(self._limit * (1 if self.settings.lp_only else _LP_SHARE))

@@ -11,6 +11,7 @@ from explorer.colgen.columns import Matrix, Pool, whole
 from explorer.colgen.master import Optimum
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.master.problem import rows_of
+from explorer.system.activity import Activity
 
 _PER_ROW = 10
 """With more columns than this, HiGHS spends its time on the root."""
@@ -52,7 +53,8 @@ def improve(
     )
     if start is not None:
         model.setSolution(len(numbers), positions, np.array([start.get(n, 0) for n in numbers], np.float64))
-    model.run()
+    with Activity("solving the MIP"):
+        model.run()
     if not model.getSolution().value_valid or not math.isfinite(model.getObjectiveValue()):
         return None
     return whole(dict(zip(numbers, np.rint(model.getSolution().col_value).tolist(), strict=True)))

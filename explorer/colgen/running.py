@@ -9,6 +9,7 @@ from explorer.model.errors import InputError
 from explorer.model.master.problem import Problem
 from explorer.model.master.results import Record, Solution
 from explorer.runner import Interrupts, Store, check_store
+from explorer.system.activity import SOLVING, Activity
 
 
 def solve(
@@ -33,8 +34,9 @@ def solve(
 
 
 def run(generation: Generation, store: Store, watch: Callable[[Record], object]) -> Solution:
+    solving, storing = Activity(SOLVING, generation.figures), Activity("storing")
     if store is None:
-        with Interrupts(generation.stop).caught():
+        with Interrupts(generation.stop).caught(), solving:
             for record in generation:
                 watch(record)
             return generation.result()
@@ -46,10 +48,13 @@ def run(generation: Generation, store: Store, watch: Callable[[Record], object])
         recording.hurry()
 
     recording: Any = ColgenRecording(store)
-    with recording, Interrupts(stop).caught():
-        recording.start(generation.problem, generation.settings.given())
+    with recording, Interrupts(stop).caught(), solving:
+        with storing:
+            recording.start(generation.problem, generation.settings.given())
         for record in generation:
-            recording.write(record)
+            with storing:
+                recording.write(record)
             watch(record)
-        solution: Solution = recording.finish(generation.result(), None)
+        with storing:
+            solution: Solution = recording.finish(generation.result(), None)
         return solution

@@ -23,6 +23,7 @@ from explorer.solvers.paths import Paths
 from explorer.solvers.projection.passes import LearntMultipliers
 from explorer.solvers.rounds import Rounds, endless
 from explorer.solvers.tracing import Tracer
+from explorer.system.activity import Figures
 
 
 class Search:
@@ -104,6 +105,12 @@ class Search:
             stopped_by=self._stopped_by,
             handed_over=self._handed_over,
         )
+
+    def figures(self) -> Figures:
+        """Safe from any thread."""
+        cost = self._paths.cost
+        upper_bound = cost if cost < math.inf else None
+        return Figures(max(self._iterations - 1, 0), upper_bound, self._bound(), self._budget.labels)
 
     def corners(self, on_paths: bool = False) -> Corners | None:
         """Of the cells worth starting from: those with a mark, or one `on_paths`. None unless ADBS ran."""

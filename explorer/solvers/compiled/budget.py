@@ -26,6 +26,8 @@ class Budget:
         self.work = 0
         """In the kernels' units, of about ten nanoseconds. Unlike time, it is the same in every repeat."""
         self.most_work = ENDLESS
+        self.labels = 0
+        """Made so far, also in passes that were given up and for bounds. It is only shown."""
         self._time_limit = math.inf if time_limit is None else time_limit
         self._max_labels = max_labels
         self._before = 0.0

@@ -12,6 +12,7 @@ from numba.core import event
 from explorer.model.errors import notice
 from explorer.solvers.compiled.cache import FOLDER, harden, hook
 from explorer.solvers.compiled.shortcuts import KernelCompiler, StepCompiler
+from explorer.system.activity import Activity
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -94,8 +95,10 @@ def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     told = False
+    activity = Activity("compiling")
 
     def on_start(self, compiling: Any) -> None:
+        self.activity.__enter__()
         if not self.told and compiling.data["dispatcher"].py_func.__module__.startswith("explorer."):
             self.told = True
             later = (
@@ -104,7 +107,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
             notice(f"compiling the solver's kernels, which takes some seconds; {later}")
 
     def on_end(self, _: Any) -> None:
-        """Nothing to add."""
+        self.activity.__exit__()
 
 
 event.register("numba:compile", _Announcer())

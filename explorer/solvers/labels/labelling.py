@@ -136,7 +136,13 @@ class Labelling:
     ) -> None:
         """Drive any kernel that counts its work on this meter."""
         budget, calls_python = self.budget if timed else None, bool(self.network.prepared.callables)
-        drive(call, self.meter, check=self.check, grow=grow, budget=budget, calls_python=calls_python)
+
+        def counted() -> int:
+            before, code = self.count, call()
+            self.budget.labels += self.count - before
+            return code
+
+        drive(counted, self.meter, check=self.check, grow=grow, budget=budget, calls_python=calls_python)
 
     def release_reserve(self) -> None:
         self._most, self._watch = self.budget.most_labels(self.network.width), False
