@@ -1,58 +1,37 @@
-"""The tutorial's commands print what it shows. Run this file to write their output into it again."""
+"""The manual's commands print what it shows. Run this file to write their output into every page again."""
 
-import contextlib
-import re
-import shlex
+import os
 import shutil
 import tempfile
 from pathlib import Path
 
-from click.testing import CliRunner
-
-from explorer.cli import main
-
-ROOT = Path(__file__).parents[2]
-TUTORIAL = ROOT / "docs" / "tutorial.md"
+import pytest
+from transcripts import PAGES, PUBLIC, ROOT, TASKS, assert_true, python_in, read, rerun, sections
 
 
-def rerun(text, folder):
-    def output(match):
-        command, _, tail = match[1].partition(" | tail -n ")
-        result = CliRunner().invoke(main, shlex.split(command), catch_exceptions=False)
-        assert result.exit_code == 0, result.output
-        lines = result.stdout.splitlines(keepends=True)
-        return f"$ explorer {match[1]}\n" + "".join(lines[-int(tail or 0) :])
-
-    shutil.copytree(ROOT / "fixtures", Path(folder, "fixtures"))
-    with contextlib.chdir(folder):
-        return re.sub(r"(?m)^\$ explorer (.*)\n(?:(?!\$ |```).*\n)*", output, text)
-
-
-def untimed(text):
-    """Each line's words, less the times, whose width also moves the columns."""
-    heading = []
-    for words in map(str.split, re.sub(r"in [\d.]+ s,", "", text).splitlines()):
-        if "seconds" in words or len(words) != len(heading):
-            heading = words if "seconds" in words else [""] * len(words)
-        yield [word for word, column in zip(words, heading, strict=True) if column != "seconds"]
-
-
-def test_the_commands_print_what_the_tutorial_shows(tmp_path):
-    text = TUTORIAL.read_text(encoding="utf-8")
-    assert text.count("$ explorer") > 10
-    assert [*untimed(rerun(text, tmp_path))] == [*untimed(text)], f"run python {__file__}"
+@pytest.mark.parametrize("page", PAGES)
+def test_the_commands_print_what_the_page_shows(tmp_path, page):
+    assert_true(read(page), tmp_path)
 
 
 def test_the_python_example_of_exploring_runs(tmp_path, monkeypatch, capsys):
-    (code,) = re.findall(
-        r"(?s)```python\n(.*?)```", (ROOT / "docs" / "exploring.md").read_text(encoding="utf-8")
-    )
+    (code,) = python_in(read("docs/exploring.md"))
     shutil.copytree(ROOT / "fixtures", tmp_path / "fixtures")
     monkeypatch.chdir(tmp_path)
     exec(code, {})
     assert "At dairy it is label" in capsys.readouterr().out
 
 
-if __name__ == "__main__":
+def rewritten(text, data):
+    if f"$ explorer colgen {PUBLIC.name}" in text and not data:
+        print(f"EXPLORER_DATA is not set, so the output for {PUBLIC.name} stays as it is")
+        return text
     with tempfile.TemporaryDirectory() as scratch:
-        TUTORIAL.write_text(rerun(TUTORIAL.read_text(encoding="utf-8"), scratch), encoding="utf-8")
+        return rerun(text, scratch, data and Path(data))
+
+
+if __name__ == "__main__":
+    for page in (*PAGES, TASKS):
+        parts = sections(read(page)) if page == TASKS else [read(page)]
+        text = "".join(rewritten(part, os.environ.get("EXPLORER_DATA")) for part in parts)
+        (ROOT / page).write_text(text, encoding="utf-8")

@@ -1,0 +1,63 @@
+"""The commands that the manual shows with their output, run again."""
+
+import contextlib
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from explorer.cli import main
+
+ROOT = Path(__file__).parents[2]
+PAGES = ("README.md", "docs/tutorial.md", "docs/colgen.md", "docs/branching.md")
+"""The commands of each start from an empty database, as do those of each section of TASKS."""
+TASKS = "docs/tasks.md"
+PUBLIC = Path("solomon", "R101.txt")
+"""The one file of EXPLORER_DATA that the commands read."""
+
+
+def read(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def sections(text):
+    return re.split(r"(?m)^(?=## )", text)
+
+
+def python_in(text):
+    return re.findall(r"(?s)```python\n(.*?)```", text)
+
+
+def rerun(text, folder, data=None):
+    """The text with the output that each `$ explorer` line gives now, in `folder`."""
+
+    def output(match):
+        command, _, tail = match[1].replace("\\\n", "").partition(" | tail -n ")
+        result = CliRunner().invoke(main, shlex.split(command), catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        lines = result.stdout.splitlines(keepends=True)
+        return f"$ explorer {match[1]}\n" + "".join(lines[-int(tail or 0) :])
+
+    shutil.copytree(ROOT / "fixtures", Path(folder, "fixtures"))
+    if data:
+        shutil.copy(data / PUBLIC, folder)
+    with contextlib.chdir(folder):
+        return re.sub(r"(?m)^\$ explorer ((?:.*\\\n)*.*)\n(?:(?!\$ |```).*\n)*", output, text)
+
+
+def steady(text):
+    """Each line's words, less what may differ between machines: the times, whose width also moves the
+    columns, and the size of a column generation run, which follows the version of HiGHS."""
+    heading = []
+    text = re.sub(r"(?m)in [\d.]+ s,|^\d+ (?=iterations in|tree nodes)", "", text)
+    for words in map(str.split, text.splitlines()):
+        if "seconds" in words or len(words) != len(heading):
+            heading = words if "seconds" in words else [""] * len(words)
+        yield [word for word, column in zip(words, heading, strict=True) if column != "seconds"]
+
+
+def assert_true(text, folder, data=None):
+    assert "$ explorer" in text
+    assert [*steady(rerun(text, folder, data))] == [*steady(text)], "run python tests/docs/test_tutorial.py"
