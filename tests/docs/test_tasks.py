@@ -75,6 +75,8 @@ def test_a_street_route(tmp_path, monkeypatch):
     limited, *front = ((row["cost"], row["m"]) for row in found)
     assert limited == min(trip for trip in every if trip[1] <= 3200) == (400, 3040)
     assert front == sorted(a for a in every if not any(b < a and b[1] <= a[1] for b in every))
+    assert min(length for _, length in every) > 2500
+    assert stored(tmp_path).sql("SELECT status FROM runs WHERE run = 3") == [{"status": "infeasible"}]
     assert run_python(text, monkeypatch)["result"].cost == 400
 
 
