@@ -20,7 +20,8 @@ def reached(n: int, tail: Ints, head: Ints, start: int) -> Flags:
     return np.isin(np.arange(n), list(seen))
 
 
-def is_acyclic(n: int, tail: Ints, head: Ints) -> bool:
+def topological_order(n: int, tail: Ints, head: Ints) -> list[int] | None:
+    """None if there is a cycle."""
     successors, entering = _successors(n, tail, head), np.bincount(head, minlength=n).tolist()
     free = [node for node in range(n) if not entering[node]]
     for node in free:
@@ -28,7 +29,11 @@ def is_acyclic(n: int, tail: Ints, head: Ints) -> bool:
             entering[successor] -= 1
             if not entering[successor]:
                 free.append(successor)
-    return len(free) == n
+    return free if len(free) == n else None
+
+
+def is_acyclic(n: int, tail: Ints, head: Ints) -> bool:
+    return topological_order(n, tail, head) is not None
 
 
 def paths_can_cycle(n: int, tail: Ints, head: Ints, sink: int) -> bool:

@@ -16,10 +16,10 @@ def walk(instance: Instance, arcs: Sequence[int], resource: int) -> Iterator[int
     yield (value := int(constraints.lower[constraints.source, resource]))
     for arc in arcs:
         lower = int(constraints.lower[instance.head[arc], resource])
-        yield (value := max(_extended(constraints, arc, resource, value), lower))
+        yield (value := max(extended(constraints, arc, resource, value), lower))
 
 
-def _extended(constraints: Constraints, arc: int, resource: int, value: int) -> int:
+def extended(constraints: Constraints, arc: int, resource: int, value: int) -> int:
     """Past NO_BOUND where a map closes the arc."""
     extension = constraints.maps.get((arc, resource))
     if extension is None:
