@@ -1,5 +1,6 @@
 """Finding the run, node, iteration or label that a user names. What does not exist says what does."""
 
+from collections.abc import Collection
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -19,6 +20,12 @@ def whole(kind: str, value: object) -> int:
 
 def find_run(connection: Connection, run: object) -> Run:
     return reading.find_run(connection, whole("run", run))
+
+
+def latest_run(connection: Connection) -> Run:
+    for found in fetch(connection, "FROM runs ORDER BY run DESC LIMIT 1").dicts():
+        return found
+    raise InputError("the database holds no run; `explorer solve` stores one")
 
 
 def path_run(connection: Connection, run: object) -> Run:
@@ -63,11 +70,14 @@ def find_label(connection: Connection, run: Run, label: object) -> int:
     return number
 
 
-def find_nodes(connection: Connection, run: Run, nodes: list[object]) -> list[str]:
+def node_names(connection: Connection, run: Run) -> Collection[str]:
     """As text, which is how the store holds them."""
     sql = f"SELECT node FROM nodes WHERE run = {run['run']} ORDER BY position"
-    known = dict.fromkeys(node for (node,) in fetch(connection, sql).rows)
-    names = [str(node) for node in nodes]
+    return dict.fromkeys(node for (node,) in fetch(connection, sql).rows)
+
+
+def find_nodes(connection: Connection, run: Run, nodes: list[object]) -> list[str]:
+    known, names = node_names(connection, run), [str(node) for node in nodes]
     for name in names:
         if name not in known:
             raise InputError(f"run {run['run']}: {unknown('node', name, known)}")

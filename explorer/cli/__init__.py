@@ -11,38 +11,29 @@ from typing import Any
 import click
 
 from explorer.cli.common import printable
+from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import ExplorerError, InputError, unknown
 
-# In the order of `--help`. Each command is the function of that name in the module of that name.
-COMMANDS = [
-    "demo",
-    "solve",
-    "sweep",
-    "colgen",
-    "pricing",
-    "generate",
-    "inspect",
-    "convert",
-    "runs",
-    "show",
-    "sql",
-    "query",
-    "check",
-    "replay",
-    "why",
-    "compare",
-    "export",
-    "report",
-    "plot",
-    "delete",
-    "db",
-]
+# As `--help` lists them. Each command is the function of that name in the module of that name.
+_GROUPS = {
+    "Solve": ("demo", "solve", "sweep", "colgen", "pricing"),
+    "Prepare input": ("inspect", "convert", "generate"),
+    "Look into runs": ("runs", "show", "check", "why", "replay", "compare", "query", "sql"),
+    "Share runs": ("report", "plot", "export"),
+    "Keep the database": ("delete", "db"),
+}
+COMMANDS = [name for names in _GROUPS.values() for name in names]
 
 
 class _Failure(click.ClickException):
     def __init__(self, message: str, exit_code: int) -> None:
         super().__init__("\n".join(map(printable, message.splitlines())))
         self.exit_code = exit_code  # type: ignore[misc]
+
+
+def _command(name: str) -> click.Command:
+    command: click.Command = getattr(import_module(f"explorer.cli.{name}"), name)
+    return command
 
 
 class _Commands(click.Group):
@@ -60,10 +51,28 @@ class _Commands(click.Group):
             if ctx.resilient_parsing:
                 return None
             ctx.fail(unknown("command", cmd_name, COMMANDS))
-        command: click.Command = getattr(import_module(f"explorer.cli.{cmd_name}"), cmd_name)
-        return command
+        return _command(cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for title, names in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(name.ljust(width), _command(name).get_short_help_str(sys.maxsize)) for name in names]
+                )
 
     def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return self._invoke(ctx)
+        except click.ClickException as error:
+            if not is_terminal(err=True):
+                raise
+            error.show(text := io.StringIO())  # Click would leave long lines to break anywhere
+            for line in text.getvalue().splitlines():
+                say(line, err=True, indent=2)
+            ctx.exit(error.exit_code)
+
+    def _invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
         except ExplorerError as error:
@@ -78,7 +87,7 @@ class _Commands(click.Group):
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(printable(record.getMessage()), err=True)
+        say(record.getMessage(), err=True, indent=2)
 
 
 @click.group(

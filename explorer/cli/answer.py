@@ -1,18 +1,25 @@
 """How `solve`, `show` and `demo` print iterations and answers."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import shutil
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from explorer.cli.common import Form, printable
-from explorer.cli.rows import print_rows, shown, to_json
+from explorer.cli.common import Form
+from explorer.cli.live import live_line
+from explorer.cli.rows import RunningTable, print_rows, print_table, rounded, shown, to_json
+from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import StoreError
 from explorer.model.options import DEFAULT, first_of
 
 if TYPE_CHECKING:
+    from explorer.model.instance import Instance
+    from explorer.model.records import Trace
     from explorer.model.results import Iteration, Result
+    from explorer.runner import Steps
 
 FIGURES = (
     "iteration",
@@ -25,22 +32,44 @@ FIGURES = (
     "m_size",
     "seconds",
 )
-_HEADINGS = ("k", "upper bound", "lower bound", "labels", "cells", "B", "P", "M", "seconds")
-_WIDTHS = (4, 12, 12, 9, 7, 7, 6, 8, 7)
+_WIDTHS = {
+    **{"k": 4, "upper bound": 12, "lower bound": 12, "labels": 9, "cells": 7},
+    **{"B": 7, "P": 6, "M": 8, "seconds": 7},
+}
 _STOPS = {"interrupt": "Ctrl-C"}
+_FRAME = 6
+"""The lines of a verdict, of the headings after it, and of the shell's prompt."""
 
 
-def print_iteration(iteration: "Iteration", err: bool = True) -> None:
-    """One line, of a width that does not depend on the lines to come."""
-    bounds = (iteration.upper_bound, iteration.lower_bound)
-    texts = [
-        str(iteration.iteration),
-        *(shown(None if bound is None else float(f"{bound:.9g}")) for bound in bounds),
-        *(f"{getattr(iteration, name):,}" for name in FIGURES[3:-1]),
-        f"{iteration.seconds:.3f}",
-    ]
-    for line in [_HEADINGS, texts] if iteration.iteration == 0 else [texts]:
-        click.echo(" ".join(map(str.rjust, line, _WIDTHS)), err=err)
+def watch(steps: "Steps", err: bool = True) -> "Result":
+    """Run to the end, with a line per iteration."""
+    from explorer.runner import exhaust
+
+    table = RunningTable(_WIDTHS, err)
+
+    def add(iteration: "Iteration") -> None:
+        table.add(
+            str(iteration.iteration),
+            *(shown(rounded(bound)) for bound in (iteration.upper_bound, iteration.lower_bound)),
+            *(f"{getattr(iteration, name):,}" for name in FIGURES[3:-1]),
+            f"{iteration.seconds:.3f}",
+        )
+
+    result = exhaust(steps, add)
+    table.end()
+    return result
+
+
+def solve_in_view(
+    instance: "Instance", algorithm: str, store: Path | None, trace: "Trace", options: Mapping[str, Any]
+) -> "Result":
+    """A terminal sees each iteration."""
+    with live_line("preparing"):
+        from explorer import runner
+
+        if is_terminal(err=True):
+            return watch(runner.iterate(instance, algorithm, store=store, trace=trace, **options))
+        return runner.solve(instance, algorithm, store=store, trace=trace, **options)
 
 
 def as_object(result: "Result") -> dict[str, Any]:
@@ -54,7 +83,7 @@ def as_object(result: "Result") -> dict[str, Any]:
     return {name: getattr(result, name) for name in names} | {"paths": paths}
 
 
-def print_result(result: "Result", form: Form = "table", options: Mapping[str, Any] | None = None) -> None:
+def print_result(result: "Result", instance: "Instance", form: Form, options: Mapping[str, Any]) -> None:
     if form == "json":
         click.echo(to_json(as_object(result)))
     elif form == "csv":
@@ -66,19 +95,33 @@ def print_result(result: "Result", form: Form = "table", options: Mapping[str, A
         ]
         print_rows(["status", "rank", "cost", "node", *names], steps or [[result.status, *[None] * 3]], form)
     else:
-        print_verdict(as_object(result) | {"options": options or {}})
+        print_verdict(run := as_object(result) | {"options": options})
+        if result.status == "infeasible":
+            from explorer.analysis.infeasibility import cause
+
+            print_cause(lambda: cause(instance, options.get("via") or ()))
         paths = [(path.cost, path.nodes, path.resources) for path in result.paths]
-        print_paths(paths, (options or {}).get("front"))
+        print_paths(paths, options.get("front"), "" if result.run is None else f"explorer show {result.run}")
+        repeat_verdict(run)
+
+
+def print_cause(find: Callable[[], str | None]) -> None:
+    """After the verdict, since it takes seconds on a large network. Ctrl-C gives up only the cause."""
+    cause = None
+    with suppress(KeyboardInterrupt), live_line("looking for the cause"):
+        cause = find()
+    if cause:
+        say(f"cause: {cause}", indent=2)
 
 
 @contextmanager
-def answering(form: Form, options: Mapping[str, Any] | None = None) -> Iterator[None]:
+def answering(instance: "Instance", form: Form, options: Mapping[str, Any]) -> Iterator[None]:
     """An answer that could not be stored is printed all the same."""
     try:
         yield
     except StoreError as error:
         if error.result is not None:
-            print_result(cast("Result", error.result), form, options)
+            print_result(cast("Result", error.result), instance, form, options)
         raise
 
 
@@ -93,15 +136,23 @@ def print_verdict(run: Mapping[str, Any]) -> None:
         verdict += ", no lower bound" if bound is None else f", lower bound {shown(bound)}"
     if run["stopped_by"]:
         verdict += f" (stopped by {_STOPS.get(run['stopped_by'], '--' + run['stopped_by'])})"
-    click.echo(f"{status}: {verdict}")
+    say(f"{status}: {verdict}")
     count = f"{run['iterations']:,} iteration" + "s" * (run["iterations"] != 1)
     stored = "" if run["run"] is None else f", stored as run {run['run']}"
     method = run["algorithm"]
     if run["handed_over"] is not None:
         method = f"{first_of(DEFAULT)}, then {method} from iteration {run['handed_over']}"
-    click.echo(f"{method}, {count} in {run['seconds']:.3f} s{stored}")
+    say(f"{method}, {count} in {run['seconds']:.3f} s{stored}")
     if run["paths"] and (extent := _extent(run["options"], len(run["paths"]), status == "optimal")):
-        click.echo(printable(extent))
+        say(extent)
+
+
+def repeat_verdict(run: Mapping[str, Any], other_rows: int = 0) -> None:
+    """If the tables after it have pushed it off the terminal."""
+    rows = other_rows + len(run["paths"]) + sum(len(best["path"]) for best in run["paths"][:1])
+    if is_terminal() and rows + _FRAME > shutil.get_terminal_size().lines:
+        say()
+        print_verdict(run)
 
 
 def _extent(options: Mapping[str, Any], count: int, whole: bool) -> str | None:
@@ -123,17 +174,17 @@ def _extent(options: Mapping[str, Any], count: int, whole: bool) -> str | None:
 
 
 def print_paths(
-    paths: Sequence[tuple[float, Sequence[Any], Sequence[Mapping[str, Any]]]], front: str | None = None
+    paths: Sequence[tuple[float, Sequence[Any], Sequence[Mapping[str, Any]]]],
+    front: str | None,
+    again: str = "",
 ) -> None:
     """Each is a cost, its nodes and the resources at them. The best is given node by node."""
     if not paths:
         return
     _, nodes, resources = paths[0]
     click.echo()
-    print_rows(
-        ["node", *resources[0]],
-        ([str(node), *at.values()] for node, at in zip(nodes, resources, strict=True)),
-    )
+    steps = ([str(node), *at.values()] for node, at in zip(nodes, resources, strict=True))
+    print_table(["node", *resources[0]], steps, again=again)
     if len(paths) > 1:
         click.echo()
         names = [] if front is None else [front]
@@ -141,4 +192,4 @@ def print_paths(
             [rank, cost, *(resources[-1][name] for name in names), " > ".join(map(str, nodes))]
             for rank, (cost, nodes, resources) in enumerate(paths, 1)
         )
-        print_rows(["rank", "cost", *names, "path"], rows)
+        print_table(["rank", "cost", *names, "path"], rows, again=again)

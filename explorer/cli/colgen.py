@@ -1,7 +1,6 @@
 """`explorer colgen`"""
 
 import functools
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +9,7 @@ import click
 
 from explorer.cli.colgen_answer import Progress, print_solution
 from explorer.cli.common import Form, db_option, example, rows_options
+from explorer.cli.live import live_line
 from explorer.cli.output import write_output
 from explorer.cli.reading import READING
 from explorer.model.errors import InputError, StoreError, notice
@@ -102,12 +102,13 @@ def colgen(
     CVRPLIB's format.
     A limit or Ctrl-C gives the best so far.
     """
-    from explorer.colgen.settings import Settings
-    from explorer.formats.master.problems import read
-    from explorer.formats.master.routes import RoutingProblem
+    with live_line("reading"):
+        from explorer.colgen.settings import Settings
+        from explorer.formats.master.problems import read
+        from explorer.formats.master.routes import RoutingProblem
 
-    settings = Settings.of(**options)  # before a large file is read
-    problem = read(file, **reading)
+        settings = Settings.of(**options)  # before a large file is read
+        problem = read(file, **reading)
     if output is not None and (settings.lp_only or not isinstance(problem, RoutingProblem)):
         raise InputError("-o writes routes, so it needs a routing file, and does not apply with --lp-only")
     if output is not None:
@@ -122,11 +123,11 @@ def colgen(
             else:
                 write_output(problem.solution_text(solution).encode(), output, keep=[file, db])
 
-    from explorer.colgen.loop import Generation
-    from explorer.colgen.running import run
-
     try:
-        with Progress(sys.stderr.isatty(), settings.mip_time) as progress:
+        with live_line("preparing"), Progress(settings.mip_time) as progress:
+            from explorer.colgen.loop import Generation
+            from explorer.colgen.running import run
+
             solution = run(Generation(problem, settings), None if no_store else db, progress)
     except InputError as error:
         raise error if str(error).startswith(f"{db}: ") else InputError(f"{file}: {error}") from None

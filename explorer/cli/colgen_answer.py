@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from explorer.cli.common import Form, printable
-from explorer.cli.rows import print_rows, shown, to_json
+from explorer.cli.common import Form
+from explorer.cli.rows import RunningTable, print_rows, rounded, shown, to_json
+from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import listing
 
 if TYPE_CHECKING:
@@ -18,24 +19,27 @@ _KEYS = (
     *("iterations", "seconds", "stopped_by", "unmet", "tree_nodes", "open_tree_nodes"),
 )
 _SCHEDULE = ("network", "count", "cost", "tasks", "path", "arcs", "resources")
-_LINE = "{:>4} {:<11} {:<8} {:>12} {:>12} {:>7} {:>11} {:>8}"
-_TREE_LINE = "{:>10} {:>12} {:>13} {:>8}"
+_WIDTHS = {
+    **{"k": 4, "phase": -11, "pricing": -8, "objective": 12, "lower bound": 12},
+    **{"columns": 7, "labels": 11, "seconds": 8},
+}
+_TREE_WIDTHS = {"tree nodes": 10, "lower bound": 12, "best solution": 13, "seconds": 8}
 _TREE_SECONDS = 1.0
 
 
 class Progress:
     """A line per iteration, and in the tree one a second, on a terminal."""
 
-    def __init__(self, visible: bool, mip_time: float) -> None:
-        self._visible, self._mip_time, self._begun = visible, mip_time, False
+    def __init__(self, mip_time: float) -> None:
+        self._visible, self._mip_time = is_terminal(err=True), mip_time
+        self._table = RunningTable(_WIDTHS)
         self._tree_nodes, self._due = 0, 0.0
 
     def __enter__(self) -> "Progress":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._begun:
-            click.echo(err=True)
+        self._table.end()
 
     def __call__(self, record: "Record") -> None:
         from explorer.model.master.results import TreeNode
@@ -44,42 +48,26 @@ class Progress:
             return
         if isinstance(record, TreeNode):
             if not self._tree_nodes:
-                click.echo(
-                    "\n" + _TREE_LINE.format("tree nodes", "lower bound", "best solution", "seconds"),
-                    err=True,
-                )
+                self._table.end()
+                self._table = RunningTable(_TREE_WIDTHS)
             self._tree_nodes += 1
         elif record.tree_node is None:
             self._show(record)
         elif record.seconds >= self._due:
             self._due, bounds = record.seconds + _TREE_SECONDS, (record.lower_bound, record.upper_bound)
-            figures = (
-                f"{self._tree_nodes:,}",
-                *(shown(_rounded(each)) for each in bounds),
-                f"{record.seconds:.1f}",
+            self._table.add(
+                f"{self._tree_nodes:,}", *(shown(_rounded(each)) for each in bounds), f"{record.seconds:.1f}"
             )
-            click.echo(_TREE_LINE.format(*figures), err=True)
 
     def _show(self, step: "Step") -> None:
-        if not self._begun:
-            self._begun = True
-            headings = ("k", "phase", "pricing", "objective", "lower bound", "columns", "labels", "seconds")
-            click.echo(_LINE.format(*headings), err=True)
-        values = (shown(_rounded(value)) for value in (step.objective, step.lower_bound))
-        sizes = (f"{len(step.columns):,}", f"{sum(network.labels for network in step.networks):,}")
-        figures = (
-            step.iteration,
-            step.phase,
-            step.pricing.split()[0],
-            *values,
-            *sizes,
+        self._table.add(
+            *(str(step.iteration), step.phase, step.pricing.split()[0]),
+            *(shown(_rounded(value)) for value in (step.objective, step.lower_bound)),
+            *(f"{len(step.columns):,}", f"{sum(network.labels for network in step.networks):,}"),
             f"{step.seconds:.1f}",
         )
-        click.echo(_LINE.format(*figures), err=True)
         if step.phase == "mip":
-            click.echo(
-                f"solving the MIP over the generated columns, for up to {self._mip_time:g} s", err=True
-            )
+            say(f"solving the MIP over the generated columns, for up to {self._mip_time:g} s", err=True)
 
 
 def print_solution(solution: "Solution", form: Form) -> None:
@@ -112,12 +100,10 @@ def show_colgen(db: Path, run: int, form: Form) -> None:
         click.echo(to_json(found | {"history": iterations.dicts()}))
     else:
         started = f"started {found['started_at']:%Y-%m-%d %H:%M} UTC"
-        click.echo(
-            printable(", ".join(filter(None, (found["instance"], as_flags(found["options"]), started))))
-        )
+        say(", ".join(filter(None, (found["instance"], as_flags(found["options"]), started))))
         _print_verdict(found)
         if found["error"]:
-            click.echo(f"error: {printable(found['error'])}")
+            say(f"error: {found['error']}")
         if iterations.rows:
             columns = ["iteration", "phase", "pricing", "objective", "lower_bound", "columns", "labels"]
             rows = (
@@ -146,7 +132,7 @@ def _print_schedules(answer: Mapping[str, Any], after: bool = False) -> None:
 
 def _print_verdict(answer: Mapping[str, Any]) -> None:
     status, objective, bound = answer["status"], answer["objective"], _rounded(answer["lower_bound"])
-    unmet = printable(listing(answer["unmet"]))
+    unmet = listing(answer["unmet"])
     if status == "infeasible":
         verdict = f"no solution exists; the nearest falls short on {unmet}"
         verdict = "no integer solution exists" if answer["tree_nodes"] else verdict
@@ -164,18 +150,18 @@ def _print_verdict(answer: Mapping[str, Any]) -> None:
         verdict += f"; still short on {unmet}" if answer["unmet"] else ""
     if stopped_by := answer["stopped_by"]:
         verdict += f" (stopped by {'Ctrl-C' if stopped_by == 'interrupt' else '--' + stopped_by})"
-    click.echo(f"{status}: {verdict}")
+    say(f"{status}: {verdict}")
     value = shown(_rounded(answer["lp_objective"]))
     if answer["lp_status"] == "optimal":
-        click.echo(f"LP optimum {value}, proved")
+        say(f"LP optimum {value}, proved")
     elif answer["lp_objective"] is not None:
         known = "no lower bound" if bound is None else f"lower bound {shown(bound)}"
-        click.echo(f"LP value {value}, not proved optimal; {known}")
+        say(f"LP value {value}, not proved optimal; {known}")
     if nodes := answer["tree_nodes"]:
-        click.echo(f"{nodes:,} tree node{'s' * (nodes != 1)}{_what_is_left(answer)}")
+        say(f"{nodes:,} tree node{'s' * (nodes != 1)}{_what_is_left(answer)}")
     count = f"{answer['iterations']:,} iteration" + "s" * (answer["iterations"] != 1)
     stored = "" if answer["run"] is None else f", stored as run {answer['run']}"
-    click.echo(f"{count} in {answer['seconds']:.3f} s{stored}")
+    say(f"{count} in {answer['seconds']:.3f} s{stored}")
 
 
 def _what_is_left(answer: Mapping[str, Any]) -> str:
@@ -189,4 +175,4 @@ def _what_is_left(answer: Mapping[str, Any]) -> str:
 
 
 def _rounded(value: Any) -> Any:
-    return float(f"{value:.10g}") if isinstance(value, float) else value
+    return rounded(value, 10)

@@ -7,6 +7,8 @@ from typing import Any, Literal, TypeAlias
 
 import click
 
+from explorer.model.errors import notice
+
 Form: TypeAlias = Literal["table", "json", "csv"]
 
 DEFAULT_DB = "explorer.duckdb"
@@ -32,6 +34,19 @@ def rows_options(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(*args, form="json" if as_json else "csv" if as_csv else "table", **values)
 
     return chosen
+
+
+def chosen_run(db: Path, run: int | None) -> int:
+    """That run, or else the latest, which a notice names."""
+    if run is not None:
+        return run
+    from explorer.analysis.lookup import latest_run
+    from explorer.store.reading import connect
+
+    with connect(db) as connection:
+        latest = latest_run(connection)
+    notice(f"the latest run is {latest['run']} ({latest['instance']}, {latest['algorithm']})")
+    return int(latest["run"])
 
 
 def example(*commands: str) -> str:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from explorer.cli.common import Form, db_option, example, printable, rows_options
+from explorer.cli.common import Form, db_option, example, rows_options
 from explorer.cli.rows import print_rows
 from explorer.cli.runs import as_flags
+from explorer.cli.terminal import say
 
 if TYPE_CHECKING:
     from explorer.store.reading import Rows
@@ -38,7 +39,8 @@ def print_comparison(db: Path, runs: Iterable[int], form: Form, by_iteration: bo
     if form == "table":
         _print(rows, one_instance=len({each["instance"] for each in found}) == 1)
         if parting:
-            click.echo(f"\n{printable(parting['how'])}")
+            say()
+            say(parting["how"])
     else:
         print_rows(*comparison.with_parting(rows, parting), form)
 

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from explorer.cli.common import db_option, example, printable
+from explorer.cli.common import db_option, example
+from explorer.cli.terminal import say
 
 _EXAMPLE = example("explorer db upgrade --db old.duckdb")
 
@@ -29,4 +30,4 @@ def upgrade(db: Path) -> None:
     else:
         before, after = migrating.upgrade(db)
         outcome = "already has" if before == after else "now has"
-    click.echo(printable(f"{db}: {outcome} schema {head()}"))
+    say(f"{db}: {outcome} schema {head()}")

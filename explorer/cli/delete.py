@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from explorer.cli.common import db_option, example
+from explorer.cli.terminal import say
 
 
 @click.command(epilog=example("explorer delete 3 4"))
@@ -16,4 +17,4 @@ def delete(runs: tuple[int, ...], db: Path) -> None:
 
     delete_runs(db, runs)
     numbers = sorted(set(runs))
-    click.echo(f"deleted run{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}")
+    say(f"deleted run{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}")

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import click
 
-from explorer.cli.answer import answering, print_iteration, print_result
-from explorer.cli.common import DEFAULT_DB, db_option, example, printable
+from explorer.cli.answer import answering, print_result, watch
+from explorer.cli.common import DEFAULT_DB, db_option, example
+from explorer.cli.live import live_line
+from explorer.cli.terminal import say
 
 _REPORT = Path("explorer-demo.html")
 
@@ -26,18 +28,19 @@ def demo(db: Path) -> None:
 
     file = bundled("fixtures") / "teaching.json"
     instance = read(file)
-    click.echo(printable(f"{file}: {len(instance.nodes)} nodes, {len(instance.tail)} arcs") + "\n")
-    with answering("table"):
-        steps = runner.iterate(instance, "adbs", store=db)
-        result = runner.exhaust(steps, lambda iteration: print_iteration(iteration, err=False))
-    click.echo()
-    print_result(result)
+    say(f"{file}: {len(instance.nodes)} nodes, {len(instance.tail)} arcs")
+    say()
+    with answering(instance, "table", {}), live_line("preparing"):
+        result = watch(runner.iterate(instance, "adbs", store=db), err=False)
+    print_result(result, instance, "table", {})
     assert result.run is not None
     where = "" if db == Path(DEFAULT_DB) else f" --db {shlex.quote(str(db))}"
-    click.echo(f"\nStep through it with: explorer replay {result.run}{printable(where)}")
+    say()
+    say(f"Step through it with: explorer replay {result.run}{where}")
     try:
-        write_report(db, [result.run], _REPORT, full_check=True)
+        with live_line("writing the report"):
+            write_report(db, [result.run], _REPORT, full_check=True)
     except MissingExtra as missing:
         notice(str(missing))
     else:
-        click.echo(f"Open the report in a browser: {_REPORT}")
+        say(f"Open the report in a browser: {_REPORT}")

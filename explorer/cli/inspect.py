@@ -8,8 +8,10 @@ from typing import Any
 import click
 
 from explorer.cli.common import db_option
+from explorer.cli.live import live_line
 from explorer.cli.reading import reading_options
 from explorer.cli.rows import print_rows
+from explorer.cli.terminal import say
 
 
 @click.command(epilog="\b\nExample:\n  explorer inspect arcs.csv --nodes nodes.csv --source A --sink B")
@@ -19,16 +21,17 @@ from explorer.cli.rows import print_rows
 @db_option
 def inspect(file: Path, as_json: bool, reading: dict[str, Any], db: Path) -> None:
     """Show what was understood of a network, without solving it."""
-    from explorer.formats import understand
-    from explorer.model.summary import summarise
+    with live_line("reading"):
+        from explorer.formats import understand
+        from explorer.model.summary import summarise
 
-    instance, kind, columns = understand(file, **reading)
-    summary = summarise(instance) | {"format": kind, "columns": [each._asdict() for each in columns]}
+        instance, kind, columns = understand(file, **reading)
+        summary = summarise(instance) | {"format": kind, "columns": [each._asdict() for each in columns]}
     if as_json:
         click.echo(json.dumps(summary))
         return
     for label, text in _lines(summary):
-        click.echo(f"{label:<10}{text}")
+        say(f"{label:<10}{text}", indent=10)
     if columns:
         click.echo()
         print_rows(["table", "column", "read as"], columns)

@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from explorer.cli.answer import answering, print_result
+from explorer.cli.answer import answering, print_result, solve_in_view
 from explorer.cli.common import Form, db_option, example, rows_options
+from explorer.cli.live import live_line
 from explorer.cli.output import write_output
 from explorer.cli.solving import solving_options
 
@@ -43,21 +44,20 @@ def pricing(
 
     It is stored as a new run, for `replay`, `why` and `check`. A path's cost is its reduced cost.
     """
-    from explorer.colgen.settings import Settings
-    from explorer.formats import dumps
-    from explorer.store.colgen_reading import rebuild
-
     if output is not None and (algorithm or options or form != "table"):
         raise click.UsageError("-o writes the network without solving it, so it takes no flags for solving")
-    instance, stage = rebuild(db, run, iteration, network, tree_node)
+    with live_line("reading"):
+        from explorer.colgen.settings import Settings
+        from explorer.formats import dumps
+        from explorer.store.colgen_reading import rebuild
+
+        instance, stage = rebuild(db, run, iteration, network, tree_node)
     if output is not None:
         write_output(dumps(instance).encode(), output, keep=[db])
         return
     if algorithm is None:
         own = Settings(pricing=stage).stages()[0].options
         algorithm, options = own.algorithm, own.given() | {"paths": None} | options
-    from explorer.runner import solve
-
-    with answering(form, options):
-        result = solve(instance, algorithm, store=db, **options)
-    print_result(result, form, options)
+    with answering(instance, form, options):
+        result = solve_in_view(instance, algorithm, db, "full", options)
+    print_result(result, instance, form, options)

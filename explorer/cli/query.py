@@ -5,13 +5,15 @@ from typing import Any
 
 import click
 
-from explorer.cli.common import Form, db_option, example, rows_options
+from explorer.cli.common import Form, chosen_run, db_option, example, rows_options
 from explorer.cli.rows import print_rows
 
 
-@click.command(epilog=example("explorer query", "explorer query front --run 1 --node hotel"))
+@click.command(
+    epilog=example("explorer query", "explorer query bounds", "explorer query front --run 1 --node hotel")
+)
 @click.argument("name", required=False)
-@click.option("--run", type=int, help="The run.")
+@click.option("--run", type=int, help="The run.  [default: the latest]")
 @click.option("--iteration", type=int, help="An iteration, from 0.")
 @click.option("--node", help="A node's id.")
 @click.option("--label", type=int, help="A label's number.")
@@ -19,7 +21,10 @@ from explorer.cli.rows import print_rows
 @db_option
 @rows_options
 def query(name: str | None, as_sql: bool, db: Path, form: Form, **parameters: Any) -> None:
-    """Run a query of the library, or list them."""
+    """Run a query of the library, or list them.
+
+    A query that needs a run takes the latest by default. One that is listed with [--run] covers all runs.
+    """
     from explorer.analysis import library
     from explorer.store.reading import connect
 
@@ -32,6 +37,8 @@ def query(name: str | None, as_sql: bool, db: Path, form: Form, **parameters: An
     if as_sql:
         click.echo(found.sql, nl=False)
         return
+    if found.parameters.get("run"):
+        parameters["run"] = chosen_run(db, parameters["run"])
     with connect(db) as connection:
         rows = library.run_query(connection, name, **parameters)
     print_rows(*rows, form)

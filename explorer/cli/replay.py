@@ -6,12 +6,14 @@ from pathlib import Path
 
 import click
 
-from explorer.cli.common import Form, db_option, example, printable, rows_options
+from explorer.cli.common import Form, chosen_run, db_option, example, rows_options
+from explorer.cli.live import live_line
 from explorer.cli.rows import print_rows
+from explorer.cli.terminal import is_terminal, say, terminal_width
 
 
 @click.command(epilog=example("explorer replay 1 --iteration 0 --node hotel", "explorer replay 1 --verify"))
-@click.argument("run", type=int)
+@click.argument("run", type=int, required=False)
 @click.option("--iteration", type=int, help="Only this iteration.")
 @click.option("--node", help="Only what happens at this node.")
 @click.option(
@@ -19,46 +21,50 @@ from explorer.cli.rows import print_rows
 )
 @db_option
 @rows_options
-def replay(run: int, iteration: int | None, node: str | None, verify: bool, db: Path, form: Form) -> None:
+def replay(
+    run: int | None, iteration: int | None, node: str | None, verify: bool, db: Path, form: Form
+) -> None:
     """Tell what each iteration did, in order.
 
-    On a terminal it steps forward and back; piped, it prints everything. With --verify, the exit code is 1 if
-    the run differs.
+    With no RUN, it takes the latest. On a terminal it steps forward and back; piped, it prints everything.
+    With --verify, the exit code is 1 if the run differs.
     """
+    if verify and (iteration is not None or node is not None):
+        raise click.UsageError("--verify compares the whole run, and takes no --iteration or --node")
+    run = chosen_run(db, run)
     if verify:
-        if iteration is not None or node is not None:
-            raise click.UsageError("--verify compares the whole run, and takes no --iteration or --node")
         _verify(db, run, form)
         return
     from explorer.analysis import library, lookup
     from explorer.cli.stepping import Story, step_through
     from explorer.store.reading import connect
 
-    with connect(db) as connection:
+    with live_line("reading"), connect(db) as connection:
         events = library.events(connection, run, iteration, node)
         names = lookup.resource_names(connection, lookup.find_run(connection, run))
     if form != "table":
         print_rows(*events, form)
     elif not events.rows:
-        click.echo(f"run {run} has no iteration stored", err=True)
+        say(f"run {run} has no iteration stored", err=True)
     elif _on_terminal():
         step_through(Story(events, names))
     else:
         story = Story(events, names)
         for start in range(0, len(story), 1000):
-            click.echo("\n".join(story.lines(start, start + 1000)))
+            click.echo("\n".join(story.lines(start, start + 1000, terminal_width())))
 
 
 def _on_terminal() -> bool:
-    return sys.stdin.isatty() and sys.stdout.isatty()
+    return sys.stdin.isatty() and is_terminal()
 
 
 def _verify(db: Path, run: int, form: Form) -> None:
     from explorer.analysis.verification import verify
 
-    repetition = verify(db, run)
+    with live_line("comparing"):
+        repetition = verify(db, run)
     if form == "table":
-        click.echo(printable(f"run {run}: {repetition.message}"))
+        say(f"run {run}: {repetition.message}", indent=2)
     else:
         fields = dataclasses.asdict(repetition)
         print_rows(list(fields), [list(fields.values())], form)

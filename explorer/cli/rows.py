@@ -4,13 +4,17 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import sys
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 import click
 
 from explorer.cli.common import Form, printable
+from explorer.cli.fitting import Column, by_importance, kept, lay_out
+from explorer.cli.terminal import say, terminal_width
+from explorer.model.errors import listing
 
 Row = Sequence[Any]
 
@@ -24,19 +28,67 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], form: Form = "table"
         # As bytes: UTF-8 whatever the terminal's encoding, and line ends as they are.
         click.echo(to_csv(columns, rows).encode(), nl=False)
     else:
-        click.echo("\n".join(table(columns, rows)))
+        print_table(columns, rows)
 
 
-def table(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
-    """Lines of aligned columns: numbers to the right, and nothing cut short."""
-    values = list(rows)
-    lines = [[printable(name) for name in columns], *([shown(value) for value in row] for row in values)]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-    numeric = [any(_is_number(row[place]) for row in values) for place in range(len(columns))]
-    for line in lines:
-        pads = [" " * (width - _width(text)) for text, width in zip(line, widths, strict=True)]
-        cells = zip(line, pads, numeric, strict=True)
-        yield "  ".join(pad + text if right else text + pad for text, pad, right in cells).rstrip()
+def print_table(columns: Sequence[str], rows: Iterable[Row], indent: int = 0, again: str = "") -> None:
+    """Aligned columns, fitted to a terminal. `again` prints them once more, if this command should not."""
+    values, width = list(rows), terminal_width()
+    table = [_column(name, [row[at] for row in values]) for at, name in enumerate(columns)]
+    lines, left_out, shortened = lay_out(table, width and width - indent)
+    click.echo("\n".join(" " * indent + line for line in lines))
+    losses = [
+        f"{loss}: {listing(names, 20)}"
+        for loss, names in (("left out", left_out), ("shortened", shortened))
+        if names
+    ]
+    if losses:
+        whole = f"`{again} | less -S` shows all" if again else "add `| less -S` to see all"
+        say(f"{' ' * indent}({'; '.join([*losses, whole])})", indent=indent + 1)
+
+
+def _column(name: str, values: Sequence[Any]) -> Column:
+    def items(row: int) -> list[str]:
+        return list(map(shown, values[row])) if isinstance(values[row], list | tuple) else []
+
+    return Column(printable(name), list(map(shown, values)), any(map(_is_number, values)), items)
+
+
+class RunningTable:
+    """Rows that are printed as they come, so that the widths cannot depend on them."""
+
+    def __init__(self, widths: Mapping[str, int], err: bool = True) -> None:
+        """By heading. A negative width aligns the column to the left."""
+        self._headings, self._widths, self._err = list(widths), list(widths.values()), err
+        room, sizes = terminal_width(err), list(map(abs, self._widths))
+        self._shown = kept(sizes, by_importance(self._headings), room or sys.maxsize, gap=1)
+        self.begun = False
+
+    def add(self, *texts: str) -> None:
+        if not self.begun:
+            self.begun = True
+            self.add(*self._headings)
+        line, end = "", -1
+        for at in self._shown:
+            # A value that is too wide takes the padding of those after it.
+            text, start, end = texts[at], end + 1, end + 1 + abs(self._widths[at])
+            line = (line + " " * bool(line)).ljust(start if self._widths[at] < 0 else end - len(text)) + text
+        room = terminal_width(self._err)
+        say(" ".join(line.split()) if room and len(line) > room else line, self._err)
+
+    def end(self) -> None:
+        if self.begun:
+            if left_out := [name for at, name in enumerate(self._headings) if at not in self._shown]:
+                needed = sum(abs(width) + 1 for width in self._widths) - 1
+                say(f"(left out: {listing(left_out)}; all show in {needed} columns)", self._err)
+            say(err=self._err)
+
+
+def rounded(value: Any, digits: int = 9) -> Any:
+    """A float without the noise in its last digits. Its whole part stays."""
+    if not isinstance(value, float):
+        return value
+    return round(value, 0) if abs(value) >= 10**digits else float(f"{value:.{digits}g}")
 
 
 def shown(value: Any) -> str:
@@ -92,14 +144,6 @@ def _text(value: Any) -> str:
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    from rich.cells import cell_len
-
-    return cell_len(text)
 
 
 def _distinct(columns: Sequence[str]) -> list[str]:

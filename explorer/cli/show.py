@@ -5,23 +5,26 @@ from typing import Any
 
 import click
 
-from explorer.cli.answer import FIGURES, print_paths, print_verdict
-from explorer.cli.common import Form, db_option, example, printable, rows_options
+from explorer.cli.answer import FIGURES, print_cause, print_paths, print_verdict, repeat_verdict
+from explorer.cli.common import Form, chosen_run, db_option, example, rows_options
 from explorer.cli.rows import print_rows, to_json
 from explorer.cli.runs import as_flags
+from explorer.cli.terminal import say
 
 
-@click.command(epilog=example("explorer show 1"))
-@click.argument("run", type=int)
+@click.command(epilog=example("explorer show", "explorer show 1 --json"))
+@click.argument("run", type=int, required=False)
 @db_option
 @rows_options
-def show(run: int, db: Path, form: Form) -> None:
+def show(run: int | None, db: Path, form: Form) -> None:
     """Show a run: its answer, its iterations and its path.
 
-    --csv prints the iterations. --json prints the run as `solve` does, with the iterations under `history`.
+    With no RUN, it shows the latest. --csv prints the iterations. --json prints the run as `solve` does, with
+    the iterations under `history`.
     """
     from explorer.store.summaries import describe_run
 
+    run = chosen_run(db, run)
     found, iterations = describe_run(db, run)
     if found["kind"] == "colgen" and found["status"] != "failed":
         from explorer.cli.colgen_answer import show_colgen
@@ -34,18 +37,28 @@ def show(run: int, db: Path, form: Form) -> None:
         best = {key: paths[0][key] if paths else None for key in ("path", "resources")}
         click.echo(to_json(found | best | {"paths": paths, "history": iterations.dicts()}))
     else:
-        _print(found, iterations.dicts())
+        _print(db, found, iterations.dicts())
 
 
-def _print(run: dict[str, Any], iterations: list[dict[str, Any]]) -> None:
+def _cause(db: Path, run: int) -> str | None:
+    from explorer.analysis.infeasibility import stored_cause
+    from explorer.store.reading import connect
+
+    with connect(db) as connection:
+        return stored_cause(connection, run)
+
+
+def _print(db: Path, run: dict[str, Any], iterations: list[dict[str, Any]]) -> None:
     started = f"started {run['started_at']:%Y-%m-%d %H:%M} UTC"
     facts = (run["instance"], as_flags(run["options"]), f"{run['trace']} trace", started)
-    click.echo(printable(", ".join(filter(None, facts))))
+    say(", ".join(filter(None, facts)))
     if run["status"] != "failed":
         print_verdict(run)
+    if run["status"] == "infeasible":
+        print_cause(lambda: _cause(db, run["run"]))
     if run["error"]:
         ending = "failed" if run["status"] == "failed" else "was cut short"
-        click.echo(f"{run['algorithm']} {ending}: {printable(run['error'])}")
+        say(f"{run['algorithm']} {ending}: {run['error']}")
     if iterations:
         columns = list(FIGURES[:-1])
         if iterations[-1]["round"]:
@@ -58,3 +71,5 @@ def _print(run: dict[str, Any], iterations: list[dict[str, Any]]) -> None:
         print_rows([*columns, "seconds"], rows)
     paths = [(path["cost"], path["path"], path["resources"]) for path in run["paths"]]
     print_paths(paths, run["options"].get("front"))
+    if paths:
+        repeat_verdict(run, len(iterations))

@@ -1,6 +1,5 @@
 """`explorer solve`"""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from explorer.cli import variants
-from explorer.cli.answer import answering, print_iteration, print_result
+from explorer.cli.answer import answering, print_result, solve_in_view
 from explorer.cli.common import Form, db_option, example, rows_options
+from explorer.cli.live import live_line
 from explorer.cli.reading import reading_options
 from explorer.cli.solving import solving_options, trace_option
 from explorer.model.errors import InputError, notice
@@ -57,23 +57,17 @@ def solve(
     """
     # Bad options are refused before a large file is read.
     chosen = variants.choose(options) if algorithm == "all" else [Options.of(algorithm, **options)]
-    from explorer.formats import read
-
-    instance = read(file, **reading)
-    from explorer import runner
-
     store = None if no_store else db
-    with answering(form, options), _naming(file, db):
+    with live_line("reading"):
+        from explorer.formats import read
+
+        instance = read(file, **reading)
+    with answering(instance, form, options), _naming(file, db):
         if algorithm == "all":
             variants.compare(instance, chosen, store, trace, form)
             return
-        if sys.stderr.isatty():
-            steps = runner.iterate(instance, algorithm, store=store, trace=trace, **options)
-            result = runner.exhaust(steps, print_iteration)
-            click.echo(err=True)
-        else:
-            result = runner.solve(instance, algorithm, store=store, trace=trace, **options)
-    print_result(result, form, options)
+        result = solve_in_view(instance, algorithm, store, trace, options)
+    print_result(result, instance, form, options)
     slow = result.stopped_by in ("time-limit", "max-labels", "interrupt")
     if slow and first_of(algorithm) in EXACT and result.algorithm != "apd-b" and len(instance.resources) > 1:
         notice("with several resources, -a auto is often faster")

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from explorer.cli.common import Form, db_option, example, printable, rows_options
+from explorer.cli.common import Form, db_option, example, rows_options
 from explorer.cli.reading import reading_options
 from explorer.cli.rows import print_rows
 from explorer.cli.runs import as_flags
 from explorer.cli.solving import solving_options, trace_option
+from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import InputError
 from explorer.model.options import DEFAULT, flag
 
@@ -99,7 +100,7 @@ def sweep(
         ) from None
     _print(ended, form)
     skipped = sum(each.skipped for each in ended)
-    click.echo(f"{total - skipped:,} of {total:,} jobs run; {skipped:,} were stored already", err=True)
+    say(f"{total - skipped:,} of {total:,} jobs run; {skipped:,} were stored already", err=True)
     if failed := sum(each.stored is not None and each.stored.status == "failed" for each in ended):
         raise click.ClickException(
             f"{failed:,} failed; `explorer show RUN` says why, --retry-failed tries again"
@@ -157,17 +158,17 @@ def _plan(
 @contextmanager
 def _progress(total: int, ended: list["Ended"]) -> Iterator[Callable[["Ended"], None]]:
     """A bar on a terminal, and otherwise a line per job."""
-    hidden = not sys.stderr.isatty()
-    with click.progressbar(length=total, label="jobs", show_pos=True, file=sys.stderr, hidden=hidden) as bar:
+    hidden = not is_terminal(err=True)
+    with click.progressbar(
+        length=total, label="jobs", show_pos=True, width=20, file=sys.stderr, hidden=hidden
+    ) as bar:
 
         def watch(job: "Ended") -> None:
             ended.append(job)
             bar.update(1)
             if hidden and job.stored and not job.skipped:
                 how = f"{job.variant.algorithm} {as_flags(job.variant.given)}".strip()
-                click.echo(
-                    printable(f"{len(ended)}/{total} {job.instance}, {how}: {job.stored.status}"), err=True
-                )
+                say(f"{len(ended)}/{total} {job.instance}, {how}: {job.stored.status}", err=True)
 
         yield watch
 

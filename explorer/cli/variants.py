@@ -4,10 +4,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from explorer.cli.common import Form
+from explorer.cli.live import live_line
 from explorer.cli.rows import shown
+from explorer.cli.terminal import say
 from explorer.model.options import Options
 
 if TYPE_CHECKING:
@@ -32,19 +32,22 @@ def compare(
     """Without a database, the runs are kept in a temporary one while they are compared."""
     from tempfile import TemporaryDirectory
 
-    from explorer import runner
     from explorer.cli.compare import print_comparison
 
-    for each in variants:
-        runner.iterate(instance, each.algorithm, **each.given())  # refuses misfits before anything is stored
-    click.echo(f"each variant stops after {shown(variants[0].time_limit)} s (--time-limit)", err=True)
+    with live_line("preparing"):
+        from explorer import runner
+
+        for each in variants:
+            runner.iterate(instance, each.algorithm, **each.given())  # refuses misfits before any is stored
+    say(f"each variant stops after {shown(variants[0].time_limit)} s (--time-limit)", err=True)
     with ExitStack() as stack:
         if db is None:
             db, trace = Path(stack.enter_context(TemporaryDirectory()), "variants.duckdb"), "summary"
         runs: list[int] = []
         for each in variants:
-            result = runner.solve(instance, each.algorithm, store=db, trace=trace, **each.given())
-            click.echo(f"{each.algorithm}: {result.status}", err=True)
+            with live_line("preparing"):
+                result = runner.solve(instance, each.algorithm, store=db, trace=trace, **each.given())
+            say(f"{each.algorithm}: {result.status}", err=True)
             assert result.run is not None
             runs.append(result.run)
             if result.stopped_by == "interrupt":

@@ -1,35 +1,48 @@
 """`explorer why`"""
 
-import csv
 import dataclasses
-import textwrap
 from pathlib import Path
 
 import click
 
-from explorer.cli.common import Form, db_option, example, printable, rows_options
+from explorer.cli.common import Form, chosen_run, db_option, example, printable, rows_options
+from explorer.cli.path_text import path_in
 from explorer.cli.rows import print_rows, to_json
+from explorer.cli.terminal import say, terminal_width, wrapped
+
+_PROSE = 100
+"""The longest line that is easy to read."""
 
 
-@click.command(epilog=example("explorer why 1 --path depot,clinic,dairy,florist --iteration 0"))
-@click.argument("run", type=int)
+@click.command(
+    epilog=example(
+        "explorer why --path 'depot > clinic > dairy'",
+        "explorer why 1 --path depot,clinic --iteration 0",
+    )
+)
+@click.argument("run", type=int, required=False)
 @click.option(
-    "--path", metavar="A,B,...", help='Its nodes from the source on. Write an id with a comma as "x,y".'
+    "--path", metavar="'A > B > ...'", help="Its nodes from the source on, as they are printed or as A,B,..."
 )
 @click.option("--arcs", metavar="N,N,...", help="Its arcs instead, by position, to tell parallel arcs apart.")
 @click.option("--iteration", type=int, help="As things stood after this iteration.  [default: the last]")
 @db_option
 @rows_options
-def why(run: int, path: str | None, arcs: str | None, iteration: int | None, db: Path, form: Form) -> None:
+def why(
+    run: int | None, path: str | None, arcs: str | None, iteration: int | None, db: Path, form: Form
+) -> None:
     """Say where a path stopped in a run, and why.
 
-    --json prints one object, and --csv the path's steps.
+    With no RUN, it takes the latest. --json prints one object, and --csv the path's steps.
     """
+    from explorer.analysis import lookup
     from explorer.analysis.why import why as explain
     from explorer.store.reading import connect
 
-    nodes, positions = None if path is None else _nodes(path), None if arcs is None else _arcs(arcs)
+    positions, run = None if arcs is None else _arcs(arcs), chosen_run(db, run)
     with connect(db) as connection:
+        known = lookup.node_names(connection, lookup.path_run(connection, run))
+        nodes = None if path is None else path_in(path, known)
         answer = explain(connection, run, nodes, positions, iteration)
     if form == "json":
         click.echo(to_json(dataclasses.asdict(answer)))
@@ -41,18 +54,9 @@ def why(run: int, path: str | None, arcs: str | None, iteration: int | None, db:
     print_rows(columns, rows, form)
     verdict = printable(f"{answer.reason}: {answer.message}")
     if form == "csv":
-        click.echo(verdict, err=True)
+        say(verdict, err=True)
     else:
-        click.echo("\n" + textwrap.fill(verdict, 100, break_long_words=False, break_on_hyphens=False))
-
-
-def _nodes(text: str) -> list[str]:
-    try:
-        (nodes,) = csv.reader([text], skipinitialspace=True, strict=True)
-    except csv.Error:
-        hint = 'put an id that holds a comma, a quote or a line break in double quotes, and write " as ""'
-        raise click.BadParameter(hint, param_hint="--path") from None
-    return nodes
+        click.echo("\n".join(["", *wrapped(verdict, min(terminal_width() or _PROSE, _PROSE))]))
 
 
 def _arcs(text: str) -> list[int]:

@@ -344,7 +344,10 @@ def test_a_run_stopped_early_and_relabelled_optimal_fails_its_proof(scratch, pro
 def test_the_command_shows_the_violating_rows_and_exits_with_1(tmp_path):
     db = corrupted(tmp_path, "summary", update("_paths", "cost = 19", "rank = 1"))
     line = f"check {RUN['summary']}"
-    assert "its arcs cost 20.0, not 19.0" in command(line, 1, db).stdout
+    printed = command(line, 1, db).stdout
+    assert "its arcs cost 20.0, not 19.0" in printed
+    assert "what must hold: Every reported path is feasible" in printed
+    assert "ranks" not in printed
     outcomes = {row["check"]: row["outcome"] for row in json.loads(command(f"{line} --json", 1, db).stdout)}
     assert outcomes == {"bounds": "failed", "paths": "failed", "ranks": "passed", "status": "passed"}
 

@@ -5,7 +5,7 @@ import io
 import json
 import shutil
 import subprocess
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import duckdb
 import networkx as nx
@@ -16,6 +16,7 @@ from stored import ODD, RUN, chain, command, corrupted, database, fixture
 
 import explorer
 from explorer.analysis.wording import number
+from explorer.cli.common import printable
 from explorer.formats.document import from_document
 
 BEST = ["depot", "bakery", "florist", "garage", "hotel", "library", "market", "home"]
@@ -247,6 +248,22 @@ def test_why_takes_arcs_and_ids_that_need_quotes():
     assert "\x1b" not in output + command(f"replay {RUN['odd']}").stdout
 
 
+@pytest.mark.parametrize(
+    "path", ["depot > dairy > garage", "depot>dairy >\n   garage", "[depot, dairy, garage]"]
+)
+def test_why_takes_a_path_as_it_is_printed(path):
+    answer = json.loads(command(["why", "1", "--path", path, "--json"]).stdout)
+    assert column(answer["steps"], "node") == ["depot", "dairy", "garage"]
+
+
+def test_why_takes_printed_ids_that_hold_separators(tmp_path):
+    nodes, db = ["a > b", "New  York", "New York", "x,y", *ODD[1:]], tmp_path / "db"
+    explorer.solve(from_document(chain(*((*arc, 1, 1) for arc in pairwise(nodes)), limit=9)), store=db)
+    for path, count in ((" > ".join(map(printable, nodes)), len(nodes)), ("a > b,New  York", 2)):
+        answer = json.loads(command(["why", "--path", path, "--json"], db=db).stdout)
+        assert column(answer["steps"], "node") == nodes[:count]
+
+
 def test_compare(db):
     rows = db.compare(RUN["apd-nd"], RUN["early"], RUN["tour"], RUN["summary"])
     assert [(row["cost"], row["gap"], row["excess"]) for row in rows] == [
@@ -333,7 +350,10 @@ def test_tables_and_instances_are_exported_whole(db, tmp_path):
         ("why 1 --path '\"depot'", "double quotes"),
         ("why 1 --arcs 0,5", "arc 0 ends at 'bakery', but arc 5 starts at 'clinic'"),
         ("why 1 --arcs 77", "(it has 0 to 18)"),
-        ("check", "--all"),
+        ("check 1 --all", "not both"),
+        ("why 1 --path depot", "in quotes"),
+        ("why 1 --path 'depot > hotle'", "unknown node 'hotle'; did you mean 'hotel'"),
+        ("why 1 --path '[depot, hotle]'", "unknown node 'hotle'"),
         ("check 1 99", "there is no run 99"),
         ("compare 1 99", "there is no run 99"),
         ("export 1", "--format"),

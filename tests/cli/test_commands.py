@@ -59,10 +59,39 @@ def test_a_limit_is_an_answer():
 
 
 def test_infeasible_is_an_answer():
-    assert explorer("solve hostile.json --limit time=0.25").stdout.startswith(
-        "infeasible: no path is feasible"
-    )
+    text = explorer("solve hostile.json --limit time=0.25").stdout
+    assert text.startswith("infeasible: no path is feasible")
+    cause = "cause: the earliest arrival at 7 has time 0.3, against a limit of 0.25\n"
+    assert text.endswith(cause) and cause in explorer("show").stdout
     assert parsed("show 3").items() >= {"status": "infeasible", "cost": None, "path": None}.items()
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [("show", "2"), ("check", "2"), ("query bounds", "--run 2"), ("replay", "2"), ("why --arcs 0", "2")],
+)
+def test_the_latest_run_is_the_default(line, named):
+    latest = explorer(line)
+    assert latest.stdout == explorer(f"{line} {named}").stdout
+    assert latest.stderr == "the latest run is 2 (hostile, adbs-l)\n"
+
+
+def test_a_query_over_all_runs_stays_so_and_an_empty_database_has_no_latest():
+    explorer("solve teaching.json")
+    assert {row["run"] for row in parsed("query growth")} == {1, 2, 3}
+    explorer("delete 1 2 3")
+    assert "holds no run" in explorer("show", code=2).stderr
+
+
+def test_check_lists_what_passed_on_request():
+    (verdict,) = explorer("check 2").stdout.splitlines()
+    listed = explorer("check 2 --list").stdout
+    assert listed.endswith(f"\n{verdict}\n") and f"{listed.count('  passed  ')} checks passed" in verdict
+
+
+def test_help_groups_the_commands():
+    solving, _, rest = explorer("--help").stdout.partition("Look into runs:")
+    assert "\n  colgen " in solving and "\n  why " in rest and "..." not in rest
 
 
 def test_no_store():

@@ -142,19 +142,6 @@ def test_a_read_only_folder(db, name):
     assert list(db.parent.iterdir()) == [db] and db.read_bytes() == content
 
 
-@posix
-def test_a_terminal_gets_a_line_per_iteration():
-    import pty
-
-    screen, terminal = pty.openpty()
-    with started("solve", TEACHING, "--no-store", "--json", stderr=terminal) as process:
-        answer = json.loads(ended(process)[1])
-    lines = os.read(screen, 10_000).decode().partition("seconds")[2].strip().splitlines()
-    os.close(screen), os.close(terminal)
-    assert [int(line.split()[0]) for line in lines] == list(range(answer["iterations"]))
-    assert float(lines[-1].split()[1]) == answer["cost"]
-
-
 @pytest.mark.slow
 def test_a_loop_left_open_at_exit_is_finished(db):
     script = (

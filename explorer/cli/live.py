@@ -1,0 +1,82 @@
+"""The line at the foot of a terminal that says what a long command is busy with."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import click
+
+from explorer.cli import terminal
+from explorer.cli.rows import rounded, shown
+from explorer.system.activity import SOLVING, Activity, Figures, current
+
+_DELAY, _PAUSE = 0.5, 0.2
+"""Seconds before the line first shows, so that a quick command does not flicker, and between redraws."""
+_BEGAN = time.monotonic()
+
+
+@contextmanager
+def live_line(activity: str) -> Iterator[None]:
+    """On standard error, if that is a terminal. Inside, print with `say`. No trace of the line is left."""
+    if not terminal.is_terminal(err=True) or os.environ.get("TERM") == "dumb":
+        yield
+        return
+    done = threading.Event()
+    drawing = threading.Thread(target=_draw, args=[done], daemon=True)
+    with Activity(activity):
+        try:
+            terminal.live.set()
+            drawing.start()
+            yield
+        finally:
+            with terminal.writing:
+                done.set()
+                terminal.live.clear()
+                _write("")
+
+
+def _draw(done: threading.Event) -> None:
+    pause = _DELAY
+    while not done.wait(pause):
+        with terminal.writing:
+            if not done.is_set():
+                # Some terminals move to the next line once the last column is written.
+                width = (terminal.terminal_width(err=True) or 1) - 1
+                _write(describe(time.monotonic() - _BEGAN, *current(), width))
+        pause = _PAUSE
+
+
+def _write(text: str) -> None:
+    with suppress(OSError):  # a terminal that has gone must not end the run
+        if _in_foreground():
+            click.echo(terminal.ERASE + text, err=True, nl=False)
+
+
+def _in_foreground() -> bool:
+    """A job in the background would write over the shell's prompt."""
+    try:
+        return sys.platform == "win32" or os.tcgetpgrp(sys.stderr.fileno()) == os.getpgrp()
+    except OSError:
+        return True
+
+
+def describe(seconds: float, activity: str | None, figures: Figures | None, width: int) -> str:
+    """As many of the parts as fit, each whole."""
+    parts = {"seconds": f"{seconds:.0f} s", "activity": activity}
+    if figures:
+        iteration, upper, lower, labels = figures
+        parts |= {
+            "iteration": f"iteration {iteration}",
+            "upper": None if upper is None else f"best {shown(rounded(upper))}",
+            "lower": None if lower is None else f"bound {shown(rounded(lower))}",
+            "labels": f"{labels:,} labels made" if labels else None,
+        }
+    spare = ["activity", "iteration"] if activity == SOLVING else ["iteration"]
+    for name in (*spare, "labels", "lower", "upper", "activity", "seconds"):
+        if len(line := "  ".join(filter(None, parts.values()))) <= width:
+            return line
+        parts[name] = None
+    return ""
