@@ -94,7 +94,7 @@ class _Resource:
     """One resource alone. No extension decreases, so the least value at each node is all that counts."""
 
     def __init__(self, instance: Instance, usable: Flags, r: int) -> None:
-        self._instance, self._r = instance, r
+        self._instance, self._usable, self._r = instance, usable, r
         self._constraints = constraints = constraints_of(instance)
         arcs = np.flatnonzero(usable)
         arcs = arcs[np.argsort(instance.tail[arcs], kind="stable")]
@@ -122,7 +122,8 @@ class _Resource:
         _, free = self._through(stops, [math.inf] * len(self._upper)) or (None, {})
         if sink in free and free[sink] > self._upper[sink]:
             return self._arrival(sink, free[sink], way)
-        late = {node: value for node, value in arrivals.items() if value > self._upper[node]}
+        leading = _reached(self._instance, self._usable, goal, backward=True)
+        late = {node: at for node, at in arrivals.items() if at > self._upper[node] and leading[node]}
         if not late:
             return f"the maps of {name} close every path{way}"
         node = goal if goal in late else min(late, key=lambda node: late[node] - self._upper[node])

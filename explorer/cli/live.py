@@ -5,12 +5,10 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
-import click
-
-from explorer.cli import terminal
 from explorer.cli.rows import rounded, shown
+from explorer.cli.terminal import foot, is_terminal, terminal_width
 from explorer.system.activity import SOLVING, Activity, Figures, current
 
 _DELAY, _PAUSE = 0.5, 0.2
@@ -21,38 +19,30 @@ _BEGAN = time.monotonic()
 @contextmanager
 def live_line(activity: str) -> Iterator[None]:
     """On standard error, if that is a terminal. Inside, print with `say`. No trace of the line is left."""
-    if not terminal.is_terminal(err=True) or os.environ.get("TERM") == "dumb":
+    if not is_terminal(err=True) or os.environ.get("TERM") == "dumb":
         yield
         return
     done = threading.Event()
-    drawing = threading.Thread(target=_draw, args=[done], daemon=True)
     with Activity(activity):
         try:
-            terminal.live.set()
-            drawing.start()
+            foot.show("" if _in_foreground() else None)  # so that an early ^C is erased too
+            threading.Thread(target=_draw, args=[done], daemon=True).start()
             yield
         finally:
-            with terminal.writing:
+            with foot.lock:
                 done.set()
-                terminal.live.clear()
-                _write("")
+                foot.show(None)
 
 
 def _draw(done: threading.Event) -> None:
     pause = _DELAY
     while not done.wait(pause):
-        with terminal.writing:
+        # Some terminals move to the next line once the last column is written.
+        line = describe(time.monotonic() - _BEGAN, *current(), (terminal_width(err=True) or 1) - 1)
+        with foot.lock:
             if not done.is_set():
-                # Some terminals move to the next line once the last column is written.
-                width = (terminal.terminal_width(err=True) or 1) - 1
-                _write(describe(time.monotonic() - _BEGAN, *current(), width))
+                foot.show(line if _in_foreground() else None)
         pause = _PAUSE
-
-
-def _write(text: str) -> None:
-    with suppress(OSError):  # a terminal that has gone must not end the run
-        if _in_foreground():
-            click.echo(terminal.ERASE + text, err=True, nl=False)
 
 
 def _in_foreground() -> bool:

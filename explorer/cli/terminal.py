@@ -14,10 +14,23 @@ from explorer.cli.common import printable
 ERASE = "\r\x1b[K"
 _USUAL_WIDTH = 80
 
-writing = threading.RLock()
-"""Held for each write, since the live line has a thread of its own."""
-live = threading.Event()
-"""Set while the cursor's line belongs to the live line, and must be erased before use."""
+
+class _Foot:
+    """A last line on standard error, which another thread may replace and which `say` writes above."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.text: str | None = None
+
+    def show(self, text: str | None) -> None:
+        """None takes it away."""
+        with self.lock, suppress(OSError):  # a terminal that has gone must not end the run
+            before, self.text = self.text, text
+            if before is not None or text:
+                click.echo(ERASE + (text or ""), err=True, nl=False)
+
+
+foot = _Foot()
 
 
 def _stream(err: bool) -> TextIO:
@@ -42,10 +55,11 @@ def terminal_width(err: bool = False) -> int | None:
 def say(text: str = "", err: bool = False, indent: int = 0) -> None:
     """Print one line, in which a name cannot drive the terminal. What it runs over to is indented."""
     lines = wrapped(printable(text), terminal_width(err), indent)
-    with writing:
-        if live.is_set():
-            click.echo(ERASE, err=True, nl=False)
+    with foot.lock:
+        below = foot.text
+        foot.show(None)
         click.echo("\n".join(lines), err=err)
+        foot.show(below)
 
 
 def wrapped(text: str, width: int | None, indent: int = 0) -> list[str]:

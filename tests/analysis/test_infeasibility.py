@@ -8,7 +8,7 @@ from collections import Counter
 from copy import deepcopy
 
 import pytest
-from exhaustive import Endless, exact, states
+from exhaustive import Endless, exact, image, states, window
 from networks import network
 from stored import chain
 
@@ -32,21 +32,22 @@ def tightened(seed):
     for arc in document["arcs"]:
         arc["cost"] = math.inf if rng.random() < 0.04 else arc["cost"]
     for node in document["nodes"]:
-        for window in node["windows"].values():
+        for ends in node["windows"].values():
             if rng.random() < 0.25:
-                window[1] = window[0] + rng.randint(0, 2)
+                ends[1] = ends[0] + rng.randint(0, 2)
     return document, [rng.choice(document["nodes"])["id"] for _ in range(rng.choice([0, 0, 1, 2]))]
 
 
-def arrivals(document, name, node, via=(), limits=True):
-    """By exhaustive search, the values of one resource at a node that has lost its upper bound."""
+def arrivals(document, name, node, via, limits):
+    """By exhaustive search, the values with which one resource reaches a node, within its limit or not."""
     alone = deepcopy(document) | {"resources": [name], "at_least": {}}
-    alone["arcs"] = [arc for arc in alone["arcs"] if arc["tail"] != node]
-    for each in alone["nodes"]:
-        if each["id"] == node or not limits:
-            each["windows"][name][1] = 40
-    found = (state for state in states(alone, 20_000, via) if state[0] == node)
-    return [values[0] for _, values, _, _, due in found if not due - {node}]
+    for each in () if limits else alone["nodes"]:
+        each["windows"][name][1] = 40
+    for tail, (value,), _, _, due in set(states(alone, 20_000, via)) - {"start", "end"}:
+        for arc in alone["arcs"] if tail != alone["sink"] and not due - {tail} else ():
+            is_open = (arc["tail"], arc["head"]) == (tail, node) and arc["cost"] < math.inf
+            if is_open and (after := image(arc["use"][name], value)) is not None:
+                yield max(after, window(alone, node, name)[0])
 
 
 def test_a_cause_is_true_on_random_networks():
@@ -65,8 +66,7 @@ def test_a_cause_is_true_on_random_networks():
             if figures := ARRIVAL.search(said or ""):
                 name, node, value = figures["name"] or "time", figures["node"], exact(figures["value"])
                 way = [figures["via"]] if figures["via"] else []
-                upper = next(each for each in document["nodes"] if each["id"] == node)["windows"][name][1]
-                assert value > exact(figures["limit"]) == exact(upper), (seed, said)
+                assert value > exact(figures["limit"]) == window(document, node, name)[1], (seed, said)
                 least = min(arrivals(document, name, node, way, "within" in said), default=math.inf)
                 assert least >= value if figures["more"] else least == value, (seed, said)
         except Endless:
