@@ -13,6 +13,9 @@ from explorer.cli.common import printable
 
 ERASE = "\r\x1b[K"
 _USUAL_WIDTH = 80
+_NODE, _WORD_OR_COMMAND, _WORD = r".+?(?: >(?= )|$)", r" *(?:`[^`]*`|[^ ])+", r" *[^ ]+"
+_LONGEST_NODE = 24
+"""Anything longer beside a > is taken for the sentence around a path."""
 
 
 class _Foot:
@@ -78,11 +81,11 @@ def wrapped(text: str, width: int | None, indent: int = 0) -> list[str]:
 def _pieces(text: str, room: int) -> list[str]:
     """Each with the spaces before it. A node of a path, or a `command`, is one piece if it fits."""
     pieces = [text]
-    for pattern in (r".+?(?: >(?= )|$)", r" *(?:`[^`]*`|[^ ])+", r" *[^ ]+"):
+    for pattern, most in ((_NODE, room), (_WORD_OR_COMMAND, min(room, _LONGEST_NODE)), (_WORD, room)):
         pieces = [
             part
             for piece in pieces
-            for part in ([piece] if width_of(piece) <= room else re.findall(pattern, piece))
+            for part in ([piece] if width_of(piece) <= most else re.findall(pattern, piece))
         ]
     return pieces
 

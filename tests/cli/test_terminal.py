@@ -110,6 +110,7 @@ def test_any_table_fits_with_its_numbers_and_words_whole(columns, width):
 
 def test_lines_break_between_nodes_and_not_in_a_command_or_a_file_name():
     assert wrapped("Los Angeles > New York > Rome", 19) == ["Los Angeles >", "New York > Rome"]
+    assert wrapped("by a > b, it holds the cell at the sink", 36)[1] == "sink"
     assert wrapped("it says `explorer show 1` now", 20, 2) == ["it says", "  `explorer show 1`", "  now"]
     assert wrapped("in /a/long/file-name.csv here", 10) == ["in", "/a/long/file-name.csv", "here"]
 
