@@ -1,11 +1,13 @@
-"""Time new costs, the trace, the first path, ten times the arcs, and whole commands."""
+"""Time new costs, the trace, the first path, ten times the arcs, whole commands, and opening a report."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -13,11 +15,14 @@ from typing import Any
 import click
 import numpy as np
 import pricing
+import roads
 from peers import Timing, time_one
 
 import explorer
+from explorer import colgen
 from explorer.formats import dumps
 from explorer.model.options import Options
+from explorer.report import write_report
 from explorer.solvers import Search
 
 TEACHING = Path(__file__).resolve().parent.parent / "fixtures" / "teaching.json"
@@ -113,7 +118,36 @@ def commands(folder: Path) -> Rows:
         yield f"`report` of {name}", command("report", 1, *database, repeats=1)
 
 
-PARTS = {part.__name__: part for part in (repricing, tracing, first_path, scaling, commands)}
+def pages(folder: Path) -> Rows:
+    """Opening lasts until every chart is drawn."""
+    if not (chromium := shutil.which("chromium")):
+        click.echo("skipping pages: there is no `chromium` on the PATH", err=True)
+        return
+    from playwright.sync_api import sync_playwright
+
+    store, file = folder / "pages.duckdb", folder / "page.html"
+    runs = {
+        "road-350": explorer.solve(explorer.Instance.from_arrays(**roads.arrays(350)), store=store).run,
+        "tight-75k": explorer.solve(network("tight-75k"), store=store).run,
+    }
+    if (solomon := Path(os.environ.get("EXPLORER_DATA", ""), "solomon", "R101.txt")).is_file():
+        runs["R101, by `colgen`"] = colgen.solve(colgen.read(solomon), store=store).run
+
+    def opening() -> float:
+        with browser.new_page() as page:
+            page.goto(file.as_uri())
+            page.wait_for_function("() => overview.charts.every((chart) => byId(`chart-${chart.name}`).data)")
+            return float(page.evaluate("performance.now()")) / 1000
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        for name, run in runs.items():
+            writing = seconds(partial(write_report, store, [run], file), repeats=1)
+            size, opened = file.stat().st_size / 1e6, median(opening() for _ in range(5))
+            yield f"the page of {name}", f"{size:.1f} MB, written in {writing:.2g} s, open in {opened:.2g} s"
+
+
+PARTS = {part.__name__: part for part in (repricing, tracing, first_path, scaling, commands, pages)}
 
 
 @click.command(help=__doc__)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from explorer.cli.colgen_answer import Progress, print_solution
-from explorer.cli.common import Form, db_option, example, rows_options
+from explorer.cli.common import Form, by_task_option, db_option, example, rows_options
 from explorer.cli.live import live_line
 from explorer.cli.output import write_output
 from explorer.cli.reading import READING
@@ -78,6 +78,7 @@ def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
 @db_option
 @click.option("--no-store", is_flag=True, help="Leave the database alone.")
 @rows_options
+@by_task_option
 @click.option("--crews", type=int, metavar="K", help="The number of duties, for the OR-Library crew format.")
 @click.option("--vehicles", type=int, metavar="K", help="Ask for exactly K routes, for a routing file.")
 @click.option("--customers", **READING["customers"])
@@ -93,6 +94,7 @@ def colgen(
     db: Path,
     no_store: bool,
     form: Form,
+    by_task: bool,
     output: Path | None,
     **reading: Any,
 ) -> None:
@@ -106,6 +108,7 @@ def colgen(
         from explorer.colgen.settings import Settings
         from explorer.formats.master.problems import read
         from explorer.formats.master.routes import RoutingProblem
+        from explorer.model.master.plan import Plan
 
         settings = Settings.of(**options)  # before a large file is read
         problem = read(file, **reading)
@@ -116,7 +119,7 @@ def colgen(
 
     def answer(solution: "Solution") -> None:
         if str(output) != "-":
-            print_solution(solution, form)
+            print_solution(solution, form, Plan.of(problem, solution) if by_task else None)
         if output is not None and isinstance(problem, RoutingProblem):
             if solution.objective is None:
                 notice(f"{output} is not written, since there are no routes")

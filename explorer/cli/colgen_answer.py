@@ -12,6 +12,7 @@ from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import listing
 
 if TYPE_CHECKING:
+    from explorer.model.master.plan import Plan
     from explorer.model.master.results import Record, Solution, Step
 
 _KEYS = (
@@ -70,10 +71,16 @@ class Progress:
             say(f"solving the MIP over the generated columns, for up to {self._mip_time:g} s", err=True)
 
 
-def print_solution(solution: "Solution", form: Form) -> None:
+def print_solution(solution: "Solution", form: Form, plan: "Plan | None") -> None:
+    """With a `plan`, task by task. Those rows lack the status, so the verdict comes with them."""
     answer = {key: getattr(solution, key) for key in _KEYS}
     answer["schedules"] = [{key: getattr(each, key) for key in _SCHEDULE} for each in solution.schedules]
-    if form == "json":
+    if plan is not None:
+        print_rows(*plan.by_task(), form)
+        if form == "table":
+            say()
+        _print_verdict(answer, err=form != "table")
+    elif form == "json":
         click.echo(to_json(answer))
     elif form == "csv":
         summary = ["status", "objective", "lp_objective"]
@@ -130,7 +137,7 @@ def _print_schedules(answer: Mapping[str, Any], after: bool = False) -> None:
     click.echo(nl=not after)
 
 
-def _print_verdict(answer: Mapping[str, Any]) -> None:
+def _print_verdict(answer: Mapping[str, Any], err: bool = False) -> None:
     status, objective, bound = answer["status"], answer["objective"], _rounded(answer["lower_bound"])
     unmet = listing(answer["unmet"])
     if status == "infeasible":
@@ -150,18 +157,18 @@ def _print_verdict(answer: Mapping[str, Any]) -> None:
         verdict += f"; still short on {unmet}" if answer["unmet"] else ""
     if stopped_by := answer["stopped_by"]:
         verdict += f" (stopped by {'Ctrl-C' if stopped_by == 'interrupt' else '--' + stopped_by})"
-    say(f"{status}: {verdict}")
+    say(f"{status}: {verdict}", err)
     value = shown(_rounded(answer["lp_objective"]))
     if answer["lp_status"] == "optimal":
-        say(f"LP optimum {value}, proved")
+        say(f"LP optimum {value}, proved", err)
     elif answer["lp_objective"] is not None:
         known = "no lower bound" if bound is None else f"lower bound {shown(bound)}"
-        say(f"LP value {value}, not proved optimal; {known}")
+        say(f"LP value {value}, not proved optimal; {known}", err)
     if nodes := answer["tree_nodes"]:
-        say(f"{nodes:,} tree node{'s' * (nodes != 1)}{_what_is_left(answer)}")
+        say(f"{nodes:,} tree node{'s' * (nodes != 1)}{_what_is_left(answer)}", err)
     count = f"{answer['iterations']:,} iteration" + "s" * (answer["iterations"] != 1)
     stored = "" if answer["run"] is None else f", stored as run {answer['run']}"
-    say(f"{count} in {answer['seconds']:.3f} s{stored}")
+    say(f"{count} in {answer['seconds']:.3f} s{stored}", err)
 
 
 def _what_is_left(answer: Mapping[str, Any]) -> str:

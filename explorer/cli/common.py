@@ -22,6 +22,11 @@ db_option = click.option(
 )
 
 
+by_task_option = click.option(
+    "--by-task", is_flag=True, help="Print a row for each task of the solution, with its times."
+)
+
+
 def rows_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add --json and --csv, and pass the choice as `form`, for `print_rows`."""
 

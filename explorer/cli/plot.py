@@ -4,13 +4,16 @@ from pathlib import Path
 
 import click
 
-from explorer.cli.common import db_option, example, printable
+from explorer.cli.common import db_option, example
+from explorer.cli.live import live_line
+from explorer.cli.terminal import say
 
-_CHARTS = ("bounds", "time", "growth", "objective", "pricing", "tradeoff")
+_CHARTS = "map gantt duals tree bounds time growth objective gap pricing tradeoff".split()  # noqa: SIM905
 
 
 @click.command(
     epilog=example(
+        "explorer plot --chart map -o routes.pdf",
         "explorer plot 1 2 --chart bounds -o bounds.svg",
         "explorer plot 1 --node garage --iteration 1 -o garage.png",
     )
@@ -42,11 +45,16 @@ def plot(
 ) -> None:
     """Save the charts of runs as a figure for a paper.
 
-    Shortest path runs have `bounds` (by iteration), `time` (bounds by time) and `growth` (of G^k). Column
-    generation has `objective` (by time), `pricing` (labels made) and `tradeoff` (%AM against %T). Several
-    runs are overlaid. With no RUN, it draws the latest.
-    """
-    from explorer.report import write_figure
+    A run whose nodes have coordinates has a `map`. Shortest path runs have `bounds` (by iteration), `time`
+    (bounds by time) and `growth` (of G^k).
 
-    write_figure(db, runs, output, charts=charts, node=node, iteration=iteration, resource=resource)
-    click.echo(printable(f"wrote {output}"))
+    Column generation has `gantt` (its schedules), `duals`, `tree`, `objective` (by time), `gap` (the bounds
+    while it branches), `pricing` (labels made) and `tradeoff` (%AM against %T).
+
+    Several runs are overlaid. With no RUN, it draws the latest.
+    """
+    with live_line("drawing"):
+        from explorer.report import write_figure
+
+        write_figure(db, runs, output, charts=charts, node=node, iteration=iteration, resource=resource)
+    say(f"wrote {output}")

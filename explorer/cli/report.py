@@ -4,7 +4,9 @@ from pathlib import Path
 
 import click
 
-from explorer.cli.common import db_option, example, printable
+from explorer.cli.common import db_option, example
+from explorer.cli.live import live_line
+from explorer.cli.terminal import say
 
 
 @click.command(epilog=example("explorer report 1 2 -o report.html --open"))
@@ -30,15 +32,16 @@ from explorer.cli.common import db_option, example, printable
 def report(
     runs: tuple[int, ...], output: Path, show: bool, nodes: tuple[str, ...], full_check: bool, db: Path
 ) -> None:
-    """Write a page that shows runs iteration by iteration.
+    """Write a page that shows runs: the answer, then each iteration.
 
     The page is one file and works offline. With no RUN, it shows the latest.
     """
     import webbrowser
 
-    from explorer.report import write_report
+    with live_line("writing the report"):
+        from explorer.report import write_report
 
-    write_report(db, runs, output, nodes=nodes, full_check=full_check)
-    click.echo(printable(f"wrote {output} ({output.stat().st_size / 1e6:.1f} MB)"))
+        write_report(db, runs, output, nodes=nodes, full_check=full_check)
+    say(f"wrote {output} ({output.stat().st_size / 1e6:.1f} MB)")
     if show and not webbrowser.open(address := output.resolve().as_uri()):
-        click.echo(f"found no browser to start; open {address} in one", err=True)
+        say(f"found no browser to start; open {address} in one", err=True)

@@ -6,17 +6,18 @@ from typing import Any
 import click
 
 from explorer.cli.answer import FIGURES, print_cause, print_paths, print_verdict, repeat_verdict
-from explorer.cli.common import Form, chosen_run, db_option, example, rows_options
+from explorer.cli.common import Form, by_task_option, chosen_run, db_option, example, rows_options
 from explorer.cli.rows import print_rows, to_json
 from explorer.cli.runs import as_flags
 from explorer.cli.terminal import say
 
 
-@click.command(epilog=example("explorer show", "explorer show 1 --json"))
+@click.command(epilog=example("explorer show", "explorer show 1 --json", "explorer show 2 --by-task --csv"))
 @click.argument("run", type=int, required=False)
 @db_option
 @rows_options
-def show(run: int | None, db: Path, form: Form) -> None:
+@by_task_option
+def show(run: int | None, db: Path, form: Form, by_task: bool) -> None:
     """Show a run: its answer, its iterations and its path.
 
     With no RUN, it shows the latest. --csv prints the iterations. --json prints the run as `solve` does, with
@@ -25,6 +26,9 @@ def show(run: int | None, db: Path, form: Form) -> None:
     from explorer.store.summaries import describe_run
 
     run = chosen_run(db, run)
+    if by_task:
+        _print_tasks(db, run, form)
+        return
     found, iterations = describe_run(db, run)
     if found["kind"] == "colgen" and found["status"] != "failed":
         from explorer.cli.colgen_answer import show_colgen
@@ -38,6 +42,15 @@ def show(run: int | None, db: Path, form: Form) -> None:
         click.echo(to_json(found | best | {"paths": paths, "history": iterations.dicts()}))
     else:
         _print(db, found, iterations.dicts())
+
+
+def _print_tasks(db: Path, run: int, form: Form) -> None:
+    from explorer.store.colgen_reading import stored_plan
+    from explorer.store.reading import connect
+
+    with connect(db) as connection:
+        plan = stored_plan(connection, run)
+    print_rows(*plan.by_task(), form)
 
 
 def _cause(db: Path, run: int) -> str | None:

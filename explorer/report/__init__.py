@@ -1,4 +1,4 @@
-"""Stored runs as one HTML page, or as figures for a paper. All data comes from the public SQL layer."""
+"""Stored runs as one HTML page, or as figures for a paper."""
 
 from explorer.report.extra import MissingExtra
 from explorer.report.figure import write_figure

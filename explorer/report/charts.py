@@ -1,7 +1,7 @@
 """The charts of whole runs, described once for both Plotly and Matplotlib."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from explorer.report.runs import Run
@@ -29,6 +29,14 @@ class Series:
     run: int | None = None
     iterations: list[int] = field(default_factory=list)
     """Of each point, so that the page can follow its slider."""
+    schedules: list[int] = field(default_factory=list)
+    """Of each point, so that a click can choose one."""
+    ends: list[float] = field(default_factory=list)
+    """If given, each point is a bar from its x to its end."""
+    captions: list[str] = field(default_factory=list)
+    """Written at each point."""
+    hints: list[str] = field(default_factory=list)
+    """Shown when the pointer is on each point, in place of its x and y."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +48,12 @@ class Chart:
     series: list[Series]
     note: str = ""
     y_range: tuple[float, float] | None = None
+    shape: Literal["curves", "map", "rows", "tree"] = "curves"
+    """A map has one scale for both axes. Rows and a tree run downward."""
+    rows: list[str] = field(default_factory=list)
+    """Their names, for y = 0, 1, ..."""
+    needs: str = ""
+    """A sentence for whoever asks for it when it is empty."""
 
     @property
     def empty(self) -> bool:
@@ -70,18 +84,37 @@ def path_charts(runs: Sequence[Run]) -> list[Chart]:
     rows = {run.number: run.iterations for run in runs if not run.colgen}
     if not rows:
         return []
+    by_iteration, by_time = (curves(runs, rows, x, _BOUNDS) for x in ("iteration", "seconds"))
     return [
-        Chart("bounds", "Bounds by iteration", "iteration", "cost", curves(runs, rows, "iteration", _BOUNDS)),
-        Chart("time", "Bounds by time", "seconds", "cost", curves(runs, rows, "seconds", _BOUNDS)),
+        converging(Chart("bounds", "Bounds by iteration", "iteration", "cost", by_iteration)),
+        converging(Chart("time", "Bounds by time", "seconds", "cost", by_time)),
         Chart("growth", "Growth of Gᵏ", "iteration", "count", curves(runs, rows, "iteration", _GROWTH)),
     ]
+
+
+def converging(chart: Chart) -> Chart:
+    """Scaled to where the curves end. Their first values may lie so far off that the rest would be flat."""
+    each = [values for series in chart.series if (values := [y for y in series.y if y is not None])]
+    every = [y for values in each for y in values]
+    late = [y for values in each for y in values[len(values) // 2 :]]
+    if len(set(every)) < 3:
+        return chart
+    low, high = min(late), max(late)
+    # Curves that met early leave no span to go by, so the step by which they came to meet gives one.
+    span = high - low or min(abs(y - low) for y in every if y != low)
+    near = [y for y in every if low - 4 * span <= y <= high + 4 * span]
+    if len(near) == len(every):
+        return chart
+    margin = 0.08 * (max(near) - min(near))
+    note = f"{chart.note} The first values lie outside the chart.".strip()
+    return replace(chart, note=note, y_range=(min(near) - margin, max(near) + margin))
 
 
 def curves(
     runs: Sequence[Run], rows: dict[int, list[dict[str, Any]]], x: str, measures: Sequence[Measure]
 ) -> list[Series]:
     """One run's measures differ in colour. With several runs, the colour tells the run instead."""
-    several, sparse = len(rows) > 1, max(map(len, rows.values())) <= 30
+    several, sparse = len(rows) > 1, max(map(len, rows.values()), default=0) <= 30
     drawn = []
     keys: dict[int, Series] = {}
     styles: dict[int, Series] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from explorer.analysis.scripts import ask
-from explorer.report.charts import GREY, Chart, Measure, Series, curves, look, title
+from explorer.report.charts import GREY, Chart, Measure, Series, converging, curves, look, title
 from explorer.report.runs import Run
 from explorer.store.reading import Connection
 
@@ -11,6 +11,11 @@ _OBJECTIVE = (
     Measure("objective", "master's objective", "solid"),
     Measure("lower_bound", "lower bound", "dash", steps=True),
 )
+_GAP = (
+    Measure("upper_bound", "best solution", "solid", steps=True),
+    Measure("lower_bound", "lower bound", "dash", steps=True),
+)
+_LP = "While the LP is solved."
 _WORK = (Measure("labels", "labels made", "solid"),)
 
 
@@ -20,25 +25,14 @@ def colgen_charts(connection: Connection, runs: Sequence[Run]) -> list[Chart]:
     if not every:
         return []
     lp = {run: [row for row in rows if row["phase"] in ("lp", "estimate")] for run, rows in every.items()}
-    limits = _limits([[row["objective"] for row in rows] for rows in lp.values() if rows])
-    note = "While the LP is solved." + " The first iterations lie outside the chart." * bool(limits)
+    tree = {run: own for run, rows in every.items() if (own := [row for row in rows if row["tree_node"]])}
     objective, work = curves(runs, lp, "seconds", _OBJECTIVE), curves(runs, every, "iteration", _WORK)
     return [
-        Chart("objective", "Objective by time", "seconds", "objective", objective, note, limits),
+        converging(Chart("objective", "Objective by time", "seconds", "objective", objective, _LP)),
+        Chart("gap", "Bounds while branching", "seconds", "cost", curves(runs, tree, "seconds", _GAP)),
         _tradeoff(connection, runs),
         Chart("pricing", "Work of pricing", "iteration", "labels made", work),
     ]
-
-
-def _limits(objectives: list[list[float]]) -> tuple[float, float] | None:
-    """The first objectives are so high, and the first bounds so low, that they would flatten the rest."""
-    if not objectives:
-        return None
-    best, worst = min(map(min, objectives)), max(curve[-1] for curve in objectives)
-    top = max(worst + 2 * (worst - best), *(curve[len(curve) // 4] for curve in objectives))
-    if top == best or max(map(max, objectives)) <= top:
-        return None
-    return best - 0.25 * (top - best), top + 0.05 * (top - best)
 
 
 def _tradeoff(connection: Connection, runs: Sequence[Run]) -> Chart:
@@ -52,13 +46,13 @@ def _tradeoff(connection: Connection, runs: Sequence[Run]) -> Chart:
         colour, symbol = look(runs, run)
         point = [row["t_percent"]], [row["am_percent"]]
         series.append(Series(title(runs, run), *point, colour, "none", symbol, run=run.number))
+    needs = (
+        "A point needs finished runs of the same problem with --pricing apd-nd and --pricing apd, "
+        "the second reaching a lower value in more time."
+    )
     note = "0% is apd-nd and 100% is apd. The nearer to the top left corner, the better."
-    if missing:
-        note = note * bool(series) + (
-            f" No point for run {', '.join(missing)}: that needs finished runs of the same problem with "
-            "--pricing apd-nd and --pricing apd, the second reaching a lower value in more time."
-        )
+    note += f" There is none for run {', '.join(missing)}. {needs}" * bool(missing)
     if series:
         series.insert(0, Series("from apd-nd to apd", [0, 100], [0, 100], GREY, "dot"))
     axes = "%T, extra pricing time", "%AM, improvement"
-    return Chart("tradeoff", "%AM against %T", *axes, series, note.strip())
+    return Chart("tradeoff", "%AM against %T", *axes, series, note, needs=needs)

@@ -4,22 +4,17 @@ from collections.abc import Sequence
 from importlib.resources import files
 from typing import Any
 
-from explorer.analysis.checks import check
-from explorer.report import network
-from explorer.report.charts import look, path_charts
+from explorer.report.charts import Chart, look, path_charts
 from explorer.report.colgen_charts import colgen_charts
 from explorer.report.extra import require
 from explorer.report.output import check_output
+from explorer.report.parting import partings
 from explorer.report.payload import to_script
 from explorer.report.runs import Run, check_nodes, read_runs
+from explorer.report.sections import colgen_section, path_sections, verdict_on
 from explorer.store.access import File
-from explorer.store.reading import Connection, connect
+from explorer.store.reading import Rows, connect
 from explorer.system.files import write_file
-
-ROOM = 7_000_000
-"""Bytes for the networks, labels and cells of all the runs. Plotly takes 5 MB more."""
-CHECK_SECONDS = 3.0
-"""For each run."""
 
 
 def write_report(
@@ -34,29 +29,38 @@ def write_report(
     with connect(store) as connection:
         found = read_runs(connection, runs)
         check_nodes(connection, found, nodes)
-        charts = path_charts(found) + colgen_charts(connection, found)
-        sections = _sections(connection, found, nodes, None if full_check else CHECK_SECONDS)
-    overview = {
-        "runs": [
-            {"run": run.number, "facts": run.facts, "iterations": run.iterations, "traced": run.traced}
-            for run in found
-        ],
-        "charts": [chart for chart in charts if not chart.empty],
-    }
-    write_file(path, _render(sections=sections, charts=charts, overview=to_script(overview)).encode())
+        charts = [chart for chart in path_charts(found) + colgen_charts(connection, found) if _telling(chart)]
+        parted = list(partings(connection, found))
+        asked = [*nodes, *(each["node"] for each in parted if each["node"] is not None)]
+        sections, networks = path_sections(connection, [run for run in found if not run.colgen], asked)
+        sections += [colgen_section(connection, run) for run in found if run.colgen]
+        verdicts = {run.number: verdict_on(connection, run, full_check) for run in found}
+    overview = {"runs": list(map(_outline, found)), "charts": charts, "partings": parted}
+    page = _render(
+        sections=sorted(sections, key=lambda section: found.index(section.run)),
+        networks=networks,
+        verdicts=verdicts,
+        colours={run.number: look(found, run)[0] for run in found},
+        charts=charts,
+        partings=parted,
+        overview=to_script(overview),
+    )
+    write_file(path, page.encode())
 
 
-def _sections(
-    connection: Connection, runs: list[Run], nodes: Sequence[str], seconds: float | None
-) -> list[dict[str, Any]]:
-    sections = []
-    depths: network.Depths = {}
-    room = ROOM // max(1, sum(not run.colgen for run in runs))
-    for run in runs:
-        extract = None if run.colgen else network.extract(connection, run, nodes, room, depths)
-        verdict = check(connection, run.number, seconds=seconds)
-        sections.append({"run": run, "extract": extract, "verdict": verdict, "colour": look(runs, run)[0]})
-    return sections
+def _telling(chart: Chart) -> bool:
+    """One point for one run says nothing that the figures at the top do not."""
+    drawn = [series for series in chart.series if series.x]
+    return not chart.empty and (
+        len({each.run for each in drawn}) > 1 or any(len(each.x) > 1 for each in drawn)
+    )
+
+
+def _outline(run: Run) -> dict[str, Any]:
+    columns = [name for row in run.iterations[:1] for name in row]
+    iterations = Rows(columns, [tuple(row.values()) for row in run.iterations])._asdict()
+    facts = {"run": run.number, "kind": run.facts["kind"], "subject": run.subject, "traced": run.traced}
+    return facts | {"iterations": iterations}
 
 
 def _render(**values: Any) -> str:

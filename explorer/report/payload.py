@@ -2,12 +2,19 @@
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import msgspec
 
 from explorer.store.reading import Rows
 
 _STRING_OR_POINT_ZERO = re.compile(r'("(?:[^"\\]|\\.)*")|\.0(?!\d)')
+
+
+class Extract(NamedTuple):
+    script: str
+    left_out: list[str]
+    """Sentences that say what did not fit."""
 
 
 def to_script(values: Mapping[str, object]) -> str:

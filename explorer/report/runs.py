@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from explorer.analysis.lookup import latest_run
 from explorer.model.errors import InputError, unknown
 from explorer.model.options import flag
 from explorer.store.reading import Connection, fetch, find_run
@@ -21,6 +22,11 @@ class Run(NamedTuple):
         return bool(self.facts["kind"] == "colgen")
 
     @property
+    def subject(self) -> str:
+        """The hash of its instance, or of its problem."""
+        return str(self.facts["problem_hash" if self.colgen else "instance_hash"])
+
+    @property
     def traced(self) -> bool:
         """Whether labels and cells were stored."""
         return not self.colgen and self.facts["trace"] == "full" and bool(self.iterations)
@@ -36,16 +42,14 @@ class Run(NamedTuple):
 
 def read_runs(connection: Connection, numbers: Sequence[int]) -> list[Run]:
     """Each run once, in the order given; the latest if none is."""
-    numbers = numbers or [row[0] for row in fetch(connection, "SELECT run FROM runs ORDER BY run").rows[-1:]]
-    if not numbers:
-        raise InputError("the database holds no run; `explorer solve` stores one")
     runs = []
-    for number in dict.fromkeys(numbers):
+    for number in dict.fromkeys(numbers or [latest_run(connection)["run"]]):
         facts = find_run(connection, number)
         view = "(SELECT i.*, o.heuristic FROM iterations i LEFT JOIN rounds o USING (run, round))"
         if facts["kind"] == "colgen":
             view = "colgen_iterations"
-            sql = f"SELECT lp_status, lp_objective FROM colgen_runs WHERE run = {facts['run']}"
+            columns = "problem_hash, objective, unmet, tree_nodes, lp_status, lp_objective"
+            sql = f"SELECT {columns} FROM colgen_runs WHERE run = {facts['run']}"
             facts |= fetch(connection, sql).dicts()[0]
         rows = fetch(connection, f"FROM {view} WHERE run = {facts['run']} ORDER BY iteration")
         runs.append(Run(facts["run"], facts, rows.dicts()))

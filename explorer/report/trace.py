@@ -1,11 +1,16 @@
 """A run's labels, cells and entries of B at chosen nodes. The page's script rebuilds each G^k from them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from explorer.store.reading import Connection, Rows, fetch
+
+_SMALL = 2_000
+"""Nodes."""
+_SAMPLE = 12
+"""Labels for each node."""
 
 
 class Load(NamedTuple):
@@ -18,24 +23,25 @@ class Load(NamedTuple):
 
 
 def loads(connection: Connection, run: int, iterations: int) -> dict[int, Load]:
-    """By the node's position."""
+    """By the node's position. In a large network, only of those where anything happened."""
     sql = f"""
         WITH
         width AS (SELECT coalesce(max(resource), 0) AS r FROM resources WHERE run = {run}),
         parts AS (
-            SELECT node, 0 AS cells, count(*) AS labels, sum(10 + r) AS values
+            SELECT node, 0 AS cells, count(*) AS labels, sum(10 + r) AS values, true AS active
             FROM labels, width WHERE run = {run} GROUP BY node
             UNION ALL
-            SELECT node, count(*), 0, sum(7 + 2 * r + 2 * (coalesce(split, {iterations}) - since + 1))
+            SELECT node, count(*), 0, sum(7 + 2 * r + 2 * (coalesce(split, {iterations}) - since + 1)),
+                   count(parent) > 0 OR (SELECT count(*) FROM nodes WHERE run = {run}) <= {_SMALL}
             FROM cells, width WHERE run = {run} GROUP BY node
             UNION ALL
-            SELECT node, 0, 0, sum(10 + 2 * r) FROM entries, width WHERE run = {run} GROUP BY node
+            SELECT node, 0, 0, sum(10 + 2 * r), true FROM entries, width WHERE run = {run} GROUP BY node
             UNION ALL
-            SELECT tail_node, 0, 0, sum(10 + 2 * r) FROM entries, width
+            SELECT tail_node, 0, 0, sum(10 + 2 * r), true FROM entries, width
             WHERE run = {run} AND outcome = 'split' GROUP BY tail_node
         )
         SELECT position, sum(cells), sum(labels), sum(values)
-        FROM parts JOIN nodes USING (node) WHERE run = {run} GROUP BY position
+        FROM parts JOIN nodes USING (node) WHERE run = {run} GROUP BY position HAVING bool_or(active)
     """
     return {row[0]: Load(*row[1:]) for row in fetch(connection, sql).rows}
 
@@ -56,8 +62,8 @@ def sizes(connection: Connection, run: int, nodes: Collection[int]) -> Rows:
     return fetch(connection, sql)
 
 
-def detail(connection: Connection, run: int, nodes: Collection[int]) -> dict[str, Rows]:
-    """All that happened at these nodes, and the labels elsewhere that explain it."""
+def detail(connection: Connection, run: int, nodes: Collection[int], also: Sequence[int]) -> dict[str, Rows]:
+    """All that happened at these nodes, the labels elsewhere that explain it, and `also` these labels."""
     chosen, everywhere = _among(run, nodes), f"SELECT node, position FROM nodes WHERE run = {run}"
     each_k = f"(SELECT iteration AS k FROM iterations WHERE run = {run})"
     queries = {
@@ -92,7 +98,9 @@ def detail(connection: Connection, run: int, nodes: Collection[int]) -> dict[str
     }
     tables = {name: fetch(connection, sql) for name, sql in queries.items()}
     parent = tables["entries"].columns.index("parent")
-    wanted = _with_ancestors(connection, run, nodes, [row[parent] for row in tables["entries"].rows])
+    wanted = _with_ancestors(
+        connection, run, nodes, [*also, *(row[parent] for row in tables["entries"].rows)]
+    )
     sql = f"""
         SELECT label, position AS node, round, cost, resources::DOUBLE[] AS resources, parent, arc, born,
                extended, dominated, dominated_by
@@ -100,6 +108,28 @@ def detail(connection: Connection, run: int, nodes: Collection[int]) -> dict[str
         ORDER BY label
     """
     return tables | {"labels": fetch(connection, sql)}
+
+
+def children(connection: Connection, run: int, nodes: Collection[int]) -> list[int]:
+    """The labels that were made from those at these nodes."""
+    here = f"SELECT label FROM labels JOIN ({_among(run, nodes)}) USING (node) WHERE run = {run}"
+    return [
+        row[0]
+        for row in fetch(
+            connection, f"SELECT label FROM labels WHERE run = {run} AND parent IN ({here})"
+        ).rows
+    ]
+
+
+def samples(connection: Connection, run: int, nodes: Sequence[int], most: int) -> list[int]:
+    """Up to `most` labels, shared among the first of these nodes: enough to draw G^k around each."""
+    sql = f"""
+        SELECT label FROM labels JOIN ({_among(run, nodes[:most])}) USING (node) WHERE run = {run}
+        QUALIFY row_number() OVER (
+            PARTITION BY node ORDER BY round DESC, dominated IS NOT NULL, extended IS NULL, cost, label
+        ) <= {max(1, min(_SAMPLE, most // max(1, len(nodes))))}
+    """
+    return [row[0] for row in fetch(connection, sql).rows]
 
 
 def _with_ancestors(connection: Connection, run: int, nodes: Collection[int], also: list[int]) -> list[int]:

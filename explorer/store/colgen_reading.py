@@ -9,7 +9,9 @@ import numpy as np
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.instance import Instance, unpriced, with_arcs
+from explorer.model.master.plan import Plan
 from explorer.model.master.problem import Coefficients
+from explorer.model.master.results import Schedule
 from explorer.store.access import File
 from explorer.store.reading import Connection, Rows, connect, fetch, find_run
 from explorer.store.restoring import load_instance
@@ -35,6 +37,27 @@ def describe_colgen(file: File, run: int) -> tuple[dict[str, Any], Rows]:
             schedule["resources"] = json.loads(schedule["resources"])
         sql = f"SELECT * EXCLUDE (run) FROM colgen_iterations WHERE run = {run} ORDER BY iteration"
         return found, fetch(connection, sql)
+
+
+def stored_plan(connection: Connection, run: int) -> Plan:
+    """The run's integer solution, or else its LP's."""
+    of_run = f"WHERE run = {_find(connection, run)['run']}"
+    sql = f"""
+        SELECT network, count, cost, tasks, path, arcs, resources, column_id AS "column"
+        FROM colgen_schedules JOIN colgen_runs USING (run)
+        {of_run} AND solution = if(objective IS NULL, 'lp', 'integer') ORDER BY schedule
+    """
+    rows = fetch(connection, sql).dicts()
+    schedules = [Schedule(**row | {"resources": json.loads(row["resources"])}) for row in rows]
+    used = {schedule.network for schedule in schedules}
+    sql = f"SELECT network_id, network, instance_id FROM _colgen_networks {of_run} ORDER BY 1"
+    networks = [
+        (load_instance(connection, instance_id, name, to_solve=False), _coefficients(connection, run, at))
+        for at, name, instance_id in fetch(connection, sql).rows
+        if name in used
+    ]
+    names = fetch(connection, f"SELECT kind, name FROM _colgen_rows {of_run} ORDER BY row_id").rows
+    return Plan(schedules, networks, names)
 
 
 def pricing_instance(
@@ -65,13 +88,7 @@ def rebuild(
         (duals,) = _arrays(
             connection, "dual FROM _colgen_duals", f"{run} AND iteration = {iteration} ORDER BY row_id"
         )
-        coefficients = Coefficients(
-            *_arrays(
-                connection,
-                "arc, row_id, value FROM _colgen_coefficients",
-                f"{run} AND network_id = {network_id} ORDER BY rowid",
-            )
-        )
+        coefficients = _coefficients(connection, run, network_id)
         extra = _surcharges(connection, run, iteration, network_id, len(instance.tail))
     cost = (
         coefficients.reduced(unpriced(instance) if phase.endswith("feasibility") else instance.cost, duals)
@@ -79,6 +96,11 @@ def rebuild(
     )
     # Closed arcs are left out, as are those that a dive or a tree node had closed.
     return with_arcs(replace(instance, cost=cost), np.flatnonzero(np.isfinite(cost))), stage
+
+
+def _coefficients(connection: Connection, run: int, network: int) -> Coefficients:
+    of_network = f"{int(run)} AND network_id = {network} ORDER BY rowid"
+    return Coefficients(*_arrays(connection, "arc, row_id, value FROM _colgen_coefficients", of_network))
 
 
 def _surcharges(connection: Connection, run: int, iteration: int, network: int, arcs: int) -> Floats:

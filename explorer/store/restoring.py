@@ -54,13 +54,13 @@ def content_hash(instance: Instance) -> str:
     return digest.hexdigest()[:32]
 
 
-def instance_of(connection: Connection, run: int) -> Instance:
+def instance_of(connection: Connection, run: int, *, to_solve: bool = True) -> Instance:
     """The instance that a run solved."""
     name = find_run(connection, run)["instance"]
     ((instance_id,),) = fetch(connection, f"SELECT instance_id FROM _runs WHERE run = {int(run)}").rows
     if instance_id is None:
         raise InputError(f"run {run} has no single network stored with it")
-    return load_instance(connection, instance_id, name)
+    return load_instance(connection, instance_id, name, to_solve=to_solve)
 
 
 def options_of(connection: Connection, run: int) -> Options:
@@ -81,8 +81,8 @@ def start_of(connection: Connection, run: int) -> Corners | None:
     return None
 
 
-def load_instance(connection: Connection, instance_id: int, name: str) -> Instance:
-    """Exactly as it was stored. One with Python callables cannot be."""
+def load_instance(connection: Connection, instance_id: int, name: str, *, to_solve: bool = True) -> Instance:
+    """Exactly as it was stored. One with Python callables can only be looked at: they become empty maps."""
     where = f"WHERE instance_id = {int(instance_id)}"
 
     def rows(columns: str, table: str, order: str) -> list[tuple[Any, ...]]:
@@ -101,7 +101,7 @@ def load_instance(connection: Connection, instance_id: int, name: str) -> Instan
     resources = rows(f"name, {_fixed('at_least')}", "_resources", "resource")
     points = ", ".join(f"list_transform({axis}, lambda v: {_fixed('v')})" for axis in "xy")
     maps = rows(f"arc, resource - 1, {points}", "_maps", "arc, resource")
-    if any(x is None for _, _, x, _ in maps):
+    if to_solve and any(x is None for _, _, x, _ in maps):
         raise InputError(f"instance {name!r} has Python callables, which a database cannot hold")
     nodes = rows("node, is_integer", "_nodes", "node_id")
     _, lower, upper = arrays(["node_id"], ["lower", "upper"], "_nodes", "node_id")
@@ -117,7 +117,7 @@ def load_instance(connection: Connection, instance_id: int, name: str) -> Instan
         lower,
         upper,
         use,
-        maps={(arc, resource): Points(tuple(x), tuple(y)) for arc, resource, x, y in maps},
+        maps={(arc, resource): Points(tuple(x or ()), tuple(y or ())) for arc, resource, x, y in maps},
         at_least={index: least for index, (_, least) in enumerate(resources) if least is not None},
         neighbours=Neighbours.of_pairs(len(ids), *np.array(pairs).T) if pairs else None,
     )

@@ -3,7 +3,6 @@
 import csv
 import json
 import pickle
-import re
 import threading
 import time
 from collections import Counter
@@ -321,17 +320,6 @@ def test_generated_pairings_need_their_rests_and_can_be_flown(seed):
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         colgen.solve(SHIFTS, **settings)
-
-
-def test_the_manual_runs_and_its_own_master_agrees(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for block in re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / "colgen.md").read_text("utf-8"), re.DOTALL
-    ):
-        exec(block, names)
-    ours = colgen.solve(colgen.vehicle_scheduling(30, depots=1), lp_only=True)
-    assert names["master"].getObjectiveValue() == pytest.approx(ours.lp_objective)
 
 
 @pytest.mark.slow

@@ -8,11 +8,17 @@ from repository import ROOT
 
 @pytest.mark.parametrize(
     ("page", "count", "printed"),
-    [("recipes", 3, ""), ("python", 2, "0 None 1\n1 6.0 0\n"), ("tables", 2, "")],
+    [
+        ("recipes", 3, ""),
+        ("python", 2, "0 None 1\n1 6.0 0\n"),
+        ("tables", 2, ""),
+        ("colgen", 2, r"optimal [\d.]+ \[.+\]\n-[\d.]+\n"),
+    ],
 )
 def test_the_examples_run(tmp_path, monkeypatch, capsys, page, count, printed):
     monkeypatch.chdir(tmp_path)
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
     examples = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     exec("".join(examples), {})
-    assert (len(examples), capsys.readouterr().out) == (count, printed)
+    assert len(examples) == count
+    assert re.fullmatch(printed, capsys.readouterr().out)

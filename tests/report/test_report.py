@@ -1,19 +1,20 @@
 """`report` and `plot`: their files, their refusals, and the page in a real browser."""
 
+import json
 import re
 import shutil
 import sys
 import xml.etree.ElementTree as ET
-from contextlib import chdir, contextmanager
+from contextlib import chdir
 from pathlib import Path
 
 import duckdb
 import pytest
 from commands import explorer
+from pages import opened
 from reported import RESOURCE, RUNS, SCRIPT, build
 
-from explorer.report import layout
-from explorer.report import page as writing
+from explorer.report import sections
 from explorer.report.payload import to_script
 from explorer.report.runs import read_runs
 from explorer.report.staircase import node_chart
@@ -28,33 +29,6 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    if not shutil.which("chromium"):
-        pytest.skip("there is no `chromium` on the PATH; Debian's package of that name has it")
-    api = pytest.importorskip("playwright.sync_api")
-    with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        yield browser
-        browser.close()
-
-
-@contextmanager
-def opened(browser, arguments):
-    """The page of `explorer report`, which may neither complain nor fetch anything."""
-    explorer(f"report {arguments} -o page.html")
-    address, complaints, requests = Path("page.html").resolve().as_uri(), [], []
-    page = browser.new_page(viewport={"width": 1300, "height": 1000})
-    page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-    page.on("pageerror", lambda error: complaints.append(error.stack))
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(address, timeout=120_000)
-    yield page
-    page.close()
-    assert complaints == []
-    assert requests == [address]
-
-
-@pytest.fixture(scope="module")
 def teaching(browser):
     with opened(browser, f"{RUNS['adbs']} --full-check") as page:
         yield page
@@ -63,8 +37,10 @@ def teaching(browser):
 @pytest.fixture(scope="module")
 def mixed(browser):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(writing, "CHECK_SECONDS", 0)
+        patch.setattr(sections, "CHECK_SECONDS", 0)
+        patch.setattr(sections, "SMALL", {"runs": 0})
         with opened(browser, " ".join(str(run) for name, run in RUNS.items() if name != "damaged")) as page:
+            patch.undo()
             yield page
 
 
@@ -192,7 +168,7 @@ def test_the_tables_give_a_node_s_cells(teaching):
 
 
 STATE = """() => view.run.iterations.map((_, k) => {
-    const { trace } = view, nodes = [...trace.nodes.keys()];
+    const { trace } = view, nodes = [...trace.network.nodes.keys()];
     update({ k, node: trace.first });
     const labels = (test) => [...trace.labels.values()].filter(test).map((each) => [each.label]);
     return [
@@ -200,7 +176,7 @@ STATE = """() => view.run.iterations.map((_, k) => {
         labels((each) => trace.stateOf(each, k) === "p"),
         nodes.flatMap((node) => trace.entriesAt(node, k).map((each) => [each.entry])),
         nodes.flatMap((node) => trace.cellsAt(node, k).map((c) => [c.cell, c.mark, c.bound])),
-        trace.graphAt(k).arcs.map((arc) => [arc.tail.label, arc.head.label, arc.kind]),
+        trace.arcsAmong(trace.verticesAt(k), k).map((arc) => [arc.tail.label, arc.head.label, arc.kind]),
     ];
 })"""
 SOURCES = (
@@ -236,6 +212,7 @@ def test_the_page_rebuilds_every_iteration_as_the_sql_layer_does(mixed, name):
         ("apd", "Iteration 0 (the only one)"),
         ("ns", "estimate"),
         ("infeasible", "no path is feasible"),
+        ("infeasible", "earliest"),
         ("no resource", "There is no resource"),
         ("summary", "solve again with --trace full"),
         ("interrupted", "ended before it finished"),
@@ -277,6 +254,7 @@ def test_names_stay_text(mixed):
     assert mixed.text_content("#node-chart .xtitle") == RESOURCE
     assert SCRIPT in mixed.locator("#network .name").all_text_contents()
     assert "<!--<script>{{ 1 }}" in mixed.text_content("#chart-bounds .legend")
+    assert mixed.locator("#answer figcaption b").all_inner_texts() == ["time", RESOURCE]
     mixed.mouse.move(*chart_point(mixed, *points(mixed)["m"][0]))
     assert RESOURCE in mixed.text_content("#node-chart .hovertext")
 
@@ -285,6 +263,7 @@ def test_names_stay_text(mixed):
 def test_runs_are_overlaid_and_column_generation_has_the_thesis_s_charts(mixed):
     def curve(chart, name):
         script = "([id, name]) => document.getElementById(id).data.find((t) => t.name.startsWith(name))"
+        mixed.wait_for_selector(f"#chart-{chart} svg")
         found = mixed.evaluate(script, [f"chart-{chart}", f"run {RUNS[name]}:"])
         return list(zip(found["x"], found["y"], strict=True))
 
@@ -301,12 +280,9 @@ def test_runs_are_overlaid_and_column_generation_has_the_thesis_s_charts(mixed):
 
 @pytest.mark.slow
 def test_a_large_run_says_what_it_left_out_and_node_brings_it_in(browser, monkeypatch):
-    monkeypatch.setattr(writing, "ROOM", 2_000)
-    monkeypatch.setattr(writing, "CHECK_SECONDS", 0)
-    monkeypatch.setattr("explorer.report.network.MOST_NODES", 6)
+    monkeypatch.setattr(sections, "ROOM", 2_000)
     with opened(browser, "1 --node market") as page:
-        assert "6 of its 10 nodes" in page.inner_text(".left-out")
-        assert "1 of the 10 nodes" in page.inner_text(".left-out")
+        assert "all the labels and cells of 1 of the 10 nodes" in page.inner_text(".left-out")
         assert page.inner_text("#node-name") == "market"
         page.locator("#slider").fill("3")
         text = click_chart(page, 26, 18, hover="cost 18")
@@ -325,6 +301,55 @@ def test_a_failed_check_is_shown():
     assert "Violations: " in text
 
 
+def test_only_a_large_run_s_verdict_has_a_time_limit(monkeypatch):
+    """It once depended on how busy the machine was."""
+    monkeypatch.setattr(sections, "CHECK_SECONDS", 0)
+    explorer("report 1")
+    assert "✓ proof checked" in Path("report.html").read_text(encoding="utf-8")
+    monkeypatch.setitem(sections.SMALL, "labels", 10)
+    explorer("report 1")
+    assert "check unfinished" in Path("report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_a_page_opens_on_the_answer_against_its_windows(browser):
+    with opened(browser, "1") as page:
+        ((path,),) = rows("SELECT nodes FROM paths WHERE run = 1 AND rank = 1")
+        assert page.input_value("#slider") == "3"
+        assert page.locator("#answer-steps button").all_inner_texts() == path
+        assert page.locator("#network .best .name").all_text_contents() == path
+        assert "time binding ends at 28; no slack at home; waits at 1 node" in page.inner_text("#answer")
+        assert page.locator("#answer .stop.binding title").all_text_contents() == [
+            "home: 28; the window is 0 to 28"
+        ]
+        page.click("#answer .stop:has(line.wait)")
+        assert page.inner_text("#node-name") == "florist"
+
+
+@pytest.mark.slow
+def test_two_runs_show_where_they_part(browser):
+    (row, _) = json.loads(explorer(f"compare 1 {RUNS['apd']} --json").stdout)
+    with opened(browser, f"1 {RUNS['apd']}") as page:
+        assert f"they part in iteration 0 at node {row['parting_node']}" in page.inner_text(".parting")
+        page.click("#answer-steps >> text=home")
+        page.click(".parting button")
+        assert (page.inner_text("#node-name"), page.input_value("#slider")) == (row["parting_node"], "0")
+        assert page.text_content("#chart-bounds .annotation") == "they part"
+
+
+@pytest.mark.parametrize("name", ["apd", "infeasible", "summary", "no iteration", "colgen"])
+@pytest.mark.slow
+def test_no_card_is_empty(browser, name):
+    with opened(browser, RUNS[name]) as page:
+        page.wait_for_function("() => overview.charts.every((chart) => byId(`chart-${chart.name}`).data)")
+        cards = page.locator("section.card:visible").evaluate_all(
+            "(cards) => cards.map((c) => [c.querySelector('h2').innerText, c.innerText])"
+        )
+        assert [title for title, text in cards if len(text) < len(title) + 25] == []
+        assert "%AM against %T" not in dict(cards) or name == "colgen"
+        assert ("Bounds by time" in dict(cards)) == (name == "summary")
+
+
 def test_open_shows_the_latest_run_by_default(monkeypatch):
     asked = []
     monkeypatch.setattr("webbrowser.open", asked.append)
@@ -338,15 +363,6 @@ def test_open_shows_the_latest_run_by_default(monkeypatch):
 
 def test_numbers_are_shortened_and_strings_are_not():
     assert to_script({"a": [1.0, 1.05, 10.0, 'x\\".0', "<.0"]}) == r'{"a":[1,1.05,10,"x\\\".0","\u003c.0"]}'
-
-
-@pytest.mark.parametrize("count", [9, 200])
-def test_nodes_are_placed_in_topological_order(count):
-    """The ids run against the order, and 2 and 3 form a cycle."""
-    arcs = [(tail, head) for tail in range(count) for head in (tail - 1, tail - 3) if head >= 0]
-    places = layout.place(range(count), layout.depths(count, [*arcs, (2, 3), (0, 5)], count - 1, 0))
-    assert len(set(places.values())) == count
-    assert all(places[tail] < places[head] for tail, head in arcs if (tail, head) != (3, 2))
 
 
 def texts(file):

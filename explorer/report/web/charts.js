@@ -1,12 +1,49 @@
-// The charts of whole runs, as charts.py describes them, with a cursor at the current iteration.
+// The charts that charts.py describes, drawn by Plotly.
 "use strict";
 
-function drawChart(chart) {
+const DASHES = { solid: "solid", dash: "6px,3px", dot: "2px,3px", none: "solid" };
+
+function drawChart(chart, element) {
+  const shaped = { curves: curvesLayout, map: mapLayout, rows: rowsLayout, tree: treeLayout }[chart.shape](
+    chart,
+  );
   const traces = chart.series.map((series) => ({
     name: forPlotly(series.name),
+    showlegend: series.in_legend,
+    legendgroup: series.in_legend && series.x.length ? undefined : (series.run ?? undefined),
+    hoverinfo: series.name === "branch" ? "skip" : "text",
+    hovertext: series.x.map((x, place) => {
+      const figures = [series.name, `${chart.x} ${number(x, 4)}`, `${chart.y} ${number(series.y[place])}`];
+      return (series.hints[place]?.split("\n") ?? figures).map(forPlotly).join("<br>");
+    }),
+    text: series.captions.map(forPlotly),
+    ...(series.ends.length ? barsTrace(series) : curveTrace(series, chart)),
+  }));
+  plot(element, traces, {
+    ...shaped,
+    xaxis: { title: { text: forPlotly(chart.x), standoff: 4 }, ...shaped.xaxis },
+    yaxis: { title: { text: forPlotly(chart.y) }, range: chart.y_range ?? undefined, ...shaped.yaxis },
+  });
+  element.on("plotly_click", ({ points: [point] }) => {
+    const { run, iterations, schedules } = chart.series[point.curveNumber];
+    if (schedules.length) update({ choice: schedules[point.pointNumber] });
+    else if (run != null) update({ run, k: iterations[point.pointNumber] });
+  });
+}
+
+function curveTrace(series, chart) {
+  const modes = [
+    series.line !== "none" && "lines",
+    series.symbol && "markers",
+    series.captions.length && "text",
+  ];
+  return {
     x: series.x.length ? series.x : [null], // an empty trace would have no key in the legend
     y: series.y.length ? series.y : [null],
-    mode: [series.line !== "none" && "lines", series.symbol && "markers"].filter(Boolean).join("+"),
+    mode: modes.filter(Boolean).join("+"),
+    textposition: chart.shape === "map" ? "top right" : "top center",
+    textfont: { size: chart.shape === "map" ? 9 : 11, color: SOFT },
+    cliponaxis: !series.captions.length,
     line: {
       color: series.colour,
       width: 2 * series.weight,
@@ -18,50 +55,90 @@ function drawChart(chart) {
       symbol: series.symbol ?? "circle",
       size: (series.line === "none" ? 12 : 7) * Math.sqrt(series.weight),
     },
-    showlegend: series.in_legend,
-    legendgroup: series.in_legend && series.x.length ? undefined : (series.run ?? undefined),
-    hoverinfo: "text",
-    text: series.x.map((x, place) =>
-      [series.name, `${chart.x} ${number(x, 4)}`, `${chart.y} ${number(series.y[place])}`]
-        .map(forPlotly)
-        .join("<br>"),
-    ),
-  }));
-  const last = most(chart.series.flatMap((series) => series.x));
-  const ticks = chart.x === "iteration" && last < 8 ? { dtick: 1, range: [-0.3, last + 0.3] } : {};
-  const keys = chart.series.filter((series) => series.in_legend).length;
-  const element = byId(`chart-${chart.name}`);
-  plot(element, traces, {
-    height:
-      (["objective", "tradeoff", "pricing"].includes(chart.name) ? 380 : 260) +
-      (keys > 3 ? 14 * Math.min(keys, 14) : 0),
-    xaxis: {
-      title: { text: forPlotly(chart.x), standoff: 4 },
-      rangemode: chart.x === "seconds" ? "tozero" : "normal",
-      ...ticks,
-    },
-    yaxis: { title: { text: forPlotly(chart.y) }, range: chart.y_range ?? undefined },
-  });
-  element.on("plotly_click", ({ points: [point] }) => {
-    const { run, iterations } = chart.series[point.curveNumber];
-    if (run != null) update({ run, k: iterations[point.pointNumber] });
-  });
+  };
 }
 
-const DASHES = { solid: "solid", dash: "6px,3px", dot: "2px,3px", none: "solid" };
+function barsTrace({ x, y, ends, colour, weight }) {
+  return {
+    type: "bar",
+    orientation: "h",
+    base: x,
+    x: ends.map((end, place) => end - x[place]),
+    y,
+    width: 0.8 * weight,
+    marker: { color: colour, line: { color: "#fff", width: 0.7 } },
+    textposition: "inside",
+    insidetextanchor: "middle",
+    textangle: 0,
+    textfont: { size: 10, color: "#fff" },
+  };
+}
 
-function moveCursor(chart, { run, k }) {
+function curvesLayout(chart) {
+  const last = most(chart.series.flatMap((series) => series.x));
+  const few = (chart.x === "iteration" || chart.name === "duals") && last < 8;
+  const keys = chart.series.filter((series) => series.in_legend).length;
+  return {
+    height: 290 + (keys > 3 ? 14 * Math.min(keys, 14) : 0),
+    xaxis: { rangemode: chart.x === "seconds" ? "tozero" : "normal", ...(few && { dtick: 1 }) },
+  };
+}
+
+const mapLayout = () => ({
+  height: 540,
+  xaxis: { showgrid: false, title: null },
+  yaxis: { showgrid: false, title: null, scaleanchor: "x" },
+});
+
+function rowsLayout({ rows, x }) {
+  const every = Math.ceil(rows.length / 80);
+  const named = rows.map((_, row) => row).filter((row) => row % every === 0);
+  return {
+    height: 90 + Math.min(1200, rows.length * Math.max(17, Math.min(45, 430 / rows.length))),
+    barmode: "overlay",
+    uniformtext: { minsize: 7, mode: "hide" },
+    xaxis: x.startsWith("tasks") ? { tickformat: "d", tick0: 1, dtick: 1 } : {},
+    yaxis: {
+      showgrid: false,
+      range: [rows.length - 0.5, -0.5],
+      tickvals: named,
+      ticktext: named.map((row) => rows[row]),
+      tickfont: { size: 10 },
+    },
+  };
+}
+
+function treeLayout({ series }) {
+  const depth = most(series.flatMap(({ y }) => y));
+  return {
+    height: 320,
+    xaxis: { visible: false },
+    yaxis: { range: [depth + 0.5, -0.7], dtick: Math.ceil((depth + 1) / 8), showgrid: false },
+  };
+}
+
+/** A chart of whole runs, with a line at the current iteration. */
+function showChart(chart, { run, k }) {
+  const element = byId(`chart-${chart.name}`);
+  if (!element.data) drawChart(chart, element);
   const own = chart.series.find((series) => series.run === run.run && series.iterations.includes(k));
   const x = own?.x[own.iterations.indexOf(k)];
-  const cursor = {
-    type: "line",
-    x0: x,
-    x1: x,
-    yref: "paper",
-    y0: 0,
-    y1: 1,
-    layer: "below",
-    line: { color: "#e3b7d4", width: 3 },
-  };
-  Plotly.relayout(byId(`chart-${chart.name}`), { shapes: own ? [cursor] : [] });
+  const upright = { type: "line", yref: "paper", y0: 0, y1: 1, layer: "below" };
+  const shapes = own ? [{ ...upright, x0: x, x1: x, line: { color: "#e3b7d4", width: 3 } }] : [];
+  const parting = overview.partings.find((each) => each.runs.includes(run.run) && each.iteration != null);
+  const annotations = [];
+  if (parting && chart.x === "iteration" && chart.series.some((series) => series.run === run.run)) {
+    const at = parting.iteration;
+    shapes.push({ ...upright, x0: at, x1: at, line: { color: SOFT, width: 1, dash: "dot" } });
+    annotations.push({
+      text: "they part",
+      x: at,
+      xanchor: "left",
+      yref: "paper",
+      y: 1,
+      showarrow: false,
+      font: { color: SOFT },
+    });
+  }
+  Plotly.relayout(element, { shapes, annotations });
 }

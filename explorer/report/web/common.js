@@ -42,10 +42,35 @@ function number(value, digits = 12) {
   return FORMATS.get(digits).format(value + 0);
 }
 
+const range = (lower, upper) =>
+  `${lower == null ? "-∞" : number(lower, 18)} to ${upper == null ? "∞" : number(upper, 18)}`;
 const plural = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;
 const clip = (text, most) => (text.length > most ? `${[...text].slice(0, most - 1).join("")}…` : text);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+
+function padded(numbers, share) {
+  if (!numbers.length) return [0, 1];
+  const [low, high] = [least(numbers), most(numbers)];
+  const margin = (high - low) * share || 1;
+  return [low - margin, high + margin];
+}
+
+/** The ends of windows, but not one so far off that the values would shrink to a dot. */
+function nearEnds(limits, values) {
+  const [low, high] = [least(values), most(values)];
+  return limits.filter((end) => end != null && (!(high > low) || Math.abs(end - low) <= 12 * (high - low)));
+}
+
+/** Round numbers between low and high, about `count` of them. */
+function ticks(low, high, count) {
+  if (!(high > low)) return [];
+  const rough = (high - low) / count;
+  const unit = 10 ** Math.floor(Math.log10(rough));
+  const step = unit * [1, 2, 5, 10].find((factor) => factor * unit >= rough * 0.8);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, place) => (first + place) * step);
+}
 
 function groupBy(items, key) {
   const groups = new Map();
@@ -81,7 +106,7 @@ function plot(element, traces, layout) {
     xaxis: { ...axis, ...layout.xaxis },
     yaxis: { ...axis, ...layout.yaxis },
   };
-  const buttons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
+  const buttons = [["zoom2d", "pan2d", "autoScale2d", "resetScale2d", "toImage"]];
   const config = { responsive: true, displaylogo: false, modeBarButtons: buttons, typesetMath: false };
   return Plotly.react(element, traces, whole, config);
 }

@@ -1,7 +1,6 @@
 // G^k itself: a column per node, a box per cell, and the labels inside.
 "use strict";
 
-const SMALL = { nodes: 40, labels: 200, cells: 200 };
 const ROW = 20;
 const GAP = 10;
 const TALLEST = 560;
@@ -9,49 +8,32 @@ const GLYPHS = { m: "● ", p: "◆ ", waiting: "□ ", dominated: "" };
 
 function showGraph(view) {
   const { trace, k } = view;
-  byId("graph-card").hidden = !trace?.traced;
-  if (!trace?.traced) return;
-  const now = trace.iterations[k];
-  const small =
-    trace.whole && trace.nodes.size <= SMALL.nodes && now.labels <= SMALL.labels && now.cells <= SMALL.cells;
+  const vertices = trace?.traced ? trace.verticesAt(k) : new Set();
+  const small = trace?.traced && isSmall(view);
+  byId("graph-card").hidden = ![...vertices].some((label) => small || label.node === view.node);
+  if (byId("graph-card").hidden) return;
   byId("graph-k").textContent = k;
-  byId("graph").parentNode.hidden = byId("graph-legend").hidden = !small;
-  if (!small) {
-    const limits = `${SMALL.nodes} nodes, ${SMALL.labels} labels and ${SMALL.cells} cells`;
-    const size = `${plural(now.labels, "label")} and ${plural(now.arcs, "arc")}`;
-    return setContent(
-      byId("graph-caption"),
-      `has ${size}. It is drawn for up to ${limits}; `,
-      html("code", {}, "explorer export"),
-      " writes it at any size.",
-    );
-  }
+  byId("graph-around").textContent = small ? "" : `, around node ${trace.name(view.node)}`;
 
-  const graph = trace.graphAt(k);
-  const before = k > 0 && trace.round(k - 1) === trace.round(k) ? trace.graphAt(k - 1) : null;
+  const before = k > 0 && trace.round(k - 1) === trace.round(k) ? trace.verticesAt(k - 1) : null;
+  const gone = [...(before ?? [])].filter((label) => !vertices.has(label));
+  const added = new Set(before ? [...vertices].filter((label) => !before.has(label)) : []);
+  const onBest = labelsAlong(trace, vertices, shownPath(view).arcs);
+  const part = small
+    ? { labels: [...vertices, ...gone], places: [...trace.network.places.values()], whole: true }
+    : surroundings(view, [...vertices], onBest);
+  const { boxes, spots, headings, width, height, half } = arrange(view, part);
+
+  const arcsOf = (all, at) => trace.arcsAmong(new Set(part.labels.filter((label) => all.has(label))), at);
   const key = (arc) => `${arc.kind} ${arc.tail.label} ${arc.head.label}`;
-  const oldArcs = new Set(before?.arcs.map(key));
-  const gone = [...(before?.vertices ?? [])].filter((label) => !graph.vertices.has(label));
-  const added = new Set(before ? [...graph.vertices].filter((label) => !before.vertices.has(label)) : []);
-  const { boxes, spots, headings, width, height, half } = arrange(view, [...graph.vertices, ...gone]);
-
-  const best = String(trace.bestPath(k).arcs);
-  const isBest = (label) =>
-    label.node === trace.sink &&
-    String(
-      trace
-        .ancestry(label)
-        .slice(1)
-        .map((each) => each.arc),
-    ) === best;
-  const onBest = new Set(trace.ancestry([...graph.vertices].find(isBest)));
+  const oldArcs = new Set(before && arcsOf(before, k - 1).map(key));
   const onPicked = new Set(pickedPath(view).labels);
   const kindOf = (arc) => {
     if (arc.kind === "extension" && onPicked.has(arc.head)) return "picked";
     if (arc.kind === "extension" && onBest.has(arc.head)) return "best";
     return before && !oldArcs.has(key(arc)) ? "new" : "plain";
   };
-  const layers = groupBy(graph.arcs, kindOf);
+  const layers = groupBy(arcsOf(vertices, k), kindOf);
   const arcs = ["plain", "new", "best", "picked"].map((kind) =>
     (layers.get(kind) ?? []).map((arc) => {
       const d = route(spots.get(arc.tail), spots.get(arc.head), half, arc.kind);
@@ -87,27 +69,33 @@ function showGraph(view) {
   ]);
 
   const reads = ["cost", ...trace.resourceNames(k).slice(view.resource, view.resource + 1)].join(", ");
-  const change = before
-    ? ` Since iteration ${k - 1}: ${plural(added.size, "label")} came and ${gone.length} went.`
-    : "";
-  setContent(byId("graph-caption"), `Each label reads “${reads}”.${change}`);
+  const change =
+    before && ` Since iteration ${k - 1}: ${plural(added.size, "label")} came and ${gone.length} went.`;
+  setContent(byId("graph-caption"), `Each label reads “${reads}”. `, part.caption ?? change);
 }
 
-/** Each node is a block, where the drawing of the network has it. */
-function arrange(view, labels) {
+/** The vertices that stand for a path, as far as there are any. */
+function labelsAlong(trace, vertices, arcs) {
+  const byArc = groupBy(vertices, (label) => label.arc);
+  const found = [[...vertices].find((label) => label.parent == null)];
+  for (const arc of arcs) found.push(byArc.get(arc)?.find((label) => label.parent === found.at(-1)?.label));
+  return new Set(found.filter(Boolean));
+}
+
+/** Each node is a block at its place. */
+function arrange(view, { labels, places, whole }) {
   const { trace, resource } = view;
   const at = groupBy(labels, (label) => label.node);
-  const half = 15 + 3.1 * most([7, ...labels.map((label) => pillText(label, resource).length)]);
-  const pitch = 2 * half + (trace.places.size > 6 ? 48 : 90);
-  const blocks = [...trace.places.values()].map((place) => ({
-    ...place,
-    ...stack(view, place.node, at.get(place.node) ?? []),
-  }));
+  const half = 15 + 3.1 * most([whole ? 7 : 26, ...labels.map((label) => pillText(label, resource).length)]);
+  const pitch = 2 * half + (!whole ? 200 : places.length > 6 ? 48 : 90);
+  const blocks = places
+    .toSorted((a, b) => a.column - b.column || a.y - b.y)
+    .map((place) => ({ ...place, ...stack(view, place.node, at.get(place.node) ?? [], whole) }));
   const total = (column) => column.reduce((sum, block) => sum + block.height + GAP, -GAP);
   const columns = [];
   for (const block of blocks) {
     const last = columns.at(-1);
-    if (last?.[0].column === block.column && total([...last, block]) <= TALLEST) last.push(block);
+    if (last?.[0].column === block.column && (!whole || total([...last, block]) <= TALLEST)) last.push(block);
     else columns.push([block]);
   }
   const band = (wanted) => most([0, ...columns.filter((c) => c.length === 1 && wanted(c[0].y)).map(total)]);
@@ -134,8 +122,8 @@ function arrange(view, labels) {
   return { boxes, spots, headings, width: columns.length * pitch, height, half };
 }
 
-/** One node's cells and labels, from the top of its block. */
-function stack({ trace, k }, node, labels) {
+/** One node's cells and labels, from the top of its block. Only the `whole` graph has its empty cells. */
+function stack({ trace, k }, node, labels, whole) {
   const waiting = new Set(labels.sort((a, b) => compareVectors(a.resources, b.resources)));
   const [cells, rows] = [[], new Map()];
   let y = 20;
@@ -145,9 +133,10 @@ function stack({ trace, k }, node, labels) {
     y += ROW;
   };
   for (const cell of trace.cellsAt(node, k)) {
-    const top = y;
+    const [top, inside] = [y, [...waiting].filter((label) => contains(cell, label))];
+    if (!whole && !inside.length) continue;
     y += 14;
-    [...waiting].filter((label) => contains(cell, label)).forEach(put);
+    inside.forEach(put);
     cells.push({ cell, top, bottom: y + 1 });
     y += 4;
   }
@@ -156,7 +145,7 @@ function stack({ trace, k }, node, labels) {
 }
 
 const pillText = (label, r) =>
-  [label.cost, ...label.resources.slice(r, r + 1)].map((value) => number(value, 4)).join(", ");
+  [label.cost, ...label.resources.slice(r, r + 1)].map((value) => number(value, 6)).join(", ");
 
 function pill({ trace, k, resource }, label, { x, y }, half, flags) {
   const state = trace.stateOf(label, k);
@@ -197,7 +186,8 @@ function route(a, b, half, kind) {
     const out = kind === "chain" ? 13 : 22;
     return `M${a.x + half} ${a.y}c${out} 0 ${out} ${b.y - a.y} 0 ${b.y - a.y}`;
   }
-  const [from, to] = [a.x + half, b.x - half - 1];
-  const reach = Math.max(22, (to - from) / 3);
+  const way = Math.sign(b.x - a.x);
+  const [from, to] = [a.x + way * half, b.x - way * (half + 1)];
+  const reach = way * Math.max(22, Math.abs(to - from) / 3);
   return `M${from} ${a.y}C${from + reach} ${a.y} ${to - reach} ${b.y} ${to} ${b.y}`;
 }

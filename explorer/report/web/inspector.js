@@ -56,15 +56,15 @@ function pickedPath({ trace, picked }) {
 
 function showInspector(view) {
   const { picked } = view;
-  let content = aboutBestPath(view);
+  let content = aboutNode(view);
   if (picked?.label) content = aboutLabel(view, picked.label);
   if (picked?.entry) content = aboutEntry(view, picked.entry);
   if (picked?.cuts) content = aboutCuts(view, picked.cuts);
   setContent(byId("inspector"), content);
 }
 
-const link = (text, change) =>
-  html("button", { class: "link", type: "button", click: () => update(change) }, text);
+const button = (text, click) => html("button", { class: "link", type: "button", click }, text);
+const link = (text, change) => button(text, () => update(change));
 const labelLink = (label) => link(`label ${label.label}`, { node: label.node, picked: { label } });
 const entryLink = (entry) =>
   link(`entry ${entry.entry} of B`, { k: entry.iteration, node: entry.node, picked: { entry } });
@@ -75,18 +75,37 @@ const steps = (items) =>
     items.map((item, place) => [place > 0 && " → ", item]),
   );
 
-function aboutBestPath({ trace, k }) {
-  const { nodes } = trace.bestPath(k);
-  const heading = nodes.length
-    ? `Best path so far: cost ${number(trace.iterations[k].upper_bound)}`
-    : "No path so far";
-  const hint =
-    "Click a label for its path and its fate, a △ for why it is in B, or a cell boundary for its cause.";
+function aboutNode(view) {
+  const { trace, k, node } = view;
+  const [lower, upper] = trace.network.windows[trace.network.nodes.get(node).window];
+  const windows = lower.map((_, r) => named(trace.resourceNames(0), r, range(lower[r], upper[r])));
+  const live = trace.labelsOf.get(node)?.filter((label) => trace.isLive(label, k)) ?? [];
+  const cheapest = trace.detailed.has(node) && live.sort((a, b) => a.cost - b.cost)[0];
+  const best = shownPath(view);
+  const on = best.nodes.includes(node) ? "is on" : "is off";
+  const earlier =
+    best.nodes.length > 0 && !trace.answers.some(({ arcs }) => String(arcs) === String(best.arcs));
+  const hint = "Click a label for its path and its fate";
   return [
-    html("h2", {}, heading),
-    steps(nodes.map((node) => link(trace.name(node), { node }))),
+    html("h2", {}, `Node ${trace.name(node)}`, best.nodes.length > 0 && ` ${on} the path`),
+    html(
+      "p",
+      {},
+      windows.length > 0 && `Its window${windows.length > 1 ? "s are" : " is"} ${windows.join(", ")}. `,
+      cheapest && ["Its cheapest label is ", labelLink(cheapest), ` (${values(trace, k, cheapest)}).`],
+    ),
+    earlier && [
+      html("h3", {}, `Best path so far: cost ${number(trace.iterations[k].upper_bound)}`),
+      steps(best.nodes.map((each) => link(trace.name(each), { node: each }))),
+    ],
     trace.traced &&
-      html("p", { class: "caption" }, trace.refines ? hint : "Click a label for its path and its fate."),
+      html(
+        "p",
+        { class: "caption" },
+        hint,
+        trace.refines && ", a △ for why it is in B, or a cell boundary for its cause",
+        ".",
+      ),
   ];
 }
 

@@ -4,7 +4,9 @@
 function showNode(view) {
   const { trace, k, node, resource } = view;
   const names = trace.resourceNames(k);
-  const available = trace.detailed.has(node);
+  const labels = trace.inRound(trace.labelsOf, node, k);
+  const available = labels.length > 0 || trace.entriesAt(node, k).length > 0;
+  byId("node-card").classList.toggle("brief", !available);
   byId("node-name").textContent = trace.name(node);
   const option = (name, r) => {
     const cuts = available ? new Set(trace.cuts(node, k, r).map((cut) => cut.at)).size : 0;
@@ -15,7 +17,6 @@ function showNode(view) {
   byId("dominated-choice").hidden = byId("node-chart").hidden = !available;
   if (!available) return setContent(byId("node-caption"), whyMissing(view));
 
-  const labels = trace.inRound(trace.labelsOf, node, k);
   // Unless asked, a crowd of labels that never outlived an iteration stays out of the way.
   const dominated =
     view.dominated ?? (labels.length <= 60 || labels.every((label) => label.dominated === label.born));
@@ -73,7 +74,7 @@ function showNode(view) {
   ].filter((each) => each.x.length);
 
   const chart = byId("node-chart");
-  const height = trace.places.size > FEW_NODES ? 475 : 395;
+  const height = networkView instanceof CanvasView ? 540 : 395;
   plot(chart, traces, {
     height,
     // Room for the longest legend, or the plot would jump as its keys come and go.
@@ -93,14 +94,14 @@ function showNode(view) {
     update({ picked: point.data.pick?.(point.pointNumber) ?? null }),
   );
 
+  if (!trace.detailed.has(node)) return setContent(byId("node-caption"), whyMissing(view));
   const crowded =
     cuts.length > MOST_CUTS || Object.keys(KINDS).some((kind) => groups.get(kind)?.length > MOST_POINTS);
-  const ends = `${limits[0] == null ? "-∞" : number(limits[0], 15)} to ${limits[1] == null ? "∞" : number(limits[1], 15)}`;
   setContent(
     byId("node-caption"),
     `${plural(live.length, "undominated label")} in ${plural(cells.length, "cell")}. `,
     names.length
-      ? `The window of ${names[resource]} is ${ends}. `
+      ? `The window of ${names[resource]} is ${range(...limits)}. `
       : "There is no resource: only cost counts. ",
     names.length > 1 &&
       `This is a projection of ${names.length} resources: a label above the staircase is better in another. `,
@@ -110,30 +111,14 @@ function showNode(view) {
 }
 
 function whyMissing({ trace, node }) {
-  if (!trace.iterations.length) return "The run stored no labels.";
-  if (!trace.traced)
-    return [
-      "This run was stored as a summary. To see labels and cells, solve again with ",
-      html("code", {}, "--trace full"),
-      ".",
-    ];
+  const latest = trace.detailed.has(node) && trace.labelsOf.get(node)?.at(-1);
+  if (latest)
+    return ["This round has no label here. ", link(`Iteration ${latest.born}`, { k: latest.born }), " has."];
+  if (trace.holds(node)) return "No label was ever kept at this node.";
   const name = trace.name(node);
   const quoted = /^[\w.-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
   return [
-    "This node was left out to keep the page small. To bring it in: ",
+    "To keep the page small, it has at most a sample of this node's labels. To bring in all: ",
     html("code", {}, `explorer report ${trace.run} --node ${quoted}`),
   ];
-}
-
-function padded(numbers, share) {
-  if (!numbers.length) return [0, 1];
-  const [low, high] = [least(numbers), most(numbers)];
-  const margin = (high - low) * share || 1;
-  return [low - margin, high + margin];
-}
-
-/** The ends of the window, but not one so far off that the labels would shrink to a dot. */
-function nearEnds(limits, xs) {
-  const [low, high] = [least(xs), most(xs)];
-  return limits.filter((end) => end != null && (!(high > low) || Math.abs(end - low) <= 12 * (high - low)));
 }

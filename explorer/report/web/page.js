@@ -2,26 +2,46 @@
 "use strict";
 
 const overview = JSON.parse(byId("overview").textContent);
-const view = { run: null, trace: null, k: 0, node: null, resource: 0, picked: null, dominated: null };
+for (const run of overview.runs) run.iterations = objects(run.iterations);
+const view = {
+  run: null,
+  trace: null,
+  solution: null,
+  choice: 0,
+  k: 0,
+  node: null,
+  resource: 0,
+  picked: null,
+  dominated: null,
+};
+const networks = new Map();
 let networkView = null;
 let playing = null;
 let cursorTimer = null;
 
-/** `change` may hold a run's number, k, a node, a resource, what was picked, and whether to show dominated labels. */
+/** `change` may hold a run's number, k, the `choice` of a path or a schedule, a node, a resource, what was picked,
+ * and whether to show dominated labels. */
 function update({ run, k, ...change }) {
-  if (run != null && run !== view.run?.run) openRun(run);
-  if (change.node != null && change.node !== view.node) view.picked = null;
+  const opening = run != null && run !== view.run?.run;
+  // A run opens on its answer, unless the one before was left at an earlier iteration to be compared with it.
+  const atEnd = !view.run || view.k >= (view.trace?.opening ?? view.run.iterations.length - 1);
+  if (opening) openRun(run);
+  const moving = opening || (change.node != null && change.node !== view.node);
+  if (moving) view.picked = null;
   Object.assign(view, change);
   const last = Math.max(0, view.run.iterations.length - 1);
+  if ((opening && atEnd) || (view.trace && "choice" in change)) view.k = view.trace?.opening ?? last;
   view.k = Math.max(0, Math.min(k ?? view.k, last));
+  if (opening || "choice" in change) (view.trace ? showAnswer : showSolution)(view);
   const { trace } = view;
   if (trace) {
     // Going to a label that is not made yet, such as the one that will dominate this one, moves the slider.
     if (k == null && change.picked?.label) view.k = Math.max(view.k, change.picked.label.born);
     if (!exists(view)) view.picked = null;
-    if (view.resource >= trace.resourceNames(view.k).length) view.resource = 0;
+    if (moving || view.resource >= trace.resourceNames(view.k).length)
+      view.resource = trace.mostCut(view.node, view.k);
     networkView.show(view);
-    showNode(view);
+    if (trace.traced) showNode(view);
     showInspector(view);
   }
   showStory(view);
@@ -31,8 +51,8 @@ function update({ run, k, ...change }) {
   byId("play").disabled = last === 0;
   byId("back").disabled = view.k === 0;
   byId("forward").disabled = view.k === last;
-  clearTimeout(cursorTimer); // once the slider rests: three more charts would slow a drag
-  cursorTimer = setTimeout(() => overview.charts.forEach((chart) => moveCursor(chart, view)), 40);
+  clearTimeout(cursorTimer); // after the answer is on the screen, and once the slider rests
+  cursorTimer = setTimeout(() => overview.charts.forEach((chart) => showChart(chart, view)), 40);
 }
 
 function exists({ trace, k, picked }) {
@@ -44,24 +64,26 @@ function exists({ trace, k, picked }) {
 
 function openRun(wanted) {
   const run = overview.runs.find((each) => each.run === wanted);
-  const data = byId(`data-${wanted}`);
+  const read = (id) => JSON.parse(byId(id).textContent);
   const name = view.trace?.name(view.node);
-  const trace = data && new Trace(run, JSON.parse(data.textContent));
-  Object.assign(view, { run, trace, picked: null });
-  if (trace) {
-    view.node = nodeNamed(name) ?? trace.first; // runs on one network are compared at the same node
-    networkView = new NetworkView(trace);
-  }
-  byId("explore").hidden = !trace;
+  const isPath = run.kind === "path";
+  if (isPath && !networks.has(run.subject))
+    networks.set(run.subject, new Network(read(`network-${run.subject}`)));
+  const data = read(`data-${wanted}`);
+  const trace = isPath ? new Trace(run, networks.get(run.subject), data) : null;
+  Object.assign(view, { run, trace, solution: isPath ? null : data, choice: 0 });
+  byId("explore").hidden = byId("answer").hidden = !isPath;
   byId("explore").classList.toggle("bare", !run.traced);
+  byId("node-card").hidden = !run.traced;
   for (const each of document.querySelectorAll("[data-run]"))
     each.hidden = each.dataset.run !== String(wanted);
-  for (const each of document.querySelectorAll("[data-kind]"))
-    each.hidden = each.dataset.kind !== run.facts.kind;
+  for (const each of document.querySelectorAll("[data-kind]")) each.hidden = each.dataset.kind !== run.kind;
   for (const each of document.getElementsByName("run")) each.checked = each.value === String(wanted);
+  if (trace) {
+    view.node = (name != null ? trace.network.named(name) : null) ?? trace.first; // runs on one network are compared at the same node
+    networkView = viewOf(trace);
+  }
 }
-
-const nodeNamed = (name) => [...view.trace.nodes.values()].find((node) => node.name === name)?.node;
 
 function play(on) {
   clearInterval(playing);
@@ -83,14 +105,28 @@ function goTo(k) {
 }
 
 function findNode({ target }) {
-  const node = nodeNamed(target.value);
+  const node = view.trace.network.named(target.value);
   const command = `explorer report ${view.run.run} --node NAME`;
   target.setCustomValidity(
     node != null || !target.value ? "" : `No such node in this page. If it was left out: ${command}`,
   );
   if (node == null) return target.reportValidity();
   update({ node });
+  networkView.reveal?.(node);
   target.value = "";
+}
+
+function suggest({ target }) {
+  const option = (value) => html("option", { value });
+  setContent(byId("names"), view.trace.network.suggestions(target.value).map(option));
+}
+
+function goToParting({ runs, iteration, node }) {
+  const run = runs.includes(view.run.run) ? view.run.run : runs[0];
+  update({ run });
+  update({ k: iteration, ...(node != null && { node: view.trace.network.named(node) }) });
+  if (node != null) networkView.reveal?.(view.node);
+  byId("story").scrollIntoView();
 }
 
 byId("slider").addEventListener("input", ({ target }) => goTo(target.valueAsNumber));
@@ -98,6 +134,11 @@ byId("back").addEventListener("click", () => goTo(view.k - 1));
 byId("forward").addEventListener("click", () => goTo(view.k + 1));
 byId("play").addEventListener("click", () => play(playing == null));
 byId("find").addEventListener("change", findNode);
+for (const event of ["focus", "input"]) byId("find").addEventListener(event, suggest);
+byId("choice").addEventListener("change", ({ target }) => update({ choice: Number(target.value) }));
+for (const each of document.querySelectorAll("[data-parting]"))
+  each.addEventListener("click", () => goToParting(overview.partings[each.dataset.parting]));
+addEventListener("resize", () => (view.trace ? showAnswer : showSolution)(view));
 byId("resource").addEventListener("change", ({ target }) => update({ resource: Number(target.value) }));
 byId("dominated").addEventListener("change", ({ target }) => update({ dominated: target.checked }));
 byId("tables").addEventListener("toggle", () => showTables(view));
@@ -112,5 +153,4 @@ document.addEventListener("keydown", (event) => {
   goTo(view.k + step);
 });
 
-overview.charts.forEach(drawChart);
 update({ run: overview.runs[0].run });

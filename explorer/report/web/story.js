@@ -35,7 +35,7 @@ function showStory({ run, k }) {
   const now = run.iterations[k];
   byId("timeline").hidden = !now;
   if (!now) return setContent(byId("story"), "No iteration of this run is stored.");
-  const colgen = run.facts.kind === "colgen";
+  const colgen = run.kind === "colgen";
   const sweeps = !colgen && now.algorithm.startsWith("adbs");
   const applies = ([column]) =>
     ["estimate", "target"].includes(column)
@@ -43,7 +43,8 @@ function showStory({ run, k }) {
       : sweeps || !["cells", "b_size", "p_size"].includes(column);
   const figures = (colgen ? COLGEN_FIGURES : PATH_FIGURES).filter(applies).map(([column, name, title]) => {
     const value = number(now[column], column === "seconds" ? 3 : 8);
-    return html("div", { title }, html("dt", {}, name), html("dd", { "data-figure": column }, value));
+    const heading = column === "objective" && now.tree_node ? "tree node's LP" : name;
+    return html("div", { title }, html("dt", {}, heading), html("dd", { "data-figure": column }, value));
   });
   setContent(byId("figures"), figures);
   const rounds = run.iterations.at(-1).round > 0 ? `, round ${now.round}` : "";

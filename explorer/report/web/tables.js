@@ -25,7 +25,7 @@ function extent(trace, cell, k) {
 
 function showTables({ trace, k, node }) {
   const panel = byId("tables");
-  panel.hidden = !trace?.detailed.has(node);
+  panel.hidden = !trace?.detailed.has(node) || !trace.cellsOf.has(node);
   if (panel.hidden || !panel.open) return;
   const names = trace.resourceNames(k);
   const numbers = ({ cost, resources }) => [number(cost), ...resources.map((value) => number(value, 15))];

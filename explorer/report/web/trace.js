@@ -5,7 +5,7 @@
 const MILLIONTH = 1e-6;
 
 class Trace {
-  constructor(run, data) {
+  constructor(run, network, data) {
     const index = (rows, key) => new Map(rows.map((row) => [row[key], row]));
     const [labels, cells, entries] = [data.labels, data.cells, data.entries].map(objects);
     Object.assign(this, {
@@ -13,15 +13,15 @@ class Trace {
       traced: run.traced,
       iterations: run.iterations,
       refines: run.iterations.some((row) => row.algorithm.startsWith("adbs")),
-      source: data.source,
-      sink: data.sink,
-      first: data.first ?? data.sink,
+      network,
+      source: network.source,
+      sink: network.sink,
+      first: data.first ?? network.sink,
       whole: data.whole,
+      counted: data.counted,
+      answers: data.answers,
       paths: data.paths,
       detailed: new Set(data.detailed),
-      nodes: index(objects(data.nodes), "node"),
-      places: index(objects(data.places), "node"),
-      arcs: objects(data.arcs),
       sizes: objects(data.sizes),
       resources: groupBy(objects(data.resources), (row) => row.round),
       labels: index(labels, "label"),
@@ -33,10 +33,75 @@ class Trace {
       marks: groupBy(objects(data.marks), (row) => row.cell),
       pending: new Set(objects(data.pending).map((row) => `${row.iteration} ${row.label}`)),
     });
+    this.measure = this.findLargest("cells") > 1 ? "cells" : "labels";
+    this.largest = Math.max(2, this.findLargest(this.measure));
+    // The last round may prove the answer with hardly a label, which leaves nothing to look at.
+    const final = run.iterations.at(-1)?.upper_bound;
+    const shows = (row, k) =>
+      row.upper_bound === final && this.inRound(this.labelsOf, this.first, k).length > 0;
+    const telling = run.iterations.findLastIndex(shows);
+    this.opening = telling < 0 ? run.iterations.length - 1 : telling;
   }
 
   name(node) {
-    return this.nodes.get(node).name;
+    return this.network.nodes.get(node).name;
+  }
+
+  /** Whether the page has all that happened at a node, which may be nothing. */
+  holds(node) {
+    return this.detailed.has(node) || (this.counted && !this.sizes.some((change) => change.node === node));
+  }
+
+  /** One scale for the whole run, so that the shades deepen as it goes. */
+  findLargest(measure) {
+    const totals = new Map();
+    let largest = 0;
+    for (const change of this.sizes) {
+      const key = `${change.node} ${change.round}`;
+      totals.set(key, (totals.get(key) ?? 0) + change[measure]);
+      largest = Math.max(largest, totals.get(key));
+    }
+    return largest;
+  }
+
+  /** Where a node's size lies on that scale, from 0 to 1. */
+  share(size) {
+    return Math.log(Math.max(1, size[this.measure])) / Math.log(this.largest);
+  }
+
+  about(node, size) {
+    return this.name(node) + (size ? `: ${plural(size.cells, "cell")}, ${plural(size.labels, "label")}` : "");
+  }
+
+  /** For each resource, how many of these cells begin at a cut in it. */
+  splitsBy(cells, k) {
+    return this.resourceNames(k).map((_, r) => cells.filter((cell) => this.startsAtCut(cell, r)).length);
+  }
+
+  /** The resource that caused most splits: at this node if it has any, and else anywhere. */
+  mostCut(node, k) {
+    let found = this.splitsBy(this.inRound(this.cellsOf, node, k), k);
+    if (!found.some(Boolean))
+      found = this.splitsBy(
+        [...this.cells.values()].filter((c) => c.round === this.round(k)),
+        k,
+      );
+    return Math.max(0, found.indexOf(most(found)));
+  }
+
+  startsAtCut(cell, r) {
+    return cell.parent != null && cell.lower[r] !== this.cells.get(cell.parent).lower[r];
+  }
+
+  /** The arcs by which a node's live labels came, and those by which its labels led to live ones. */
+  tiesOf(node, k) {
+    const pairs = new Map();
+    for (const label of this.labels.values()) {
+      const tail = this.labels.get(label.parent)?.node;
+      if (tail != null && (tail === node || label.node === node) && this.isLive(label, k))
+        pairs.set(`${tail} ${label.node}`, [tail, label.node]);
+    }
+    return [...pairs.values()];
   }
 
   round(k) {
@@ -85,7 +150,7 @@ class Trace {
 
   /** The least box that holds the node's cells: [lower, upper] in resource r, null for no bound. */
   window(node, k, r) {
-    const { lower, upper } = this.nodes.get(node);
+    const [lower, upper] = this.network.windows[this.network.nodes.get(node).window];
     if (r < lower.length) return [lower[r], upper[r]];
     const first = this.inRound(this.cellsOf, node, k).filter((cell) => cell.parent == null);
     const ends = [
@@ -99,8 +164,7 @@ class Trace {
   cuts(node, k, r) {
     const cells = this.inRound(this.cellsOf, node, k);
     const start = this.window(node, k, r)[0];
-    const above = (cell) =>
-      cell.lower[r] !== (cell.parent == null ? start : this.cells.get(cell.parent).lower[r]);
+    const above = (cell) => (cell.parent == null ? cell.lower[r] !== start : this.startsAtCut(cell, r));
     return cells
       .filter((cell) => cell.since <= k + 1 && above(cell))
       .map((cell) => ({
@@ -119,13 +183,12 @@ class Trace {
     return path.reverse();
   }
 
-  /** Per node: its numbers of cells and live labels in G^k, and whether sweep k splits it. */
+  /** Per node where anything happened: its numbers of cells and live labels in G^k, and whether sweep k splits it. */
   sizesAt(k) {
-    const sizes = new Map(
-      [...this.places.keys()].map((node) => [node, { cells: 0, labels: 0, split: false }]),
-    );
+    const sizes = new Map();
     for (const change of this.sizes) {
       if (change.round !== this.round(k)) continue;
+      if (!sizes.has(change.node)) sizes.set(change.node, { cells: 0, labels: 0, split: false });
       const size = sizes.get(change.node);
       if (change.iteration <= k) {
         size.cells += change.cells;
@@ -135,12 +198,22 @@ class Trace {
     return sizes;
   }
 
-  /** G^k, as network_at gives it: the live labels and their ancestors, with extensions and chains. */
-  graphAt(k) {
-    const [vertices, arcs] = [new Set(), []];
-    for (const node of this.labelsOf.keys()) {
+  /** The vertices of G^k, as network_at has them: the live labels and their ancestors. */
+  verticesAt(k) {
+    const vertices = new Set();
+    for (const label of this.labels.values()) {
+      if (!this.isLive(label, k)) continue;
+      for (let each = label; each && !vertices.has(each); each = this.labels.get(each.parent))
+        vertices.add(each);
+    }
+    return vertices;
+  }
+
+  /** The arcs of G^k between some of its vertices: extensions and chains. */
+  arcsAmong(vertices, k) {
+    const arcs = [];
+    for (const node of new Set([...vertices].map((label) => label.node))) {
       const live = this.labelsOf.get(node).filter((label) => this.isLive(label, k));
-      for (const label of live) for (const each of this.ancestry(label)) vertices.add(each);
       live.sort((a, b) => a.cost - b.cost || compareVectors(a.resources, b.resources) || a.label - b.label);
       for (const cell of this.cellsAt(node, k)) {
         const inside = live.filter((label) => contains(cell, label));
@@ -149,10 +222,8 @@ class Trace {
           .forEach((label, place) => arcs.push({ tail: label, head: inside[place], kind: "chain" }));
       }
     }
-    for (const head of vertices) {
-      if (head.parent != null) arcs.push({ tail: this.labels.get(head.parent), head, kind: "extension" });
-    }
-    return { vertices, arcs };
+    for (const head of vertices) arcs.push({ tail: this.labels.get(head.parent), head, kind: "extension" });
+    return arcs.filter(({ tail, head }) => vertices.has(tail) && vertices.has(head));
   }
 }
 

@@ -1,0 +1,37 @@
+"""Which resource of a network tells the time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.model.constraints import Constraints
+from explorer.model.fixed import NO_BOUND
+from explorer.model.instance import Instance, constraints_of
+from explorer.model.maps import Points
+from explorer.model.names import says_time
+
+
+class Clock(NamedTuple):
+    resource: int
+    name: str
+    windowed: bool
+    """Whether the nodes have windows of their own. If not, it counts the time since the source."""
+
+
+def clock_of(instance: Instance) -> Clock | None:
+    """A resource that never falls: one with windows before one without, and by its name among those."""
+    constraints = constraints_of(instance)
+    inner = np.delete(np.arange(len(instance.nodes)), [constraints.source, constraints.sink])
+    clocks = []
+    for r, name in enumerate(instance.resources):
+        windows = constraints.lower[inner, r], constraints.upper[inner, r]
+        windowed = any((bounds != bounds[:1]).any() for bounds in windows)
+        if (windowed or says_time(name)) and not _may_fall(constraints, r):
+            clocks.append(Clock(r, name, windowed))
+    return max(clocks, key=lambda clock: (clock.windowed, says_time(clock.name)), default=None)
+
+
+def _may_fall(constraints: Constraints, resource: int) -> bool:
+    maps = (each for (_, r), each in constraints.maps.items() if r == resource)
+    resets = any(isinstance(each, Points) and each.x == (NO_BOUND,) for each in maps)
+    return resets or bool((constraints.use[:, resource] < 0).any())

@@ -1,0 +1,122 @@
+"""The charts of one run's master problem: its duals, and its tree."""
+
+from collections import defaultdict
+from typing import Any
+
+from explorer.analysis.wording import number
+from explorer.report.charts import COLOURS, GREY, Chart, Series
+from explorer.report.runs import Run
+from explorer.store.reading import Connection, fetch
+
+MOST_TREE_NODES = 3_000
+_OUTCOMES = {
+    "branched": (COLOURS[0], "circle"),
+    "integer": (COLOURS[2], "diamond"),
+    "pruned": (GREY, "square"),
+    "infeasible": (COLOURS[1], "triangle-down"),
+    "unproved": (COLOURS[3], "triangle-up"),
+    "open": (COLOURS[4], "circle-open"),
+}
+
+
+def master_charts(connection: Connection, run: Run) -> list[Chart]:
+    return [_duals(connection, run), _tree(connection, run)]
+
+
+def duals(connection: Connection, run: Run) -> list[dict[str, Any]]:
+    """The rows of `colgen_duals` in the LP's last iteration."""
+    last = max((row["iteration"] for row in run.iterations if row["phase"] in ("lp", "estimate")), default=-1)
+    sql = f"FROM colgen_duals WHERE run = {run.number} AND iteration = {last} AND dual IS NOT NULL"
+    return fetch(connection, sql + " ORDER BY kind DESC, dual DESC, name").dicts()
+
+
+def tree(connection: Connection, run: Run) -> list[dict[str, Any]]:
+    """The first rows of `colgen_tree`."""
+    sql = f"FROM colgen_tree WHERE run = {run.number} ORDER BY tree_node LIMIT {MOST_TREE_NODES}"
+    return fetch(connection, sql).dicts()
+
+
+def _duals(connection: Connection, run: Run) -> Chart:
+    tasks = [row for row in duals(connection, run) if row["kind"] == "task"]
+    series = Series(
+        "dual of a task",
+        list(range(1, len(tasks) + 1)),
+        [row["dual"] for row in tasks],
+        COLOURS[0],
+        "none",
+        "circle",
+        in_legend=False,
+        weight=1 if len(tasks) <= 25 else 0.25,
+        captions=[row["name"] for row in tasks] * (len(tasks) <= 25),
+        hints=[f"task {row['name']}: {row['dual']:.8g}" for row in tasks],
+    )
+    note = "What covering each task costs at the margin, in the LP's last iteration."
+    return Chart("duals", "Duals", "tasks, the dearest first", "dual", [series], note)
+
+
+def _tree(connection: Connection, run: Run) -> Chart:
+    nodes = {row["tree_node"]: row for row in tree(connection, run)}
+    spots = _spots(nodes)
+    # The root's iterations are the LP's, and a tree node that was never solved has none.
+    last = {
+        row["tree_node"] or 0: row["iteration"]
+        for row in run.iterations
+        if row["tree_node"] or row["phase"] == "lp"
+    }
+    joined = [(spots[nodes[node]["parent"]], spot) for node, spot in spots.items() if node]
+    x = [value for above, below in joined for value in (above[0], below[0], below[0])]
+    y = [value for above, below in joined for value in (above[1], below[1], None)]
+    series = [Series("branch", x, y, "#b9c2cc", in_legend=False, weight=0.6)]
+    for outcome, (colour, symbol) in _OUTCOMES.items():
+        if own := [nodes[node] for node in spots if nodes[node]["outcome"] == outcome]:
+            bounds = ["" if row["bound"] is None else f"{row['bound']:.7g}" for row in own]
+            series.append(
+                Series(
+                    f"{outcome} ({len(own):,})",
+                    [spots[row["tree_node"]][0] for row in own],
+                    [spots[row["tree_node"]][1] for row in own],
+                    colour,
+                    "none",
+                    symbol,
+                    weight=1 if len(spots) <= 60 else 0.25,
+                    run=run.number,
+                    iterations=[last.get(row["tree_node"], last.get(row["parent"], 0)) for row in own],
+                    captions=bounds * (len(spots) <= 21),
+                    hints=list(map(_about, own)),
+                )
+            )
+    note = "Each tree node's bound is above it." * (len(spots) <= 21)
+    if len(spots) < (count := run.facts["tree_nodes"]):
+        note = f"It shows {len(spots):,} of the {count:,} tree nodes, the first that were made."
+    return Chart(
+        "tree",
+        "Branching tree",
+        "",
+        "depth",
+        series,
+        note,
+        shape="tree",
+        needs="It needs a run that branched.",
+    )
+
+
+def _spots(nodes: dict[int, dict[str, Any]]) -> dict[int, tuple[float, float]]:
+    """The leaves at equal steps, and each parent above the middle of its children."""
+    children = defaultdict(list)
+    for node, row in nodes.items():
+        children[row["parent"]].append(node)
+    depths, waiting = {}, [(root, 0) for root in children[None]]
+    while waiting:
+        node, depth = waiting.pop()
+        depths[node] = depth
+        waiting += [(child, depth + 1) for child in reversed(children[node])]
+    x = {leaf: float(place) for place, leaf in enumerate(node for node in depths if not children[node])}
+    for node in reversed(depths):
+        if children[node]:
+            x[node] = sum(x[child] for child in children[node]) / len(children[node])
+    return {node: (x[node], depth) for node, depth in depths.items()}
+
+
+def _about(row: dict[str, Any]) -> str:
+    bound = "" if row["bound"] is None else f", bound {number(row['bound'])}"
+    return f"tree node {row['tree_node']}: {row['outcome']}{bound}\n{row['decision'] or 'the root'}"

@@ -1,0 +1,108 @@
+"""What the page holds of one run's search: as much as fits, and a note of what does not."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from explorer.model.instance import Instance
+from explorer.model.profiles import nodes_on
+from explorer.report import trace
+from explorer.report.answers import Answer, described
+from explorer.report.payload import Extract, to_script
+from explorer.report.runs import Run
+from explorer.store.reading import Connection, Rows, fetch
+
+BYTES_PER_VALUE = 5
+BYTES_PER_SHADE, VALUES_PER_SAMPLE = 200, 100
+"""A node's sizes and a sampled label each take about a tenth of these, and so a tenth of the room."""
+
+
+class Search(NamedTuple):
+    extract: Extract
+    ranked: list[int]
+    """The nodes of the paths, and then those where most happened."""
+    named: set[int]
+    """The nodes that the extract speaks of."""
+
+
+def extract(
+    connection: Connection,
+    run: Run,
+    instance: Instance,
+    answers: list[Answer],
+    asked: Sequence[str],
+    room: int,
+) -> Search:
+    """Aim at `room` bytes. The nodes that were `asked` for come in whatever their size."""
+    where = f"WHERE run = {run.number}"
+    position = {str(node): at for at, node in enumerate(instance.nodes)} if asked else {}
+    forced = [position[name] for name in asked if name in position]
+    sql = f"SELECT path, arcs FROM paths {where} AND iteration IS NOT NULL ORDER BY cost"
+    paths = {
+        path: {"nodes": nodes_on(instance, arcs), "arcs": arcs} for path, arcs in fetch(connection, sql).rows
+    }
+    shown = described(instance, answers)
+    on_paths = [node for path in (*shown, *paths.values()) for node in path["nodes"]]
+
+    loads = trace.loads(connection, run.number, len(run.iterations)) if run.traced else {}
+    busiest = sorted(loads, key=lambda node: (-loads[node].cells, -loads[node].labels, node))
+    ranked = list(dict.fromkeys([*forced, *on_paths, *busiest]))
+    order = {node: place for place, node in enumerate(ranked)}
+    shaded = ranked[: len(forced) + room // BYTES_PER_SHADE]
+    common = {
+        "answers": shown,
+        "paths": paths,
+        "resources": fetch(connection, f"SELECT round, name FROM resources {where} ORDER BY round, resource"),
+        "sizes": trace.sizes(connection, run.number, shaded) if run.traced else None,
+        "counted": len(shaded) == len(ranked),
+    }
+    values = room // BYTES_PER_VALUE
+    onward = trace.children(connection, run.number, forced) if forced else []
+    while True:
+        detailed = _fitting(ranked, forced, loads, values) if run.traced else []
+        whole = len(detailed) == len(ranked)
+        rest = sorted(set(loads) - set(detailed), key=order.__getitem__)
+        # One label for each node is worth up to a third of the room.
+        most = max(values // VALUES_PER_SAMPLE, min(len(rest), 3 * values // VALUES_PER_SAMPLE))
+        sampled = trace.samples(connection, run.number, rest, most) if rest else []
+        tables = trace.detail(connection, run.number, detailed, onward + sampled) if run.traced else {}
+        first = forced[0] if forced else _liveliest(detailed, shown[0]["nodes"] if shown else [], loads)
+        script = to_script(common | tables | {"detailed": detailed, "whole": whole, "first": first})
+        # The estimate knows neither how long the numbers are nor how many ancestors come along.
+        if len(script) <= room or not any(node in loads for node in set(detailed) - set(forced)):
+            break
+        values = int(values * 0.85 * room / len(script))
+
+    left_out = []
+    if len(shown) < len(answers):
+        left_out.append(f"The page has the first {len(shown):,} of the answer's {len(answers):,} paths.")
+    if run.traced and not whole:
+        left_out.append(
+            f"The page has all the labels and cells of {len(detailed):,} of the {len(ranked):,} nodes that "
+            "the search reached, and a sample of the others' labels. "
+            f"To bring in another: explorer report {run.number} --node NAME"
+        )
+    return Search(Extract(script, left_out), ranked, {*forced, *on_paths, *_nodes_in(tables)})
+
+
+def _fitting(ranked: list[int], forced: list[int], loads: dict[int, trace.Load], values: int) -> list[int]:
+    chosen = []
+    for node in ranked:
+        needs = loads[node].values if node in loads else 0
+        if node in forced or needs <= values:
+            chosen.append(node)
+            values -= needs
+    return chosen
+
+
+def _liveliest(detailed: list[int], best: list[int], loads: dict[int, trace.Load]) -> int | None:
+    """The node to show first: where the most happened, on the best path if there is one."""
+    on_path = set(best)
+    candidates = [node for node in detailed if node in loads]
+    return max(candidates, key=lambda n: (n in on_path, loads[n].cells > 1, loads[n].values), default=None)
+
+
+def _nodes_in(tables: dict[str, Rows]) -> set[int]:
+    having = (
+        (table.rows, table.columns.index("node")) for table in tables.values() if "node" in table.columns
+    )
+    return {row[column] for rows, column in having for row in rows}

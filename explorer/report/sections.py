@@ -1,0 +1,90 @@
+"""What the page says and holds of each run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from explorer.analysis.checks import Verdict, check
+from explorer.analysis.infeasibility import stored_cause
+from explorer.report import drawing, search
+from explorer.report.answers import answers_of
+from explorer.report.charts import Chart
+from explorer.report.master_charts import duals, master_charts, tree
+from explorer.report.payload import to_script
+from explorer.report.runs import Run
+from explorer.report.solution_charts import colours, solution_charts
+from explorer.store.colgen_reading import stored_plan
+from explorer.store.reading import Connection, fetch
+from explorer.store.restoring import instance_of
+
+ROOM = 7_000_000
+"""Bytes for the labels and cells of all the runs."""
+MOST_NODES = 130_000
+"""Over all the networks. They take up to 6 MB, and Plotly 5 MB more."""
+CHECK_SECONDS = 3.0
+"""For each run that is not small."""
+SMALL = {"arcs": 400_000, "labels": 50_000, "colgen_iterations": 5_000}
+"""The most rows that a small run has in each view. Its verdict takes whatever time it needs."""
+
+
+@dataclass(slots=True)
+class Section:
+    run: Run
+    script: str
+    left_out: list[str] = field(default_factory=list)
+    cause: str | None = None
+    """Why no path is feasible."""
+    charts: list[Chart] = field(default_factory=list)
+    schedules: list[dict[str, Any]] = field(default_factory=list)
+    duals: list[dict[str, Any]] = field(default_factory=list)
+    tree: list[dict[str, Any]] = field(default_factory=list)
+
+
+def path_sections(
+    connection: Connection, runs: Sequence[Run], asked: Sequence[str]
+) -> tuple[list[Section], dict[str, str]]:
+    """Also the script of each network, by its hash."""
+    sections, networks = [], {}
+    subjects = dict.fromkeys(run.subject for run in runs)
+    for subject in subjects:
+        own = [run for run in runs if run.subject == subject]
+        instance = instance_of(connection, own[0].number, to_solve=False)
+        answers = [answers_of(connection, run) for run in own]
+        searches = [
+            search.extract(connection, run, instance, paths, asked, ROOM // len(runs))
+            for run, paths in zip(own, answers, strict=True)
+        ]
+        networks[subject], left_out = drawing.extract(
+            instance,
+            next((paths[0] for paths in answers if paths), None),
+            [node for each in searches for node in each.ranked],
+            {node for each in searches for node in each.named},
+            MOST_NODES // len(subjects),
+        )
+        for run, (extract, _, _) in zip(own, searches, strict=True):
+            cause = stored_cause(connection, run.number)
+            sections.append(Section(run, extract.script, left_out + extract.left_out, cause))
+    return sections, networks
+
+
+def colgen_section(connection: Connection, run: Run) -> Section:
+    plan = stored_plan(connection, run.number)
+    charts = [chart for chart in (*solution_charts(plan), *master_charts(connection, run)) if not chart.empty]
+    schedules = [
+        {"schedule": schedule, "colour": colour}
+        for schedule, colour in zip(plan.schedules, colours(plan), strict=True)
+    ]
+    paths = [
+        {"names": each.path, "profiles": [profile._asdict() for profile in plan.profiles(each).values()]}
+        for each in plan.schedules
+    ]
+    script = to_script({"charts": charts, "schedules": paths})
+    return Section(run, script, [], None, charts, schedules, duals(connection, run), tree(connection, run))
+
+
+def verdict_on(connection: Connection, run: Run, full: bool) -> Verdict:
+    counts = (
+        f"(SELECT count(*) FROM {view} WHERE run = {run.number}) <= {most}" for view, most in SMALL.items()
+    )
+    patient = full or fetch(connection, f"SELECT {' AND '.join(counts)}").rows[0][0]
+    return check(connection, run.number, seconds=None if patient else CHECK_SECONDS)

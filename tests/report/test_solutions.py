@@ -1,0 +1,145 @@
+"""The solution of column generation: its page, its figures and its rows."""
+
+import xml.etree.ElementTree as ET
+from contextlib import chdir
+from pathlib import Path
+
+import pytest
+from commands import explorer, parsed
+from pages import opened
+from repository import FIXTURES
+
+from explorer.report.solution_charts import solution_charts
+from explorer.store.colgen_reading import stored_plan
+from explorer.store.reading import connect, query
+
+# Two customers. The vehicle reaches 1 at 5 and waits until 20; it serves for 10, and reaches 2 at 35.
+SOLOMON = """TWO
+VEHICLE
+NUMBER CAPACITY
+2 9
+CUSTOMER
+CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME
+0 0 0 0 0 100 0
+1 3 4 4 20 25 10
+2 6 8 5 30 35 10
+"""
+CREWS = "2 480\n100 160\n200 290\n1 2 7\n"
+NAME = "</td><b>$x^$%{y}"
+ROUTES, DUTIES, TREE, SHIFTS, LP = range(1, 6)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def folder(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("solutions")):
+        Path("two.txt").write_text(SOLOMON)
+        Path("crews.txt").write_text(CREWS)
+        shifts = (FIXTURES / "shifts.json").read_text()
+        Path("shifts.json").write_text(shifts.replace('"a"', f'"{NAME}"').replace('"north"', f'"{NAME}"'))
+        tree = FIXTURES / "faults" / "eight-customers.json"
+        for line in ("two.txt", "crews.txt --crews 1", tree, "shifts.json", "two.txt --lp-only"):
+            explorer(f"colgen {line}")
+        yield
+
+
+def charts(run):
+    with connect("explorer.duckdb") as connection:
+        return solution_charts(stored_plan(connection, run))
+
+
+def bars(chart):
+    return {each.name: list(zip(each.x, each.ends, each.captions, strict=True)) for each in chart.series}
+
+
+def test_the_map_and_the_gantt_chart_of_a_route():
+    route, gantt = charts(ROUTES)
+    legs = {each.line: list(zip(each.x, each.y, strict=True)) for each in route.series if each.schedules}
+    assert legs == {"dash": [(0, 0), (3, 4)], "solid": [(3, 4), (6, 8)], "dot": [(6, 8), (0, 0)]}
+    assert bars(gantt) == {
+        "between tasks": [(0, 55, "")],
+        "waiting": [(5, 20, "")],
+        "task": [(20, 35, "1"), (35, 55, "2")],
+    }
+
+
+def test_a_duty_counts_from_its_start_and_tasks_with_no_time_stand_in_order():
+    route, gantt = charts(DUTIES)
+    assert route.empty
+    assert bars(gantt)["task"] == [(0, 60, "1"), (100, 190, "2")]
+    assert bars(charts(SHIFTS)[1])[NAME] == [(0.5, 1.5, NAME), (0.5, 1.5, "b"), (1.5, 2.5, "c")]
+
+
+def test_a_row_for_each_task_has_its_times():
+    lines = explorer("colgen two.txt --no-store --by-task --csv").stdout
+    assert lines.splitlines() == [
+        "schedule,network,count,task,node,arrival,wait,start,earliest,latest,load",
+        "1,vehicles,1,1,1,5,15,20,20,25,4",
+        "1,vehicles,1,2,2,35,0,35,30,35,9",
+    ]
+    assert explorer(f"show {ROUTES} --by-task --csv").stdout == lines
+    assert explorer(f"show {LP} --by-task --csv").stdout == lines
+
+
+def test_the_rows_of_several_networks_are_the_same_from_the_store():
+    found = parsed(f"show {SHIFTS} --by-task")
+    assert [(row["task"], row["node"], row["time"]) for row in found] == [
+        (NAME, NAME, 3),
+        ("b", "b", 3),
+        ("c", "c", 7),
+        ("d", "late", None),
+    ]
+    assert parsed("colgen shifts.json --no-store --by-task") == found
+
+
+def test_a_shortest_path_has_no_tasks(tmp_path):
+    explorer(f"solve {FIXTURES}/teaching.json --db {tmp_path}/paths.duckdb")
+    assert "column generation" in explorer(f"show --by-task --db {tmp_path}/paths.duckdb", 2).stderr
+
+
+def test_plot_draws_a_solution():
+    def texts():
+        return {"".join(each.itertext()) for each in ET.parse("plot.svg").iterfind(".//{*}text")}
+
+    explorer(f"plot {ROUTES} {SHIFTS} --chart map --chart gantt")
+    assert {"Route, run 1", "Schedules, run 1", "Schedules, run 4", "depot", "waiting", NAME} <= texts()
+    explorer(f"plot {TREE}")
+    assert {"Schedules", "Duals", "Branching tree", "Bounds while branching"} <= texts()
+    assert "nodes with coordinates" in explorer(f"plot {DUTIES} --chart map", 2).stderr
+
+
+@pytest.mark.slow
+def test_the_page_has_the_table_the_duals_and_the_tree(browser):
+    def rows(sql):
+        return query("explorer.duckdb", f"SELECT {sql} AND run = {TREE} ORDER BY ALL").rows
+
+    with opened(browser, TREE) as page:
+        tasks = rows(
+            "schedule, array_to_string(tasks, ' → ') FROM colgen_schedules WHERE solution = 'integer'"
+        )
+        assert page.locator("[data-schedule] td:last-child").all_inner_texts() == [text for _, text in tasks]
+        page.locator("[data-schedule]").nth(1).click()
+        assert page.inner_text(".chosen-schedule h2").startswith("Schedule 2")
+
+        ((last,),) = rows("max(iteration) FROM colgen_iterations WHERE phase = 'lp'")
+        duals = rows(f"dual FROM colgen_duals WHERE kind = 'task' AND iteration = {last}")
+        assert page.evaluate(f"byId('chart-duals-{TREE}').data[0].y") == [dual for (dual,) in reversed(duals)]
+
+        script = (
+            f"byId('chart-tree-{TREE}').data.slice(1).flatMap((t) => t.hovertext.map((h, i) => [h, t.y[i]]))"
+        )
+        depths = {int(hint.split()[2][:-1]): depth for hint, depth in page.evaluate(script)}
+        tree = rows("tree_node, parent FROM colgen_tree WHERE tree_node > 0")
+        assert len(depths) == len(tree) + 1 > 2
+        assert all(depths[node] == depths[parent] + 1 for node, parent in tree)
+
+
+@pytest.mark.slow
+def test_names_stay_text_and_runs_of_one_problem_are_compared(browser):
+    with opened(browser, f"{SHIFTS} {ROUTES} {LP}") as page:
+        assert page.locator(f"#solution-{SHIFTS} [data-schedule] td:last-child").first.inner_text() == NAME
+        assert NAME in page.locator(f"#chart-gantt-{SHIFTS} .legendtext").all_text_contents()
+        assert NAME in page.locator(f"#chart-gantt-{SHIFTS} .bartext").all_text_contents()
+        assert f"Runs {ROUTES} and {LP}: the objective is the same" in page.inner_text(".parting")
+        page.check(f"[name=run][value='{LP}']")
+        assert "The LP's solution" in page.inner_text(f"#solution-{LP}")
+        assert page.locator(f"#chart-map-{LP} .point").count() >= 3
