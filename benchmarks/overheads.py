@@ -26,6 +26,12 @@ from explorer.report import write_report
 from explorer.solvers import Search
 
 TEACHING = Path(__file__).resolve().parent.parent / "fixtures" / "teaching.json"
+_WATCH = """(function watch() {
+    const blank = document.querySelector(".charts [id^=chart-]:empty");
+    if (document.querySelector(".profiles svg")) window.shown ??= performance.now();
+    if (window.shown && !blank) window.drawn = performance.now();
+    else requestAnimationFrame(watch);
+})()"""
 Rows = Iterator[tuple[str, str]]
 
 
@@ -119,7 +125,7 @@ def commands(folder: Path) -> Rows:
 
 
 def pages(folder: Path) -> Rows:
-    """Opening lasts until every chart is drawn."""
+    """A page draws the answer first, and then loads Plotly for the charts."""
     if not (chromium := shutil.which("chromium")):
         click.echo("skipping pages: there is no `chromium` on the PATH", err=True)
         return
@@ -133,18 +139,20 @@ def pages(folder: Path) -> Rows:
     if (solomon := Path(os.environ.get("EXPLORER_DATA", ""), "solomon", "R101.txt")).is_file():
         runs["R101, by `colgen`"] = colgen.solve(colgen.read(solomon), store=store).run
 
-    def opening() -> float:
+    def opening() -> list[float]:
         with browser.new_page() as page:
+            page.add_init_script(_WATCH)
             page.goto(file.as_uri())
-            page.wait_for_function("() => overview.charts.every((chart) => byId(`chart-${chart.name}`).data)")
-            return float(page.evaluate("performance.now()")) / 1000
+            page.wait_for_function("() => window.drawn")
+            return list(page.evaluate("[shown, drawn]"))
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         for name, run in runs.items():
             writing = seconds(partial(write_report, store, [run], file), repeats=1)
-            size, opened = file.stat().st_size / 1e6, median(opening() for _ in range(5))
-            yield f"the page of {name}", f"{size:.1f} MB, written in {writing:.2g} s, open in {opened:.2g} s"
+            answer, charts = np.median([opening() for _ in range(5)], axis=0) / 1000
+            yield f"the page of {name}", f"{file.stat().st_size / 1e6:.1f} MB, written in {writing:.2g} s"
+            yield "its answer on the screen, and then all its charts", f"{answer:.2g} s and {charts:.2g} s"
 
 
 PARTS = {part.__name__: part for part in (repricing, tracing, first_path, scaling, commands, pages)}

@@ -2,27 +2,37 @@
 
 import numpy as np
 
-from explorer.model.arrays import Flags, Ints
+from explorer.model.arrays import Flags, Floats, Ints
 
 
-def _successors(n: int, tail: Ints, head: Ints) -> list[list[int]]:
+def successors_of(n: int, tail: Ints, head: Ints) -> list[list[int]]:
     heads = head[np.argsort(tail)].tolist()
     ends = np.bincount(tail, minlength=n).cumsum().tolist()
     return [heads[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 
+def hops(successors: list[list[int]], starts: list[int]) -> Floats:
+    """The fewest arcs from any of the starts to each node; NaN where there is no way."""
+    found, queue = [-1] * len(successors), list(starts)
+    for node in starts:
+        found[node] = 0
+    for node in queue:
+        further = found[node] + 1
+        for successor in successors[node]:
+            if found[successor] < 0:
+                found[successor] = further
+                queue.append(successor)
+    counts = np.array(found, dtype=np.float64)
+    return np.where(counts < 0, np.nan, counts)
+
+
 def reached(n: int, tail: Ints, head: Ints, start: int) -> Flags:
-    successors, seen, stack = _successors(n, tail, head), {start}, [start]
-    while stack:
-        new = set(successors[stack.pop()]) - seen
-        seen |= new
-        stack += new
-    return np.isin(np.arange(n), list(seen))
+    return np.isfinite(hops(successors_of(n, tail, head), [start]))
 
 
 def topological_order(n: int, tail: Ints, head: Ints) -> list[int] | None:
     """None if there is a cycle."""
-    successors, entering = _successors(n, tail, head), np.bincount(head, minlength=n).tolist()
+    successors, entering = successors_of(n, tail, head), np.bincount(head, minlength=n).tolist()
     free = [node for node in range(n) if not entering[node]]
     for node in free:
         for successor in successors[node]:

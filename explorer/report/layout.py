@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby, pairwise
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from itertools import groupby
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from explorer.model.arrays import Array, Floats
 from explorer.model.clocks import Clock, clock_of
+from explorer.model.connectivity import hops, successors_of
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.profiles import lower_bounds
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 FEW = 40
 """Up to this many nodes, each gets its name and all the arcs are drawn."""
@@ -47,11 +45,11 @@ def lay_out(
     if count <= FEW:
         places = in_order(instance)
         return Layout("order", *np.array([places[node] for node in range(count)], dtype=np.float64).T)
-    graph = _undirected(count, joined)
-    if np.nanmax(hops := _hops(graph, _ends(instance)[0])) > FEW:
-        return Layout("shape", *_shape(graph, hops, *_ends(instance)))
+    neighbours = successors_of(count, joined.ravel(), joined[:, ::-1].ravel())
+    if np.nanmax(from_source := hops(neighbours, _ends(instance)[:1])) > FEW:
+        return Layout("shape", *_shape(neighbours, from_source, *_ends(instance)))
     spine = list(dict.fromkeys(path)) or _ends(instance)
-    x = _beside(graph, spine)
+    x = _beside(neighbours, spine)
     return Layout("path", x, _lanes(x, spine, ranked))
 
 
@@ -82,10 +80,10 @@ def _depths(instance: Instance) -> dict[int, tuple[int, int]]:
     graph = nx.empty_graph(count, nx.DiGraph)
     arcs = zip(instance.tail.tolist(), instance.head.tolist(), strict=True)
     graph.add_edges_from((tail, head) for tail, head in arcs if tail not in (head, sink) and head != source)
-    hops, components = nx.single_source_shortest_path_length(graph, source), nx.condensation(graph)
+    distances, components = nx.single_source_shortest_path_length(graph, source), nx.condensation(graph)
     cyclic = len(components) < count
     keys = {
-        node: (depth, hops.get(node, count) * cyclic)
+        node: (depth, distances.get(node, count) * cyclic)
         for depth, level in enumerate(nx.topological_generations(components))
         for component in level
         for node in components.nodes[component]["members"]
@@ -126,14 +124,6 @@ def _lanes(x: Floats, path: Sequence[int], ranked: Sequence[int]) -> Floats:
     return np.asarray(y + np.sign(y) * np.abs(y).max() / 5)  # room for the path's names
 
 
-def _undirected(count: int, joined: Array) -> "nx.Graph[int]":
-    import networkx as nx
-
-    graph = nx.empty_graph(count)
-    graph.add_edges_from(joined.tolist())
-    return graph
-
-
 def streets(instance: Instance) -> Array:
     """The pairs of nodes that an open arc joins, in either direction."""
     ends = np.column_stack([instance.tail, instance.head])[np.isfinite(instance.cost)].astype(np.int64)
@@ -141,26 +131,16 @@ def streets(instance: Instance) -> Array:
     return np.column_stack(np.divmod(np.unique(ends.min(axis=1) * count + ends.max(axis=1)), count))
 
 
-def _hops(graph: "nx.Graph[int]", start: int) -> Floats:
-    import networkx as nx
-
-    hops = np.full(len(graph), math.nan)
-    found = nx.single_source_shortest_path_length(graph, start)
-    hops[list(found)] = list(found.values())
-    return hops
-
-
-def _shape(graph: "nx.Graph[int]", hops: Floats, source: int, sink: int) -> tuple[Floats, Floats]:
+def _shape(neighbours: list[list[int]], from_source: Floats, source: int, sink: int) -> tuple[Floats, Floats]:
     """Points whose distances are like the hops, by pivot MDS. A road network comes out much like its map."""
-    joined = np.isfinite(hops)
-    rows = [hops]
+    joined, rows = np.isfinite(from_source), [from_source]
     for _ in range(_PIVOTS):
-        rows.append(_hops(graph, int(np.nanargmax(np.min(rows, axis=0)))))
+        rows.append(hops(neighbours, [int(np.nanargmax(np.min(rows, axis=0)))]))
     squares = np.array(rows)[:, joined] ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     _, sizes, axes = np.linalg.svd(squares, full_matrices=False)
-    points = np.full(len(hops), math.nan, dtype=np.complex128)
+    points = np.full(len(joined), math.nan, dtype=np.complex128)
     points[joined] = np.sqrt(sizes[:2]) * (1, 1j) @ axes[:2]
     points -= points[source]
     if joined[sink]:
@@ -168,15 +148,13 @@ def _shape(graph: "nx.Graph[int]", hops: Floats, source: int, sink: int) -> tupl
     return points.real, points.imag
 
 
-def _beside(graph: "nx.Graph[int]", spine: Sequence[int]) -> Floats:
+def _beside(neighbours: list[list[int]], spine: list[int]) -> Floats:
     """The spine's nodes at equal steps, and the others spread out in the order of their nearest ones."""
-    import networkx as nx
-
-    near = np.full(len(graph), 0.5)
-    near[list(spine)] = steps = np.linspace(0, 1, len(spine))
-    for nearer, layer in pairwise(map(set, nx.bfs_layers(graph, spine))):
-        for node in layer:
-            near[node] = near[[other for other in graph[node] if other in nearer]].mean()
-    x = np.argsort(np.argsort(near, kind="stable")) / (len(graph) - 1)
-    x[list(spine)] = steps
+    away, near = hops(neighbours, spine), np.full(len(neighbours), 0.5)
+    near[spine] = steps = np.linspace(0, 1, len(spine))
+    for node in np.argsort(away)[len(spine) : np.isfinite(away).sum()]:
+        others = np.array(neighbours[node])
+        near[node] = near[others[away[others] < away[node]]].mean()
+    x = np.argsort(np.argsort(near, kind="stable")) / (len(near) - 1)
+    x[spine] = steps
     return x

@@ -12,8 +12,8 @@ from explorer.report.runs import Run
 from explorer.store.reading import Connection, Rows, fetch
 
 BYTES_PER_VALUE = 5
-BYTES_PER_SHADE, VALUES_PER_SAMPLE = 200, 100
-"""A node's sizes and a sampled label each take about a tenth of these, and so a tenth of the room."""
+BYTES_PER_CHANGE, VALUES_PER_SAMPLE = 50, 100
+"""A change in a node's size takes a third of the first, and a sampled label a tenth of the second."""
 
 
 class Search(NamedTuple):
@@ -46,8 +46,8 @@ def extract(
     loads = trace.loads(connection, run.number, len(run.iterations)) if run.traced else {}
     busiest = sorted(loads, key=lambda node: (-loads[node].cells, -loads[node].labels, node))
     ranked = list(dict.fromkeys([*forced, *on_paths, *busiest]))
-    order = {node: place for place, node in enumerate(ranked)}
-    shaded = ranked[: len(forced) + room // BYTES_PER_SHADE]
+    changes = {node: load.changes for node, load in loads.items()}
+    shaded = _fitting(ranked, forced, changes, room // BYTES_PER_CHANGE)
     common = {
         "answers": shown,
         "paths": paths,
@@ -55,12 +55,15 @@ def extract(
         "sizes": trace.sizes(connection, run.number, shaded) if run.traced else None,
         "counted": len(shaded) == len(ranked),
     }
-    values = room // BYTES_PER_VALUE
+    fixed = len(to_script(common))
+    spare = max(room - fixed, room // 4)
+    values, needs = spare // BYTES_PER_VALUE, {node: load.values for node, load in loads.items()}
     onward = trace.children(connection, run.number, forced) if forced else []
     while True:
-        detailed = _fitting(ranked, forced, loads, values) if run.traced else []
+        detailed = _fitting(ranked, forced, needs, values) if run.traced else []
         whole = len(detailed) == len(ranked)
-        rest = sorted(set(loads) - set(detailed), key=order.__getitem__)
+        held = set(detailed)
+        rest = [node for node in ranked if node in loads and node not in held]
         # One label for each node is worth up to a third of the room.
         most = max(values // VALUES_PER_SAMPLE, min(len(rest), 3 * values // VALUES_PER_SAMPLE))
         sampled = trace.samples(connection, run.number, rest, most) if rest else []
@@ -68,13 +71,15 @@ def extract(
         first = forced[0] if forced else _liveliest(detailed, shown[0]["nodes"] if shown else [], loads)
         script = to_script(common | tables | {"detailed": detailed, "whole": whole, "first": first})
         # The estimate knows neither how long the numbers are nor how many ancestors come along.
-        if len(script) <= room or not any(node in loads for node in set(detailed) - set(forced)):
+        if len(script) - fixed <= spare or not any(node in loads for node in held - set(forced)):
             break
-        values = int(values * 0.85 * room / len(script))
+        values = int(values * 0.8 * spare / (len(script) - fixed))
 
     left_out = []
     if len(shown) < len(answers):
         left_out.append(f"The page has the first {len(shown):,} of the answer's {len(answers):,} paths.")
+    if len(shaded) < len(ranked):
+        left_out.append(f"The network shades only {len(shaded):,} nodes, the path's and the busiest.")
     if run.traced and not whole:
         left_out.append(
             f"The page has all the labels and cells of {len(detailed):,} of the {len(ranked):,} nodes that "
@@ -84,13 +89,12 @@ def extract(
     return Search(Extract(script, left_out), ranked, {*forced, *on_paths, *_nodes_in(tables)})
 
 
-def _fitting(ranked: list[int], forced: list[int], loads: dict[int, trace.Load], values: int) -> list[int]:
+def _fitting(ranked: list[int], forced: list[int], needs: dict[int, int], room: int) -> list[int]:
     chosen = []
     for node in ranked:
-        needs = loads[node].values if node in loads else 0
-        if node in forced or needs <= values:
+        if node in forced or needs.get(node, 0) <= room:
             chosen.append(node)
-            values -= needs
+            room -= needs.get(node, 0)
     return chosen
 
 

@@ -20,6 +20,8 @@ class Load(NamedTuple):
     labels: int
     values: int
     """About how many numbers its detail adds to the page."""
+    changes: int
+    """At least as many as its rows of `sizes`."""
 
 
 def loads(connection: Connection, run: int, iterations: int) -> dict[int, Load]:
@@ -28,19 +30,21 @@ def loads(connection: Connection, run: int, iterations: int) -> dict[int, Load]:
         WITH
         width AS (SELECT coalesce(max(resource), 0) AS r FROM resources WHERE run = {run}),
         parts AS (
-            SELECT node, 0 AS cells, count(*) AS labels, sum(10 + r) AS values, true AS active
+            SELECT node, 0 AS cells, count(*) AS labels, sum(10 + r) AS values,
+                   count(DISTINCT born) + count(DISTINCT dominated) AS changes, true AS active
             FROM labels, width WHERE run = {run} GROUP BY node
             UNION ALL
             SELECT node, count(*), 0, sum(7 + 2 * r + 2 * (coalesce(split, {iterations}) - since + 1)),
+                   count(DISTINCT since),
                    count(parent) > 0 OR (SELECT count(*) FROM nodes WHERE run = {run}) <= {_SMALL}
             FROM cells, width WHERE run = {run} GROUP BY node
             UNION ALL
-            SELECT node, 0, 0, sum(10 + 2 * r), true FROM entries, width WHERE run = {run} GROUP BY node
+            SELECT node, 0, 0, sum(10 + 2 * r), 0, true FROM entries, width WHERE run = {run} GROUP BY node
             UNION ALL
-            SELECT tail_node, 0, 0, sum(10 + 2 * r), true FROM entries, width
+            SELECT tail_node, 0, 0, sum(10 + 2 * r), 0, true FROM entries, width
             WHERE run = {run} AND outcome = 'split' GROUP BY tail_node
         )
-        SELECT position, sum(cells), sum(labels), sum(values)
+        SELECT position, sum(cells), sum(labels), sum(values), sum(changes)
         FROM parts JOIN nodes USING (node) WHERE run = {run} GROUP BY position HAVING bool_or(active)
     """
     return {row[0]: Load(*row[1:]) for row in fetch(connection, sql).rows}

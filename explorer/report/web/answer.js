@@ -36,8 +36,8 @@ function showSolution({ run, solution, choice }) {
   const section = byId(`solution-${run.run}`);
   for (const chart of solution.charts) {
     const element = byId(`chart-${chart.name}-${run.run}`);
-    if (!element.data) drawChart(chart, element);
-    if (chart.series.some((series) => series.schedules.length)) markSchedule(chart, element, choice);
+    const marked = chart.series.some((series) => series.schedules.length);
+    if (marked || !element.data) showChart(chart, element, marked ? markOf(chart, choice) : {});
   }
   for (const row of section.querySelectorAll("[data-schedule]")) {
     row.classList.toggle("chosen", Number(row.dataset.schedule) === choice);
@@ -52,7 +52,7 @@ function showSolution({ run, solution, choice }) {
 }
 
 /** A band along its row, or a glow under its route. */
-function markSchedule(chart, element, choice) {
+function markOf(chart, choice) {
   const glow = "#e3b7d4";
   const row = { type: "rect", xref: "paper", x0: 0, x1: 1, y0: choice - 0.5, y1: choice + 0.5 };
   const route = chart.series
@@ -62,5 +62,5 @@ function markSchedule(chart, element, choice) {
     chart.shape === "rows"
       ? [{ ...row, fillcolor: "#f3dcec", line: { width: 0 } }]
       : route.map((shape) => ({ ...shape, line: { color: glow, width: 8 } }));
-  Plotly.relayout(element, { shapes: shapes.map((shape) => ({ ...shape, layer: "below" })) });
+  return { shapes: shapes.map((shape) => ({ ...shape, layer: "below" })) };
 }

@@ -35,13 +35,16 @@ class CanvasView {
     const lack = network.layout === "coordinates" ? "with no coordinates" : "with no way to the rest";
     setContent(
       byId("network-legend"),
-      trace.traced && [shadeKey(trace, PALEST), legendKey("dot", "no label", `background: ${TINTS.idle}`)],
+      trace.traced && [
+        shadeKey(trace, PALEST),
+        legendKey("dot", trace.counted ? "no label" : "no label, or not shaded", `background: ${TINTS.idle}`),
+      ],
       [...this.sizes.values()].some((size) => size.split) && legendKey("ring solid", "split by this sweep"),
       shownPath(view).nodes.length > 0 && legendKey("line best", "best path"),
       !network.sparse && network.streets.length > 0 && legendKey("line", "some arcs that leave or join it"),
       trace.traced && legendKey("line ties", "arcs of the chosen node's labels"),
       pickedPath(view).labels.length > 0 && legendKey("line picked", "clicked"),
-      notes[network.layout] && html("span", {}, notes[network.layout]),
+      trace.answers.length > 0 && notes[network.layout] && html("span", {}, notes[network.layout]),
       unplaced > 0 && html("span", {}, `Not drawn: ${plural(unplaced, "node")} ${lack}.`),
     );
   }
@@ -78,7 +81,7 @@ class CanvasView {
       this.disc(node, Math.max(4, this.radius), this.colour(node), INK, 1.8);
     this.window(view.node);
     this.disc(view.node, Math.max(4, this.radius) + 5, "#b5368a30", TINTS.picked, 2);
-    const others = room > 28 ? this.visible.map(({ node }) => node) : [];
+    const others = room > 28 && this.visible.length <= 250 ? this.visible.map(({ node }) => node) : [];
     this.names([view.node, trace.source, trace.sink], stops.length <= 150 ? stops : [], others);
   }
 
@@ -105,12 +108,11 @@ class CanvasView {
   /** The most refined come last, to lie on top. */
   nodes() {
     const { pen, radius, sizes, trace } = this;
-    const busy = [];
+    const [busy, idle] = [[], []];
+    for (const node of this.visible) this.isBusy(node.node) ? busy.push(node.node) : idle.push(node);
     pen.fillStyle = radius < 1.5 ? "#e9ecf0" : TINTS.idle;
-    for (const node of this.visible) {
-      if (this.isBusy(node.node)) busy.push(node.node);
-      else this.dot(this.camera.point(node), radius * 0.8);
-    }
+    if (idle.length > 20_000) this.haze(idle);
+    else for (const node of idle) this.dot(this.camera.point(node), radius * 0.8);
     for (const node of busy.sort((a, b) => sizes.get(a)[trace.measure] - sizes.get(b)[trace.measure])) {
       const size = sizes.get(node);
       const r = radius + (size[trace.measure] > 1 ? 0.6 + 2 * trace.share(size) : 0);
@@ -120,6 +122,20 @@ class CanvasView {
         this.dot(this.point(node), r);
       }
     }
+  }
+
+  /** So many nodes are no more than a tint on the patches that hold any, which is far quicker to draw. */
+  haze(nodes) {
+    const [width, height] = [this.camera.width, this.camera.height].map((size) => Math.ceil(size / 2) + 1);
+    const patches = new OffscreenCanvas(width, height).getContext("2d");
+    const image = patches.createImageData(width, height);
+    const pixels = new Uint32Array(image.data.buffer);
+    for (const node of nodes) {
+      const { x, y } = this.camera.point(node);
+      pixels[(y >> 1) * width + (x >> 1)] = 0xfff0ece9;
+    }
+    patches.putImageData(image, 0, 0);
+    this.pen.drawImage(patches.canvas, 0, 0, 2 * width, 2 * height);
   }
 
   dot({ x, y }, r) {

@@ -3,7 +3,9 @@
 
 const DASHES = { solid: "solid", dash: "6px,3px", dot: "2px,3px", none: "solid" };
 
-function drawChart(chart, element) {
+/** It is drawn the first time. After that only its `marks` change: the shapes and annotations of its layout. */
+function showChart(chart, element, marks) {
+  if (element.data) return Plotly.relayout(element, marks);
   const shaped = { curves: curvesLayout, map: mapLayout, rows: rowsLayout, tree: treeLayout }[chart.shape](
     chart,
   );
@@ -19,12 +21,20 @@ function drawChart(chart, element) {
     text: series.captions.map(forPlotly),
     ...(series.ends.length ? barsTrace(series) : curveTrace(series, chart)),
   }));
-  plot(element, traces, {
+  const values = chart.y_range ?? chart.series.flatMap((series) => series.y).filter((y) => y != null);
+  const left = chart.rows.length
+    ? 34 + 6 * most(chart.rows.map((row) => row.length))
+    : axisRoom(padded(values, 0.05));
+  const bottom = legendRoom(traces, element.clientWidth - left);
+  const layout = {
     ...shaped,
+    ...marks,
+    height: shaped.height + bottom,
+    margin: { l: left, b: bottom },
     xaxis: { title: { text: forPlotly(chart.x), standoff: 4 }, ...shaped.xaxis },
     yaxis: { title: { text: forPlotly(chart.y) }, range: chart.y_range ?? undefined, ...shaped.yaxis },
-  });
-  element.on("plotly_click", ({ points: [point] }) => {
+  };
+  plot(element, traces, layout, (point) => {
     const { run, iterations, schedules } = chart.series[point.curveNumber];
     if (schedules.length) update({ choice: schedules[point.pointNumber] });
     else if (run != null) update({ run, k: iterations[point.pointNumber] });
@@ -77,15 +87,14 @@ function barsTrace({ x, y, ends, colour, weight }) {
 function curvesLayout(chart) {
   const last = most(chart.series.flatMap((series) => series.x));
   const few = (chart.x === "iteration" || chart.name === "duals") && last < 8;
-  const keys = chart.series.filter((series) => series.in_legend).length;
   return {
-    height: 290 + (keys > 3 ? 14 * Math.min(keys, 14) : 0),
+    height: 225,
     xaxis: { rangemode: chart.x === "seconds" ? "tozero" : "normal", ...(few && { dtick: 1 }) },
   };
 }
 
 const mapLayout = () => ({
-  height: 540,
+  height: 490,
   xaxis: { showgrid: false, title: null },
   yaxis: { showgrid: false, title: null, scaleanchor: "x" },
 });
@@ -94,7 +103,7 @@ function rowsLayout({ rows, x }) {
   const every = Math.ceil(rows.length / 80);
   const named = rows.map((_, row) => row).filter((row) => row % every === 0);
   return {
-    height: 90 + Math.min(1200, rows.length * Math.max(17, Math.min(45, 430 / rows.length))),
+    height: 20 + Math.min(1200, rows.length * Math.max(17, Math.min(45, 430 / rows.length))),
     barmode: "overlay",
     uniformtext: { minsize: 7, mode: "hide" },
     xaxis: x.startsWith("tasks") ? { tickformat: "d", tick0: 1, dtick: 1 } : {},
@@ -111,16 +120,14 @@ function rowsLayout({ rows, x }) {
 function treeLayout({ series }) {
   const depth = most(series.flatMap(({ y }) => y));
   return {
-    height: 320,
+    height: 260,
     xaxis: { visible: false },
     yaxis: { range: [depth + 0.5, -0.7], dtick: Math.ceil((depth + 1) / 8), showgrid: false },
   };
 }
 
-/** A chart of whole runs, with a line at the current iteration. */
-function showChart(chart, { run, k }) {
-  const element = byId(`chart-${chart.name}`);
-  if (!element.data) drawChart(chart, element);
+/** For a chart of whole runs: lines at the current iteration, and where two runs part. */
+function cursorOf(chart, { run, k }) {
   const own = chart.series.find((series) => series.run === run.run && series.iterations.includes(k));
   const x = own?.x[own.iterations.indexOf(k)];
   const upright = { type: "line", yref: "paper", y0: 0, y1: 1, layer: "below" };
@@ -140,5 +147,5 @@ function showChart(chart, { run, k }) {
       font: { color: SOFT },
     });
   }
-  Plotly.relayout(element, { shapes, annotations });
+  return { shapes, annotations };
 }

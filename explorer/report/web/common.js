@@ -87,26 +87,43 @@ function objects(table) {
   });
 }
 
-function plot(element, traces, layout) {
-  const axis = {
-    gridcolor: "#edf0f3",
-    zeroline: false,
-    automargin: true,
-    exponentformat: "none",
-    separatethousands: true,
-  };
+/** Room for the numbers of an axis that has these values, and for its title. */
+const axisRoom = (values) =>
+  44 + 7 * most([2, ...ticks(least(values), most(values), 8).map((t) => number(t).length)]);
+
+/** Room under a chart for its axis and its legend. Keys that do not fit in one row go in equal columns. */
+function legendRoom(traces, width) {
+  const keys = traces.filter((each) => each.showlegend !== false).map((each) => 46 + 6.8 * each.name.length);
+  const columns = Math.max(1, Math.floor((width - 12) / most(keys)));
+  const oneRow = keys.reduce((sum, key) => sum + key, 12) <= width;
+  return 46 + 20 * (oneRow ? Math.min(1, keys.length) : Math.min(9, Math.ceil(keys.length / columns)));
+}
+
+/** The caller sets the margins. If Plotly finds them, it draws each chart two or three times. */
+function plot(element, traces, layout, click) {
+  element.style.height = `${layout.height}px`;
+  if (!window.Plotly) return; // it loads last, so that the answer need not wait for it
+  const axis = { gridcolor: "#edf0f3", zeroline: false, exponentformat: "none", separatethousands: true };
   const whole = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
-    margin: { l: 50, r: 12, t: 10, b: 40 },
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", font: { color: INK }, align: "left" },
     showlegend: true,
-    legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", x: 0, tracegroupgap: 0 },
+    legend: {
+      orientation: "h",
+      x: 0,
+      y: -42 / (layout.height - layout.margin.b - 10),
+      yanchor: "top",
+      tracegroupgap: 0,
+    },
     ...layout,
+    margin: { r: 12, t: 10, autoexpand: false, ...layout.margin },
     xaxis: { ...axis, ...layout.xaxis },
     yaxis: { ...axis, ...layout.yaxis },
   };
   const buttons = [["zoom2d", "pan2d", "autoScale2d", "resetScale2d", "toImage"]];
   const config = { responsive: true, displaylogo: false, modeBarButtons: buttons, typesetMath: false };
-  return Plotly.react(element, traces, whole, config);
+  Plotly.react(element, traces, whole, config);
+  element.removeAllListeners("plotly_click");
+  element.on("plotly_click", ({ points: [point] }) => click(point));
 }

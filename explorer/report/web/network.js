@@ -10,9 +10,9 @@ const shade = (share) =>
 const LAYOUTS = {
   coordinates: "on its coordinates",
   time: "along the time",
-  order: "in topological order",
+  order: "in order from the source",
   shape: "in the shape that its arcs suggest",
-  path: "around the path",
+  path: "from the source to the sink",
 };
 
 class Network {

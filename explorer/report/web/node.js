@@ -73,13 +73,12 @@ function showNode(view) {
     ...Object.keys(KINDS).map((kind) => points(view, kind, groups.get(kind) ?? [], x)),
   ].filter((each) => each.x.length);
 
-  const chart = byId("node-chart");
-  const height = networkView instanceof CanvasView ? 540 : 395;
-  plot(chart, traces, {
-    height,
-    // Room for the longest legend, or the plot would jump as its keys come and go.
-    margin: { l: 50, r: 12, t: 10, b: 125 },
-    legend: { orientation: "h", x: 0, y: -42 / (height - 135), yanchor: "top" },
+  const left = axisRoom(yRange);
+  // At least four rows of keys, or the page would jump as they come and go.
+  const bottom = Math.max(126, legendRoom(traces, byId("node-chart").clientWidth - left));
+  const layout = {
+    height: (networkView instanceof CanvasView ? 415 : 270) + bottom,
+    margin: { l: left, b: bottom },
     uirevision: `${trace.run} ${node} ${resource} ${trace.round(k)} ${dominated}`,
     xaxis: {
       title: { text: forPlotly(names[resource] ?? "made in iteration"), standoff: 4 },
@@ -88,9 +87,8 @@ function showNode(view) {
     },
     yaxis: { title: { text: "cost" }, range: yRange },
     ...outside(limits, xRange),
-  });
-  chart.removeAllListeners("plotly_click");
-  chart.on("plotly_click", ({ points: [point] }) =>
+  };
+  plot(byId("node-chart"), traces, layout, (point) =>
     update({ picked: point.data.pick?.(point.pointNumber) ?? null }),
   );
 

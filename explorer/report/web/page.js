@@ -51,8 +51,21 @@ function update({ run, k, ...change }) {
   byId("play").disabled = last === 0;
   byId("back").disabled = view.k === 0;
   byId("forward").disabled = view.k === last;
-  clearTimeout(cursorTimer); // after the answer is on the screen, and once the slider rests
-  cursorTimer = setTimeout(() => overview.charts.forEach((chart) => showChart(chart, view)), 40);
+  showRunCharts();
+}
+
+/** Once Plotly has loaded. */
+function drawCharts() {
+  if (view.solution) showSolution(view);
+  else if (view.trace.traced) showNode(view);
+  showRunCharts();
+}
+
+/** They are far down the page, so they wait for the rest of it, and for the slider to come to rest. */
+function showRunCharts() {
+  const show = (chart) => showChart(chart, byId(`chart-${chart.name}`), cursorOf(chart, view));
+  clearTimeout(cursorTimer);
+  cursorTimer = setTimeout(() => overview.charts.forEach(show), 40);
 }
 
 function exists({ trace, k, picked }) {

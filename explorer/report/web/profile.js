@@ -18,7 +18,7 @@ function showProfiles(element, profiles, names, choose) {
         {},
         html("b", {}, profile.resource),
         " ",
-        badge(profile),
+        (leastSlack(profile) < Infinity || profile.minimum != null) && badge(profile),
         " ",
         html("span", { class: "caption" }, inWords(profile, names)),
       ),
@@ -120,6 +120,7 @@ function drawProfile(profile, names, { width, height }, choose) {
   };
   const stops = values.map((value, step) => {
     const tight = slack[step] === room && profile.state === (room ? "nearly binding" : "binding");
+    if (!tight && pitch < 3) return null; // too narrow to point at
     const kind = !tight ? "" : room === 0 ? "binding" : "nearly-binding";
     return svg(
       "g",
@@ -138,11 +139,11 @@ function drawProfile(profile, names, { width, height }, choose) {
     );
   });
   const letters = Math.min(12, most(names.map((name) => String(name).length)));
-  const every = Math.ceil((6.6 * letters + 6) / pitch);
+  const every = Math.ceil((7 * letters + 10) / pitch);
   const last = names.length - 1;
   const isNamed = (step) => step === last || (step % every === 0 && last - step >= every);
   const name = (text, step) => {
-    const half = 3.3 * Math.min(letters, String(text).length);
+    const half = 3.6 * Math.min(letters, String(text).length);
     return svg(
       "text",
       { x: Math.min(width - half, x(step)), y: height + extra - 5 },
