@@ -18,7 +18,7 @@ function showChart(chart, element, marks) {
       const figures = [series.name, `${chart.x} ${number(x, 4)}`, `${chart.y} ${number(series.y[place])}`];
       return (series.hints[place]?.split("\n") ?? figures).map(forPlotly).join("<br>");
     }),
-    text: series.captions.map(forPlotly),
+    text: chart.rows.length > 70 ? [] : series.captions.map(forPlotly), // no room, and slow to measure
     ...(series.ends.length ? barsTrace(series) : curveTrace(series, chart)),
   }));
   const values = chart.y_range ?? chart.series.flatMap((series) => series.y).filter((y) => y != null);
