@@ -58,6 +58,8 @@ def _own_charts(connection: Connection, run: Run, named: bool) -> list[Chart]:
     """Those that are of one run alone. `named` puts the run in their titles."""
     if run.colgen:
         charts = solution_charts(stored_plan(connection, run.number)) + master_charts(connection, run)
+    elif not run.iterations:
+        return []
     else:
         instance = instance_of(connection, run.number, to_solve=False)
         charts = [route_map([(instance, answer.arcs) for answer in answers_of(connection, run)[:1]])]

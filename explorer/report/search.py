@@ -13,7 +13,7 @@ from explorer.store.reading import Connection, Rows, fetch
 
 BYTES_PER_VALUE = 5
 BYTES_PER_CHANGE, VALUES_PER_SAMPLE = 50, 100
-"""A change in a node's size takes a third of the first, and a sampled label a tenth of the second."""
+"""What the room is divided by. Nodes' sizes then take up to a third of it, and sampled labels a tenth."""
 
 
 class Search(NamedTuple):

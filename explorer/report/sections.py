@@ -6,6 +6,7 @@ from typing import Any
 
 from explorer.analysis.checks import Verdict, check
 from explorer.analysis.infeasibility import stored_cause
+from explorer.model.errors import InputError
 from explorer.report import drawing, search
 from explorer.report.answers import answers_of
 from explorer.report.charts import Chart
@@ -44,6 +45,9 @@ def path_sections(
     connection: Connection, runs: Sequence[Run], asked: Sequence[str]
 ) -> tuple[list[Section], dict[str, str]]:
     """Also the script of each network, by its hash."""
+    for run in runs:
+        if run.facts["instance_hash"] is None:
+            raise InputError(f"run {run.number} has nothing to show, since it failed: {run.facts['error']}")
     sections, networks = [], {}
     subjects = dict.fromkeys(run.subject for run in runs)
     for subject in subjects:

@@ -335,6 +335,9 @@ def test_two_runs_show_where_they_part(browser):
         page.click(".parting button")
         assert (page.inner_text("#node-name"), page.input_value("#slider")) == (row["parting_node"], "0")
         assert page.text_content("#chart-bounds .annotation") == "they part"
+        for name in ("apd", "adbs"):
+            choose(page, name)
+        assert (page.inner_text("#node-name"), page.input_value("#slider")) == (row["parting_node"], "0")
 
 
 @pytest.mark.parametrize("name", ["apd", "infeasible", "summary", "no iteration", "colgen"])
@@ -410,6 +413,16 @@ def test_the_figure_of_a_node():
 )
 def test_refusals(line, says):
     assert says in explorer(line, 2).stderr
+
+
+def test_a_run_that_failed_with_no_network_is_refused_with_its_error(tmp_path):
+    """It once ended in a traceback."""
+    store = shutil.copy("explorer.duckdb", tmp_path / "failed.duckdb")
+    with duckdb.connect(store) as connection:
+        failed = "instance_id = NULL, status = 'failed', error = 'no such file'"
+        connection.execute(f"UPDATE _runs SET {failed} WHERE run = {RUNS['no iteration']}")
+    assert "it failed: no such file" in explorer(f"report 1 {RUNS['no iteration']} --db {store}", 2).stderr
+    assert "nothing to draw" in explorer(f"plot {RUNS['no iteration']} --db {store}", 2).stderr
 
 
 def test_nothing_is_lost_to_a_bad_output(tmp_path):

@@ -16,6 +16,7 @@ const view = {
 };
 const networks = new Map();
 let networkView = null;
+let iterationChosen = false;
 let playing = null;
 let cursorTimer = null;
 
@@ -23,14 +24,15 @@ let cursorTimer = null;
  * and whether to show dominated labels. */
 function update({ run, k, ...change }) {
   const opening = run != null && run !== view.run?.run;
-  // A run opens on its answer, unless the one before was left at an earlier iteration to be compared with it.
-  const atEnd = !view.run || view.k >= (view.trace?.opening ?? view.run.iterations.length - 1);
   if (opening) openRun(run);
   const moving = opening || (change.node != null && change.node !== view.node);
   if (moving) view.picked = null;
   Object.assign(view, change);
   const last = Math.max(0, view.run.iterations.length - 1);
-  if ((opening && atEnd) || (view.trace && "choice" in change)) view.k = view.trace?.opening ?? last;
+  // A run opens on its answer until an iteration is chosen. From then on, runs are compared at the same one.
+  iterationChosen ||= k != null;
+  if ((opening && !iterationChosen) || (view.trace && "choice" in change))
+    view.k = view.trace?.opening ?? last;
   view.k = Math.max(0, Math.min(k ?? view.k, last));
   if (opening || "choice" in change) (view.trace ? showAnswer : showSolution)(view);
   const { trace } = view;
@@ -93,7 +95,8 @@ function openRun(wanted) {
   for (const each of document.querySelectorAll("[data-kind]")) each.hidden = each.dataset.kind !== run.kind;
   for (const each of document.getElementsByName("run")) each.checked = each.value === String(wanted);
   if (trace) {
-    view.node = (name != null ? trace.network.named(name) : null) ?? trace.first; // runs on one network are compared at the same node
+    // Runs on one network are compared at the same node.
+    view.node = (name != null ? trace.network.named(name) : null) ?? trace.first;
     networkView = viewOf(trace);
   }
 }

@@ -12,7 +12,7 @@ function showProfiles(element, profiles, names, choose) {
   const figure = (profile) =>
     html(
       "figure",
-      { "data-resource": profile.resource, style: `width: ${size.width}px` },
+      { style: `width: ${size.width}px` },
       html(
         "figcaption",
         {},
@@ -124,7 +124,7 @@ function drawProfile(profile, names, { width, height }, choose) {
     const kind = !tight ? "" : room === 0 ? "binding" : "nearly-binding";
     return svg(
       "g",
-      { class: `stop ${kind}`, "data-step": step, ...(choose && { click: () => choose(step) }) },
+      { class: `stop ${kind}`, ...(choose && { click: () => choose(step) }) },
       svg("title", {}, hint(step)),
       svg("rect", {
         x: x(step) - pitch / 2,

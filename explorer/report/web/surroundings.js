@@ -1,4 +1,4 @@
-// The part of G^k that is drawn: all of it if it is small, and else what lies round the chosen node.
+// The part of G^k that is drawn: all of it if it is small, and else what lies around the chosen node.
 "use strict";
 
 const SMALL = { labels: 200, cells: 200 };
