@@ -1,4 +1,4 @@
-"""Where the nodes of a network go in its drawing: on their coordinates, along the time, or around the path."""
+"""Where the nodes of a network are drawn: on their coordinates, along the time, or around the path."""
 
 import math
 from collections.abc import Sequence
