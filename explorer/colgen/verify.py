@@ -9,6 +9,7 @@ from explorer.model.arrays import Floats
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Schedule
+from explorer.model.profiles import nodes_on
 from explorer.model.repeats import forbidden_repeats
 from explorer.model.walking import walk
 
@@ -50,7 +51,7 @@ def violations(problem: Problem, schedules: Sequence[Schedule]) -> Iterator[str]
 def _faults(instance: Instance, schedule: Schedule) -> Iterator[str]:
     arcs = schedule.arcs
     constraints = constraints_of(instance)
-    nodes = [constraints.source, *instance.head[arcs].tolist()]
+    nodes = nodes_on(instance, arcs)
     if instance.tail[arcs].tolist() != nodes[:-1] or [n == constraints.sink for n in nodes[1:]] != [
         *[False] * (len(arcs) - 1),
         True,

@@ -30,9 +30,9 @@ class Profile(NamedTuple):
     """Nearly binding if some slack is less than any arc of the path uses."""
 
 
-def lower_bounds(instance: Instance) -> Floats:
-    """Nodes × resources, with -inf for no bound."""
-    return np.where(instance.lower <= -MAX_RESOURCE, -math.inf, instance.lower)
+def with_open_ends(lower: Floats) -> Floats:
+    """Lower bounds, with -inf for no bound."""
+    return np.where(lower <= -MAX_RESOURCE, -math.inf, lower)
 
 
 def nodes_on(instance: Instance, arcs: Sequence[int]) -> list[int]:
@@ -43,7 +43,7 @@ def nodes_on(instance: Instance, arcs: Sequence[int]) -> list[int]:
 def profiles(instance: Instance, arcs: Sequence[int], values: Sequence[Sequence[float]]) -> list[Profile]:
     """`values` has the resources at each node. They are given since a stored network lacks its callables."""
     nodes, found = nodes_on(instance, arcs), []
-    lower = lower_bounds(instance)[nodes]
+    lower = with_open_ends(instance.lower[nodes])
     for r, name in enumerate(instance.resources):
         value = np.array([each[r] for each in values], dtype=np.float64)
         use, upper = instance.use[list(arcs), r], instance.upper[nodes, r]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from explorer.model.arrays import Array
-from explorer.model.instance import Instance, constraints_of
-from explorer.model.profiles import lower_bounds, nodes_on
+from explorer.model.instance import Instance
+from explorer.model.profiles import nodes_on, with_open_ends
 from explorer.report import layout
 from explorer.report.answers import Answer
 from explorer.report.payload import Extract, to_script
@@ -35,12 +35,12 @@ def extract(
     lines = streets if sparse or not answer else _surroundings(instance, streets, answer.arcs)
     near = [] if sparse or not answer else lines.ravel().tolist()
     places = layout.lay_out(instance, streets, path, values, [*near, *ranked])
-    ends = {"source": int(constraints_of(instance).source), "sink": int(constraints_of(instance).sink)}
+    source, sink = layout.ends_of(instance)
 
-    wanted = dict.fromkeys([*ends.values(), *needed])
-    rest = dict.fromkeys([*wanted, *ranked, *_nearest_first(places, path or list(ends.values()))])
-    nodes = np.sort(list(islice(rest, max(most, len(wanted)))))
-    if len(nodes) < count:
+    nodes = np.arange(count)
+    if count > (most := max(most, len({source, sink, *needed}))):
+        nearest = _nearest_first(places, path or [source, sink])
+        nodes = np.sort(list(islice(dict.fromkeys([source, sink, *needed, *ranked, *nearest]), most)))
         left_out.append(
             f"The network shows {len(nodes):,} of its {count:,} nodes: those of the best paths, "
             "the most refined, and then the nearest."
@@ -50,12 +50,14 @@ def extract(
 
     few = len(nodes) == count <= layout.FEW
     order = layout.in_order(instance) if few else {}
-    bounds = np.hstack([lower_bounds(instance), instance.upper])[nodes]
+    bounds = np.hstack([with_open_ends(instance.lower[nodes]), instance.upper[nodes]])
     windows, which = np.unique(bounds, axis=0, return_inverse=True)
     names = [str(instance.nodes[node]) for node in nodes]
     x, y = _rounded(places, nodes)
     drawn = lines[np.isin(lines, nodes).all(axis=1)].ravel() if sparse or answer else nodes[:0]
     content = {
+        "source": source,
+        "sink": sink,
         "layout": places.kind,
         "clock": places.clock and places.clock.resource,
         "nodes": {"steps": _steps(nodes), "names": names, "window": which.tolist(), "x": x, "y": y},
@@ -65,7 +67,7 @@ def extract(
         "streets": _steps(drawn),
         "sparse": sparse,
     }
-    return Extract(to_script(ends | content), left_out)
+    return Extract(to_script(content), left_out)
 
 
 def _steps(numbers: Array) -> list[int]:

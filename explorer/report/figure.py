@@ -8,7 +8,7 @@ from explorer.report.answers import answers_of
 from explorer.report.charts import Chart, path_charts
 from explorer.report.colgen_charts import colgen_charts
 from explorer.report.extra import require
-from explorer.report.master_charts import master_charts
+from explorer.report.master_charts import master_charts, read_master
 from explorer.report.output import check_output
 from explorer.report.paper import drawn
 from explorer.report.runs import Run, check_nodes, read_runs
@@ -57,7 +57,8 @@ def write_figure(
 def _own_charts(connection: Connection, run: Run, named: bool) -> list[Chart]:
     """Those that are of one run alone. `named` puts the run in their titles."""
     if run.colgen:
-        charts = solution_charts(stored_plan(connection, run.number)) + master_charts(connection, run)
+        charts = solution_charts(stored_plan(connection, run.number))
+        charts += master_charts(run, read_master(connection, run))
     elif not run.iterations:
         return []
     else:

@@ -11,7 +11,7 @@ from explorer.model.arrays import Array, Floats
 from explorer.model.clocks import Clock, clock_of
 from explorer.model.connectivity import hops, successors_of
 from explorer.model.instance import Instance, constraints_of
-from explorer.model.profiles import lower_bounds
+from explorer.model.profiles import with_open_ends
 
 FEW = 40
 """Up to this many nodes, each gets its name and all the arcs are drawn."""
@@ -41,14 +41,14 @@ def lay_out(
         if count <= FEW:
             return Layout("time", x, _alternating(instance, x), clock)
         x[list(path)] = values[:, clock.resource]
-        return Layout("time", x, _lanes(x, path or _ends(instance), ranked), clock)
+        return Layout("time", x, _lanes(x, path or ends_of(instance), ranked), clock)
     if count <= FEW:
         places = in_order(instance)
         return Layout("order", *np.array([places[node] for node in range(count)], dtype=np.float64).T)
     neighbours = successors_of(count, joined.ravel(), joined[:, ::-1].ravel())
-    if np.nanmax(from_source := hops(neighbours, _ends(instance)[:1])) > FEW:
-        return Layout("shape", *_shape(neighbours, from_source, *_ends(instance)))
-    spine = list(dict.fromkeys(path)) or _ends(instance)
+    if np.nanmax(from_source := hops(neighbours, ends_of(instance)[:1])) > FEW:
+        return Layout("shape", *_shape(neighbours, from_source, *ends_of(instance)))
+    spine = list(dict.fromkeys(path)) or ends_of(instance)
     x = _beside(neighbours, spine)
     return Layout("path", x, _lanes(x, spine, ranked))
 
@@ -68,7 +68,7 @@ def in_order(instance: Instance) -> dict[int, tuple[int, float]]:
     return places
 
 
-def _ends(instance: Instance) -> list[int]:
+def ends_of(instance: Instance) -> list[int]:
     return [int(constraints_of(instance).source), int(constraints_of(instance).sink)]
 
 
@@ -76,7 +76,7 @@ def _depths(instance: Instance) -> dict[int, tuple[int, int]]:
     """A key per node that sorts in topological order. Nodes on a cycle sort by their hops from the source."""
     import networkx as nx
 
-    (source, sink), count = _ends(instance), len(instance.nodes)
+    (source, sink), count = ends_of(instance), len(instance.nodes)
     graph = nx.empty_graph(count, nx.DiGraph)
     arcs = zip(instance.tail.tolist(), instance.head.tolist(), strict=True)
     graph.add_edges_from((tail, head) for tail, head in arcs if tail not in (head, sink) and head != source)
@@ -93,18 +93,18 @@ def _depths(instance: Instance) -> dict[int, tuple[int, int]]:
 
 def _times(instance: Instance, resource: int, on_path: Floats) -> Floats:
     """The middle of each window, less any part that lies far beyond all that happens."""
-    lower, upper = lower_bounds(instance)[:, resource], instance.upper[:, resource]
+    lower, upper = with_open_ends(instance.lower[:, resource]), instance.upper[:, resource]
     events = np.concatenate([lower, on_path, np.sort(upper)[: len(upper) // 2 + 1]])
     first, last = (extreme(events[np.isfinite(events)].tolist(), default=0.0) for extreme in (min, max))
     near = upper[upper <= last + (last - first)]
     x: Floats = (np.maximum(lower, first) + np.minimum(upper, near.max(initial=last))) / 2
-    x[_ends(instance)] = first, near.max(initial=last)
+    x[ends_of(instance)] = first, near.max(initial=last)
     return x
 
 
 def _alternating(instance: Instance, x: Floats) -> Floats:
     """Neighbours in time take turns among a few lanes."""
-    inner = [node for node in np.argsort(x, kind="stable") if node not in _ends(instance)]
+    inner = [node for node in np.argsort(x, kind="stable") if node not in ends_of(instance)]
     lanes = max(2, math.ceil(len(inner) / 7))
     y = np.full(len(x), 0.5)
     y[inner] = 0.2 + 0.6 * (np.arange(len(inner)) % lanes) / (lanes - 1)

@@ -1,7 +1,7 @@
 """The charts of one run's master problem: its duals, and its tree."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 from explorer.analysis.wording import number
 from explorer.report.charts import COLOURS, GREY, Chart, Series
@@ -19,25 +19,30 @@ _OUTCOMES = {
 }
 
 
-def master_charts(connection: Connection, run: Run) -> list[Chart]:
-    return [_duals(connection, run), _tree(connection, run)]
-
-
-def duals(connection: Connection, run: Run) -> list[dict[str, Any]]:
+class MasterRecord(NamedTuple):
+    duals: list[dict[str, Any]]
     """The rows of `colgen_duals` in the LP's last iteration."""
-    last = max((row["iteration"] for row in run.iterations if row["phase"] in ("lp", "estimate")), default=-1)
-    sql = f"FROM colgen_duals WHERE run = {run.number} AND iteration = {last} AND dual IS NOT NULL"
-    return fetch(connection, sql + " ORDER BY kind DESC, dual DESC, name").dicts()
-
-
-def tree(connection: Connection, run: Run) -> list[dict[str, Any]]:
+    tree: list[dict[str, Any]]
     """The first rows of `colgen_tree`."""
-    sql = f"FROM colgen_tree WHERE run = {run.number} ORDER BY tree_node LIMIT {MOST_TREE_NODES}"
-    return fetch(connection, sql).dicts()
 
 
-def _duals(connection: Connection, run: Run) -> Chart:
-    tasks = [row for row in duals(connection, run) if row["kind"] == "task"]
+def read_master(connection: Connection, run: Run) -> MasterRecord:
+    last = max((row["iteration"] for row in run.iterations if row["phase"] in ("lp", "estimate")), default=-1)
+    where = f"WHERE run = {run.number}"
+    duals = f"FROM colgen_duals {where} AND iteration = {last} AND dual IS NOT NULL"
+    tree = f"FROM colgen_tree {where} ORDER BY tree_node LIMIT {MOST_TREE_NODES}"
+    return MasterRecord(
+        fetch(connection, f"{duals} ORDER BY kind DESC, dual DESC, name").dicts(),
+        fetch(connection, tree).dicts(),
+    )
+
+
+def master_charts(run: Run, master: MasterRecord) -> list[Chart]:
+    return [_duals(master.duals), _tree(run, master.tree)]
+
+
+def _duals(rows: list[dict[str, Any]]) -> Chart:
+    tasks = [row for row in rows if row["kind"] == "task"]
     series = Series(
         "dual of a task",
         list(range(1, len(tasks) + 1)),
@@ -54,8 +59,8 @@ def _duals(connection: Connection, run: Run) -> Chart:
     return Chart("duals", "Duals", "tasks, the dearest first", "dual", [series], note)
 
 
-def _tree(connection: Connection, run: Run) -> Chart:
-    nodes = {row["tree_node"]: row for row in tree(connection, run)}
+def _tree(run: Run, rows: list[dict[str, Any]]) -> Chart:
+    nodes = {row["tree_node"]: row for row in rows}
     spots = _spots(nodes)
     # The root's iterations are the LP's, and a tree node that was never solved has none.
     last = {

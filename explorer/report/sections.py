@@ -10,7 +10,7 @@ from explorer.model.errors import InputError
 from explorer.report import drawing, search
 from explorer.report.answers import answers_of
 from explorer.report.charts import Chart
-from explorer.report.master_charts import duals, master_charts, tree
+from explorer.report.master_charts import master_charts, read_master
 from explorer.report.payload import to_script
 from explorer.report.runs import Run
 from explorer.report.solution_charts import colours, solution_charts
@@ -72,8 +72,8 @@ def path_sections(
 
 
 def colgen_section(connection: Connection, run: Run) -> Section:
-    plan = stored_plan(connection, run.number)
-    charts = [chart for chart in (*solution_charts(plan), *master_charts(connection, run)) if not chart.empty]
+    plan, master = stored_plan(connection, run.number), read_master(connection, run)
+    charts = [chart for chart in (*solution_charts(plan), *master_charts(run, master)) if not chart.empty]
     schedules = [
         {"schedule": schedule, "colour": colour}
         for schedule, colour in zip(plan.schedules, colours(plan), strict=True)
@@ -83,7 +83,7 @@ def colgen_section(connection: Connection, run: Run) -> Section:
         for each in plan.schedules
     ]
     script = to_script({"charts": charts, "schedules": paths})
-    return Section(run, script, [], None, charts, schedules, duals(connection, run), tree(connection, run))
+    return Section(run, script, charts=charts, schedules=schedules, duals=master.duals, tree=master.tree)
 
 
 def verdict_on(connection: Connection, run: Run, full: bool) -> Verdict:
