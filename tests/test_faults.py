@@ -39,6 +39,20 @@ ONE_THREE = "--source 1 --sink 3"
                 ("road.gr --source 1 --sink 4", 6),
             ]
         ),
+        (f"solve numbered.csv --nodes indexed-nodes.parquet {ONE_THREE}", "optimal", 9),
+        (f"solve double-tabs.tntp --nodes headless-nodes.tntp {ONE_THREE} --limit length=5", "optimal", 9),
+        *(
+            pytest.param(line, "optimal", pytest.approx(cost), marks=pytest.mark.slow)
+            for line, cost in [
+                ("colgen windows.txt", 24.7),
+                ("colgen windows.vrp", 24.7),
+                ("colgen windows.vrp --ng 1", 24.7),
+                ("colgen exact.vrp", 34**0.5 + 17**0.5 + 58**0.5 + 53**0.5),
+                ("colgen upper-row.vrp", 25),
+                ("solve prizes.vrp", -7),
+                ("solve windows.txt --duals bare-duals.txt", -7.3),
+            ]
+        ),
         (f"solve closed-arc.csv {S_T}", "optimal", 4),
     ],
 )
@@ -54,6 +68,13 @@ def test_the_answer_is_right_and_passes_its_checks(tmp_path, monkeypatch, line, 
     [
         (f"arcs.csv --nodes nodes-misspelt-bound.csv {S_T}", 2, "did you mean 'time_upper'"),
         (f"arcs.csv --nodes nodes-misspelt-sink.csv {S_T}", 2, "no arc names node 'tt'"),
+        (f"uncomputed.xlsx {S_T} --limit time=60", 2, "row 2, column 'time': '#NOT COMPUTED': the formula"),
+        (f"pandas-durations.xlsx {S_T} --limit time=60", 2, "column 'time': 0.0486111 looks like a duration"),
+        (f"load-only.csv --nodes load-only-nodes.csv {S_T} --limit demand=10", 2, "but there are no times"),
+        ("numbered.csv --source 1 --sink 2 --sink 3", 2, "--sink is given twice"),
+        ("numbered.csv --source=2 --source 1 --sink 3", 2, "--source is given twice"),
+        (f"numbered.csv {ONE_THREE} --ignore a --ignore time", 0, "only the last counts, which is 'time'"),
+        (f"double-tabs.tntp {ONE_THREE}", 0, "resources: length;"),
         (
             "stray-period.csv --source depot --sink home --limit time=100",
             0,
@@ -73,3 +94,24 @@ def test_the_three_best_paths_are_stored_shown_and_checked(tmp_path, monkeypatch
     assert [path["cost"] for path in answer["paths"]] == [1, 2, 3]
     assert "only 3 paths are feasible" in command("show 1", db=db).stdout
     assert "that none is missing is not proved" in command("check 1", db=db).stdout
+
+
+def test_a_second_front_is_refused_and_a_flag_that_may_repeat_gets_no_notice(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT / "fixtures" / "faults")
+    line, db = f"solve numbered.csv {ONE_THREE}", tmp_path / "runs.duckdb"
+    assert "--front is given twice" in command(f"{line} --front time --front cost", 2, db=db).stderr
+    assert "is given" not in command(f"{line} --via 2 --via 1 --no-store", db=db).stderr
+    assert "--db is given twice" in command(f"db upgrade --db {tmp_path / 'other'}", db=db).stderr
+
+
+@pytest.mark.parametrize("line", ["solve {} --csv --no-store", "convert {} -o -"])
+def test_a_name_drives_no_terminal_and_reaches_a_pipe_whole(tmp_path, monkeypatch, line):
+    (tmp_path / "arcs.csv").write_text(
+        (ROOT / "fixtures" / "faults" / "escapes.csv").read_text().replace("red", "\x9bred")
+    )
+    line = line.format(f"{tmp_path / 'arcs.csv'} {S_T}")
+    assert "\x9bred".encode() in command(line).stdout_bytes
+    monkeypatch.setattr("explorer.cli.output.is_terminal", lambda: True)
+    shown = command(line).stdout_bytes.decode()
+    assert "\\x9bred" in shown
+    assert shown.replace("\n", "").isprintable()

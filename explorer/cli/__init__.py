@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from explorer.cli import repeats
 from explorer.cli.common import printable
 from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import ExplorerError, InputError, unknown
@@ -52,6 +53,14 @@ class _Commands(click.Group):
                 return None
             ctx.fail(unknown("command", cmd_name, COMMANDS))
         return _command(cmd_name)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None and not ctx.resilient_parsing:
+            repeats.mind(click.Context(command, ctx, name), rest)
+        return name, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, COMMANDS))

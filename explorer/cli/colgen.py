@@ -82,6 +82,7 @@ def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--crews", type=int, metavar="K", help="The number of duties, for the OR-Library crew format.")
 @click.option("--vehicles", type=int, metavar="K", help="Ask for exactly K routes, for a routing file.")
 @click.option("--customers", **READING["customers"])
+@click.option("--ng", **READING["ng"])
 @click.option("--distance", **READING["distance"])
 @click.option("--encoding", **READING["encoding"])
 @click.option("--clock-unit", **READING["clock_unit"])

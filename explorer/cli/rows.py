@@ -13,6 +13,7 @@ import click
 
 from explorer.cli.common import Form, printable
 from explorer.cli.fitting import Column, by_importance, kept, lay_out
+from explorer.cli.output import write_output
 from explorer.cli.terminal import say, terminal_width
 from explorer.model.errors import listing
 
@@ -26,7 +27,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], form: Form = "table"
         click.echo("[\n " + ",\n ".join(objects) + "\n]" if objects else "[]")
     elif form == "csv":
         # As bytes: UTF-8 whatever the terminal's encoding, and line ends as they are.
-        click.echo(to_csv(columns, rows).encode(), nl=False)
+        write_output(to_csv(columns, rows).encode(), None, ())
     else:
         print_table(columns, rows)
 

@@ -18,7 +18,7 @@ from explorer.model.errors import InputError, listing, unknown
 from explorer.model.fixed import assigned
 from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
-from explorer.model.names import says_time
+from explorer.model.names import says_load, says_time
 from explorer.model.places import NodeId, Places, PlainId
 
 Windows: TypeAlias = dict[str, tuple[Any, Any]]
@@ -123,7 +123,8 @@ def _visits(nodes: list[Node], places: Places, units: Units) -> Visits | None:
             raise InputError(f"node {nodes[at].id!r}, use of {name!r}: only an arc can have a map")
         return values
 
-    times = [name for name in places.resources if says_time(name)] or list(places.resources)
+    times = [name for name in places.resources if says_time(name)]
+    times = times or [name for name in places.resources if not says_load(name)]
     if len(times) != 1 and any(node.service_time is not UNSET for node in nodes):
         raise InputError(f'"service_time" needs one resource that is a time, and there are: {listing(times)}')
     return Visits(

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from explorer.formats import totals
+from explorer.formats import totals, unread
 from explorer.formats.draft import Draft
 from explorer.formats.options import Options
 from explorer.model import limits, validation
@@ -23,6 +23,14 @@ def start(text: str) -> int | None:
     """Where the three counts are, under any title; None if the text is not in this format."""
     title = _TITLE.match(text)
     return title.end() if title and _HEADER.match(text, title.end()) else None
+
+
+def recognises(text: str) -> bool:
+    """A damaged file must at least begin as the published ones do: the counts, then a line of limits."""
+    if (at := start(text)) is None:
+        return False
+    resources = int(text[at : at + 1000].split()[2])
+    return unread.widths(text[at:])[:2] in ([3], [3, resources]) or is_whole(text)
 
 
 def is_whole(text: str) -> bool:

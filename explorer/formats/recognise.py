@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from explorer.formats import document, orlib, strict_json
+from explorer.formats import document, orlib, strict_json, unread
 from explorer.formats.draft import Draft
 from explorer.formats.options import ALWAYS, FORMATS, GRAPH, Options
 from explorer.formats.routing import duals, pricing, solomon, tsplib
@@ -59,18 +59,21 @@ def _guess(source: Source, options: Options) -> str:
     if dimacs.recognises(text):
         return "dimacs"
     roles = Roles.of_arcs(options)
-    named, filled = delimited.guess_dialect(text, roles).score
+    dialect = delimited.guess_dialect(text, roles)
+    named, filled = dialect.score
     for name, reader in (("solomon", solomon), ("cvrplib", tsplib)) if named < len(roles.given) else ():
         if reader.recognises(text):
             return name
-    if named < 2 and orlib.start(text) is not None:
+    if named < 2:
+        unread.refuse(text)
+    if named < 2 and orlib.recognises(text):
         return "or-library"
     if named < len(roles.given) and Path(source.name).suffix.lower() == ".json":
         return "json"
-    if filled < 3 and named < 2:
+    if named < 2 and (filled < 3 or not delimited.is_table(text, dialect)):
         raise InputError(
             "this is not JSON, GraphML, a table of arcs with a header such as from,to,cost, or any format "
-            f"that can be told from its content; --format takes {', '.join(FORMATS)}"
+            f"that can be told from its content; --format takes {', '.join(FORMATS)}{_if_headless(text)}"
         )
     return "csv"
 
@@ -100,10 +103,12 @@ def _or_library(text: str, options: Options) -> Draft:
         options.refuse_all_but(ALWAYS | {"encoding"}, FORMATS["or-library"])
         return orlib.parse("\n" * text.count("\n", 0, start) + text[start:], options)
     except InputError as error:
-        widths = {len(line.split()) for line in text[start : start + 2000].split("\n")[:20][:-1]}
-        raise (
-            InputError(f"{error}; {_HEADLESS}") if len(widths) <= 1 and not options.format else error
-        ) from None
+        raise InputError(f"{error}{'' if options.format else _if_headless(text[start:])}") from None
+
+
+def _if_headless(text: str) -> str:
+    """Advice for a text whose first lines are all alike."""
+    return f"; {_HEADLESS}" * (len(set(unread.widths(text)[:20][:-1])) <= 1)
 
 
 def _routing(routing: Routing, source: Source, options: Options, units: Units) -> Draft:
@@ -113,7 +118,9 @@ def _routing(routing: Routing, source: Source, options: Options, units: Units) -
     elif options.duals is not None:
         given = Source(options.duals, "duals", options.encoding)
         with naming(given.name):
-            profits = duals.from_table(given.table(duals.ROLES), routing, kept, options.decimal, units)
+            profits = duals.from_table(
+                given.table(duals.ROLES, usual=list(duals.ROLES.given)), routing, kept, options.decimal, units
+            )
     found = pricing.draft(kept, profits, options.distance)
     pricing.describe(kept, profits is not None, options.distance, source.name)
     return found
@@ -167,5 +174,6 @@ def _nodes(source: Source, kind: str, options: Options) -> Table:
         if source.kind == "text" and dimacs.recognises(source.text):
             return dimacs.coordinates(source.text, source.name)
         if source.kind == "text" and kind == "tntp":
-            source.text = tntp.without_semicolons(source.text)
+            source.text = tntp.nodes(source.text)
+            return source.table(Roles.of_nodes(options), usual=("node", "x", "y"))
         return source.table(Roles.of_nodes(options), options.nodes_sheet)

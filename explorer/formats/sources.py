@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -50,8 +51,11 @@ class Source:
         text, self.data = decode(self.data, self.name, encoding), b""
         return text
 
-    def table(self, roles: Roles, sheet: str | None = None) -> Table:
+    def table(self, roles: Roles, sheet: str | None = None, usual: Sequence[str] = ()) -> Table:
+        """`usual` are the columns of a text that has no header."""
         with naming(self.name):
+            if self.kind == "text" and usual and delimited.opens_with_numbers(self.text, len(usual)):
+                return delimited.headless(self.text, self.name, usual)
             if self.kind == "text":
                 return delimited.parse(self.text, self.name, delimited.guess_dialect(self.text, roles))
             if self.kind == "xlsx":
@@ -59,7 +63,7 @@ class Source:
             if self.kind == "parquet":
                 from explorer.formats.tables import parquet
 
-                return parquet.parse(self.data, self.name)
+                return parquet.parse(self.data, self.name, roles)
             from explorer.formats.tables import frames
 
             return frames.parse(self._frame, self.name, roles)

@@ -44,3 +44,8 @@ def matching(name: str, names: Sequence[str]) -> list[int]:
 
 def says_time(name: str) -> bool:
     return bool({"time", "duration"} & set(split_words(name)))
+
+
+def says_load(name: str) -> bool:
+    loads = {"load", "demand", "capacity", "weight", "volume", "quantity", "pallets", "kg"}
+    return bool(loads & set(split_words(name))) and not says_time(name)

@@ -122,4 +122,17 @@ def test_solomon_s_files_give_their_optima(data, name, customers):
         row = next(row for row in csv.reader(file) if row[:2] == [f"{name}.txt", str(customers)])
     found = colgen.solve(colgen.read(data / "solomon" / row[0], customers=customers), branch_time=300)
     assert (found.status, found.objective) == ("optimal", pytest.approx(float(row[2])))
-    assert found.lp_objective == pytest.approx(float(row[3] or found.lp_objective))
+    if row[3]:
+        assert found.lp_objective == pytest.approx(float(row[3]))
+    else:
+        assert found.lp_objective <= float(row[2]) + 1e-6
+
+
+def test_read_takes_ng_and_refuses_what_it_does_not_know():
+    problem = colgen.read("toy.vrp", ng=1)
+    assert problem.networks[0].instance.neighbours[1] == [6]
+    assert colgen.solve(problem).objective == min(filter(None, map(cheapest, range(1, 6))))
+    with pytest.raises(InputError, match="unknown option 'vehicle'; did you mean 'vehicles'"):
+        colgen.read("toy.vrp", vehicle=2)
+    explorer("generate vehicles --tasks 3 -o shifts.json")
+    assert "--ng does not apply" in explorer("colgen shifts.json --ng 2", 2).stderr

@@ -144,6 +144,39 @@ def test_vrpy_convention():
         Instance.from_networkx(graph)
 
 
+def test_a_graph_that_vrpy_has_filled_in(caplog):
+    graph = graph_of(("Source", 1, {"cost": [1], "time": 2}), (1, "Sink", {"cost": [2], "time": 3}))
+    for node in graph:
+        graph.nodes[node].update(demand=4, lower=0, upper=0, service_time=0, collect=0)
+    result = explorer.solve(Instance.from_networkx(graph, limit={"load": 4}), "apd")
+    assert (result.cost, result.resources["load"]) == (3, 4)
+    assert "an 'upper' of 0 is no bound" in caplog.text
+    assert "the depot's 'demand' does not count (at 'Source', 'Sink')" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["time_deadlin", "timeDeadlin", "time_limt", "earlist_time", "time_due_dat"])
+def test_a_slip_in_any_word_of_a_bound_is_refused(name):
+    graph = graph_of((0, 1, {"cost": 1, "time": 2}))
+    graph.nodes[1].update({name: 1, "time_of_day": 3, "power": 2})
+    with pytest.raises(InputError, match=f"'{name}' is not understood; did you mean"):
+        Instance.from_networkx(graph, 0, 1)
+    assert Instance.from_networkx(graph, 0, 1, ignore=[name]).resources == ()
+
+
+def test_times_at_nodes_never_go_to_a_load():
+    graph = graph_of((0, 1, {"cost": 1, "load": 2}), (1, 2, {"cost": 1, "load": 3}))
+    graph.nodes[1].update(load_upper=5, service_time=10)
+    assert explorer.solve(Instance.from_networkx(graph, 0, 2), "apd").resources == {"load": 5}
+    for bound in ("deadline", "upper"):
+        graph.nodes[2][bound] = 60
+        with pytest.raises(InputError, match="a time window, but there are no times"):
+            Instance.from_networkx(graph, 0, 2)
+        del graph.nodes[2][bound]
+    nodes = [{"id": 0, "service_time": 10}, {"id": 1}]
+    with pytest.raises(InputError, match="needs one resource that is a time"):
+        from_document({"resources": ["load"], "nodes": nodes, "arcs": [], "source": 0, "sink": 1})
+
+
 def test_a_nodes_own_bound_wins_over_the_shared_window():
     graph = graph_of((0, 1, {"cost": 1, "time": 2}), windows={"time": (1, 99)})
     graph.nodes[1]["latest"] = 5

@@ -9,6 +9,7 @@ import pytest
 import vrplib
 from commands import explorer as command
 from commands import parsed
+from repository import FIXTURES
 from samples import CVRP, DUALS, SOLOMON, SPPCC
 
 import explorer
@@ -55,6 +56,84 @@ def test_distances_can_be_rounded_otherwise(caplog, text, customer, distance, le
     assert "as --distance says" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("changes", "length"),
+    [
+        ({}, 7),
+        ({"3 4 6": "3 4.0 6.0"}, 7),
+        ({"EUC_2D": "EXACT_2D"}, 7.211103),
+        ({"2 3 4": "2 3 4.5"}, 7.211103),
+        ({"toy": "CMT6"}, 7.211103),
+        ({"toy": "Golden_9"}, 7.211103),
+        ({"toy": "F-n45-k4", "2 3 4": "2 3 4.5"}, 7),
+        ({"DEPOT": "TIME_WINDOW_SECTION\n1 0 99\n2 0 99\n3 0 99\nDEPOT"}, 7.2),
+        ({"DEPOT": "TIME_WINDOW_SECTION\n1 0 99\n2 0 99\n3 0 99\nDEPOT", "EUC": "EXACT"}, 7.211103),
+    ],
+)
+def test_distances_follow_the_convention_of_the_set(changes, length):
+    text = CVRP.replace("1 0.5", "1 0")
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    assert arcs_of(read(text))[3, "sink"][0] == length
+
+
+@pytest.mark.parametrize(
+    ("shape", "numbers"),
+    {
+        "FULL_MATRIX": "0 12 13 14 12 0 23 24 13 23 0 34 14 24 34 0",
+        "UPPER_ROW": "12 13 14 23 24 34",
+        "LOWER_ROW": "12 13 23 14 24 34",
+        "UPPER_DIAG_ROW": "0 12 13 14 0 23 24 0 34 0",
+        "LOWER_DIAG_ROW": "0 12 0 13 23 0 14 24 34 0",
+        "UPPER_COL": "12 13 23 14 24 34",
+        "LOWER_COL": "12 13 14 23 24 34",
+        "UPPER_DIAG_COL": "0 12 0 13 23 0 14 24 34 0",
+        "LOWER_DIAG_COL": "0 12 13 14 0 23 24 0 34 0",
+    }.items(),
+)
+def test_each_of_the_nine_matrix_formats(shape, numbers):
+    text = (FIXTURES / "faults" / "upper-row.vrp").read_text()
+    arcs = arcs_of(read(text.replace("UPPER_ROW", shape).replace("6 7 10\n5 4\n8", numbers)))
+    assert len(arcs) == 12
+    for (tail, head), (cost, _) in arcs.items():
+        assert cost == int("".join(sorted(f"{tail}{head}".replace("sink", "1"))))
+
+
+@pytest.mark.parametrize(
+    "duals", ["1,10\n2,7.5\n3,1", "# late\n3\t1\n1\t10\n2\t7.5\n", "1;10,0\n2;7,5\n3;1\n"]
+)
+def test_duals_need_no_header(duals):
+    Path("bare").write_text(duals)
+    assert read(SOLOMON, duals="bare").cost.tolist() == read(SOLOMON, duals="duals.csv").cost.tolist()
+
+
+@pytest.mark.parametrize("action", ["inspect", "colgen"])
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("2 9 1\n0 4 5 0 0 99 0 0 0\n1 4 6 3 0 99 9 0 2\n2 5 7 -3 0 99 9 1 0\n", "format of Li and Lim"),
+        ("2 4 1 2\n0 80\n0 80\n1 37 52 0 7 1 2 1 2\n2 20 20 0 0 0 0\n3 30 40 0 0 0 0\n", "Cordeau's"),
+        ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1.5\n2 3 2\n", "this is not JSON"),
+        ("4 3\n1 2 5\n2 3 7\n3 4 1\n", "this is not JSON"),
+        ("1 2\n2 3\n3 4\n4 5\n5 6\n", "this is not JSON"),
+        ("4 5 6 7\n1 2\n3\n", "this is not JSON"),
+        ("SHIFTS\nD,480,N\nN,480,D\nSTAFF\nA,14\n", "this is not JSON"),
+    ],
+    ids=range(7),
+)  # fmt: skip
+def test_a_file_of_another_format_is_not_called_a_damaged_one_of_ours(action, text, words):
+    Path("file").write_text(text)
+    assert words in command(f"{action} file", 2).stderr
+
+
+def test_public_files_of_other_formats_are_named(data):
+    for pattern, words in (("li-lim/l*.txt", "Li and Lim"), ("cordeau/p*", "Cordeau")):
+        files = list(data.glob(pattern))
+        assert files
+        for file in files:
+            assert words in command(f"colgen {file}", 2).stderr
+
+
 def test_profits_and_weights_count_the_depot_once():
     assert explorer.solve(read(CVRP), "auto").cost == 5 + 2 + 7 - 17.5
     arcs = arcs_of(read(SPPCC))
@@ -76,7 +155,7 @@ def test_the_first_customers_need_only_their_own_duals(caplog):
 def test_the_other_constraints_of_a_vrp_file_are_kept():
     limited = read(CVRP.replace("CAPACITY", "DISTANCE : 15\nSERVICE_TIME : 1\nCAPACITY"))
     assert (limited.resources, explorer.solve(limited, "auto").path) == (("length", "load"), [1, 2, "sink"])
-    timed = read(CVRP.replace("DEPOT", "TIME_WINDOW_SECTION\n1 0 99\n2 9 9\n3 0 7\nDEPOT"))
+    timed = read(CVRP.replace("DEPOT", "TIME_WINDOW_SECTION\n1 0 99\n2 9 9\n3 0 7\nDEPOT"), distance="round")
     assert explorer.solve(timed, "auto").path == [1, 3, 2, "sink"]
     moved = read(CVRP.replace("1 0\n2 4", "1 4\n2 0").replace("DEPOT_SECTION\n1", "DEPOT_SECTION\n2"))
     assert (moved.nodes, arcs_of(moved)[2, 1]) == ((2, 1, 3, "sink"), [4.5, 4])
@@ -124,7 +203,7 @@ def test_a_damaged_file_is_refused_with_the_line_and_the_cause(text, old, new, w
         (DUALS + "2,1\n", "", "duals.csv: line 5: customer 2 has a dual already"),
         (DUALS.replace("2,7.5\n", ""), "", "duals.csv: line 3: the duals end without one for customer 2"),
         (DUALS.replace("7.5", "n/a"), "", "duals.csv: line 3, column 'dual': 'n/a' is not a number"),
-        (DUALS.partition("\n")[2], "", "duals.csv: line 1: expected a header with the columns"),
+        ("10\n7.5\n1\n", "", "duals.csv: line 1: expected a header with the columns"),
         (DUALS, "--customers 4", "file: line 13: --customers asks for 4, and the file's customers end here"),
         (DUALS, "--customers 0", "--customers must be a whole number, 1 or more"),
         (DUALS, "--ng 2 --elementary", "give one of the two"),
@@ -139,8 +218,11 @@ def test_duals_and_flags_that_do_not_fit_are_refused(duals, flags, words):
 
 
 def test_public_files_are_read_as_vrplib_reads_them(data):
-    files = [*(data / "solomon").glob("*.txt"), *data.glob("*/*.vrp")]
-    assert len(files) == 64
+    files = [
+        *(data / "solomon").glob("*.txt"),
+        *(file for file in data.glob("*/*.vrp") if file.parent.name != "faults"),
+    ]
+    assert len(files) >= 64
     for file in files:
         theirs = vrplib.read_instance(file, "solomon" if file.suffix == ".txt" else "vrplib")
         ours = explorer.read(file, distance="exact")

@@ -337,3 +337,11 @@ def test_graphml_defaults_and_undirected_edges():
 def test_bad_graphml(content, message):
     with pytest.raises(InputError, match=message):
         load(content, None)
+
+
+@pytest.mark.parametrize(("end", "nodes"), [("t", ("s", "t")), ("Total", ("s", "t", "Total"))])
+def test_a_last_row_of_nodes_holds_totals_unless_an_arc_names_it(tmp_path, end, nodes):
+    (tmp_path / "arcs.csv").write_text(f"from,to,cost\ns,t,1\ns,{end},1\n")
+    (tmp_path / "nodes.csv").write_text("id,demand\ns,0\nt,4\nTotal,4\n")
+    options = {"nodes": tmp_path / "nodes.csv", "source": "s", "sink": "t", "limit": {"demand": 9}}
+    assert read(tmp_path / "arcs.csv", **options).nodes == nodes

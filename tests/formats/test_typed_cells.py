@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import duckdb
 import openpyxl
+import pandas as pd
 import pytest
 
 import explorer
@@ -48,6 +49,49 @@ def test_a_damaged_arrow_schema_is_refused(tmp_path):
 def test_an_interval_of_days_is_a_time(tmp_path):
     file = parquet(tmp_path / "arcs.parquet", "INTERVAL '1 day 02:00:30'", "INTERVAL '90 minutes'")
     assert uses(file) == [1560.5, 90]
+
+
+def test_a_duckdb_relation_with_intervals():
+    rows = "('a', 'b', 0.1::FLOAT, INTERVAL '1 day 30 seconds'), ('a', 'b', 2, INTERVAL '-5 minutes')"
+    relation = duckdb.sql(f"FROM (VALUES {rows}) t(tail, head, cost, time)")
+    assert uses(relation) == [1440.5, -5]
+    assert explorer.read(relation, source="a", sink="b").cost.tolist() == [0.1, 2]
+
+
+def test_nan_in_parquet_is_no_bound(tmp_path):
+    rows = "('a', 'nan'::DOUBLE, 'nan'::FLOAT), ('b', 2, 9)"
+    duckdb.sql(f"COPY (FROM (VALUES {rows}) t(id, earliest, latest)) TO '{tmp_path / 'nodes.parquet'}'")
+    instance = explorer.read(
+        parquet(tmp_path / "arcs.parquet", 5), nodes=tmp_path / "nodes.parquet", source="a", sink="b"
+    )
+    assert (instance.lower.ravel().tolist(), instance.upper.ravel().tolist()) == ([0, 2], [float("inf"), 9])
+
+
+@pytest.mark.parametrize("minutes", [[70, 1], [720, 0], [1510, 2880]])
+def test_durations_that_pandas_saved_in_a_workbook_are_refused(tmp_path, minutes):
+    arcs = pd.DataFrame({"from": "a", "to": "b", "cost": 1, "time": pd.to_timedelta(minutes, "min")})
+    arcs.to_excel(tmp_path / "arcs.xlsx", engine="openpyxl")
+    with pytest.raises(InputError, match=r"column 'time': .* looks like a duration in days"):
+        uses(tmp_path / "arcs.xlsx", limit={"time": 60})
+
+
+@pytest.mark.parametrize(("style", "value"), [("0", 70.4), ("General", 70 / 1440), ("0.00", 0.25)])
+def test_other_numbers_in_a_workbook_are_no_durations(tmp_path, style, value):
+    book = openpyxl.Workbook()
+    for row in (["from", "to", "cost", "time"], ["a", "b", 1, value]):
+        book.active.append(row)
+    book.active["D2"].number_format = style
+    book.save(tmp_path / "arcs.xlsx")
+    assert uses(tmp_path / "arcs.xlsx", limit={"time": 99}) == [pytest.approx(value, abs=1e-6)]
+
+
+def test_a_column_of_nothing_but_uncomputed_formulas_is_not_ignored(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["id", "service_time", "latest"], ["a", "=5", 0], ["b", "=5", 9]):
+        book.active.append(row)
+    book.save(tmp_path / "nodes.xlsx")
+    with pytest.raises(InputError, match=r"row 2, column 'service_time': .* saved without its result"):
+        uses(parquet(tmp_path / "arcs.parquet", 5), nodes=tmp_path / "nodes.xlsx")
 
 
 def test_a_decimal_keeps_its_digits_whatever_the_decimal_mark(tmp_path):

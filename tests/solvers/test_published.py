@@ -8,10 +8,10 @@ import pytest
 import explorer
 
 
-def listed(folder):
+def listed(folder, count):
     with (folder / "optima.csv").open(newline="") as file:
         rows = [(explorer.read(folder / name), answer) for name, answer, *_ in list(csv.reader(file))[1:]]
-    assert rows
+    assert len(rows) >= count, f"{folder} lists too few answers"
     return rows
 
 
@@ -23,16 +23,17 @@ def assert_answer(instance, answer, algorithm):
 
 @pytest.mark.parametrize("algorithm", ["adbs-l", "apd", "apd-b", "adbs"])
 def test_or_library(data, algorithm):
-    rows = listed(data / "rcsp")
-    assert len(rows) == 24
+    rows = listed(data / "rcsp", 24)
+    if algorithm == "adbs":
+        rows = [(instance, answer) for instance, answer in rows if len(instance.resources) == 1]
+        assert len(rows) == 12
     for instance, answer in rows:
-        if algorithm != "adbs" or len(instance.resources) == 1:
-            assert_answer(instance, answer, algorithm)
+        assert_answer(instance, answer, algorithm)
 
 
 @pytest.mark.parametrize("algorithm", ["adbs-l", "apd", "apd-b", "adbs", "auto"])
 def test_cases(data, algorithm):
-    for instance, answer in listed(data / "cases"):
+    for instance, answer in listed(data / "cases", 14):
         assert_answer(instance, answer, algorithm)
 
 
@@ -45,9 +46,7 @@ def test_pricing_networks(name, answer, algorithm):
 
 @pytest.mark.slow
 def test_spprclib(data):
-    rows = listed(data / "spprclib")
-    assert len(rows) == 49
-    for instance, answer in rows:
+    for instance, answer in listed(data / "spprclib", 49):
         if not instance.name.startswith("G-n262"):  # No method here proves it within a minute.
             assert_answer(instance, answer, "auto")
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from explorer.formats.graphs import cspy
+from explorer.formats.graphs import cspy, vrpy
 from explorer.formats.graphs.records import NAME, by_resource, columns_of
 from explorer.formats.options import Options
 from explorer.formats.tables.objects import cells_of
@@ -40,6 +40,8 @@ class Edges:
         self._bounded = [*options.limited, *windowed]
         named = [*(options.resources or ()), *self._bounded]
         self._columns = columns = columns_of(self._records, "edge", named, ("arc", "use", "res_cost"))
+        if vrpy.applies(graph) and "cost" in columns:
+            columns["cost"] = vrpy.costs(columns["cost"])
         usual = (
             name for name in (("weight", "cost") if self.are_cspys else ("cost", "weight")) if name in columns
         )

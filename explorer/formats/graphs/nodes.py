@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from explorer.formats.graphs import vrpy
 from explorer.formats.graphs.records import NAME, by_resource, columns_of
 from explorer.formats.tables.node_columns import Stated
 from explorer.formats.tables.objects import cell_of, cells_of
 from explorer.formats.tables.pairs import pair
 from explorer.formats.tables.table import Cell, Table
-from explorer.model.errors import InputError, notice
+from explorer.model.errors import InputError
 from explorer.model.places import NodeId
 
 if TYPE_CHECKING:
@@ -29,9 +30,8 @@ def node_table(graph: nx.Graph, ids: list[NodeId]) -> tuple[Table, Stated]:
         for name, cells in columns_of(records, "node", (), keyed).items()
         if not (name.lower() in ("time", "t") and _is_in_ids(cells, ids))
     }
-    if "Sink" in graph and "upper" in columns and columns["upper"][sink := ids.index("Sink")] == 0:
-        notice(f"{NAME}: as in vrpy, an 'upper' of 0 at the 'Sink' is no bound")
-        columns["upper"] = ["" if at == sink else cell for at, cell in enumerate(columns["upper"])]
+    if vrpy.applies(graph):
+        vrpy.at_nodes(columns, ids)
     table = Table(
         NAME,
         [*columns],

@@ -1,6 +1,8 @@
 """Master problems from files, recognised by their content, and back to JSON."""
 
+import inspect
 import re
+from typing import Never
 
 from explorer.formats import orlib, recognise, strict_json
 from explorer.formats.json_text import json_text
@@ -12,7 +14,7 @@ from explorer.formats.tables import delimited
 from explorer.formats.tables.columns import Roles
 from explorer.formats.text import File, naming
 from explorer.formats.units import Units
-from explorer.model.errors import InputError
+from explorer.model.errors import InputError, unknown
 from explorer.model.master.problem import Problem
 from explorer.model.options import flag
 
@@ -26,12 +28,16 @@ def read(
     distance: str | None = None,
     encoding: str | None = None,
     clock_unit: str | None = None,
+    ng: int | None = None,
+    **others: Never,
 ) -> Problem:
     """Read a problem in JSON, the crew or the MDVSP format, or a routing file of Solomon's or CVRPLIB's.
 
     `crews` and `vehicles` ask for exactly so many duties or routes. The rest is as for `explorer.read`.
     """
-    options = Options(customers=customers, distance=distance)
+    for name in others:
+        raise InputError(unknown("option", name, list(inspect.signature(read).parameters)[1:-1]))
+    options = Options(customers=customers, distance=distance, ng=ng)
     source, units = Source(path, "problem", encoding), Units(clock_unit)
     with naming(source.name):
         kind = None if source.kind == "frame" else _network_format(source)
@@ -40,7 +46,7 @@ def read(
             routing = recognise.ROUTING[kind](source.text).first(customers)
             name = source.stem + f"-{customers}" * bool(customers)
             name = name.removesuffix(f"-k{vehicles}") + f"-k{vehicles}" * bool(vehicles)
-            problem = routes.RoutingProblem(routing, name, vehicles, options.distance)
+            problem = routes.RoutingProblem(routing, name, vehicles, options.distance, ng)
             routes.describe(routing, vehicles, options.distance, source.name)
             return problem
         if kind:
@@ -49,7 +55,11 @@ def read(
                 'a problem has "tasks" and "networks"'
             )
         _refuse(
-            "a problem that is no routing file", vehicles=vehicles, customers=customers, distance=distance
+            "a problem that is no routing file",
+            vehicles=vehicles,
+            customers=customers,
+            distance=distance,
+            ng=ng,
         )
         if not re.match(r"\s*[{\[]", source.text):
             if clock_unit is not None:
@@ -79,8 +89,10 @@ def _network_format(source: Source) -> str | None:
         return None
     if kind == "json":
         return kind if '"arcs"' in text and '"networks"' not in text else None
+    if kind == "graphml":
+        return kind if "graphml" in text[:2000] else None
     if kind == "csv":
-        return kind if delimited.guess_dialect(text, Roles.of_arcs(Options())).score[0] > 1 else None
+        return kind if delimited.guess_dialect(text, Roles.of_arcs(Options())).score[0] == 3 else None
     return None if kind == "or-library" and not orlib.is_whole(text) else kind
 
 

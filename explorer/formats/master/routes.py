@@ -12,9 +12,11 @@ from explorer.model.master.results import Solution
 
 
 class RoutingProblem(Problem):
-    """Each customer is a task, and the vehicles have one elementary network."""
+    """Each customer is a task, and the vehicles have one network, of elementary routes or of ng-routes."""
 
-    def __init__(self, routing: Routing, name: str, vehicles: int | None, rounding: str | None) -> None:
+    def __init__(
+        self, routing: Routing, name: str, vehicles: int | None, rounding: str | None, ng: int | None
+    ) -> None:
         """`vehicles` asks for exactly so many, and `rounding` takes the place of the file's convention."""
         if routing.profit is not None:
             raise InputError(
@@ -22,7 +24,7 @@ class RoutingProblem(Problem):
             )
         numeric.refuse_unless_whole(vehicles, "--vehicles", 1)
         fleet = (0, routing.vehicles) if vehicles is None else (vehicles, vehicles)
-        instance = _without_hopeless_arcs(pricing.draft(routing, None, rounding).build("vehicles"))
+        instance = _without_hopeless_arcs(pricing.draft(routing, None, rounding).build("vehicles", ng=ng))
         customers = routing.ids[1:].tolist()
         super().__init__(customers, [Network(instance, fleet=fleet)], name=name)
         self._first_id = int(routing.ids.min())

@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from explorer.formats import unread
 from explorer.model import limits, numeric, validation
 from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
@@ -42,18 +43,31 @@ class _Numbers:
 
 
 def recognises(text: str) -> bool:
-    """A crew file's first line holds two numbers, and an MDVSP file has -1 after its fleets."""
+    """An MDVSP file has -1 after its fleets, and a crew file lines of two numbers and then of three."""
     if not (header := _HEADER.match(text)):
         return False
-    depots, rest = int(header[1]), text[header.end() :]
-    after_fleets = rest.split(maxsplit=min(depots, 10**6) + 3)[depots + 2 : depots + 3]
-    return after_fleets == ["-1"] or len(rest.partition("\n")[0].split()) == 2
+    count, rest = int(header[1]), text[header.end() :]
+    after_fleets = rest.split(maxsplit=min(count, 10**6) + 3)[count + 2 : count + 3]
+    usual = [width == (2 if at <= count else 3) for at, width in enumerate(unread.widths(rest))]
+    return after_fleets == ["-1"] or (usual[0] and sum(usual) >= 0.75 * (len(usual) - 1))
 
 
 def parse(text: str, name: str, crews: int | None) -> Problem:
-    header = _HEADER.match(text)
-    if not header:
-        raise InputError("this is not JSON, the OR-Library crew scheduling format or the MDVSP format")
+    if header := _HEADER.match(text):
+        try:
+            return _parse(text, header, name, crews)
+        except InputError:
+            # Numbers may wrap anywhere, but only the usual layout shows that a faulty file is one of these.
+            if recognises(text):
+                raise
+    unread.refuse(text)
+    raise InputError(
+        "this is not JSON, the OR-Library crew scheduling format, the MDVSP format, "
+        "or a routing file in Solomon's or CVRPLIB's format"
+    )
+
+
+def _parse(text: str, header: re.Match[str], name: str, crews: int | None) -> Problem:
     numbers = _Numbers("\n" * text.count("\n", 0, header.end()) + text[header.end() :])
     first, second = numbers.values[:2].tolist()
     count = len(numbers.values)

@@ -59,5 +59,5 @@ def describe(routing: Routing, duals: bool, rounding: str | None, file: str) -> 
 
 
 def distances_are(routing: Routing, rounding: str | None) -> str:
-    why = "as --distance says" if rounding else "as is the format's convention (see --distance)"
+    why = "as --distance says" if rounding else "as is usual for such a file (see --distance)"
     return f"Distances are {ROUNDINGS[rounding or routing.rounding]}, {why}"

@@ -11,13 +11,23 @@ from explorer.formats.routing.problem import Routing
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, unknown
 
-_TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "SPPCC")
-_ROUNDINGS = {"EXPLICIT": "exact", "EUC_2D": "round", "CEIL_2D": "ceil"}
+_TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "PCVRP", "PCVRPTW", "SPPCC")
+_ROUNDINGS = {"EXPLICIT": "exact", "EUC_2D": "round", "EXACT_2D": "exact", "CEIL_2D": "ceil"}
+_SETS = {r"\bF-n\d+-k\d+": "round", r"\b(CMT|Golden_|Li_|tai)\d+": "exact"}
+"""By their names, the sets whose published values are not as their coordinates suggest."""
+_TRIANGLES = {
+    **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (np.triu_indices, 1)),
+    **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (np.tril_indices, -1)),
+    **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), (np.triu_indices, 0)),
+    **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), (np.tril_indices, 0)),
+}
+"""The matrix is symmetric, so one triangle's columns are the other's rows."""
 _BY_NODE = {
     "NODE_COORD_SECTION": ("x", "y"),
     "DISPLAY_DATA_SECTION": ("x", "y"),
     "DEMAND_SECTION": ("demand",),
     "PROFIT_SECTION": ("profit",),
+    "PRIZE_SECTION": ("prize",),
     "TIME_WINDOW_SECTION": ("ready time", "due date"),
     "SERVICE_TIME_SECTION": ("service time",),
 }
@@ -126,8 +136,11 @@ def parse(text: str) -> Routing:
         -file.stream("NODE_WEIGHT_SECTION", file.size) if _needed(file, kind, "NODE_WEIGHT_SECTION") else None
     )
     demand = file.table("DEMAND_SECTION")[:, 0]
-    if "PROFIT_SECTION" in has:
-        profit = file.table("PROFIT_SECTION")[:, 0] + (0 if profit is None else profit)
+    for key in ("PROFIT_SECTION", "PRIZE_SECTION"):
+        if key in has:
+            profit = file.table(key)[:, 0] + (0 if profit is None else profit)
+    if profit is None and kind.startswith("PCVRP"):
+        raise file.lacks("PRIZE_SECTION")
     depot, demands = _depot(file, kind), file["DEMAND_SECTION"].body
     if demand[depot]:
         raise demands[depot].fault("the depot has a demand")
@@ -139,7 +152,7 @@ def parse(text: str) -> Routing:
         capacity=file.number("CAPACITY"),
         vehicles=file.number("VEHICLES") if "VEHICLES" in has else None,
         demand=demand,
-        rounding=_ROUNDINGS[measure],
+        rounding=_euclidean(file, coordinates) if measure == "EUC_2D" else _ROUNDINGS[measure],
         coordinates=coordinates,
         matrix=matrix,
         profit=profit,
@@ -155,13 +168,25 @@ def _needed(file: _File, kind: str, key: str) -> bool:
     return key in file.entries or kind.endswith(demanding[key])
 
 
-def _matrix(file: _File) -> Floats:
-    from vrplib.parse.parse_distances import parse_distances
+def _euclidean(file: _File, coordinates: Floats | None) -> str:
+    """Every set says EUC_2D, and only some round as TSPLIB does."""
+    if "TIME_WINDOW_SECTION" in file.entries:
+        return "truncate"
+    for pattern, rounding in _SETS.items():
+        if "NAME" in file.entries and re.search(pattern, file["NAME"].value.text):
+            return rounding
+    return "exact" if np.any(np.asarray(coordinates) % 1) else "round"
 
-    n, shape = file.size, file.word("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", "LOWER_ROW"))
-    full = shape == "FULL_MATRIX"
-    values = file.stream("EDGE_WEIGHT_SECTION", n * n if full else n * (n - 1) // 2)
-    return np.asarray(parse_distances(values.reshape(n if full else 1, -1), "EXPLICIT", shape), np.float64)
+
+def _matrix(file: _File) -> Floats:
+    n, shape = file.size, file.word("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
+    if shape == "FULL_MATRIX":
+        return file.stream("EDGE_WEIGHT_SECTION", n * n).reshape(n, n)
+    indices, offset = _TRIANGLES[shape]
+    values = file.stream("EDGE_WEIGHT_SECTION", n * (n - 1 if offset else n + 1) // 2)
+    matrix, (row, column) = np.zeros((n, n)), indices(n, offset)
+    matrix[row, column] = matrix[column, row] = values
+    return matrix
 
 
 def _depot(file: _File, kind: str) -> int:

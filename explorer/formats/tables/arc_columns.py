@@ -101,7 +101,7 @@ def refuse_constraints(
         way_out = or_ignore(name)
         if key(name) in vocabulary.CLOSURES and is_set(cells):
             raise InputError(f"{table.called(at)}: {vocabulary.UNSUPPORTED[key(name)]}, {way_out}")
-        if _bounds_one_of(name, names) and sample(cells):
+        if _bounds_one_of(vocabulary.mended(name) or name, names) and sample(cells):
             raise InputError(
                 f"{table.called(at)} looks like a bound, and only nodes have those; "
                 f"put a node in the middle of each such arc, {way_out}"

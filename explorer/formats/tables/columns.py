@@ -30,7 +30,7 @@ _NAMES = {
         ["id", "node", "nodeid"],
         ["name", "nodename", "vertex", "label"],
         ["osmid"],
-        ["index", "unnamed0"],
+        ["index", "unnamed0", "indexlevel0"],
     ],
     "customer": [["customer", "customerid", "custno", "cust"], ["id", "node", "nodeid"]],
     "dual": [["dual", "duals", "dualvalue"], ["profit", "prize", "price", "pi", "value"]],
@@ -101,6 +101,10 @@ class Roles:
         if "tail" in found and found["tail"] == found.get("head"):
             raise InputError("--tail-column and --head-column name the same column")
         return found
+
+    def lacks_id(self, header: Sequence[str]) -> bool:
+        """Whether an index without a name must serve as the nodes' ids."""
+        return "id" in self.given and not self.candidates("id", header)
 
     def candidates(self, role: str, header: Sequence[str]) -> list[int]:
         if name := self.given[role]:

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from explorer.formats.tables.columns import HEADER_ROWS, Roles
+from explorer.formats.tables.numbers import is_number
 from explorer.formats.tables.table import Table, is_filler
 from explorer.formats.text import File
 from explorer.model import validation
@@ -43,12 +44,20 @@ def guess_dialect(text: str, roles: Roles) -> Dialect:
     return max(dialects, key=lambda each: (each.score[0], each.delimiter != " ", each.score[1]))
 
 
+def is_table(text: str, found: Dialect) -> bool:
+    try:
+        parse(text, "", found)
+    except InputError:
+        return False
+    return True
+
+
 def headless(text: str, path: File, header: Sequence[str]) -> Table:
     """Every row holds data. The delimiter is the one that gives the first row a cell for each name."""
     text = re.sub(r"(?m)^[ \t]*(?:%|#(?:\s|$)).*", "", text)
     first = text.lstrip().partition("\n")[0]
     delimiter = next(
-        (each for each in ",;|" if len(header) - 1 in (first.count(each), first.rstrip(each).count(each))),
+        (each for each in ";|," if len(header) - 1 in (first.count(each), first.rstrip(each).count(each))),
         None,
     )
     if delimiter is None and first.count("\t") == len(header) - 1:
@@ -57,6 +66,13 @@ def headless(text: str, path: File, header: Sequence[str]) -> Table:
         raise InputError(f"--columns names {len(header)} columns, and the first row is {first[:80]!r}")
     rows = _rows(text if delimiter else text.replace("\t", " "), delimiter or " ", 0, strict=True)
     return _table(list(header), list(rows), path, delimiter or " ")
+
+
+def opens_with_numbers(text: str, count: int) -> bool:
+    """Whether the first row is so many numbers, and so no header."""
+    first = re.sub(r"(?m)^[ \t]*[%#].*", "", text[:_START]).lstrip().partition("\n")[0]
+    rows = (first.split(delimiter) for delimiter in (";", ",", None))
+    return any(len(row) == count and all(map(is_number, row)) for row in rows)
 
 
 def parse(text: str, path: File, found: Dialect) -> Table:

@@ -13,7 +13,7 @@ from explorer.formats.tables.pairs import mostly_pairs
 from explorer.formats.tables.table import Cell, Table, as_text, or_ignore, sample
 from explorer.formats.units import is_time, unit_in_brackets, unit_of_column
 from explorer.model.errors import InputError, listing, unknown
-from explorer.model.names import key, matching, says_time, split_words
+from explorer.model.names import key, matching, says_load, says_time, split_words
 
 SIDES: tuple[Literal["lower", "upper"], ...] = ("lower", "upper")
 Stated: TypeAlias = Mapping[int, tuple[str, str]]
@@ -145,6 +145,12 @@ class NodeColumns:
         found = self._arcs.named(resource)
         if not found and resource in vocabulary.TIMES:
             found = self._times() or ([] if resource else self._arcs.numeric)
+            if found and all(says_load(self._arcs.names[each]) for each in found) and self._is_of_time(at):
+                raise self._fault(
+                    at,
+                    " is a time window, but there are no times: give the arcs a column 'time', "
+                    "or say what it bounds with --window RESOURCE=LOWER,UPPER",
+                )
         if len(found) == 1 or self._chosen.intersection(found):
             return min(self._chosen.intersection(found) or found)
         if found:
@@ -155,6 +161,16 @@ class NodeColumns:
             else "it looks like a bound, but on no resource"
         )
         raise self._fault(at, f": {cause}; {_ADVICE}")
+
+    def _is_of_time(self, at: int) -> bool:
+        """Of a bound that names no resource. `lower` and `upper` are, beside a service time."""
+        nodes = self._nodes
+        served = (
+            cells
+            for name, cells in zip(nodes.header, nodes.columns, strict=True)
+            if vocabulary.is_service(name)
+        )
+        return vocabulary.bounds_a_time(nodes.header[at]) or any(map(is_set, served))
 
     def _add_amount(self, at: int) -> bool:
         arcs, name, before = self._arcs, self._nodes.header[at], len(self.meanings)
@@ -183,6 +199,7 @@ class NodeColumns:
     def _served(self, at: int) -> list[int]:
         """The resource that a service time adds to, if there is one."""
         windowed = sorted({each.resource for each in self.meanings if each.kind in SIDES})
+        windowed = [each for each in windowed if not says_load(self._arcs.names[each])]
         times = self._times()
         found = [each for each in times if each in self._bound_ones()] or times[:1] or windowed
         if len(found) > 1 and is_set(self._nodes.columns[at]):

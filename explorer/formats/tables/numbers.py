@@ -12,7 +12,7 @@ import numpy as np
 
 from explorer.formats.clock import seconds
 from explorer.formats.dates import DAY, MOMENT
-from explorer.formats.tables.table import Cell, Table, is_blank, sample
+from explorer.formats.tables.table import FAILED, NOT_COMPUTED, Cell, Days, Table, is_blank, sample
 from explorer.formats.units import INFINITY, NO_LIMIT, Units, is_time, split_unit
 from explorer.model import limits
 from explorer.model.arrays import Amounts
@@ -57,9 +57,9 @@ def is_bound(cell: Cell) -> bool:
 
 
 def mostly_numbers(cells: Iterable[Cell]) -> bool:
-    """Whether at least half of the first different values are numbers."""
+    """Whether at least half of the first different values are numbers, or failed to be."""
     filled = sample(cells)
-    return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
+    return bool(filled) and 2 * sum(cell in FAILED or is_number(cell) for cell in filled) >= len(filled)
 
 
 Kind: TypeAlias = Literal["cost", "use", "lower", "upper", "coordinate"]
@@ -125,8 +125,18 @@ class Numbers:
         return self._distinct[column] if column in self._distinct else self._texts(column)
 
     def _value(self, cell: Cell, name: str, kind: Kind, blank: float | None) -> Amount:
-        if isinstance(cell, Decimal | Fraction):
+        if isinstance(cell, Days) and kind not in ("cost", "coordinate"):
+            raise InputError(
+                f"{cell:.6g} looks like a duration in days, as pandas and polars save one; "
+                "format the column as a time ([h]:mm) or with decimals, or save it as minutes"
+            )
+        if isinstance(cell, Decimal | Fraction | Days):
             return cell
+        if cell == NOT_COMPUTED:
+            raise InputError(
+                f"{cell!r}: the formula was saved without its result; "
+                "calculate the workbook in a spreadsheet and save it"
+            )
         if not isinstance(cell, str):
             raise InputError(f"{reprlib.repr(cell)} is not a number")
         if is_blank(cell):

@@ -48,6 +48,8 @@ def cell_of(value: Any, depth: int = 0) -> Cell:
         return value if value.is_finite() else math.nan if value.is_nan() else float(value)
     if isinstance(value, Real):
         return float(value)
+    if type(value).__name__ == "MonthDayNano":  # Arrow's interval; DuckDB counts 30 days to its month
+        return time_text((30 * value.months + value.days) * 86400 * 10**9 + value.nanoseconds, 10**9)
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value, None) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):

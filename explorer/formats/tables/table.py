@@ -13,8 +13,12 @@ from explorer.model.errors import InputError
 Cell: TypeAlias = Hashable
 """Text as it was typed, "" for nothing, a number that is stored as one, or one of Python's objects."""
 
-FAILED = ("#ERROR", "#NOT COMPUTED")
+ERROR, NOT_COMPUTED = FAILED = ("#ERROR", "#NOT COMPUTED")
 """What stands for a workbook's error cell, and for a formula saved without its result."""
+
+
+class Days(float):
+    """A workbook's number that may be a duration, saved as days with nothing to say so."""
 
 
 @dataclass(frozen=True)

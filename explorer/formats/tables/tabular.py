@@ -65,7 +65,8 @@ class _Reader:
             with naming(nodes.path):
                 self._id = Roles.of_nodes(options).find(nodes.header)["id"]
             if graph is None:
-                nodes = trimming.without_total(trimming.without_units(nodes, [self._id]), [self._id])
+                nodes = trimming.without_units(nodes, [self._id])
+                nodes = trimming.without_total(nodes, [self._id], [arcs.columns[at] for at in ends])
         self._width, self._nodes, self._separate = len(arcs.header), nodes, graph is None
         if nodes is not None:
             wanted = [

@@ -12,8 +12,8 @@ from explorer.model.errors import InputError, notice
 from explorer.model.names import key
 
 _STANDARD = "init_node term_node capacity length free_flow_time b power speed toll link_type".split()  # noqa: SIM905
-_TRAFFIC = ("capacity", "b", "power", "speed", "speedlimit", "linktype", "type")
-"""They say how a link's time grows with its flow, and do not add up along a path."""
+_TRAFFIC = ("capacity", "b", "power", "linktype", "type")
+"""With the speeds, they say how a link's time grows with its flow, and do not add up along a path."""
 _METADATA = re.compile(r"^[ \t]*<([A-Z ]+)>[ \t]*(.*?)[ \t]*$", re.MULTILINE)
 
 
@@ -21,13 +21,13 @@ def recognises(text: str) -> bool:
     return bool(re.match(r"\s*(~.*\s*)*<(NUMBER OF|FIRST THRU)", text[:4000]))
 
 
-def without_semicolons(text: str) -> str:
+def _without_semicolons(text: str) -> str:
     return re.sub(r"(?m);[ \t]*$", "", text)
 
 
 def parse(text: str, path: File, options: Options) -> tuple[Table, Options]:
     """The links, and the options with what the format settles."""
-    top, end, body = without_semicolons(text).partition("<END OF METADATA>")
+    top, end, body = _without_semicolons(text).partition("<END OF METADATA>")
     metadata = dict(_METADATA.findall(top))
     if not end or "NUMBER OF LINKS" not in metadata:
         raise InputError(
@@ -49,7 +49,9 @@ def parse(text: str, path: File, options: Options) -> tuple[Table, Options]:
         rows = [(number, row) for number, row in rows if int(row[0]) >= first_thru or row[0] == source]
     columns = [[row[at] for _, row in rows] for at in range(len(header))]
     named = {key(name) for name in (*(options.resources or ()), *options.limited)}
-    idle = [name for name in header if key(name) in _TRAFFIC and key(name) not in named]
+    idle = [
+        name for name in header if (key(name) in _TRAFFIC or "speed" in key(name)) and key(name) not in named
+    ]
     times = (name for name in header if key(name) in ("freeflowtime", "fftt", "ftime"))
     settled = replace(
         options,
@@ -59,6 +61,11 @@ def parse(text: str, path: File, options: Options) -> tuple[Table, Options]:
         ignore=[*(options.ignore or ()), *idle],
     )
     return Table(path, header, list(columns), [number for number, _ in rows], usual_decimal="point"), settled
+
+
+def nodes(text: str) -> str:
+    """A file of nodes as a plain table. Their tabs may be doubled, as the links' are."""
+    return re.sub(r"(?m)^[ \t]+|(?<=\t)\t+", "", _without_semicolons(text)) if ";" in text else text
 
 
 def _whole(metadata: dict[str, str], name: str) -> int:

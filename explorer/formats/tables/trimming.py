@@ -1,13 +1,13 @@
 """Rows that are no data: units under the header, and totals at the end."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from explorer.formats.tables.numbers import is_bound, is_number
-from explorer.formats.tables.table import Table, as_text, sample
+from explorer.formats.tables.table import Cell, Table, as_text, sample
 from explorer.formats.units import unit_named
 from explorer.model.errors import notice
-from explorer.model.names import without_unit
+from explorer.model.names import key, without_unit
 
 
 def without_units(table: Table, ids: Collection[int]) -> Table:
@@ -31,12 +31,15 @@ def without_units(table: Table, ids: Collection[int]) -> Table:
     return replace(table.only_rows(slice(1, None)), header=header)
 
 
-def without_total(table: Table, ids: Collection[int]) -> Table:
-    last = [as_text(cells[-1]).lower() for cells in table.columns if cells]
-    said = [at for at, text in enumerate(last) if text in ("total", "totals", "sum")]
+def without_total(table: Table, ids: Collection[int], ends: Iterable[Sequence[Cell]] | None = None) -> Table:
+    """For a table of nodes, `ends` are the arcs' tails and heads, which may name a node `Total`."""
+    last = [as_text(cells[-1]) for cells in table.columns if cells]
+    said = [at for at, text in enumerate(last) if key(text) in ("total", "totals", "grandtotal", "sum")]
     # A spreadsheet may have summed the ids too, but then the word stands under the rows' numbers.
     numbered = said[:1] == [0] and 0 not in ids and len(table.rows) > 1 and is_number(table.columns[0][0])
-    if numbered or (said and any(not last[at] for at in ids)):
+    names = {last[at] for at in said if at in ids}
+    stray = names and ends and names.isdisjoint(as_text(cell) for cells in ends for cell in set(cells))
+    if numbered or stray or (said and any(not last[at] for at in ids)):
         notice(f"{table.path}: {table.row_word} {table.rows[-1]} holds totals and is left out")
         return table.only_rows(slice(-1))
     return table

@@ -37,6 +37,12 @@ _SIDES = (
 )
 _SURE = _set("lower upper lb ub earliest latest deadline due limit")
 _WINDOWS = _set("window windows timewindow timewindows tw bounds")
+_OF_TIME = _set(
+    "earliest early open opens opening start ready release latest late close closes closing end due deadline "
+    "tw timewindow timewindows"
+)
+_LONG = _set("earliest latest deadline minimum maximum lower upper limit window bound")
+"""The words of a bound that are long enough for a slip in them to show."""
 _FILLERS = _set("window windows tw bound bounds")
 
 _BY_COST = "leave those arcs out, or give them an infinite cost"
@@ -78,6 +84,10 @@ def surely_bounds(name: str) -> bool:
     return bool(_SURE.intersection(split_words(name)))
 
 
+def bounds_a_time(name: str) -> bool:
+    return bool(_OF_TIME.intersection(split_words(name)))
+
+
 def may_be_an_event(name: str) -> bool:
     """`start` and `end_time` may say when something happens, and bound nothing."""
     return set(split_words(name)) - {"time"} <= {"start", "end", "from", "to"}
@@ -99,12 +109,22 @@ def near_miss(name: str, resources: Iterable[str]) -> str | None:
     others |= dict.fromkeys(("notbefore", "tw1"), "earliest")
     for resource in ("_".join(words(without_unit(each))) for each in resources if each):
         others |= {key(resource) + word: f"{resource}_upper" for word in ("cap", "capacity", "budget")}
-        for side in ("lower", "upper", "min", "max"):
+        for side in ("lower", "upper", "min", "max", "deadline", "due_date"):
             meant += [f"{resource}_{side}", f"{side}_{resource}"]
+    return _nearest(name, meant) or others.get(key(name)) or mended(name)
+
+
+def mended(name: str) -> str | None:
+    """The name of a bound or a window that this becomes if a slip in one of its words is put right."""
+    parts = split_words(without_unit(name))
+    right = "_".join(_nearest(word, _LONG) or word for word in parts)
+    return right if right != "_".join(parts) and (bound(right) or window(right) is not None) else None
+
+
+def _nearest(name: str, meant: Iterable[str]) -> str | None:
     # Slips seldom change the first letter, and `power` is none for `lower`.
     by_key = {key(each): each for each in meant if key(each)[:1] == key(name)[:1]}
-    found = difflib.get_close_matches(key(name), by_key, n=1, cutoff=0.82)
-    return by_key[found[0]] if found else others.get(key(name))
+    return next((by_key[each] for each in difflib.get_close_matches(key(name), by_key, 1, 0.82)), None)
 
 
 def resembles(name: str, other: str) -> bool:
