@@ -8,7 +8,7 @@ from explorer.batch.jobs import Failed, Job, Solved, job_key
 from explorer.model.options import first_of
 from explorer.store.engine import driver
 from explorer.store.lease import Lease
-from explorer.store.runs import begin_run, remove_run
+from explorer.store.runs import begin_run, remove_runs
 
 _ENDED = """
 SELECT job, kind, instance, coalesce(hash, problem_hash), requested_algorithm, options,
@@ -63,7 +63,7 @@ class Ledger:
                     error=outcome.error.encode(errors="backslashreplace").decode(),
                 )
             for earlier in [each for each in self._stored[job.key] if each.status == "failed"]:
-                remove_run(connection, earlier.run)
+                remove_runs(connection, [earlier.run])
                 self._stored[job.key].remove(earlier)
             self._note(f"AND run = {run}")
         return self._stored[job.key][-1]

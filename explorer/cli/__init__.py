@@ -4,7 +4,9 @@ import atexit
 import gc
 import io
 import logging
+import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -24,12 +26,28 @@ _GROUPS = {
     "Keep the database": ("delete", "db"),
 }
 COMMANDS = [name for names in _GROUPS.values() for name in names]
+_REMEDIES: dict[tuple[str | None, str], str] = {
+    ("solve", "while reading"): "the network itself is too large for the memory that is free",
+    ("solve", "while preparing"): "every resource and every --via takes a number for each arc",
+    ("solve", "while solving"): "--max-labels makes a solve stop sooner",
+    ("pricing", "while solving"): "--max-labels makes a solve stop sooner",
+    ("colgen", "while solving"): "--threads 1 searches one network at a time, and "
+    "--pricing 'apd-nd; exact max-labels=N' makes a search stop sooner",
+    ("colgen", "while solving the MIP"): "--mip-time 0 skips it",
+}
 
 
 class _Failure(click.ClickException):
     def __init__(self, message: str, exit_code: int) -> None:
         super().__init__("\n".join(map(printable, message.splitlines())))
         self.exit_code = exit_code  # type: ignore[misc]
+
+
+def _out_of_memory(error: MemoryError, command: str | None) -> str:
+    """The first note names the innermost activity."""
+    when = "".join(getattr(error, "__notes__", ())[:1])
+    remedy = _REMEDIES.get((command, when))
+    return f"out of memory {when}".rstrip() + (f"; {remedy}" if remedy else "")
 
 
 def _command(name: str) -> click.Command:
@@ -42,7 +60,17 @@ class _Commands(click.Group):
         # As a program: collecting garbage during imports and at exit would be a third of a small solve.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
-        return super().__call__(*args, **settings)
+        try:
+            return super().__call__(*args, **settings)
+        except SystemExit as end:
+            from explorer.system.waiting import work_is_left
+
+            if work_is_left() and isinstance(end.code, int):
+                # All is stored and printed, and a cancelled MIP may take many seconds to notice.
+                with suppress(OSError):
+                    sys.stdout.flush()
+                os._exit(end.code)
+            raise
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return COMMANDS
@@ -86,8 +114,8 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except ExplorerError as error:
             raise _Failure(str(error), 2 if isinstance(error, InputError) else 1) from None
-        except MemoryError:
-            raise _Failure("out of memory; --max-labels makes a solve stop sooner", 1) from None
+        except MemoryError as error:
+            raise _Failure(_out_of_memory(error, ctx.invoked_subcommand), 1) from None
         except BrokenPipeError:
             raise  # Click ends quietly
         except OSError as error:

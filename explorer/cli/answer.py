@@ -134,7 +134,9 @@ def print_verdict(run: Mapping[str, Any]) -> None:
         verdict = "no path is feasible" if status == "infeasible" else "no path was found"
     if status not in ("optimal", "infeasible"):
         verdict += ", no lower bound" if bound is None else f", lower bound {shown(bound)}"
-    if run["stopped_by"]:
+    if run["stopped_by"] == "max-labels" and not run["options"].get("max_labels"):
+        verdict += " (stopped by the limit on memory, which --max-labels raises)"
+    elif run["stopped_by"]:
         verdict += f" (stopped by {_STOPS.get(run['stopped_by'], '--' + run['stopped_by'])})"
     say(f"{status}: {verdict}")
     count = f"{run['iterations']:,} iteration" + "s" * (run["iterations"] != 1)

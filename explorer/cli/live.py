@@ -20,7 +20,8 @@ _BEGAN = time.monotonic()
 def live_line(activity: str) -> Iterator[None]:
     """On standard error, if that is a terminal. Inside, print with `say`. No trace of the line is left."""
     if not is_terminal(err=True) or os.environ.get("TERM") == "dumb":
-        yield
+        with Activity(activity):
+            yield
         return
     done = threading.Event()
     with Activity(activity):

@@ -86,7 +86,8 @@ class Generation:
         if root and settings.mip_time and not (state.settled or switch.reason()):
             gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
             yield iterations.step_of_master("mip", iterations.near(root.duals, gap), root)
-            state.consider(mip.improve(iterations.pool, root, state.best, switch, settings.mip_time))
+            for counts in mip.improve(iterations.pool, root, state.best, switch, settings.mip_time):
+                state.consider(counts)
         if state.lp_proved and settings.branch_time and not (state.settled or switch.reason()):
             with switch.until(min(self._limit, switch.seconds + settings.branch_time)):
                 yield from Tree(iterations, basis).search()

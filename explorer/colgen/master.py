@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
-from explorer.colgen import highs, probing, scaling, verify
+from explorer.colgen import probing, scaling, verify
 from explorer.colgen.columns import Matrix, Pool
 from explorer.colgen.decisions import UNRESTRICTED, Count, Restrictions, coefficients
-from explorer.colgen.highs import DUAL, PRIMAL
+from explorer.colgen.highs import DUAL, PRIMAL, Model
 from explorer.colgen.polish import polished
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Array, Flags, Floats, Ints
@@ -66,12 +66,8 @@ class Master:
         rows, self.restrictions = rows_of(self._problem), restrictions
         self._lower = np.append(rows.lower, restrictions.lower)
         self._upper = np.append(rows.upper, restrictions.upper)
-        self._row_units = units = np.append(self._own_units, np.ones(len(restrictions.decisions)))
-        # A count that is slightly negative would make room in a link where its coefficient is large.
-        strict = {"primal_feasibility_tolerance": 1e-10} if self._problem.links else {}
-        self._highs = highs.with_rows(
-            self._lower / units, self._upper / units, self._switch, presolve="off", **strict
-        )
+        self._row_units = np.append(self._own_units, np.ones(len(restrictions.decisions)))
+        self._fixed: Mapping[int, float] = {}
         self._diving = self._sharp = False
         self._surplus, self._strategy = np.empty(0, np.int32), PRIMAL
         self.numbers: list[int] = []
@@ -82,10 +78,25 @@ class Master:
         # That of a link supplies all that it lacks, and no more: paths could push it out of bounds for ever.
         is_link, lacking = rows.are_links(short), np.where(self._lower > 0, self._lower, self._upper)[short]
         self._supply, self._most = np.where(is_link, lacking, 1.0), np.where(is_link, 1.0, np.inf)
-        starts, costs = np.arange(len(short) + 1, dtype=np.int32), np.zeros(len(short))
-        highs.add_columns(self._highs, Matrix(costs, starts, short, self._supply), units, costs)
+        self._open_model()
         self._aim(True, penalty)
         self.add(numbers)
+
+    def _open_model(self) -> None:
+        """With the rows and the artificial columns."""
+        units, count = self._row_units, len(self._short)
+        # A count that is slightly negative would make room in a link where its coefficient is large.
+        strict = {"primal_feasibility_tolerance": 1e-10} if self._problem.links else {}
+        self._highs = Model(self._lower / units, self._upper / units, self._switch, presolve="off", **strict)
+        starts, costs = np.arange(count + 1, dtype=np.int32), np.zeros(count)
+        self._highs.add_columns(Matrix(costs, starts, self._short, self._supply), units, costs)
+
+    def _replace_model(self) -> None:
+        """With a new one of the same LP."""
+        self._open_model()
+        self._highs.add_columns(self._matrix(self.numbers), self._row_units, np.zeros(len(self.numbers)))
+        self._show_bounds()
+        self._show_costs()
 
     def restart(self, numbers: Iterable[int]) -> None:
         """With these columns alone, and no basis."""
@@ -146,9 +157,8 @@ class Master:
         return 10 * max(self._first_penalty, float(worth))
 
     def _aim(self, priced: bool, penalty: float) -> None:
-        self._priced, self.penalty, self._dropped_at, count = priced, penalty, np.inf, len(self._short)
-        most = self._most if penalty else np.zeros(count)
-        self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), np.zeros(count), most)
+        self._priced, self.penalty, self._dropped_at = priced, penalty, np.inf
+        self._show_bounds()
         self._unit = scaling.CostUnit(self._costs(), self._least_cost if priced else 1.0)
         self._show_costs()
 
@@ -156,6 +166,13 @@ class Master:
         """Of the LP's columns, artificial ones first."""
         own = [self._pool.columns[number].cost * self._priced for number in self.numbers]
         return np.array([self.penalty] * len(self._short) + own, np.float64)
+
+    def _show_bounds(self) -> None:
+        first, count = len(self._short), len(self._short) + len(self.numbers)
+        lower, upper = np.zeros(count), np.full(count, np.inf)
+        lower[first:] = [self._fixed.get(number, 0.0) for number in self.numbers]
+        upper[:first] = self._most if self.penalty else 0.0
+        self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), lower, upper)
 
     def _show_costs(self) -> None:
         shown = self._unit.shown(self._costs())
@@ -167,16 +184,20 @@ class Master:
         new = [number for number in dict.fromkeys(numbers) if number not in held]
         if new:
             self._drop_surplus()
-            matrix = self._pool.matrix(new)
-            if counts := [decision.counted for decision in self.restrictions.decisions]:
-                matrix = matrix.with_rows(len(self._own_units), coefficients(self._pool, counts, new))
+            matrix = self._matrix(new)
             costs = matrix.cost * self._priced
             widened = self._unit.admit(costs)
-            highs.add_columns(self._highs, matrix, self._row_units, self._unit.shown(costs))
+            self._highs.add_columns(matrix, self._row_units, self._unit.shown(costs))
             self.numbers += new
             if widened:
                 self._show_costs()
         return len(new)
+
+    def _matrix(self, numbers: Sequence[int]) -> Matrix:
+        matrix = self._pool.matrix(numbers)
+        if counts := [decision.counted for decision in self.restrictions.decisions]:
+            matrix = matrix.with_rows(len(self._own_units), coefficients(self._pool, counts, numbers))
+        return matrix
 
     def fix(self, least: Mapping[int, float], used_up: Flags) -> None:
         """Use these columns at least so often, in place of those fixed before. They fill `used_up`."""
@@ -186,11 +207,9 @@ class Master:
         self._surplus = np.flatnonzero(useless).astype(np.int32)
         self._drop_surplus()
         self.add(least)
-        self._diving, self._dropped_at = True, np.inf
+        self._diving, self._dropped_at, self._fixed = True, np.inf, least
         self._unit.release()
-        count, lower = len(self.numbers), np.array([least.get(number, 0.0) for number in self.numbers])
-        positions = np.arange(count, dtype=np.int32) + len(self._short)
-        self._highs.changeColsBounds(count, positions, lower, np.full(count, np.inf))
+        self._show_bounds()
 
     def solve(self) -> Optimum | None:
         """None if the run was stopped, or the fixed columns leave no solution."""
@@ -215,7 +234,10 @@ class Master:
 
     def _has_ray(self, costs: Floats) -> bool:
         """Whether HiGHS's direction does keep every row and lower the cost."""
-        _, found, ray = self._highs.getPrimalRay()  # type: ignore[attr-defined]
+        _, found, ray = self._highs.apart(self._highs.getPrimalRay)  # type: ignore[attr-defined,misc]
+        if self._highs.is_broken:
+            self._replace_model()
+            return False
         first, problem = len(self._short), self._problem
         counts = np.maximum(ray[first:], 0) if found else np.zeros(len(self.numbers))
         net, gross = self._pool.activity(dict(zip(self.numbers, counts.tolist(), strict=True)))
@@ -225,20 +247,28 @@ class Master:
         return bool(gains and not (blocked & (np.abs(net) > 1e-12 * gross)).any())
 
     def _run(self) -> HighsModelStatus:
+        status = self._run_by(self._strategy)
+        self._strategy = PRIMAL  # new columns leave the basis primal feasible
+        if status in (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt):
+            return status
+        # The verdict may come from a basis gone bad, so ask again from scratch.
+        self._highs.clearSolver()
+        return self._run_by(DUAL)
+
+    def _run_by(self, strategy: int) -> HighsModelStatus:
+        model = self._highs
         # It can go round in circles where rounding passes its tolerance.
-        pivots = 100 * len(self._lower) + 10 * len(self.numbers) + 1000
-        self._highs.setOptionValue("simplex_iteration_limit", pivots)
-        self._highs.setOptionValue("simplex_strategy", self._strategy)
-        self._highs.run()
-        self._highs.setOptionValue("solver", "simplex")
-        # New columns leave the basis primal feasible.
-        self._strategy, self.pivots = PRIMAL, self.pivots + self._highs.getInfo().simplex_iteration_count
-        if self._highs.getModelStatus() not in (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt):
-            # The verdict may come from a basis gone bad, so ask again from scratch.
-            self._highs.clearSolver()
-            self._highs.setOptionValue("simplex_strategy", DUAL)
-            self._highs.run()
-        return self._highs.getModelStatus()
+        model.setOptionValue(
+            "simplex_iteration_limit", 100 * len(self._lower) + 10 * len(self.numbers) + 1000
+        )
+        model.setOptionValue("simplex_strategy", strategy)
+        model.run_lp()
+        if model.is_broken:
+            self._replace_model()
+            return HighsModelStatus.kSolveError
+        model.setOptionValue("solver", "simplex")
+        self.pivots += model.getInfo().simplex_iteration_count
+        return model.getModelStatus()
 
     def _optimum(self, costs: Floats) -> Optimum:
         problem, solution, first = self._problem, self._highs.getSolution(), len(self._short)

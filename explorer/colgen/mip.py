@@ -1,15 +1,16 @@
 """The integer master over the generated columns. Its optimum proves nothing about the other paths."""
 
-import math
 from collections.abc import Collection, Mapping
 
 import numpy as np
 from highspy import HighsVarType
 
-from explorer.colgen import highs, scaling
+from explorer.colgen import scaling
 from explorer.colgen.columns import Matrix, Pool, whole
+from explorer.colgen.highs import Model
 from explorer.colgen.master import Optimum
 from explorer.colgen.stopping import StopSwitch
+from explorer.model.arrays import Floats
 from explorer.model.master.problem import rows_of
 from explorer.system.activity import Activity
 
@@ -28,8 +29,9 @@ def improve(
     switch: StopSwitch,
     seconds: float,
     favoured: Collection[int] = (),
-) -> dict[int, int] | None:
-    """The best that HiGHS finds in the time, from `start` if any. It gets the `favoured` columns first."""
+) -> list[dict[int, int] | None]:
+    """What HiGHS finds in the time, from `start` if any. It gets the `favoured` columns first."""
+    end = switch.seconds + seconds
     problem, every = pool.problem, Matrix.of(pool.columns)
     rows, reduced = rows_of(problem), every.reduced(root.duals)
     order = np.lexsort((reduced, ~np.isin(np.arange(len(reduced)), list(favoured))))
@@ -38,23 +40,26 @@ def improve(
         order = order[reduced[order] <= pool.cost(start) - root.objective]
     numbers = sorted({*order[: _PER_ROW * len(rows) + 2000].tolist(), *(start or ())})
     if not numbers:
-        return None
+        return []
     units, matrix = scaling.row_units(problem), pool.matrix(numbers)
     limits = {"time_limit": min(seconds, switch.left), "mip_rel_gap": 0.0, "mip_max_nodes": _NODES}
     # A count that is nearly whole would make room in a link where its coefficient is large.
     strict = {"mip_feasibility_tolerance": 1e-10} if problem.links else {}
-    model = highs.with_rows(rows.lower / units, rows.upper / units, switch, **limits, **strict)
+    model = Model(rows.lower / units, rows.upper / units, switch, **limits, **strict)
     size = sum(abs(pool.columns[n].cost) * count for n, count in (start or root.counts).items())
     unit = scaling.cost_unit(max(size, scaling.least_cost(problem), -matrix.cost.min() / 2**10))
-    highs.add_columns(model, matrix, units, np.minimum(matrix.cost, _DEAREST * unit) / unit)
+    model.add_columns(matrix, units, np.minimum(matrix.cost, _DEAREST * unit) / unit)
     positions = np.arange(len(numbers), dtype=np.int32)
     model.changeColsIntegrality(
         len(numbers), positions, np.full(len(numbers), HighsVarType.kInteger.value, np.uint8)
     )
     if start is not None:
         model.setSolution(len(numbers), positions, np.array([start.get(n, 0) for n in numbers], np.float64))
+    # HiGHS may not look at the clock for many seconds, so each solution is taken as it comes.
+    found: list[Floats] = []
+    model.cbMipImprovingSolution.subscribe(lambda event: found.append(np.rint(event.data_out.mip_solution)))
     with Activity("solving the MIP"):
-        model.run()
-    if not model.getSolution().value_valid or not math.isfinite(model.getObjectiveValue()):
-        return None
-    return whole(dict(zip(numbers, np.rint(model.getSolution().col_value).tolist(), strict=True)))
+        ended = model.apart(model.run, give_up=lambda: not switch.left or switch.seconds > end)
+    if ended is not None and not model.is_broken and model.getSolution().value_valid:
+        found.append(np.rint(model.getSolution().col_value))
+    return [whole(dict(zip(numbers, each.tolist(), strict=True))) for each in found.copy()]

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
-from explorer.colgen.highs import DUAL
+from explorer.colgen.highs import DUAL, Model
 from explorer.model.arrays import Floats
 
 _PIVOTS = 100
 
 
-def rises(model: highspy.Highs, rows: Floats, values: Sequence[float]) -> Floats:
+def rises(model: Model, rows: Floats, values: Sequence[float]) -> Floats:
     """By row, how far the solved model's objective rises if the row's value is rounded down, and up.
 
     The model is of no use afterwards.
     """
-    before, last, found = model.getObjectiveValue(), model.getNumRow(), np.empty((len(rows), 2))
+    before, last, found = model.getObjectiveValue(), model.getNumRow(), np.zeros((len(rows), 2))
     model.setOptionValue("simplex_strategy", DUAL)
     model.setOptionValue("simplex_iteration_limit", _PIVOTS)
     model.addRow(-np.inf, np.inf, 0, np.empty(0, np.int32), np.empty(0))
@@ -29,7 +29,9 @@ def rises(model: highspy.Highs, rows: Floats, values: Sequence[float]) -> Floats
         for side, ends in enumerate(((-np.inf, math.floor(value)), (math.ceil(value), np.inf))):
             model.changeRowBounds(last, *ends)
             model.setBasis(basis)
-            model.run()
+            model.run_lp()
+            if model.is_broken:
+                return found
             infeasible = model.getModelStatus() == highspy.HighsModelStatus.kInfeasible
             found[at, side] = np.inf if infeasible else model.getObjectiveValue() - before
     return found

@@ -146,9 +146,9 @@ class Tree:
     def _look_for_a_solution(self) -> None:
         iterations, state = self._iterations, self._state
         if seconds := min(iterations.settings.mip_time, _MIP_SHARE * iterations.switch.left):
-            state.consider(
-                mip.improve(iterations.pool, self._root, state.best, iterations.switch, seconds, self._used)
-            )
+            pool, switch = iterations.pool, iterations.switch
+            for counts in mip.improve(pool, self._root, state.best, switch, seconds, self._used):
+                state.consider(counts)
 
 
 def _record(

@@ -20,6 +20,9 @@ def position_of(node: NodeId, nodes: Sequence[NodeId], place: str) -> int:
     """Of the node that equals this one, or else of the one that prints like it: "7" finds 7."""
     with suppress(ValueError):
         return nodes.index(node)
+    with suppress(ValueError):  # much faster than printing them all
+        if isinstance(node, str) and str(nodes[at := nodes.index(int(node))]) == node:
+            return at
     with suppress(ValueError):
         return list(map(str, nodes)).index(str(node))
     raise InputError(f"{place}: {unknown('node', node, nodes)}")

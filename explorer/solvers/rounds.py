@@ -1,5 +1,7 @@
 """Which method each round of a search runs, and on which network."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from explorer.model.errors import InputError, notice
@@ -11,7 +13,7 @@ from explorer.model.repeats import forbidden_repeats, limits_repeats
 from explorer.solvers.adbs.refinement import Refinement
 from explorer.solvers.apd.bounded import BoundedLabelling
 from explorer.solvers.apd.plain import PlainLabelling
-from explorer.solvers.compiled.budget import ENDLESS, Budget
+from explorer.solvers.compiled.budget import ENDLESS, Budget, Stopped
 from explorer.solvers.elementary.chain import Chain
 from explorer.solvers.elementary.methods import Heuristic, Remembering
 from explorer.solvers.elementary.relaxation import LearntCycles
@@ -68,10 +70,13 @@ class Rounds:
         self._chain: Chain | None = None
         self._learnt = learnt
         via = tuple(position_of(node, instance.nodes, "--via") for node in options.via or ())
-        self.first = network = CostedNetwork(instance, prepared := prepare(instance, via))
+        self.stopped_by: str | None = None
+        """Why a round's network was not prepared. Its method, on one that lacks rules, must not run."""
+        network = self._network(lambda: prepare(instance, via, budget))
+        self.first = network = network or CostedNetwork(instance, prepare(instance))
         """With no counter."""
         self.algorithm = (
-            fastest_exact(prepared) if options.algorithm == "auto" else first_of(options.algorithm)
+            fastest_exact(network.prepared) if options.algorithm == "auto" else first_of(options.algorithm)
         )
         repeats_pay = limits_repeats(instance) and network.negative_cycle
         self.bit_sets = repeats_pay and not _suits_multipliers(instance)
@@ -111,6 +116,15 @@ class Rounds:
         self._critical = (*self._critical, *repeated)
         return bool(repeated)
 
+    def _network(self, prepared: Callable[[], PreparedNetwork]) -> CostedNetwork | None:
+        try:
+            network = CostedNetwork(self._instance, prepared())
+        except Stopped as stop:
+            self.stopped_by = str(stop)
+            return None
+        network.prepared.finish()
+        return network
+
     def _begin(self) -> Method:
         network, options, budget, algorithm = self.first, self._options, self._budget, self.algorithm
         if self.bit_sets and algorithm in ("apd", "apd-b"):
@@ -122,10 +136,9 @@ class Rounds:
         if options.algorithm == DEFAULT and algorithm in REFINING and not self._critical:
             budget.most_work = budget.work + work_for_adbs(network.prepared, self.bit_sets)
         if self._critical:
-            first = network.prepared
-            prepared = PreparedNetwork(self._instance, first.via, self._critical, first.callables)
-            network = CostedNetwork(self._instance, prepared)
-            budget.work += prepared.use.size * _PREPARING
+            rules = network.prepared.via, self._critical, network.prepared.callables
+            network = self._network(lambda: PreparedNetwork(self._instance, *rules, budget)) or network
+            budget.work += network.prepared.use.size * _PREPARING
         if algorithm in REFINING:
             return Refinement(network, options, budget, self._trace, self._start, self._sweeps)
         if algorithm in PROJECTING:

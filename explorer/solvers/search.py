@@ -160,6 +160,11 @@ class Search:
         method.labelling.tally.iteration = self._iterations
         self._iterations += 1
         self._budget.work += OVERHEAD + method.cells.count
+        if self._rounds.stopped_by:
+            self._stopped_by = self._rounds.stopped_by
+            if tracer:
+                tracer.after_marking(complete)
+            return complete, again
         try:
             method.mark(self._paths.cost)
             complete = True
@@ -213,7 +218,7 @@ class Search:
         return False
 
     def _gather(self) -> None:
-        if (count := self._options.paths or 1) > 1:
+        if (count := self._options.paths or 1) > 1 and not self._rounds.stopped_by:
             least = -math.inf if self._method.answers_with_any_arrival else self._paths.cost
             self._paths.gather(self._method.labelling, count, least)
 

@@ -39,5 +39,9 @@ def failing_clearly(path: Path) -> Iterator[None]:
     try:
         with plain_interrupts():
             yield
+    except (MemoryError, duckdb.OutOfMemoryException) as error:
+        raise StoreError(
+            f"{path}: out of memory while writing the database; a run with --trace summary stores no labels"
+        ) from error
     except (OSError, duckdb.Error, sa.exc.DBAPIError) as error:
         raise StoreError(f"{path}: cannot write the database: {reason(error)}") from error

@@ -56,7 +56,7 @@ def fetch(connection: Connection, sql: str, parameters: Parameters = None) -> Ro
     with ThreadPoolExecutor(1) as pool:
         try:
             return result_of(pool.submit(run))
-        except KeyboardInterrupt:
+        except BaseException:
             connection.interrupt()
             raise
 

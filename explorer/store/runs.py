@@ -58,7 +58,7 @@ def update_run(connection: sa.Connection, run: int, **columns: Any) -> None:
 def discard_run(lease: Lease, run: int) -> None:
     """Undo a run whose input proved bad, as if it had never begun."""
     with lease.transaction() as connection:
-        remove_run(connection, run)
+        remove_runs(connection, [run])
         connection.execute(counters.update().where(counters.c.last_run == run).values(last_run=run - 1))
     lease.remove_if_unused()
 
@@ -69,18 +69,21 @@ def delete_runs(file: File, numbers: Iterable[int]) -> None:
         sealing.revision(lease.path)  # a lease would create a missing file
         with lease.transaction() as connection:
             _settle_dead_runs(connection)
+            stored = {
+                row.run: row
+                for row in connection.execute(sa.select(runs.c.run, runs.c.status, runs.c.host, runs.c.pid))
+            }
             for run in (chosen := sorted(set(numbers))):
-                reading.find_run(driver(connection), run)
-                row = connection.execute(sa.select(runs).where(runs.c.run == run)).one()
-                if row.status == "running" and row.host == socket.gethostname():
+                if run not in stored:
+                    reading.find_run(driver(connection), run)  # which says what there is
+                if stored[run].status == "running" and stored[run].host == socket.gethostname():
                     raise InputError(
-                        f"run {run} is still being written by {describe(row.pid)}; stop that first"
+                        f"run {run} is still being written by {describe(stored[run].pid)}; stop that first"
                     )
-            for run in chosen:
-                remove_run(connection, run)
+            remove_runs(connection, chosen)
 
 
-def remove_run(connection: sa.Connection, run: int) -> None:
+def remove_runs(connection: sa.Connection, numbers: Iterable[int]) -> None:
     """A table with a `run` column belongs to runs; one with only an `instance_id` belongs to instances."""
     native = driver(connection)
     owners = native.execute(
@@ -88,13 +91,19 @@ def remove_run(connection: sa.Connection, run: int) -> None:
         " SEMI JOIN duckdb_tables() USING (table_oid)"
         " WHERE table_name[1] = '_' AND column_name IN ('run', 'instance_id') GROUP BY ALL"
     ).fetchall()
+
+    def delete(key: str, values: Iterable[int]) -> None:
+        # As constants, by which DuckDB skips the blocks of all other runs unread.
+        if listed := ", ".join(str(int(value)) for value in values):
+            for name in (
+                name for name, keys in owners if key in keys and (key == "run" or "run" not in keys)
+            ):
+                native.execute(f'DELETE FROM "{name}" WHERE {key} IN ({listed})')
+
+    delete("run", numbers)
     users = " UNION ".join(f'SELECT instance_id FROM "{name}"' for name, keys in owners if len(keys) == 2)
-    for name, keys in owners:
-        if "run" in keys:
-            native.execute(f'DELETE FROM "{name}" WHERE run = {int(run)}')
-    for name, keys in owners:
-        if "run" not in keys:
-            native.execute(f'DELETE FROM "{name}" WHERE (instance_id IN ({users})) IS NOT TRUE')
+    unused = native.execute(f"SELECT instance_id FROM _instances EXCEPT ({users})").fetchall()
+    delete("instance_id", (number for (number,) in unused))
 
 
 def _settle_dead_runs(connection: sa.Connection) -> None:

@@ -23,8 +23,12 @@ class Activity:
     def __enter__(self) -> None:
         _under_way.append(self)
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(
+        self, kind: object = None, error: BaseException | None = None, traceback: object = None
+    ) -> None:
         _under_way.remove(self)
+        if isinstance(error, MemoryError):
+            error.add_note(f"while {self.name}")
 
 
 SOLVING = "solving"

@@ -16,7 +16,6 @@ import explorer
 from explorer.formats import dumps, from_document
 from explorer.model.options import Options
 from explorer.solvers import Search, rounds
-from explorer.solvers.adbs import partition
 
 
 def allow(patch, work):
@@ -50,7 +49,7 @@ def test_the_real_budget_ends_a_slow_refinement(caplog):
 
 
 def test_running_out_of_memory_hands_over_too_unless_the_user_set_the_limit(monkeypatch):
-    monkeypatch.setattr(partition, "MEMORY", 1)
+    monkeypatch.setattr("explorer.solvers.compiled.budget.Budget.most_cells", lambda *_: 0)
     assert explorer.solve(hard(10), "adbs-l").stopped_by == "max-labels"
     result = explorer.solve(hard(10))
     assert (result.status, result.algorithm) == ("optimal", "apd-b")

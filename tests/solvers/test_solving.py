@@ -80,7 +80,7 @@ def summary(instance, algorithm):
 def test_pauses_do_not_change_a_run(algorithm, monkeypatch):
     """Large enough for several chunks per arc, and for every array to grow."""
     expected = summary(hard(8), algorithm)
-    monkeypatch.setattr(pausing, "_SLICE", 500)
+    monkeypatch.setattr(pausing, "SLICE", 500)
     assert summary(hard(8), algorithm) == expected
 
 

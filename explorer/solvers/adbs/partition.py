@@ -10,7 +10,7 @@ from explorer.solvers.adbs.cells import Cells, Tree, Used
 from explorer.solvers.adbs.starting import cut_at_corners
 from explorer.solvers.adbs.tree import locate_labels
 from explorer.solvers.compiled.arrays import positions, resized
-from explorer.solvers.compiled.budget import MEMORY, Stopped
+from explorer.solvers.compiled.budget import Stopped
 from explorer.solvers.labels.labelling import Labelling
 
 
@@ -27,7 +27,7 @@ class Partition:
 
     def __init__(self, state: Labelling, starts: Sequence[records.Corners]) -> None:
         self._state, network = state, state.network
-        self._most = MEMORY // (90 + 24 * network.width)
+        self._most = state.budget.most_cells(network.width)
         windows, nodes = network.prepared.net, network.prepared.nodes
         padded = [self._within_windows(start) for start in starts]
         size = 2 * nodes + 1024 + sum(int(np.sum(each < windows.upper[at])) for at, each in padded)

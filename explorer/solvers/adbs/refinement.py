@@ -156,7 +156,7 @@ class Refinement(Method):
         room = len(self._entries.cell)
         if not room or self.b_size + self.network.width < room:
             self.partition.grow()
-        elif room < _MOST_ENTRIES:
+        elif room < max(_MOST_ENTRIES, self.options.max_labels or 0):
             self._entries = resized(self._entries, 2 * room, room)
         else:
             raise Stopped("max-labels")

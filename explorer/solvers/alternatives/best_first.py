@@ -74,7 +74,8 @@ def _is_outdone(work: Work, node: int, cost: float, values: Fixed, visited: Fixe
             return False
     other, left = widen(taken.last[node]), widen(taken.size[node])
     while 0 < wanted <= left:
-        dominates = labels.cost[other] <= cost
+        # Without `noise`, each lap of a cycle that costs 0 could seem to gain a last digit.
+        dominates = labels.cost[other] <= cost + work.tally.noise * abs(cost)
         for r in range(len(values)):
             dominates &= labels.resources[other, r] <= values[r] or not work.compared[r]
         wanted -= dominates and among(work.visited[other], visited)

@@ -36,6 +36,10 @@ class Budget:
     def most_labels(self, resources: int) -> int:
         return self._max_labels or MEMORY // (120 + 8 * resources)
 
+    def most_cells(self, resources: int) -> int:
+        """A run that they stop names --max-labels, so that must raise them too."""
+        return max(self._max_labels or 0, MEMORY // (90 + 24 * resources))
+
     def resume(self) -> None:
         self._before, self._began = self.seconds, time.perf_counter() - loading_seconds()
 

@@ -13,6 +13,7 @@ from explorer.model.errors import notice
 from explorer.solvers.compiled.cache import FOLDER, harden, hook
 from explorer.solvers.compiled.shortcuts import KernelCompiler, StepCompiler
 from explorer.system.activity import Activity
+from explorer.system.waiting import on_a_thread
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -37,7 +38,7 @@ def kernel(function: F) -> F:
     harden(compiled)
     # Numba calls these only until it knows the arguments' types and has the code for them.
     hook(compiled, "typeof_pyval", _timed)
-    hook(compiled, "_compile_for_args", _timed)
+    hook(compiled, "_compile_for_args", lambda method: _timed(_away_from_signals(method)))
     return cast(F, compiled)
 
 
@@ -89,6 +90,17 @@ def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
         finally:
             _anywhere.seconds(joining=-1)
             _loading.seconds = before + time.perf_counter() - began
+
+    return call
+
+
+def _away_from_signals(method: Callable[..., Any]) -> Callable[..., Any]:
+    """An exception from a signal's handler would be swallowed by the compiler, or leave it half set up."""
+
+    def call(*arguments: Any) -> Any:
+        if threading.current_thread() is not threading.main_thread():
+            return method(*arguments)
+        return on_a_thread(lambda: method(*arguments))
 
     return call
 

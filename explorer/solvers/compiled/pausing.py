@@ -8,7 +8,7 @@ from explorer.solvers.compiled.scalars import Scalars
 # Why a kernel returned.
 DONE, PAUSED, FULL = range(3)
 
-_SLICE = 3_000_000
+SLICE = 3_000_000
 """Units of work between looks at the budget: some hundredths of a second."""
 
 
@@ -30,7 +30,7 @@ def drive(
 ) -> None:
     """Call a kernel until it is done. After each call, `check` raises what went wrong inside."""
     # Python functions are a thousand times slower than the work that a slice is sized for.
-    amount = _SLICE // 1000 if calls_python else _SLICE
+    amount = SLICE // 1000 if calls_python else SLICE
     while True:
         before = meter.work
         meter.until = before + (min(amount, budget.most_work - budget.work) if budget else amount)

@@ -2,7 +2,11 @@
 
 import ctypes
 import math
+import sys
 from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +23,20 @@ def _has_callables(instance: Instance) -> bool:
     return any(map(callable, constraints_of(instance).maps.values()))
 
 
+@dataclass(frozen=True)
+class _Rescue:
+    """A signal's handler may raise as a callback begins, where no `try` holds and the kernel would go on."""
+
+    otherwise: Callable[[Any], object]
+
+    def __call__(self, lost: Any) -> None:
+        frame = lost.exc_traceback and lost.exc_traceback.tb_frame
+        if frame and isinstance(owner := frame.f_locals.get("self"), Callables):
+            owner.fail(lost.exc_value)
+        else:
+            self.otherwise(lost)
+
+
 class Callables:
     """Asks each function once per value, and checks that its answers never decrease."""
 
@@ -31,6 +49,8 @@ class Callables:
         self._told: set[tuple[int, int]] = set()
         self._fresh: list[tuple[int, int, int, int]] = []
         self._error: BaseException | None = None
+        if not isinstance(sys.unraisablehook, _Rescue):
+            sys.unraisablehook = _Rescue(sys.unraisablehook)
         self._callback = CALLBACK(self._answer)
         self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
@@ -43,6 +63,9 @@ class Callables:
         """Raise what a function raised: an exception cannot pass through a kernel."""
         if self._error:
             raise self._error
+
+    def fail(self, error: BaseException | None) -> None:
+        self._error = self._error or error
 
     def samples(self) -> Samples:
         """The values that the kernels have used since the last call."""

@@ -7,10 +7,14 @@ import numpy as np
 
 from explorer.model.arrays import Fixed, Flags, Ints
 from explorer.model.constraints import Constraints
+from explorer.model.errors import InputError
+from explorer.model.fixed import SCALE
 from explorer.model.instance import Instance, constraints_of, derived
 from explorer.model.maps import Points
 from explorer.solvers.compiled.arrays import frozen, positions
-from explorer.solvers.network.agenda import agenda_for
+from explorer.solvers.compiled.budget import MEMORY, Budget, Stopped
+from explorer.solvers.compiled.pausing import SLICE
+from explorer.solvers.network.agenda import Agenda, agenda_for
 from explorer.solvers.network.arcs import group, postorder
 from explorer.solvers.network.arrays import DEAD, MAPPED, UNREACHED, Arcs, Maps, Network
 from explorer.solvers.network.callables import Callables
@@ -19,43 +23,67 @@ from explorer.solvers.network.windows import narrow, pull_earliest
 
 NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), 0)
 _NO_COSTS = np.empty(0)
+_BYTES = 32
+"""That a hidden resource takes for each arc and node."""
 
 
-def prepare(instance: Instance, via: tuple[int, ...] = ()) -> "PreparedNetwork":
+def prepare(instance: Instance, via: tuple[int, ...] = (), budget: Budget | None = None) -> "PreparedNetwork":
     """The first round's network. It is kept for the next solve, unless it calls Python or has a `via`."""
-    callables = Callables.of(instance)
-    return PreparedNetwork(instance, via, (), callables) if callables or via else derived(instance, _plain)
+    if (callables := Callables.of(instance)) or via:
+        return PreparedNetwork(instance, via, (), callables, budget if via else None)
+    return derived(instance, _plain)
 
 
 def _plain(instance: Instance) -> "PreparedNetwork":
-    return PreparedNetwork(instance, (), (), None)
+    return PreparedNetwork(instance, (), (), None, None)
 
 
 class PreparedNetwork:
     """With the hidden resources of one round: paths visit the nodes `via`, and none of `critical` twice."""
 
     def __init__(
-        self, instance: Instance, via: tuple[int, ...], critical: tuple[int, ...], callables: Callables | None
+        self,
+        instance: Instance,
+        via: tuple[int, ...],
+        critical: tuple[int, ...],
+        callables: Callables | None,
+        budget: Budget | None,
     ) -> None:
+        """Hidden resources may be many, so with a `budget` preparing a large network may raise Stopped."""
+        if len(via) > (most := MEMORY // (_BYTES * (len(instance.tail) + len(instance.nodes)))):
+            raise InputError(
+                f"--via names {len(via):,} nodes, and on a network of this size {most:,} fill the memory"
+            )
+        self._budget, self._work = budget, 0
         self.via, self.callables, constraints = via, callables, constraints_of(instance)
-        columns = minimums(instance) + [to_visit(instance, node) for node in via]
-        columns += [visits(instance, node) for node in critical]
-        self.hidden = tuple(column.hidden for column in columns)
-        self.resources = len(instance.resources) + len(columns)
         self.nodes = nodes = len(instance.nodes)
         self._tail, self._head = frozen(instance.tail), frozen(instance.head)
         source, sink = int(constraints.source), int(constraints.sink)
 
-        lower, upper, use = constraints.lower.copy(), constraints.upper.copy(), constraints.use
-        start = np.array([*lower[source], *(column.start for column in columns)], np.int64)
-        if columns:
-            lower = np.column_stack([lower, *(column.lower for column in columns)])
-            upper = np.column_stack([upper, *(column.upper for column in columns)])
-            use = np.column_stack([use, *(column.use for column in columns)])
-        elif not self.resources:
-            # The kernels assume a resource; one that never changes does no harm.
-            start, use = np.zeros(1, np.int64), np.zeros((len(use), 1), np.int64)
-            lower, upper = np.zeros((2, nodes, 1), np.int64)
+        least = minimums(instance)
+        own = len(instance.resources)
+        self.resources = own + len(least) + len(via) + len(critical)
+        # The kernels assume a resource; one that never changes does no harm.
+        width, use, hidden = max(self.resources, 1), constraints.use, []
+        (lower, upper), start = np.zeros((2, nodes, width), np.int64), np.zeros(width, np.int64)
+        lower[:, :own], upper[:, :own] = constraints.lower, constraints.upper
+        start[:own] = constraints.lower[source]
+        if width > own:
+            use = np.zeros((len(use), width), np.int64)
+            use[:, :own] = constraints.use
+        # One at a time, and only what is not 0, as there may be hundreds.
+        visiting, counting = (
+            (to_visit(instance, node) for node in via),
+            (visits(instance, node) for node in critical),
+        )
+        for r, column in enumerate(chain(least, visiting, counting), own):
+            self._spend(len(use))
+            hidden.append(column.hidden)
+            start[r], upper[:, r] = column.start, column.upper
+            for table, values in ((lower, column.lower), (use, column.use)):
+                rows = np.flatnonzero(values)
+                table[rows, r] = values[rows]
+        self.hidden = tuple(hidden)
         if constraints.maps:
             use = use.copy()
             use[tuple(np.array(list(constraints.maps)).T)] = MAPPED + np.arange(len(constraints.maps))
@@ -64,9 +92,9 @@ class PreparedNetwork:
 
         self._sink = sink
         self.into = self._group(self._head, self._tail)
+        self._spend(use.size)
         order, stack, cursor, state = np.zeros((4, nodes), np.int32)
         acyclic = postorder(self.into, sink, order, stack, cursor, state)
-        lower, upper = np.ascontiguousarray(lower), np.ascontiguousarray(upper)
         self.net = Network(source, sink, acyclic, order, start, lower, upper, _maps(constraints, callables))
         self.least_use, self.most_use = self._extent.copy()
         self.mapped: Flags = self.most_use >= MAPPED
@@ -117,7 +145,7 @@ class PreparedNetwork:
         else:
             agenda = agenda_for(net.order, best_first=True)
             agenda.due[net.source] = True
-            narrow(net, self.out, agenda, earliest, earliest[:0], *self._room())
+            self._narrow(self.out, agenda, earliest, earliest[:0])
         return earliest
 
     @cached_property
@@ -130,8 +158,23 @@ class PreparedNetwork:
         agenda = agenda_for(net.order[::-1].copy(), not net.acyclic)
         latest[net.sink], agenda.due[net.sink] = end, True
         into = self.into if among is None else self._group(self._head, self._tail, among)
-        narrow(net, into, agenda, self.earliest, latest, *self._room())
+        self._narrow(into, agenda, self.earliest, latest)
         return latest
+
+    def _narrow(self, arcs: Arcs, agenda: Agenda, earliest: Fixed, latest: Fixed) -> None:
+        room, passes = self._room(), 1
+        while narrow(self.net, arcs, agenda, earliest, latest, *room, passes):
+            self._spend(arcs.use.size)
+            passes += 1
+
+    def finish(self) -> None:
+        """What is derived from here on serves a search, which looks at the budget itself."""
+        self._budget = None
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._budget and self._work > SLICE and (reason := self._budget.reason()):
+            raise Stopped(reason)
 
     @cached_property
     def via_resources(self) -> list[int]:
@@ -141,9 +184,12 @@ class PreparedNetwork:
     @cached_property
     def bypasses(self) -> Flags:
         """The arcs that leave behind a node still to visit. Closing them lets every bound know."""
-        own = np.s_[:, self.via_resources]
-        soonest = self.earliest[own][self._tail] + self.use[own]
-        return np.asarray((soonest > self.latest[own][self._head]).any(axis=1))
+        earliest, latest, closed = self.earliest, self.latest, np.zeros(len(self._tail), np.bool_)
+        for node, r in zip(self.via, self.via_resources, strict=True):
+            self._spend(len(closed))
+            soonest = earliest[:, r].copy()[self._tail] - SCALE * (self._head == node)
+            closed |= soonest > latest[:, r].copy()[self._head]
+        return closed
 
     @cached_property
     def waits(self) -> Flags:

@@ -84,37 +84,44 @@ def pull_earliest(net: Network, into: Arcs, earliest: Fixed, via: Ints, values: 
 
 @kernel
 def narrow(
-    net: Network, arcs: Arcs, agenda: Agenda, earliest: Fixed, latest: Fixed, via: Ints, values: Fixed
-) -> None:
-    """Spread the latest values from the nodes that are due; with no room in `latest`, the earliest.
+    net: Network,
+    arcs: Arcs,
+    agenda: Agenda,
+    earliest: Fixed,
+    latest: Fixed,
+    via: Ints,
+    values: Fixed,
+    passes: int,
+) -> bool:
+    """One pass, counted from 1, and whether another must follow.
 
+    It spreads the latest values from the nodes that are due; with no room in `latest`, the earliest.
     Each pass goes best first by the next resource, and visits no node twice. A cycle may move a value by a
     millionth per pass, so it is cut short at a window's end, which is always valid. If new cycles keep
     turning up, every value of the resource that still moves goes there. These are -1 at first: via[r, i], the
     node that a value came from; via[r, nodes], which counts the passes that found a cycle; and two more rows.
     """
-    resources, nodes, passes, again, back = len(values), len(net.order), 0, True, len(latest) > 0
+    resources, nodes, again, back = len(values), len(net.order), False, len(latest) > 0
     found, ends, sign = (latest, net.upper, -1.0) if back else (earliest, net.lower, 1.0)
-    visited = via[-2]
-    while again:
-        again, by, passes = False, passes % resources, passes + 1
-        for node in range(nodes):
-            if agenda.due[node]:
-                make_due(agenda, node, sign * found[node, by])
+    visited, by = via[-2], (passes - 1) % resources
+    for node in range(nodes):
+        if agenda.due[node]:
+            make_due(agenda, node, sign * found[node, by])
+    near = next_due(agenda, agenda.heap)
+    while near >= 0:
+        visited[near] = passes
+        for a in range(arcs.first[near], arcs.first[near + 1]):
+            far, use = widen(arcs.other[a]), arcs.use[a]
+            if (
+                _raise(net, use, earliest, latest, via, values, far, near)
+                if back
+                else _lower(net, use, earliest, via, values, near, far)
+            ):
+                if visited[far] == passes:
+                    agenda.due[far] = again = True
+                else:
+                    make_due(agenda, far, sign * found[far, by])
         near = next_due(agenda, agenda.heap)
-        while near >= 0:
-            visited[near] = passes
-            for a in range(arcs.first[near], arcs.first[near + 1]):
-                far, use = widen(arcs.other[a]), arcs.use[a]
-                if (
-                    _raise(net, use, earliest, latest, via, values, far, near)
-                    if back
-                    else _lower(net, use, earliest, via, values, near, far)
-                ):
-                    if visited[far] == passes:
-                        agenda.due[far] = again = True
-                    else:
-                        make_due(agenda, far, sign * found[far, by])
-            near = next_due(agenda, agenda.heap)
-        for r in range(resources if again and passes > PATIENCE else 0):
-            via[r, nodes] += _settle_cycles(via[r, :nodes], via[-1], found, ends, r, agenda.due)
+    for r in range(resources if again and passes > PATIENCE else 0):
+        via[r, nodes] += _settle_cycles(via[r, :nodes], via[-1], found, ends, r, agenda.due)
+    return again
