@@ -1,4 +1,4 @@
-"""Checking a stored run: its invariants and its proof, by SQL alone."""
+"""Checking a stored run: its invariants and its proof, in SQL."""
 
 import json
 import threading
@@ -15,6 +15,7 @@ from explorer.analysis.scripts import Script, script, scripts, session
 from explorer.analysis.wording import number
 from explorer.model.errors import listing
 from explorer.store.access import reason
+from explorer.store.colgen_reading import stored_problem_hash
 from explorer.store.reading import Connection, fetch
 
 _MODEL = ("model", "earliest", "latest")
@@ -33,7 +34,7 @@ _DAMAGE = (duckdb.DataError, duckdb.InvalidInputException)
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """What one SQL file found."""
+    """What one check found."""
 
     name: str
     outcome: Literal["passed", "failed", "skipped"]
@@ -41,6 +42,12 @@ class Finding:
     violations: int = 0
     examples: list[dict[str, Any]] = field(default_factory=list)
     """The first few violating rows."""
+
+    @classmethod
+    def of(cls, name: str, meaning: str, violations: list[dict[str, Any]]) -> "Finding":
+        return cls(
+            name, "failed" if violations else "passed", meaning, len(violations), violations[:_EXAMPLES]
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,20 +85,31 @@ def check(
             except duckdb.InterruptException:
                 break
             except _DAMAGE as error:
-                findings[name] = Finding(name, "failed", each.meaning, 1, [{"fault": reason(error)}])
+                findings[name] = Finding.of(name, each.meaning, [{"fault": reason(error)}])
                 if each.name == "setup":
                     break
             if name == only:
                 break
-    return _verdict(
-        found,
-        proof,
-        [
-            findings.get(name, Finding(name, "skipped", each.meaning))
-            for name, each in steps.items()
-            if name in findings or each.name != "setup"
-        ],
-    )
+    listed = [
+        findings.get(name, Finding(name, "skipped", each.meaning))
+        for name, each in steps.items()
+        if name in findings or each.name != "setup"
+    ]
+    return verdict_of(found, proof, listed + ([] if found["kind"] == "path" else [_problem(connection, run)]))
+
+
+def _problem(connection: Connection, run: int) -> Finding:
+    """The one check that is not SQL."""
+    meaning = "The stored tasks, links, fleets and networks still have the problem's hash."
+    stored = [
+        row[0]
+        for row in fetch(connection, f"SELECT problem_hash FROM _colgen_runs WHERE run = {int(run)}").rows
+    ]
+    try:
+        fault = None if stored == [stored_problem_hash(connection, run)] else "they have another"
+    except (ValueError, TypeError, LookupError, *_DAMAGE) as error:
+        fault = f"they cannot be read ({reason(error)})"
+    return Finding.of("problem", meaning, [{"fault": fault}] if fault else [])
 
 
 def _checks(run: Run) -> dict[str, Script]:
@@ -144,7 +162,8 @@ def _deadline(connection: Connection, seconds: float | None) -> Iterator[None]:
         watcher.join()
 
 
-def _verdict(run: Run, proof: str | None, findings: list[Finding]) -> Verdict:
+def verdict_of(run: Run, proof: str | None, findings: list[Finding]) -> Verdict:
+    """`proof` is what proves the run's claim, if the findings passed."""
     failed = [each.name for each in findings if each.outcome == "failed"]
     passed = sum(each.outcome == "passed" for each in findings)
     status, tally, proved = run["status"], f"{passed} check{'s' * (passed != 1)} passed", False
@@ -154,14 +173,14 @@ def _verdict(run: Run, proof: str | None, findings: list[Finding]) -> Verdict:
         summary = "there is nothing to check in a run of this kind"
     elif passed < len(findings):
         summary = f"{tally} and {len(findings) - passed} were not run; `explorer check {run['run']}` runs all"
-    elif run["kind"] != "path":
-        summary = f"{tally}, taking the bounds that pricing reported on trust"
-    elif run["trace"] != "full":
+    elif run["kind"] != "path" and not proof:
+        summary = f"{tally}, taking the bounds that pricing reported on trust; --pricing proves those too"
+    elif run["kind"] == "path" and run["trace"] != "full":
         rest = f"the proof of {status}" if status in _CLAIMS else "checking labels and cells"
         summary = f"{tally}; {rest} needs a run solved with --trace full"
     elif status in _CLAIMS:
         summary, proved = f"{tally}; {status} is proved by {proof}", True
-    elif proof:
+    elif proof and run["lower_bound"] is not None:
         claim = f"the lower bound of {number(run['lower_bound'])}"
         summary = f"{tally}; the status is {status}, and {claim} is proved by {proof}"
     else:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from explorer.analysis import checks, comparison, graphs, library, lookup, verification
+from explorer.analysis.pricing_proofs import check_with_pricing
 from explorer.analysis.rows import Table
 from explorer.analysis.why import Explanation, why
 from explorer.model.instance import Instance
@@ -57,8 +58,10 @@ class Database:
         with reading.connect(self.path) as connection:
             return Table(library.run_query(connection, name, **parameters), self.path, parameters.get("run"))
 
-    def check(self, run: int) -> checks.Verdict:
-        """Verify the run's invariants and its proof."""
+    def check(self, run: int, *, pricing: bool = False) -> checks.Verdict:
+        """Verify the run's invariants and its proof. `pricing` also proves what `colgen` took from pricing."""
+        if pricing:
+            return check_with_pricing(self.path, run)
         with reading.connect(self.path) as connection:
             return checks.check(connection, run)
 

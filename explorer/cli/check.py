@@ -14,20 +14,29 @@ if TYPE_CHECKING:
     from explorer.analysis.checks import Verdict
 
 
-@click.command(epilog=example("explorer check", "explorer check 1 --list", "explorer check --all"))
+@click.command(
+    epilog=example(
+        "explorer check", "explorer check 1 --list", "explorer check --all", "explorer check 2 --pricing"
+    )
+)
 @click.argument("runs", metavar="[RUN]...", type=int, nargs=-1)
 @click.option("--all", "every", is_flag=True, help="Check every stored run.")
 @click.option("--list", "listed", is_flag=True, help="List every check, and not only those that fail.")
+@click.option(
+    "--pricing",
+    is_flag=True,
+    help="For a run of colgen, also solve again and prove the pricing problems on which its bound rests.",
+)
 @db_option
 @rows_options
-def check(runs: tuple[int, ...], every: bool, listed: bool, db: Path, form: Form) -> None:
+def check(runs: tuple[int, ...], every: bool, listed: bool, pricing: bool, db: Path, form: Form) -> None:
     """Verify a run's invariants and its proof, in SQL.
 
     With no RUN, it checks the latest. The exit code is 1 if any check finds a violation.
     """
     if every and runs:
         raise click.UsageError("name a run, or give --all, but not both")
-    from explorer.analysis import checks
+    from explorer.analysis.database import Database
     from explorer.store.reading import connect, fetch, find_run
 
     if not (every or runs):
@@ -39,8 +48,8 @@ def check(runs: tuple[int, ...], every: bool, listed: bool, db: Path, form: Form
     verdicts = []
     for run in numbers:
         # A connection for each, so that writers get a turn.
-        with live_line(f"checking run {run}"), connect(db) as connection:
-            verdicts.append(checks.check(connection, run))
+        with live_line(f"checking run {run}"):
+            verdicts.append(Database(db).check(run, pricing=pricing))
         if form == "table":
             _print(verdicts[-1], listed)
         else:

@@ -240,6 +240,21 @@ def ending_within(instance: Instance, resource: int, most: int) -> Instance:
     return replace(instance, _upper=upper, _derived={})
 
 
+def taking_one_of(instance: Instance, sets: Sequence[Array]) -> Instance:
+    """The same network, whose paths must take an arc of each set. A set has a flag for each arc."""
+    counters, first = np.zeros((len(instance.nodes), len(sets)), np.int64), len(instance.resources)
+    longer = "_" * max(map(len, instance.resources), default=0)
+    return replace(
+        instance,
+        resources=(*instance.resources, *(f"{longer}{at}" for at in range(len(sets)))),
+        _lower=np.hstack([instance._lower, counters]),
+        _upper=np.hstack([instance._upper, counters + NO_BOUND]),
+        _use=np.column_stack([instance._use, *(SCALE * each for each in sets)]),
+        _at_least={**instance._at_least, **{first + at: SCALE for at in range(len(sets))}},
+        _derived={},
+    )
+
+
 def with_arcs(instance: Instance, kept: Array) -> Instance:
     """The same network with only the arcs at these positions."""
     position = dict(zip(kept.tolist(), range(len(kept)), strict=True))

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,14 +10,14 @@ from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.instance import Instance, unpriced, with_arcs
 from explorer.model.master.plan import Plan
-from explorer.model.master.problem import Coefficients
+from explorer.model.master.problem import Coefficients, MasterRows
 from explorer.model.master.results import Schedule
 from explorer.store.access import File
 from explorer.store.reading import Connection, Rows, connect, fetch, find_run
-from explorer.store.restoring import load_instance
+from explorer.store.restoring import load_instance, master_hash
 
 _SPLIT_COLUMNS = """(
-    SELECT t.run, t.tree_node, c.column_id, c.network_id
+    SELECT t.run, t.tree_node, c.arcs, c.network_id
     FROM _colgen_tree t JOIN _colgen_columns c ON c.run = t.run AND c.column_id = t.split_column
 )"""
 
@@ -82,47 +82,71 @@ def rebuild(
     """The pricing instance, and the stage that priced it."""
     with connect(store) as connection:
         problem = _find(connection, run)["instance"]
-        iteration, phase, stage = _iteration(connection, run, iteration, tree_node)
+        iteration, stage = _iteration(connection, run, iteration, tree_node)
         network_id, network, instance_id = _network(connection, run, iteration, network)
         instance = load_instance(connection, instance_id, f"{problem}, {network}, iteration {iteration}")
-        (duals,) = _arrays(
-            connection, "dual FROM _colgen_duals", f"{run} AND iteration = {iteration} ORDER BY row_id"
+        cost, _, bounded = stored_prices(connection, run, iteration, network_id, instance)
+    if count := len(bounded):
+        notice(
+            f"this tree node bounds {count} of the network's columns one by one, which arcs' costs cannot "
+            f"say; the cheapest other path is among those of --k-best {count + 1}"
         )
-        coefficients = _coefficients(connection, run, network_id)
-        extra = _surcharges(connection, run, iteration, network_id, len(instance.tail))
-    cost = (
-        coefficients.reduced(unpriced(instance) if phase.endswith("feasibility") else instance.cost, duals)
-        + extra
-    )
     # Closed arcs are left out, as are those that a dive or a tree node had closed.
     return with_arcs(replace(instance, cost=cost), np.flatnonzero(np.isfinite(cost))), stage
+
+
+class StoredPrices(NamedTuple):
+    """What one network was priced under."""
+
+    cost: Floats
+    """By arc, reduced by the duals and by the decisions above the iteration's tree node."""
+    size: Floats
+    """By arc, the absolute values of those terms."""
+    bounded: list[tuple[Any, ...]]
+    """The arcs of each column that decisions bound by itself, and the sum of their duals."""
+
+
+def stored_prices(
+    connection: Connection, run: int, iteration: int, network: int, instance: Instance
+) -> StoredPrices:
+    of_iteration = f"{int(run)} AND iteration = {int(iteration)}"
+    of_network = f"{of_iteration} AND network_id = {int(network)}"
+    ((phase,),) = fetch(connection, f"SELECT phase FROM _colgen_iterations WHERE run = {of_iteration}").rows
+    (duals,) = _arrays(connection, "dual FROM _colgen_duals", f"{of_iteration} ORDER BY row_id")
+    own, coefficients = (
+        unpriced(instance) if phase.endswith("feasibility") else instance.cost,
+        _coefficients(connection, run, network),
+    )
+    above = "FROM _colgen_decision_duals JOIN {} USING (run, tree_node)".format
+    extra = np.zeros(len(own))
+    np.subtract.at(
+        extra,
+        *_arrays(connection, f"arc, dual {above('_colgen_split_arcs')}", f"{of_network} ORDER BY tree_node"),
+    )
+    extra[_arrays(connection, f"arc {above('_colgen_dropped_arcs')}", of_network)[0]] = np.inf
+    sql = f"SELECT arcs, sum(dual) {above(_SPLIT_COLUMNS)} WHERE run = {of_network} GROUP BY ALL ORDER BY ALL"
+    size = coefficients._replace(value=np.abs(coefficients.value)).reduced(np.abs(own), -np.abs(duals))
+    return StoredPrices(
+        coefficients.reduced(own, duals) + extra, size + np.abs(extra), fetch(connection, sql).rows
+    )
+
+
+def stored_problem_hash(connection: Connection, run: int) -> str:
+    """Of the problem as it now stands in the tables."""
+    of_run = f"WHERE run = {int(run)} ORDER BY 1"
+    rows = fetch(connection, f"SELECT row_id, kind, name, lower, upper FROM _colgen_rows {of_run}").rows
+    networks = fetch(connection, f"SELECT network_id, instance_id FROM _colgen_networks {of_run}").rows
+    lower, upper = np.array([row[3:] for row in rows]).T
+    coefficients = tuple(_coefficients(connection, run, at) for at, _ in networks)
+    return master_hash(
+        MasterRows(tuple(row[1:3] for row in rows), lower, upper, range(0), coefficients),
+        [load_instance(connection, number, "", to_solve=False) for _, number in networks],
+    )
 
 
 def _coefficients(connection: Connection, run: int, network: int) -> Coefficients:
     of_network = f"{int(run)} AND network_id = {network} ORDER BY rowid"
     return Coefficients(*_arrays(connection, "arc, row_id, value FROM _colgen_coefficients", of_network))
-
-
-def _surcharges(connection: Connection, run: int, iteration: int, network: int, arcs: int) -> Floats:
-    """By arc, what the decisions and the dropped arcs above the iteration's tree node add."""
-
-    def above(columns: str, joined: str, order: str = "1") -> list[Any]:
-        source = f"{columns} FROM _colgen_decision_duals d JOIN {joined} USING (run, tree_node)"
-        return _arrays(
-            connection,
-            source,
-            f"{run} AND iteration = {iteration} AND network_id = {network} ORDER BY {order}",
-        )
-
-    extra = np.zeros(arcs)
-    np.subtract.at(extra, *above("arc, dual", "_colgen_split_arcs", "tree_node"))
-    extra[above("arc", "_colgen_dropped_arcs")[0]] = np.inf
-    if count := len(above("DISTINCT column_id", _SPLIT_COLUMNS)[0]):
-        notice(
-            f"this tree node bounds {count} of the network's columns one by one, which arcs' costs cannot "
-            f"say; the cheapest other path is among those of --k-best {count + 1}"
-        )
-    return extra
 
 
 def _find(connection: Connection, run: int) -> dict[str, Any]:
@@ -138,21 +162,21 @@ def _find(connection: Connection, run: int) -> dict[str, Any]:
 def _iteration(
     connection: Connection, run: int, iteration: int | None, tree_node: int | None
 ) -> tuple[Any, ...]:
-    sql = "SELECT iteration, phase, pricing, tree_node FROM _colgen_iterations WHERE run = ? ORDER BY 1"
+    sql = "SELECT iteration, pricing, phase, tree_node FROM _colgen_iterations WHERE run = ? ORDER BY 1"
     if not (rows := fetch(connection, sql, [int(run)]).rows):
         raise InputError(f"run {run} ended before its first iteration")
     if iteration is not None and tree_node is not None:
         raise InputError("--iteration and --tree-node both say which iteration; give one of the two")
     if tree_node:
         if own := [row for row in rows if row[3] == tree_node]:
-            return own[-1][:3]
+            return own[-1][:2]
         solved = listing(sorted({0, *(row[3] for row in rows if row[3])}))
         raise InputError(f"run {run} has no iteration in tree node {tree_node!r} (those with one: {solved})")
     if iteration is None:
-        return [row for row in rows if row[1] in ("lp", "estimate", "feasibility") or row is rows[0]][-1][:3]
+        return [row for row in rows if row[2] in ("lp", "estimate", "feasibility") or row is rows[0]][-1][:2]
     if iteration not in range(len(rows)):
         raise InputError(f"run {run} has no iteration {iteration!r}; it has 0 to {len(rows) - 1}")
-    return rows[int(iteration)][:3]
+    return rows[int(iteration)][:2]
 
 
 def _network(connection: Connection, run: int, iteration: int, network: str | None) -> tuple[Any, ...]:

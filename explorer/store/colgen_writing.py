@@ -1,6 +1,5 @@
 """Writing one column generation run: a transaction to begin, one per batch of records, and one to finish."""
 
-import hashlib
 import json
 import time
 from collections.abc import Mapping
@@ -17,7 +16,7 @@ from explorer.store.colgen_records import insert_steps, insert_tree_nodes
 from explorer.store.instances import store_instance
 from explorer.store.lease import Lease
 from explorer.store.recording import Recording
-from explorer.store.restoring import content_hash
+from explorer.store.restoring import master_hash
 from explorer.store.runs import begin_run, update_run
 
 _PATIENCE, _LONGEST_WAIT = 20, 1.0
@@ -25,13 +24,7 @@ _PATIENCE, _LONGEST_WAIT = 20, 1.0
 
 
 def problem_hash(problem: Problem) -> str:
-    """Of everything but the problem's name."""
-    rows = rows_of(problem)
-    outline = [rows.names, [content_hash(network.instance) for network in problem.networks]]
-    digest = hashlib.sha256(json.dumps(outline).encode())
-    for array in (rows.lower, rows.upper, *(a for arrays in rows.coefficients for a in arrays)):
-        digest.update((array + 0.0).astype("<f8").tobytes())
-    return digest.hexdigest()[:32]
+    return master_hash(rows_of(problem), [network.instance for network in problem.networks])
 
 
 class ColgenWriter:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from explorer.model.constraints import Constraints
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance, assembled, constraints_of
 from explorer.model.maps import Points
+from explorer.model.master.problem import MasterRows
 from explorer.model.neighbours import Neighbours
 from explorer.model.options import Options
 from explorer.model.places import Places, plain_id
@@ -22,7 +24,7 @@ def content_hash(instance: Instance) -> str:
     """Of everything but the name. A callable counts by its place alone: its values belong to the run."""
     constraints = constraints_of(instance)
     maps = [
-        [int(arc), int(resource), *((each.x, each.y) if isinstance(each, Points) else ())]
+        [int(arc), int(resource), *((each.x, each.y) if isinstance(each, Points) and each.x else ())]
         for (arc, resource), each in sorted(constraints.maps.items())
     ]
     ends = [int(constraints.source), int(constraints.sink)]
@@ -51,6 +53,14 @@ def content_hash(instance: Instance) -> str:
         (constraints.use, "<i8"),
     ):
         digest.update(np.ascontiguousarray(array, dtype=kind).reshape(-1).data)
+    return digest.hexdigest()[:32]
+
+
+def master_hash(rows: MasterRows, instances: Sequence[Instance]) -> str:
+    """Of a master problem, but for its name."""
+    digest = hashlib.sha256(json.dumps([rows.names, list(map(content_hash, instances))]).encode())
+    for array in (rows.lower, rows.upper, *(a for arrays in rows.coefficients for a in arrays)):
+        digest.update((array + 0.0).astype("<f8").tobytes())
     return digest.hexdigest()[:32]
 
 

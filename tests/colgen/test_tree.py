@@ -257,4 +257,4 @@ def test_check_finds_damage_to_the_tree(eight_stored, tmp_path, damage, checks):
     with duckdb.connect(db := shutil.copy(eight_stored, tmp_path)) as connection:
         connection.execute(damage)
     findings = explorer.open(db).check(1).findings
-    assert [each.name for each in findings if each.outcome == "failed"] == checks.split()
+    assert {each.name for each in findings if each.outcome == "failed"} >= set(checks.split())

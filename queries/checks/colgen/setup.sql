@@ -1,14 +1,24 @@
 -- What the stored duals prove, given the bounds that pricing reported.
--- Those bounds are taken on trust here; `explorer pricing` solves one again with a trace that can be checked.
+-- Those bounds are taken on trust here. `explorer check --pricing` proves those of the table `supports`.
+CREATE TEMP TABLE the_run AS
+SELECT r.*, c.objective, c.lp_status, c.lp_objective, (r.options::JSON ->> 'lp_only') IS NOT NULL AS lp_only,
+       r.status NOT IN ('running', 'interrupted', 'failed') AS finished
+FROM _runs r LEFT JOIN _colgen_runs c USING (run) WHERE r.run = getvariable('run');
+
+CREATE TEMP TABLE networks AS
+SELECT n.*, i.source_id, i.sink_id, i.elementary
+FROM _colgen_networks n LEFT JOIN _instances i USING (instance_id) WHERE n.run = getvariable('run');
+
 CREATE TEMP TABLE master_rows AS FROM _colgen_rows WHERE run = getvariable('run');
+CREATE TEMP TABLE master_iterations AS FROM _colgen_iterations WHERE run = getvariable('run');
+CREATE TEMP TABLE master_columns AS FROM _colgen_columns WHERE run = getvariable('run');
+CREATE TEMP TABLE column_steps AS FROM _colgen_steps WHERE run = getvariable('run');
+CREATE TEMP TABLE schedules AS FROM _colgen_schedules WHERE run = getvariable('run');
 CREATE TEMP TABLE tree AS FROM _colgen_tree WHERE run = getvariable('run');
 
 CREATE TEMP TABLE fleets AS
-WITH RECURSIVE networks AS (
-    SELECT n.network_id, n.instance_id, i.source_id, i.sink_id, w.lower, w.upper
-    FROM _colgen_networks n
-    JOIN _instances i USING (instance_id)
-    JOIN master_rows w ON w.run = n.run AND w.kind = 'fleet' AND w.name = n.network
+WITH RECURSIVE suppliers AS (
+    SELECT n.*, w.lower, w.upper FROM networks n JOIN master_rows w ON w.kind = 'fleet' AND w.name = n.network
 ), roles AS (
     SELECT k.network_id, k.arc, bool_or(w.kind = 'task' AND isfinite(w.upper)) AS capped,
            bool_or(w.kind = 'link' AND k.value <> 0) AS linked
@@ -27,7 +37,7 @@ WITH RECURSIVE networks AS (
 -- If no spare path can pay or touch a link, some optimal solution has no more paths than the rows ask for.
 SELECT n.network_id, CASE WHEN w.tempted THEN n.upper ELSE least(n.upper, n.lower + (
     SELECT sum(if(isfinite(upper), upper, lower)) FROM master_rows WHERE kind = 'task')) END AS most
-FROM networks n LEFT JOIN spare_walks w ON w.network_id = n.network_id AND w.node_id = n.sink_id AND w.tempted;
+FROM suppliers n LEFT JOIN spare_walks w ON w.network_id = n.network_id AND w.node_id = n.sink_id AND w.tempted;
 
 -- Every solution's cost is a whole number of parts, if there are any.
 -- Version 0.1.0 promised less, and for a vast fleet took a reduced cost within rounding of 0 as 0.
@@ -38,12 +48,17 @@ WITH costs AS (
                 WHEN bool_and(a.cost = round(a.cost * 10) / 10) THEN 10
                 WHEN bool_and(a.cost = round(a.cost * 100) / 100) THEN 100 END AS parts,
            coalesce(min(abs(a.cost)) FILTER (a.cost <> 0), 1) AS small
-    FROM _arcs a JOIN _colgen_networks n USING (instance_id)
-    WHERE n.run = getvariable('run') AND isfinite(a.cost)
+    FROM _arcs a JOIN networks USING (instance_id) WHERE isfinite(a.cost)
 )
 SELECT version = '0.1.0' AS lenient, parts, if(lenient, greatest(1, small), small) AS small,
        if(lenient, 1e-6, 1e-9) AS lp_share, if(lenient, 1e-9, 1e-10) AS share, if(lenient, 1e-6, 1e-8) AS floor
-FROM _runs, costs WHERE run = getvariable('run');
+FROM the_run, costs;
+
+-- x is above y by more than rounding can explain, also where large terms cancel in a solution's cost.
+SET VARIABLE rounding = (
+    SELECT max(floor * small) + 1e-9 * coalesce(sum(abs(u.count * s.cost)), 0)
+    FROM tolerances LEFT JOIN (schedules u JOIN column_steps s USING (column_id)) ON true);
+CREATE TEMP MACRO beyond(x, y) AS x - y > (SELECT 10 * lp_share FROM tolerances) * abs(y) + getvariable('rounding');
 
 -- For each tree node, every tree node above it, and the bounds that the way down puts on that one's split.
 CREATE TEMP TABLE decisions AS
@@ -81,14 +96,15 @@ SELECT i.iteration, coalesce(i.tree_node, 0) AS tree_node, CASE
     WHEN i.phase IN ('lp', 'estimate', 'branch') THEN o.value + g.value
     WHEN i.phase IN ('feasibility', 'branch-feasibility') AND o.value + g.value > 0 THEN 'inf'
     ELSE '-inf' END AS bound
-FROM _colgen_iterations i JOIN dual_objectives o USING (iteration) JOIN gains g USING (iteration)
-WHERE i.run = getvariable('run') AND NOT isnan(o.value + g.value);
+FROM master_iterations i JOIN dual_objectives o USING (iteration) JOIN gains g USING (iteration)
+WHERE NOT isnan(o.value + g.value);
 
 -- A tree node has the best bound of its own iterations and of those above it.
 -- It is divided if its two children leave out no whole value of its split.
 CREATE TEMP TABLE tree_bounds AS
 WITH own AS (
-    SELECT tree_node, max(bound) AS bound FROM iteration_bounds GROUP BY ALL
+    SELECT tree_node, max(bound) AS bound, arg_max(iteration, (bound, iteration)) AS iteration
+    FROM iteration_bounds GROUP BY ALL
 ), nodes AS (
     SELECT tree_node FROM tree UNION SELECT 0
 ), children AS (
@@ -98,7 +114,8 @@ WITH own AS (
            AND max(lower) = round(max(lower)) AS divided
     FROM tree GROUP BY parent
 )
-SELECT w.tree_node, coalesce(max(o.bound), '-inf') AS bound, coalesce(bool_or(c.divided), false) AS divided
+SELECT w.tree_node, coalesce(max(o.bound), '-inf') AS bound, coalesce(bool_or(c.divided), false) AS divided,
+       arg_max(o.iteration, (o.bound, -o.iteration)) AS iteration
 FROM (SELECT tree_node, tree_node AS above FROM nodes UNION ALL SELECT tree_node, above FROM decisions) w
 LEFT JOIN own o ON o.tree_node = w.above
 LEFT JOIN children c ON c.tree_node = w.tree_node
@@ -115,3 +132,40 @@ WITH leaves AS (
 )
 SELECT r.bound AS lp_bound, greatest(r.bound, (SELECT min(bound) FROM leaves)) AS bound
 FROM tree_bounds r WHERE r.tree_node = 0;
+
+-- The iterations on whose pricing a bound rests. `dropping` is a tree node that dropped arcs under its duals.
+CREATE TEMP TABLE supports AS
+SELECT DISTINCT iteration, NULL::INTEGER AS dropping, NULL::DOUBLE AS margin FROM tree_bounds WHERE bound > '-inf'
+UNION
+SELECT dropped_at, NULL, NULL FROM tree WHERE dropped_at IS NOT NULL
+UNION
+SELECT dropped_at, tree_node, margin FROM tree WHERE dropped_at IS NOT NULL;
+
+-- Each column's reduced cost in its own iteration, and each schedule's in those that support a bound.
+-- It is infinite where the column takes a closed arc. `size` is the sum of the terms' absolute values.
+CREATE TEMP TABLE reduced_costs AS
+WITH pairs AS (
+    SELECT column_id, iteration FROM master_columns
+    UNION
+    SELECT column_id, iteration FROM (SELECT DISTINCT column_id FROM schedules), (SELECT DISTINCT iteration FROM supports)
+), decided AS (
+    FROM pairs JOIN (FROM _colgen_decision_duals WHERE run = getvariable('run')) USING (iteration)
+), terms AS (
+    SELECT column_id, iteration, if(i.phase LIKE '%feasibility' AND isfinite(s.cost), 0, s.cost) AS term
+    FROM pairs JOIN column_steps s USING (column_id) JOIN master_iterations i USING (iteration)
+    UNION ALL
+    SELECT column_id, iteration, -k.value * d.dual
+    FROM pairs
+    JOIN column_steps USING (column_id)
+    JOIN _colgen_coefficients k USING (run, network_id, arc)
+    JOIN _colgen_duals d USING (run, iteration, row_id)
+    UNION ALL
+    SELECT column_id, iteration, -dual
+    FROM (FROM column_steps JOIN _colgen_split_arcs USING (run, network_id, arc)) JOIN decided USING (run, column_id, tree_node)
+    UNION ALL
+    SELECT column_id, iteration, -dual FROM decided JOIN tree USING (tree_node) WHERE split_column = column_id
+    UNION ALL
+    SELECT column_id, iteration, 'inf'::DOUBLE
+    FROM (FROM column_steps JOIN _colgen_dropped_arcs USING (run, network_id, arc)) JOIN decided USING (run, column_id, tree_node)
+)
+SELECT column_id, iteration, sum(term) AS reduced_cost, sum(abs(term)) AS size FROM terms GROUP BY ALL;
