@@ -59,7 +59,7 @@ class Database:
             return Table(library.run_query(connection, name, **parameters), self.path, parameters.get("run"))
 
     def check(self, run: int, *, pricing: bool = False) -> checks.Verdict:
-        """Verify the run's invariants and its proof. `pricing` also proves what `colgen` took from pricing."""
+        """Verify the run's invariants and its proof. `pricing` is as `check --pricing`."""
         if pricing:
             return check_with_pricing(self.path, run)
         with reading.connect(self.path) as connection:

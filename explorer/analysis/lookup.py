@@ -4,6 +4,7 @@ from collections.abc import Collection
 from numbers import Integral
 from typing import Any, TypeAlias
 
+from explorer.analysis.wording import noise_among
 from explorer.model.errors import InputError, unknown
 from explorer.store import reading
 from explorer.store.reading import Connection, fetch
@@ -94,3 +95,12 @@ def resource_names(connection: Connection, run: Run) -> list[str]:
 
 def span(count: int) -> str:
     return f"0 to {count - 1}" if count > 1 else "only 0" if count else "none"
+
+
+def noise_of(connection: Connection, run: int) -> float:
+    sql = f"""
+        SELECT median(abs(cost)) FROM _arcs WHERE cost <> 0 AND isfinite(cost) AND instance_id IN (
+            SELECT instance_id FROM _runs WHERE run = {int(run)}
+            UNION SELECT instance_id FROM _colgen_networks WHERE run = {int(run)})
+    """
+    return noise_among(fetch(connection, sql).rows[0][0])

@@ -24,18 +24,6 @@ from explorer.system.activity import Activity
 _MEANING = "Each pricing problem on which a bound or a dropped arc rests, solved again, has a proof of it."
 _ROUNDING = 1e-14
 """Of an arc's reduced cost, as a share of its terms' absolute values. Pricing forgives itself less."""
-_CLAIMS = """
-    SELECT s.iteration, n.network_id, n.network, n.instance_id, coalesce(s.margin, least(p.bound, 0)) AS least, d.dropped
-    FROM supports s
-    CROSS JOIN networks n
-    JOIN _colgen_pricings p ON p.run = n.run AND p.iteration = s.iteration AND p.network_id = n.network_id
-    JOIN fleets f ON f.network_id = n.network_id AND f.most > 0
-    LEFT JOIN (
-        SELECT tree_node, network_id, list(arc) AS dropped FROM _colgen_dropped_arcs WHERE run = getvariable('run') GROUP BY ALL
-    ) d ON d.tree_node = s.dropping AND d.network_id = n.network_id
-    WHERE (s.dropping IS NULL) = (d.dropped IS NULL)
-    ORDER BY ALL
-"""
 
 
 class _Undecided(Exception):
@@ -50,7 +38,7 @@ def check_with_pricing(file: File, run: int) -> Verdict:
             return verdict
         with session(connection, run=found["run"]) as own:
             script("checks/colgen/setup").run(own)
-            claims = fetch(own, _CLAIMS).dicts()
+            claims = fetch(own, "FROM pricing_claims").dicts()
     violations, undecided = [], []
     for at, claim in enumerate(claims, 1):
         place = {"iteration": claim["iteration"], "network": claim["network"]}
@@ -62,12 +50,13 @@ def check_with_pricing(file: File, run: int) -> Verdict:
             undecided.append(f"iteration {claim['iteration']} of network {claim['network']!r}: {why}")
     count = f"{len(claims):,} pricing problem" + "s" * (len(claims) != 1)
     if undecided and not violations:
-        summary = f"{len(verdict.findings)} checks passed, but of {count} {len(undecided):,} cannot be proved, such as {undecided[0]}"
+        summary = f"{len(verdict.findings)} checks passed, but {len(undecided):,} of {count} cannot be proved"
+        summary += f", such as {undecided[0]}"
         return replace(
             verdict, summary=summary, findings=[*verdict.findings, Finding("pricing", "skipped", _MEANING)]
         )
     findings = [*verdict.findings, Finding.of("pricing", _MEANING, violations)]
-    return checks.verdict_of(found, f"duals, and the proofs of {count}", findings)
+    return checks.verdict_of(found, f"duals and the proofs of {count}", findings)
 
 
 def _refutation(file: File, run: int, claim: dict[str, Any]) -> str | None:
@@ -84,7 +73,7 @@ def _refutation(file: File, run: int, claim: dict[str, Any]) -> str | None:
     for column, dual in prices.bounded:
         reduced = math.fsum(cost[column])
         if reduced - dual + _ROUNDING * abs(dual) < least:
-            return f"a column that is bounded by itself has a reduced cost of {reduced - dual:.12g}, under {least:.12g}"
+            return f"a split column has a reduced cost of {reduced - dual:.12g}, under {least:.12g}"
         if reduced < least:
             # Its dual is on no arc, so it is kept out: every other path takes an arc that it does not.
             if len(set(instance.tail[column].tolist())) < len(column):

@@ -1,8 +1,8 @@
 """Numbers, vectors and paths within sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 Vector: TypeAlias = Sequence[Decimal | None]
 
@@ -38,3 +38,41 @@ def _interval(low: Decimal | None, high: Decimal | None) -> str:
 
 def route(nodes: Sequence[str]) -> str:
     return " > ".join(nodes)
+
+
+def extent_of(options: Mapping[str, Any], count: int, whole: bool) -> str | None:
+    """What an exact list of paths holds."""
+    if front := options.get("front"):
+        points = f"{count:,} point" + "s" * (count > 1)
+        return (
+            f"the front of cost against {front} has {points}"
+            if whole
+            else f"the front is cut short at {points}"
+        )
+    if not (wanted := options.get("k_best")):
+        return None
+    if not whole:
+        return f"the list is cut short at {count:,} of {wanted:,} paths"
+    if count < wanted:
+        return f"only {count:,} paths are feasible" if count > 1 else "no other path is feasible"
+    return f"these are the {count:,} cheapest paths" if count > 1 else None
+
+
+def noise_among(typical_cost: float | None) -> float:
+    """A cost nearer to 0 than this is what rounding left of arcs' costs that cancel."""
+    return min(1e-11 * (typical_cost or 0.0), 1e-7)
+
+
+def without_noise(row: Mapping[str, Any], noise: float) -> dict[str, Any]:
+    costs = (
+        "cost",
+        "lower_bound",
+        "upper_bound",
+        "estimate",
+        "target",
+        "objective",
+        "lp_objective",
+        "reduced_cost",
+        "dual",
+    )
+    return {**row} | {name: 0.0 for name in costs if row.get(name) is not None and abs(row[name]) < noise}

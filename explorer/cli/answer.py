@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
+from explorer.analysis.wording import extent_of, noise_among, without_noise
 from explorer.cli.common import Form
 from explorer.cli.live import live_line
 from explorer.cli.rows import RunningTable, print_rows, print_table, rounded, shown, to_json
@@ -95,14 +96,20 @@ def print_result(result: "Result", instance: "Instance", form: Form, options: Ma
         ]
         print_rows(["status", "rank", "cost", "node", *names], steps or [[result.status, *[None] * 3]], form)
     else:
-        print_verdict(run := as_object(result) | {"options": options})
+        noise = _noise(instance, result)
+        print_verdict(run := without_noise(as_object(result), noise) | {"options": options})
         if result.status == "infeasible":
             from explorer.analysis.infeasibility import cause
 
             print_cause(lambda: cause(instance, options.get("via") or ()))
-        paths = [(path.cost, path.nodes, path.resources) for path in result.paths]
+        paths = [(path.cost * (abs(path.cost) >= noise), path.nodes, path.resources) for path in result.paths]
         print_paths(paths, options.get("front"), "" if result.run is None else f"explorer show {result.run}")
         repeat_verdict(run)
+
+
+def _noise(instance: "Instance", result: "Result") -> float:
+    sizes = sorted(abs(instance.cost.item(arc)) for path in result.paths[:1] for arc in path.arcs)
+    return noise_among(sizes[len(sizes) // 2] if sizes else None)
 
 
 def print_cause(find: Callable[[], str | None]) -> None:
@@ -145,7 +152,7 @@ def print_verdict(run: Mapping[str, Any]) -> None:
     if run["handed_over"] is not None:
         method = f"{first_of(DEFAULT)}, then {method} from iteration {run['handed_over']}"
     say(f"{method}, {count} in {run['seconds']:.3f} s{stored}")
-    if run["paths"] and (extent := _extent(run["options"], len(run["paths"]), status == "optimal")):
+    if run["paths"] and (extent := extent_of(run["options"], len(run["paths"]), status == "optimal")):
         say(extent)
 
 
@@ -155,24 +162,6 @@ def repeat_verdict(run: Mapping[str, Any], other_rows: int = 0) -> None:
     if is_terminal() and rows + _FRAME > shutil.get_terminal_size().lines:
         say()
         print_verdict(run)
-
-
-def _extent(options: Mapping[str, Any], count: int, whole: bool) -> str | None:
-    """What an exact list of paths holds."""
-    if front := options.get("front"):
-        points = f"{count:,} point" + "s" * (count > 1)
-        return (
-            f"the front of cost against {front} has {points}"
-            if whole
-            else f"the front is cut short at {points}"
-        )
-    if not (wanted := options.get("k_best")):
-        return None
-    if not whole:
-        return f"the list is cut short at {count:,} of {wanted:,} paths"
-    if count < wanted:
-        return f"only {count:,} paths are feasible" if count > 1 else "no other path is feasible"
-    return f"these are the {count:,} cheapest paths" if count > 1 else None
 
 
 def print_paths(

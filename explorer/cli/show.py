@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from explorer.analysis.wording import without_noise
 from explorer.cli.answer import FIGURES, print_cause, print_paths, print_verdict, repeat_verdict
 from explorer.cli.common import Form, by_task_option, chosen_run, db_option, example, rows_options
 from explorer.cli.rows import print_rows, to_json
@@ -41,7 +42,13 @@ def show(run: int | None, db: Path, form: Form, by_task: bool) -> None:
         best = {key: paths[0][key] if paths else None for key in ("path", "resources")}
         click.echo(to_json(found | best | {"paths": paths, "history": iterations.dicts()}))
     else:
-        _print(db, found, iterations.dicts())
+        from explorer.analysis.lookup import noise_of
+        from explorer.store.reading import connect
+
+        with connect(db) as connection:
+            noise = noise_of(connection, run)
+        found["paths"] = [without_noise(path, noise) for path in found["paths"]]
+        _print(db, without_noise(found, noise), [without_noise(row, noise) for row in iterations.dicts()])
 
 
 def _print_tasks(db: Path, run: int, form: Form) -> None:

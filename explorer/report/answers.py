@@ -2,8 +2,10 @@
 
 from typing import Any, NamedTuple
 
+from explorer.analysis.wording import number
 from explorer.model.instance import Instance
 from explorer.model.profiles import nodes_on, profiles
+from explorer.report.charts import COLOURS, Chart, Series
 from explorer.report.runs import Run
 from explorer.store.reading import Connection, fetch
 
@@ -26,7 +28,9 @@ def answers_of(connection: Connection, run: Run) -> list[Answer]:
         QUALIFY rank IS NOT NULL OR max(rank) OVER () IS NULL AND row_number() OVER (ORDER BY min(cost)) = 1
         ORDER BY rank
     """
-    return [Answer(*row) for row in fetch(connection, sql).rows]
+    return [
+        Answer(cost * (abs(cost) >= run.noise) + 0.0, *rest) for cost, *rest in fetch(connection, sql).rows
+    ]
 
 
 def described(instance: Instance, answers: list[Answer]) -> list[dict[str, Any]]:
@@ -39,3 +43,29 @@ def described(instance: Instance, answers: list[Answer]) -> list[dict[str, Any]]
         each = [profile._asdict() for profile in profiles(instance, arcs, values)]
         found.append({"cost": cost, "nodes": nodes_on(instance, arcs), "arcs": arcs, "profiles": each})
     return found
+
+
+def front_chart(run: Run, instance: Instance, answers: list[Answer]) -> Chart:
+    resource = run.options.get("front")
+    points = [
+        (each.values[-1][instance.resources.index(resource)], each.cost) for each in answers if resource
+    ]
+    ranks = list(range(len(points)))[::-1]  # from left to right
+    series = Series(
+        "front",
+        [points[rank][0] for rank in ranks],
+        [points[rank][1] for rank in ranks],
+        COLOURS[0],
+        "solid",
+        "circle",
+        steps=True,
+        in_legend=False,
+        weight=1.3 if len(points) <= 50 else 0.7,
+        schedules=ranks,
+        hints=[
+            f"path {rank + 1}: cost {number(points[rank][1])}, {resource} {number(points[rank][0])}"
+            for rank in ranks
+        ],
+    )
+    title = f"Cost against {resource}" + ", cut short" * (run.facts["status"] != "optimal")
+    return Chart("front", title, resource or "", "cost", [series], needs="It needs a run with --front.")

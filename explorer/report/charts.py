@@ -30,7 +30,7 @@ class Series:
     iterations: list[int] = field(default_factory=list)
     """Of each point, so that the page can follow its slider."""
     schedules: list[int] = field(default_factory=list)
-    """Of each point, so that a click can choose one."""
+    """Of each point, so that a click can choose one. On a front, they are the answer's paths."""
     ends: list[float] = field(default_factory=list)
     """If given, each point is a bar from its x to its end."""
     captions: list[str] = field(default_factory=list)
@@ -54,6 +54,8 @@ class Chart:
     """Their names, for y = 0, 1, ..."""
     needs: str = ""
     """A sentence for whoever asks for it when it is empty."""
+    height: int = 225
+    """Of curves on the page, in pixels."""
 
     @property
     def empty(self) -> bool:
@@ -158,6 +160,6 @@ def look(runs: Sequence[Run], run: Run) -> tuple[str, str]:
 
 def title(runs: Sequence[Run], run: Run) -> str:
     """The run's name in a legend: with its instance, if the others' differ."""
-    mixed = len({each.facts["instance"] for each in runs if each.colgen == run.colgen}) > 1
-    text = f"run {run.number}: " + f"{run.facts['instance']}, " * mixed + run.method.replace(" --lp-only", "")
+    mixed = len({each.name for each in runs if each.colgen == run.colgen}) > 1
+    text = f"run {run.number}: " + f"{run.name}, " * mixed + run.method.replace(" --lp-only", "")
     return text if len(text) <= 60 else text[:59] + "…"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from explorer.model.errors import InputError, listing
-from explorer.report.answers import answers_of
+from explorer.report.answers import answers_of, front_chart
 from explorer.report.charts import Chart, path_charts
 from explorer.report.colgen_charts import colgen_charts
 from explorer.report.extra import require
@@ -63,7 +63,11 @@ def _own_charts(connection: Connection, run: Run, named: bool) -> list[Chart]:
         return []
     else:
         instance = instance_of(connection, run.number, to_solve=False)
-        charts = [route_map([(instance, answer.arcs) for answer in answers_of(connection, run)[:1]])]
+        answers = answers_of(connection, run)
+        charts = [
+            route_map([(instance, each.arcs) for each in answers[:1]]),
+            front_chart(run, instance, answers),
+        ]
     return [replace(chart, title=chart.title + f", run {run.number}" * named) for chart in charts]
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from explorer.analysis.wording import number
+from explorer.analysis.wording import number, without_noise
 from explorer.report.charts import COLOURS, GREY, Chart, Series
 from explorer.report.runs import Run
 from explorer.store.reading import Connection, fetch
@@ -21,27 +21,33 @@ _OUTCOMES = {
 
 class MasterRecord(NamedTuple):
     duals: list[dict[str, Any]]
-    """The rows of `colgen_duals` in the LP's last iteration."""
+    """The rows of `colgen_duals` in the LP's last iteration, unless the LP was stopped or has no solution."""
     tree: list[dict[str, Any]]
     """The first rows of `colgen_tree`."""
 
 
 def read_master(connection: Connection, run: Run) -> MasterRecord:
-    last = max((row["iteration"] for row in run.iterations if row["phase"] in ("lp", "estimate")), default=-1)
+    lp = [row["iteration"] for row in run.iterations if row["phase"] in ("lp", "estimate")]
+    # Until pricing runs dry, the duals tell little but what the artificial columns cost.
+    ran_dry = run.facts["lp_objective"] is not None and not run.facts["stopped_by"] and run.finished
+    last = max(lp, default=-1) if ran_dry or run.facts["lp_status"] == "optimal" else -1
     where = f"WHERE run = {run.number}"
     duals = f"FROM colgen_duals {where} AND iteration = {last} AND dual IS NOT NULL"
     tree = f"FROM colgen_tree {where} ORDER BY tree_node LIMIT {MOST_TREE_NODES}"
     return MasterRecord(
-        fetch(connection, f"{duals} ORDER BY kind DESC, dual DESC, name").dicts(),
+        [
+            without_noise(row, run.noise)
+            for row in fetch(connection, f"{duals} ORDER BY kind DESC, dual DESC, name").dicts()
+        ],
         fetch(connection, tree).dicts(),
     )
 
 
 def master_charts(run: Run, master: MasterRecord) -> list[Chart]:
-    return [_duals(master.duals), _tree(run, master.tree)]
+    return [_duals(run, master.duals), _tree(run, master.tree)]
 
 
-def _duals(rows: list[dict[str, Any]]) -> Chart:
+def _duals(run: Run, rows: list[dict[str, Any]]) -> Chart:
     tasks = [row for row in rows if row["kind"] == "task"]
     series = Series(
         "dual of a task",
@@ -56,7 +62,10 @@ def _duals(rows: list[dict[str, Any]]) -> Chart:
         hints=[f"task {row['name']}: {row['dual']:.8g}" for row in tasks],
     )
     note = "What covering each task costs at the margin, in the LP's last iteration."
-    return Chart("duals", "Duals", "tasks, the dearest first", "dual", [series], note)
+    if run.facts["lp_status"] != "optimal":
+        note = "The LP is not proved optimal, so these prices of its last iteration are no marginal costs."
+    needs = "It needs an LP that was solved, and has a solution."
+    return Chart("duals", "Duals", "tasks, the dearest first", "dual", [series], note, needs=needs)
 
 
 def _tree(run: Run, rows: list[dict[str, Any]]) -> Chart:

@@ -1,9 +1,11 @@
 """The page: one HTML file that needs nothing else."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
+from explorer.analysis.comparison import compare
 from explorer.report.charts import Chart, look, path_charts
 from explorer.report.colgen_charts import colgen_charts
 from explorer.report.extra import require
@@ -30,6 +32,11 @@ def write_report(
         found = read_runs(connection, runs)
         check_nodes(connection, found, nodes)
         charts = [chart for chart in path_charts(found) + colgen_charts(connection, found) if _telling(chart)]
+        paths = [run.facts for run in found if not run.colgen]
+        sizes = {row["run"]: row for row in compare(connection, paths).dicts()} if paths else {}
+        # It is what a comparison of searches is for.
+        lead = next((chart for chart in charts if chart.name == "growth" and len(paths) > 1), None)
+        charts = [replace(chart, height=340) if chart is lead else chart for chart in charts]
         parted = list(partings(connection, found))
         asked = [*nodes, *(each["node"] for each in parted if each["node"] is not None)]
         sections, networks = path_sections(connection, [run for run in found if not run.colgen], asked)
@@ -41,7 +48,9 @@ def write_report(
         networks=networks,
         verdicts=verdicts,
         colours={run.number: look(found, run)[0] for run in found},
-        charts=charts,
+        charts=[chart for chart in charts if not (lead and chart.name == lead.name)],
+        lead=lead,
+        sizes=sizes,
         partings=parted,
         overview=to_script(overview),
     )
@@ -60,7 +69,7 @@ def _outline(run: Run) -> dict[str, Any]:
     columns = [name for row in run.iterations[:1] for name in row]
     iterations = Rows(columns, [tuple(row.values()) for row in run.iterations])._asdict()
     facts = {"run": run.number, "kind": run.facts["kind"], "subject": run.subject, "traced": run.traced}
-    return facts | {"iterations": iterations}
+    return facts | {"status": run.facts["status"], "noise": run.noise, "iterations": iterations}
 
 
 def _render(**values: Any) -> str:

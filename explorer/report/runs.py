@@ -1,13 +1,21 @@
 """The runs that a page or a figure shows."""
 
 import json
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from explorer.analysis.lookup import latest_run
+from explorer.analysis.lookup import latest_run, noise_of
+from explorer.analysis.wording import number, without_noise
 from explorer.model.errors import InputError, unknown
-from explorer.model.options import flag
+from explorer.model.fixed import to_number
+from explorer.model.instance import constraints_of
+from explorer.model.options import DEFAULT, first_of, flag
+from explorer.model.repeats import limits_repeats
 from explorer.store.reading import Connection, fetch, find_run
+from explorer.store.restoring import instance_of
+
+_UNFINISHED = ("running", "interrupted")
 
 
 class Run(NamedTuple):
@@ -16,6 +24,10 @@ class Run(NamedTuple):
     """Its row of `runs`."""
     iterations: list[dict[str, Any]]
     """Its rows of `iterations`, or of `colgen_iterations`."""
+    name: str
+    """Of its instance or problem, with what tells it from another of that name among the runs."""
+    noise: float
+    """A cost nearer to 0 than this is shown as 0."""
 
     @property
     def colgen(self) -> bool:
@@ -27,6 +39,10 @@ class Run(NamedTuple):
         return str(self.facts["problem_hash" if self.colgen else "instance_hash"])
 
     @property
+    def finished(self) -> bool:
+        return self.facts["status"] not in _UNFINISHED
+
+    @property
     def traced(self) -> bool:
         """Whether labels and cells were stored."""
         return not self.colgen and self.facts["trace"] == "full" and bool(self.iterations)
@@ -34,26 +50,67 @@ class Run(NamedTuple):
     @property
     def method(self) -> str:
         """The algorithm, or the pricing schedule, and the options."""
-        options = json.loads(self.facts["options"])
+        options = self.options
         words = [options.pop("pricing", "auto") if self.colgen else self.facts["algorithm"]]
+        if self.facts["handed_over"] is not None:
+            words[0] = f"{first_of(DEFAULT)}, then {words[0]} from iteration {self.facts['handed_over']}"
         words += (flag(name) + f" {_typed(value)}" * (value is not True) for name, value in options.items())
         return " ".join(words)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(json.loads(self.facts["options"]))
 
 
 def read_runs(connection: Connection, numbers: Sequence[int]) -> list[Run]:
     """Each run once, in the order given; the latest if none is."""
     runs = []
-    for number in dict.fromkeys(numbers or [latest_run(connection)["run"]]):
-        facts = find_run(connection, number)
+    for run in dict.fromkeys(numbers or [latest_run(connection)["run"]]):
+        facts = find_run(connection, run)
         view = "(SELECT i.*, o.heuristic FROM iterations i LEFT JOIN rounds o USING (run, round))"
         if facts["kind"] == "colgen":
             view = "colgen_iterations"
             columns = "problem_hash, objective, unmet, tree_nodes, lp_status, lp_objective"
             sql = f"SELECT {columns} FROM colgen_runs WHERE run = {facts['run']}"
             facts |= fetch(connection, sql).dicts()[0]
-        rows = fetch(connection, f"FROM {view} WHERE run = {facts['run']} ORDER BY iteration")
-        runs.append(Run(facts["run"], facts, rows.dicts()))
-    return runs
+        rows = fetch(connection, f"FROM {view} WHERE run = {facts['run']} ORDER BY iteration").dicts()
+        if facts["kind"] == "colgen" and rows and facts["status"] not in _UNFINISHED:
+            # The tree closes, and the MIP ends, after the last iteration is stored.
+            proved = facts["status"] == "optimal" and facts["objective"] is not None
+            bound = facts["objective" if proved else "lower_bound"]
+            rows[-1] |= {"upper_bound": facts["objective"], "lower_bound": bound}
+        noise = noise_of(connection, facts["run"])
+        rows = [without_noise(row, noise) for row in rows]
+        runs.append(Run(facts["run"], without_noise(facts, noise), rows, facts["instance"], noise))
+    return [run._replace(name=run.name + _distinction(connection, run, runs)) for run in runs]
+
+
+def _distinction(connection: Connection, run: Run, runs: Sequence[Run]) -> str:
+    """The rules in which its network differs from the others of its name, or else the start of its hash."""
+    others = {each.subject: each for each in runs if each.name == run.name and each.colgen == run.colgen}
+    del others[run.subject]
+    if not others:
+        return ""
+    own, theirs = _rules(connection, run), [_rules(connection, each) for each in others.values()]
+    words = [text for rule, text in own.items() if any(each.get(rule) != text for each in theirs)]
+    return f" ({', '.join([*words, *[run.subject[:6]] * (own in theirs or not words)])})"
+
+
+def _rules(connection: Connection, run: Run) -> dict[str, str]:
+    """Those that flags can set."""
+    if run.colgen or run.facts["instance_hash"] is None:
+        return {}
+    instance = instance_of(connection, run.number, to_solve=False)
+    rules = {"source": f"from {instance.source}", "sink": f"to {instance.sink}"}
+    rules["repeats"] = (
+        "elementary" if instance.elementary else "ng-routes" if limits_repeats(instance) else "may repeat"
+    )
+    for name, limit in zip(instance.resources, instance.upper.max(axis=0).tolist(), strict=True):
+        rules[f"limit of {name}"] = f"{name} ≤ {number(limit)}" if limit < math.inf else f"any {name}"
+    minimums = {
+        instance.resources[r]: to_number(least) for r, least in constraints_of(instance).at_least.items()
+    }
+    return rules | {f"least {name}": f"{name} ≥ {least}" for name, least in minimums.items()}
 
 
 def check_nodes(connection: Connection, runs: Sequence[Run], nodes: Sequence[str]) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from explorer.model.instance import Instance
 from explorer.model.profiles import nodes_on
 from explorer.report import trace
-from explorer.report.answers import Answer, described
+from explorer.report.answers import Answer, described, front_chart
 from explorer.report.payload import Extract, to_script
 from explorer.report.runs import Run
 from explorer.store.reading import Connection, Rows, fetch
@@ -50,6 +50,7 @@ def extract(
     shaded = _fitting(ranked, forced, changes, room // BYTES_PER_CHANGE)
     common = {
         "answers": shown,
+        "front": None if (front := front_chart(run, instance, answers)).empty else front,
         "paths": paths,
         "resources": fetch(connection, f"SELECT round, name FROM resources {where} ORDER BY round, resource"),
         "sizes": trace.sizes(connection, run.number, shaded) if run.traced else None,

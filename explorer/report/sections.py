@@ -6,6 +6,7 @@ from typing import Any
 
 from explorer.analysis.checks import Verdict, check
 from explorer.analysis.infeasibility import stored_cause
+from explorer.analysis.wording import extent_of
 from explorer.model.errors import InputError
 from explorer.report import drawing, search
 from explorer.report.answers import answers_of
@@ -35,6 +36,8 @@ class Section:
     left_out: list[str] = field(default_factory=list)
     cause: str | None = None
     """Why no path is feasible."""
+    extent: str | None = None
+    """What a front or a list of paths holds."""
     charts: list[Chart] = field(default_factory=list)
     schedules: list[dict[str, Any]] = field(default_factory=list)
     duals: list[dict[str, Any]] = field(default_factory=list)
@@ -65,9 +68,10 @@ def path_sections(
             {node for each in searches for node in each.named},
             MOST_NODES // len(subjects),
         )
-        for run, (extract, _, _) in zip(own, searches, strict=True):
-            cause = stored_cause(connection, run.number)
-            sections.append(Section(run, extract.script, left_out + extract.left_out, cause))
+        for run, paths, (extract, _, _) in zip(own, answers, searches, strict=True):
+            cause, whole = stored_cause(connection, run.number), run.facts["status"] == "optimal"
+            extent = extent_of(run.options, len(paths), whole) if paths else None
+            sections.append(Section(run, extract.script, left_out + extract.left_out, cause, extent))
     return sections, networks
 
 

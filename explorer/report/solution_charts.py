@@ -162,7 +162,9 @@ def _bars(plan: Plan, schedule: Schedule, look: _Bar) -> Iterator[_Bar]:
             yield look._replace(start=place + 0.5, end=place + 1.5, caption=task, hint=f"task {task}")
         return
     time, instance = plan.profiles(schedule)[plan.clock.name], plan.instances[schedule.network]
-    yield other("between tasks", time.values[0], time.values[-1])
+    # Before a first task at a fixed time, the schedule has not begun.
+    first = int(plan.clock.windowed and time.lower[1] == time.upper[1] == time.arrivals[1])
+    yield other("between tasks", time.values[first], time.values[-1])
     for step, node in enumerate(nodes_on(instance, schedule.arcs)):
         if time.arrivals[step] < time.values[step]:
             yield other("waiting", time.arrivals[step], time.values[step])

@@ -38,7 +38,7 @@ def node_chart(
     cells = at_node(f"lower[{names[resource]}]::DOUBLE, upper[{names[resource]}]::DOUBLE", "cells_at")
     groups = (
         ("M: extended", live & m, COLOURS[0], "circle", 1),
-        ("P: marked, to extend", p, COLOURS[2], "diamond", 1),
+        ("P: marked, not yet extended", p, COLOURS[2], "diamond", 1),
         ("not extended", live - m - p, GREY, "square-open", 1),
         ("B: relatively infeasible", b, COLOURS[1], "triangle-up-open", 4),  # large: it may lie on a label
     )

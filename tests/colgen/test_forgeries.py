@@ -60,9 +60,9 @@ def failed(db, folder, damage, pricing=False):
         ("shuttle", "UPDATE _nodes SET upper = [9]", "problem"),
         ("shuttle", "UPDATE _runs SET cost = cost - 1", "status"),
         ("shuttle", "DELETE FROM _colgen_runs", "integrity"),
-        ("eight", "UPDATE _runs SET cost = 350, status = 'feasible', proof = NULL; UPDATE _colgen_runs SET objective = 350", "status"),
+        ("eight", "UPDATE _runs SET cost = 350; UPDATE _colgen_runs SET objective = 350", "status"),
         ("eight", "DELETE FROM _colgen_split_arcs", "tree"),
-        ("eight", "UPDATE _colgen_split_arcs SET arc = 0 WHERE rowid = 0; DELETE FROM _colgen_split_arcs WHERE tree_node = 0 AND rowid > 0", "reduced-costs"),
+        ("eight", "UPDATE _colgen_split_arcs SET arc = 71 - arc", "reduced-costs"),
         ("eight", "DELETE FROM _colgen_pricings WHERE iteration = 3", "integrity"),
     ],
 )  # fmt: skip
@@ -134,8 +134,9 @@ def test_each_stored_column_is_checked_or_listed_as_no_part_of_the_claim(stored,
     for db in (stored / "eight", stored / "shuttle"):
         with duckdb.connect(db, read_only=True) as connection:
             found = connection.sql(
-                "SELECT table_name, column_name, data_type FROM duckdb_columns() JOIN duckdb_tables() USING (table_name)"
-                " WHERE estimated_size > 0 AND table_name[1] = '_' AND table_name NOT LIKE '%version' AND table_name <> '_counters'"
+                "SELECT table_name, column_name, data_type"
+                " FROM duckdb_columns() JOIN duckdb_tables() USING (table_name)"
+                " WHERE estimated_size > 0 AND table_name NOT IN ('_explorer_version', '_counters')"
             ).fetchall()
             changes = [
                 (table, column, value)

@@ -19,4 +19,4 @@ def opened(browser, arguments):
     yield page
     page.close()
     assert complaints == []
-    assert requests == [address]
+    assert set(requests) <= {address}  # Firefox does not report the file's own

@@ -9,6 +9,8 @@ from commands import explorer, parsed
 from pages import opened
 from repository import FIXTURES
 
+from explorer import Instance, colgen
+from explorer.model.master.plan import Plan
 from explorer.report.solution_charts import solution_charts
 from explorer.store.colgen_reading import stored_plan
 from explorer.store.reading import connect, query
@@ -62,11 +64,30 @@ def test_the_map_and_the_gantt_chart_of_a_route():
     }
 
 
-def test_a_duty_counts_from_its_start_and_tasks_with_no_time_stand_in_order():
+def test_a_duty_stands_at_its_times_and_tasks_with_no_time_stand_in_order():
     route, gantt = charts(DUTIES)
     assert route.empty
-    assert bars(gantt)["task"] == [(0, 60, "1"), (100, 190, "2")]
+    assert bars(gantt)["task"] == [(100, 160, "1"), (200, 290, "2")]
+    rows = parsed(f"show {DUTIES} --by-task")
+    assert [(row["wait"], row["start"], row["time"]) for row in rows] == [(0, 100, 60), (40, 200, 190)]
     assert bars(charts(SHIFTS)[1])[NAME] == [(0.5, 1.5, NAME), (0.5, 1.5, "b"), (1.5, 2.5, "c")]
+
+
+def test_a_clock_without_windows_counts_from_the_start():
+    instance = Instance.from_arrays(
+        [0, 1, 2], [1, 2, 3], [1] * 3, [60, 130, 0], resources=["time"], source=0, sink=3
+    )
+    problem = colgen.Problem([1, 2], [colgen.Network(instance)])
+    _, gantt = solution_charts(Plan.of(problem, colgen.solve(problem)))
+    assert (bars(gantt)["task"], gantt.x) == ([(0, 60, "1"), (60, 190, "2")], "time since the schedule began")
+
+
+@pytest.mark.parametrize("line", ["two.txt --max-iterations 1", "crews.txt --crews 3"])
+def test_an_lp_that_was_stopped_or_has_no_solution_shows_no_duals(tmp_path, line):
+    explorer(f"colgen {line} --db {tmp_path}/db")
+    assert "needs an LP that was solved" in explorer(f"plot --chart duals --db {tmp_path}/db", 2).stderr
+    explorer(f"report --db {tmp_path}/db")
+    assert "No duals are shown" in (text := Path("report.html").read_text()) and "at the margin" not in text
 
 
 def test_a_row_for_each_task_has_its_times():
@@ -117,6 +138,9 @@ def test_the_page_has_the_table_the_duals_and_the_tree(browser):
             "schedule, array_to_string(tasks, ' → ') FROM colgen_schedules WHERE solution = 'integer'"
         )
         assert page.locator("[data-schedule] td:last-child").all_inner_texts() == [text for _, text in tasks]
+        assert [page.inner_text(f"[data-figure={end}_bound]") for end in ("lower", "upper")] == ["361"] * 2
+        assert "proved optimal" in page.inner_text("#story") and "artificial" not in page.inner_text("#story")
+        page.wait_for_function("() => byId('chart-gap').data?.every(({ y }) => y.at(-1) === 361)")
         page.locator("[data-schedule]").nth(1).click()
         assert page.inner_text(".chosen-schedule h2").startswith("Schedule 2")
 

@@ -104,16 +104,21 @@ def _crews(numbers: _Numbers, name: str, crews: int | None) -> Problem:
         raise InputError("the crew format leaves out the number of crews: give it with --crews")
     numeric.refuse_unless_whole(crews, "--crews", 1)
     tasks, none = np.arange(1, n + 1), np.zeros(n)
+    worked = np.concatenate([finish - start, finish[after] - finish[before], none])
+    # The clock rules out no duty. It says when each task begins.
+    dawn, length = min(start, default=0.0), finish - start
+    passed = np.concatenate([start - dawn, length[before], length])
     instance = Instance.from_arrays(
         np.concatenate([none, tail, tasks]),
         np.concatenate([tasks, head, none + n + 1]),
         np.concatenate([none, cost, none]),
-        np.concatenate([finish - start, finish[after] - finish[before], none]),
+        np.column_stack([worked, passed]),
         nodes=["start", *range(1, n + 1), "end"],
         source="start",
         sink="end",
-        resources=["time"],
-        upper=limit,
+        resources=["time", "clock"],
+        lower=np.column_stack([np.zeros(n + 2), [dawn, *start, dawn]]),
+        upper=np.column_stack([np.full(n + 2, limit), [np.inf, *start, np.inf]]),
         name="crews",
     )
     return Problem(range(1, n + 1), [Network(instance, fleet=(crews, crews))], name=f"{name}-{crews}")

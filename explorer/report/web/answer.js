@@ -6,10 +6,24 @@ function shownPath({ trace, k, choice }) {
   return (k >= trace.opening && trace.answers[choice]) || trace.bestPath(k);
 }
 
+function shownPathName({ trace, k, choice }) {
+  if (k < trace.opening) return "best path so far";
+  return choice ? `path ${choice + 1} of ${trace.answers.length}` : "best path";
+}
+
+function showFront({ front, run }, choice) {
+  const [{ x, y, schedules }] = front.series;
+  const at = schedules.indexOf(choice);
+  const ring = { type: "circle", xsizemode: "pixel", ysizemode: "pixel", x0: -11, x1: 11, y0: -11, y1: 11 };
+  const shapes = [{ ...ring, xanchor: x[at], yanchor: y[at], line: { color: "#b5368a", width: 2 } }];
+  showChart(front, byId(`chart-front-${run}`), { shapes });
+}
+
 function showAnswer({ trace, choice }) {
   const path = trace.answers[choice];
   byId("answer").hidden = !path;
   if (!path) return;
+  if (trace.front) showFront(trace, choice);
   const several = trace.answers.length > 1;
   const option = ({ cost, profiles }, rank) => {
     const ends = profiles.slice(0, 3).map((each) => `, ${each.resource} ${number(each.values.at(-1))}`);

@@ -40,7 +40,7 @@ class CanvasView {
         legendKey("dot", trace.counted ? "no label" : "no label, or not shaded", `background: ${TINTS.idle}`),
       ],
       [...this.sizes.values()].some((size) => size.split) && legendKey("ring solid", "split by this sweep"),
-      shownPath(view).nodes.length > 0 && legendKey("line best", "best path"),
+      shownPath(view).nodes.length > 0 && legendKey("line best", shownPathName(view)),
       !network.sparse && network.streets.length > 0 && legendKey("line", "some arcs that leave or join it"),
       trace.traced && legendKey("line ties", "arcs of the chosen node's labels"),
       pickedPath(view).labels.length > 0 && legendKey("line picked", "clicked"),

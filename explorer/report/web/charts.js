@@ -36,7 +36,9 @@ function showChart(chart, element, marks) {
   };
   plot(element, traces, layout, (point) => {
     const { run, iterations, schedules } = chart.series[point.curveNumber];
-    if (schedules.length) update({ choice: schedules[point.pointNumber] });
+    const choice = schedules[point.pointNumber];
+    // A page may have the points of a long front, and not all their paths.
+    if (choice != null && (view.solution || view.trace.answers[choice])) update({ choice });
     else if (run != null) update({ run, k: iterations[point.pointNumber] });
   });
 }
@@ -88,7 +90,7 @@ function curvesLayout(chart) {
   const last = most(chart.series.flatMap((series) => series.x));
   const few = (chart.x === "iteration" || chart.name === "duals") && last < 8;
   return {
-    height: 225,
+    height: chart.height,
     xaxis: { rangemode: chart.x === "seconds" ? "tozero" : "normal", ...(few && { dtick: 1 }) },
   };
 }
@@ -138,7 +140,7 @@ function cursorOf(chart, { run, k }) {
     const at = parting.iteration;
     shapes.push({ ...upright, x0: at, x1: at, line: { color: SOFT, width: 1, dash: "dot" } });
     annotations.push({
-      text: "they part",
+      text: overview.partings.length > 1 ? `runs ${parting.runs.join(" and ")} part` : "they part",
       x: at,
       xanchor: "left",
       yref: "paper",

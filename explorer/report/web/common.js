@@ -31,9 +31,12 @@ const classes = (flags) =>
 /** Plotly reads a subset of HTML in its text, and $...$ and %{...} too. */
 const forPlotly = (text) => text.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
+/** Of the run that is shown: a cost nearer to 0 than this is rounding. No resource is so small. */
+let noise = 0;
 const FORMATS = new Map();
 function number(value, digits = 12) {
   if (value == null) return "–";
+  if (Math.abs(value) < noise) return "0";
   if (value !== 0 && Math.abs(value) < 1e-6) return value.toExponential(0);
   if (Math.abs(value) >= 10 ** (digits - 1))
     digits = Math.min(21, Math.floor(Math.log10(Math.abs(value))) + 1);

@@ -204,7 +204,7 @@ class Diagram {
       byId("network-legend"),
       trace.traced && shadeKey(trace, 0),
       trace.traced && trace.refines && legendKey("ring", "split by this sweep"),
-      legendKey("line best", "best path"),
+      best.nodes.length > 0 && legendKey("line best", shownPathName(view)),
       picked.length > 0 && legendKey("line picked", "clicked"),
       this.annotated && html("span", {}, `on arcs: ${annotation().join(", ")}`),
       this.network.layout === "time" && html("span", {}, "A node stands at the middle of its window."),

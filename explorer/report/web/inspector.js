@@ -11,7 +11,7 @@ const OUTCOMES = {
 };
 const STATES = {
   m: "in M: extended",
-  p: "in P: marked, to extend",
+  p: "in P: marked, not yet extended",
   waiting: "not extended",
   dominated: "dominated",
 };
@@ -122,6 +122,14 @@ function aboutLabel({ trace, k }, label) {
     const winner = by ? [labelLink(by), ` (${values(trace, k, by)})`] : `label ${label.dominated_by}`;
     life.push(`, and dominated in iteration ${label.dominated} by `, winner, ".");
   }
+  const next = trace.iterations[k + 1];
+  if (
+    trace.stateOf(label, k) === "p" &&
+    next?.complete &&
+    next.round === label.round &&
+    label.extended !== k + 1
+  )
+    life.push(` It is in P, but iteration ${k + 1} brings a label that takes its place as the mark.`);
   const entry = trace
     .entriesAt(label.node, k)
     .find((each) => each.parent === label.parent && each.arc === label.arc);

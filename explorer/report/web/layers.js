@@ -13,7 +13,7 @@ const KINDS = {
     { symbol: "triangle-up-open", size: 24, color: "#d55e00", line: { width: 2 } },
   ],
   m: ["M: extended", { symbol: "circle", size: 11, color: "#0072b2" }],
-  p: ["P: marked, to extend", { symbol: "diamond", size: 13, color: "#00875f" }],
+  p: ["P: marked, not yet extended", { symbol: "diamond", size: 13, color: "#00875f" }],
 };
 
 function points({ trace, k }, kind, items, x) {

@@ -35,9 +35,16 @@ class Network {
     for (const node of this.nodes.values()) if (node.name === name) return node.node;
   }
 
+  /** What was typed, or else the same but for its case and the spaces around it. */
+  find(text) {
+    const loosely = (name) => name.trim().toLowerCase();
+    const alike = (same) => [...this.nodes.values()].find(({ name }) => same(name))?.node;
+    return this.named(text) ?? this.named(text.trim()) ?? alike((name) => loosely(name) === loosely(text));
+  }
+
   /** A few of the names that hold this text, those that begin with it first. */
   suggestions(text) {
-    const [wanted, first, later] = [text.toLowerCase(), [], []];
+    const [wanted, first, later] = [text.trim().toLowerCase(), [], []];
     for (const { name } of this.nodes.values()) {
       const at = name.toLowerCase().indexOf(wanted);
       if (at === 0 && first.push(name) === 40) break;

@@ -103,6 +103,8 @@ function showNode(view) {
       : "There is no resource: only cost counts. ",
     names.length > 1 &&
       `This is a projection of ${names.length} resources: a label above the staircase is better in another. `,
+    trace.answers.length > 1 &&
+      "These are the labels of the search for the cheapest path, and need not lead to the other paths. ",
     crowded &&
       `Only the cheapest ${number(MOST_POINTS)} of each kind and the first ${MOST_CUTS} boundaries are drawn.`,
   );

@@ -16,7 +16,7 @@ const view = {
 };
 const networks = new Map();
 let networkView = null;
-let iterationChosen = false;
+let chosenK = null;
 let playing = null;
 let cursorTimer = null;
 
@@ -30,10 +30,11 @@ function update({ run, k, ...change }) {
   Object.assign(view, change);
   const last = Math.max(0, view.run.iterations.length - 1);
   // A run opens on its answer until an iteration is chosen. From then on, runs are compared at the same one.
-  iterationChosen ||= k != null;
-  if ((opening && !iterationChosen) || (view.trace && "choice" in change))
-    view.k = view.trace?.opening ?? last;
-  view.k = Math.max(0, Math.min(k ?? view.k, last));
+  // A run with fewer iterations shows its last, and leaves the choice as it was.
+  const opensOnAnswer = (opening && chosenK == null) || (view.trace && "choice" in change);
+  const wanted = k ?? (opensOnAnswer ? (view.trace?.opening ?? last) : opening ? chosenK : view.k);
+  view.k = Math.max(0, Math.min(wanted, last));
+  if (k != null) chosenK = view.k;
   if (opening || "choice" in change) (view.trace ? showAnswer : showSolution)(view);
   const { trace } = view;
   if (trace) {
@@ -58,12 +59,12 @@ function update({ run, k, ...change }) {
 
 /** Once Plotly has loaded. */
 function drawCharts() {
-  if (view.solution) showSolution(view);
-  else if (view.trace.traced) showNode(view);
+  (view.trace ? showAnswer : showSolution)(view);
+  if (view.trace?.traced) showNode(view);
   showRunCharts();
 }
 
-/** They are far down the page, so they wait for the rest of it, and for the slider to come to rest. */
+/** They wait for the rest of it, and for the slider to come to rest. */
 function showRunCharts() {
   const show = (chart) => showChart(chart, byId(`chart-${chart.name}`), cursorOf(chart, view));
   clearTimeout(cursorTimer);
@@ -85,6 +86,7 @@ function openRun(wanted) {
   if (isPath && !networks.has(run.subject))
     networks.set(run.subject, new Network(read(`network-${run.subject}`)));
   const data = read(`data-${wanted}`);
+  noise = run.noise;
   const trace = isPath ? new Trace(run, networks.get(run.subject), data) : null;
   Object.assign(view, { run, trace, solution: isPath ? null : data, choice: 0 });
   byId("explore").hidden = byId("answer").hidden = !isPath;
@@ -93,6 +95,9 @@ function openRun(wanted) {
   for (const each of document.querySelectorAll("[data-run]"))
     each.hidden = each.dataset.run !== String(wanted);
   for (const each of document.querySelectorAll("[data-kind]")) each.hidden = each.dataset.kind !== run.kind;
+  // Among many pairs, only this run's are of interest.
+  for (const each of overview.partings.length > 6 ? document.querySelectorAll(".parting") : [])
+    each.hidden = !each.dataset.runs.split(" ").includes(String(wanted));
   for (const each of document.getElementsByName("run")) each.checked = each.value === String(wanted);
   if (trace) {
     // Runs on one network are compared at the same node.
@@ -121,10 +126,10 @@ function goTo(k) {
 }
 
 function findNode({ target }) {
-  const node = view.trace.network.named(target.value);
+  const node = view.trace.network.find(target.value);
   const command = `explorer report ${view.run.run} --node NAME`;
   target.setCustomValidity(
-    node != null || !target.value ? "" : `No such node in this page. If it was left out: ${command}`,
+    node != null || !target.value.trim() ? "" : `No such node in this page. If it was left out: ${command}`,
   );
   if (node == null) return target.reportValidity();
   update({ node });
@@ -150,6 +155,8 @@ byId("back").addEventListener("click", () => goTo(view.k - 1));
 byId("forward").addEventListener("click", () => goTo(view.k + 1));
 byId("play").addEventListener("click", () => play(playing == null));
 byId("find").addEventListener("change", findNode);
+// Firefox does not always take Enter for a change.
+byId("find").addEventListener("keydown", (event) => event.key === "Enter" && findNode(event));
 for (const event of ["focus", "input"]) byId("find").addEventListener(event, suggest);
 byId("choice").addEventListener("change", ({ target }) => update({ choice: Number(target.value) }));
 for (const each of document.querySelectorAll("[data-parting]"))

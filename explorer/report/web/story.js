@@ -9,7 +9,7 @@ const PATH_FIGURES = [
   ["labels", "labels", "Undominated labels, over all nodes"],
   ["cells", "cells", "Cells, over all nodes"],
   ["b_size", "△ B", "Relatively infeasible extensions that this sweep met"],
-  ["p_size", "◆ P", "Labels that this sweep marked, to be extended next"],
+  ["p_size", "◆ P", "Labels that this sweep marked, and that are not extended yet"],
   ["m_size", "● M", "Labels extended so far"],
 ];
 const COLGEN_FIGURES = [
@@ -56,7 +56,7 @@ function showStory({ run, k }) {
   );
   setContent(
     byId("story"),
-    colgen ? colgenStory(run.run, now) : pathStory(now, run.iterations[k - 1]).join(" "),
+    colgen ? colgenStory(run, now, run.iterations[k + 1]) : pathStory(now, run.iterations[k - 1]).join(" "),
   );
 }
 
@@ -78,11 +78,9 @@ function pathStory(now, before) {
   const who = now.heuristic ? "The heuristic, whose paths repeat no node," : "This pass";
   said.push(`${sweeps ? "The marking" : who} extended ${extended} and ${found}.`);
   if (sweeps && now.b_size > 0) {
-    const [b, p] = [
-      plural(now.b_size, "cheap extension"),
-      now.p_size ? plural(now.p_size, "more label") : "no label",
-    ];
-    said.push(`The sweep met ${b} that overshot a cell (B), and marked ${p} to extend (P).`);
+    const b = plural(now.b_size, "cheap extension");
+    const p = now.p_size ? plural(now.p_size, "label") : "no label";
+    said.push(`The sweep met ${b} that overshot a cell (B), and marked ${p} not yet extended (P).`);
   } else if (sweeps && now.complete) said.push("No entry of B was met.");
   if (now.target != null && now.target < (now.upper_bound ?? Infinity))
     said.push(`The sweep refused whatever cannot lead to a path under the target, ${number(now.target)}.`);
@@ -94,15 +92,19 @@ function pathStory(now, before) {
   return said;
 }
 
-function colgenStory(run, now) {
-  const artificial = now.artificial > 1e-6 ? " The master still needs artificial columns." : "";
+const ENDINGS = {
+  optimal: " With that, the answer is proved optimal.",
+  infeasible: " With that, it is proved that there is no solution.",
+};
+
+function colgenStory({ run, status }, now, next) {
+  let state = "";
+  if (!next && ENDINGS[status]) state = ENDINGS[status];
+  else if (now.artificial > 1e-6 && now.phase !== "greedy")
+    state = ` ${now.tree_node ? "This tree node's" : "The"} master needs artificial columns.`;
   const work = `made ${plural(now.labels, "label")} in ${number(now.pricing_seconds, 2)} s`;
   const phase = PHASES[now.phase] + (now.tree_node == null ? "" : ` of tree node ${now.tree_node}`);
   const did = `${phase}: pricing by ${now.pricing} ${work} and added ${plural(now.columns, "column")}.`;
   const command = html("code", {}, `explorer pricing ${run} --iteration ${now.iteration}`);
-  return [
-    did,
-    artificial,
-    html("span", { class: "caption" }, " To store it as a run with its labels: ", command),
-  ];
+  return [did, state, html("span", { class: "caption" }, " To store it as a run with its labels: ", command)];
 }

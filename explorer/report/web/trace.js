@@ -20,6 +20,7 @@ class Trace {
       whole: data.whole,
       counted: data.counted,
       answers: data.answers,
+      front: data.front,
       paths: data.paths,
       detailed: new Set(data.detailed),
       sizes: objects(data.sizes),

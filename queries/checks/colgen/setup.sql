@@ -1,5 +1,5 @@
 -- What the stored duals prove, given the bounds that pricing reported.
--- Those bounds are taken on trust here. `explorer check --pricing` proves those of the table `supports`.
+-- Those bounds are taken on trust here. `explorer check --pricing` proves the rows of `pricing_claims`.
 CREATE TEMP TABLE the_run AS
 SELECT r.*, c.objective, c.lp_status, c.lp_objective, (r.options::JSON ->> 'lp_only') IS NOT NULL AS lp_only,
        r.status NOT IN ('running', 'interrupted', 'failed') AS finished
@@ -169,3 +169,16 @@ WITH pairs AS (
     FROM (FROM column_steps JOIN _colgen_dropped_arcs USING (run, network_id, arc)) JOIN decided USING (run, column_id, tree_node)
 )
 SELECT column_id, iteration, sum(term) AS reduced_cost, sum(abs(term)) AS size FROM terms GROUP BY ALL;
+
+-- What is taken on trust: no path of the network, or none on a `dropped` arc, has a reduced cost under `least`.
+CREATE TEMP VIEW pricing_claims AS
+SELECT s.iteration, n.network_id, n.network, n.instance_id, coalesce(s.margin, least(p.bound, 0)) AS least, d.dropped
+FROM supports s
+CROSS JOIN networks n
+JOIN _colgen_pricings p ON p.run = n.run AND p.iteration = s.iteration AND p.network_id = n.network_id
+JOIN fleets f ON f.network_id = n.network_id AND f.most > 0
+LEFT JOIN (
+    SELECT tree_node, network_id, list(arc) AS dropped FROM _colgen_dropped_arcs WHERE run = getvariable('run') GROUP BY ALL
+) d ON d.tree_node = s.dropping AND d.network_id = n.network_id
+WHERE (s.dropping IS NULL) = (d.dropped IS NULL)
+ORDER BY ALL;
