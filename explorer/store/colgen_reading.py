@@ -113,10 +113,8 @@ def stored_prices(
     of_network = f"{of_iteration} AND network_id = {int(network)}"
     ((phase,),) = fetch(connection, f"SELECT phase FROM _colgen_iterations WHERE run = {of_iteration}").rows
     (duals,) = _arrays(connection, "dual FROM _colgen_duals", f"{of_iteration} ORDER BY row_id")
-    own, coefficients = (
-        unpriced(instance) if phase.endswith("feasibility") else instance.cost,
-        _coefficients(connection, run, network),
-    )
+    own = unpriced(instance) if phase.endswith("feasibility") else instance.cost
+    coefficients = _coefficients(connection, run, network)
     above = "FROM _colgen_decision_duals JOIN {} USING (run, tree_node)".format
     extra = np.zeros(len(own))
     np.subtract.at(

@@ -92,18 +92,16 @@ def remove_runs(connection: sa.Connection, numbers: Iterable[int]) -> None:
         " WHERE table_name[1] = '_' AND column_name IN ('run', 'instance_id') GROUP BY ALL"
     ).fetchall()
 
-    def delete(key: str, values: Iterable[int]) -> None:
+    def delete(tables: list[str], key: str, values: Iterable[int]) -> None:
         # As constants, by which DuckDB skips the blocks of all other runs unread.
         if listed := ", ".join(str(int(value)) for value in values):
-            for name in (
-                name for name, keys in owners if key in keys and (key == "run" or "run" not in keys)
-            ):
+            for name in tables:
                 native.execute(f'DELETE FROM "{name}" WHERE {key} IN ({listed})')
 
-    delete("run", numbers)
+    delete([name for name, keys in owners if "run" in keys], "run", numbers)
     users = " UNION ".join(f'SELECT instance_id FROM "{name}"' for name, keys in owners if len(keys) == 2)
     unused = native.execute(f"SELECT instance_id FROM _instances EXCEPT ({users})").fetchall()
-    delete("instance_id", (number for (number,) in unused))
+    delete([name for name, keys in owners if "run" not in keys], "instance_id", (row[0] for row in unused))
 
 
 def _settle_dead_runs(connection: sa.Connection) -> None:

@@ -100,7 +100,14 @@ def test_each_of_the_nine_matrix_formats(shape, numbers):
 
 
 @pytest.mark.parametrize(
-    "duals", ["1,10\n2,7.5\n3,1", "# late\n3\t1\n1\t10\n2\t7.5\n", "1;10,0\n2;7,5\n3;1\n"]
+    "duals",
+    [
+        "1,10\n2,7.5\n3,1",
+        "# late\n3\t1\n1\t10\n2\t7.5\n",
+        "1;10,0\n2;7,5\n3;1\n",
+        '"1","10"\n"2","7.5"\n"3","1"\n',
+        "1,10,\n2,7.5,\n3,1,\n",
+    ],
 )
 def test_duals_need_no_header(duals):
     Path("bare").write_text(duals)

@@ -71,7 +71,7 @@ def headless(text: str, path: File, header: Sequence[str]) -> Table:
 def opens_with_numbers(text: str, count: int) -> bool:
     """Whether the first row is so many numbers, and so no header."""
     first = re.sub(r"(?m)^[ \t]*[%#].*", "", text[:_START]).lstrip().partition("\n")[0]
-    rows = (first.split(delimiter) for delimiter in (";", ",", None))
+    rows = (first.replace('"', "").rstrip(";, ").split(delimiter) for delimiter in (";", ",", None))
     return any(len(row) == count and all(map(is_number, row)) for row in rows)
 
 
