@@ -133,23 +133,27 @@ def test_compare_prints_the_thesis_s_table():
 
 
 @pytest.mark.parametrize(
-    ("number", "damage", "check"),
+    ("number", "damage", "checks"),
     [
         (4, "UPDATE _colgen_columns SET arcs = list_reverse(arcs) WHERE column_id = 0", "columns"),
         (4, "UPDATE _colgen_columns SET reduced_cost = reduced_cost - 1 WHERE column_id = 0", "columns"),
-        (4, "DELETE FROM _colgen_schedules WHERE solution = 'integer' AND schedule = 1", "schedules"),
-        (4, "UPDATE _colgen_runs SET objective = objective - 1", "schedules"),
-        (4, "UPDATE _runs SET status = 'optimal'", "duals"),
+        (
+            4,
+            "DELETE FROM _colgen_schedules WHERE solution = 'integer' AND schedule = 1",
+            "integrity schedules",
+        ),
+        (4, "UPDATE _colgen_runs SET objective = objective - 1", "schedules status"),
+        (4, "UPDATE _runs SET status = 'optimal'", "duals status"),
         (4, "UPDATE _runs SET lower_bound = lower_bound + 1", "duals"),
-        (2, "UPDATE _colgen_runs SET lp_status = 'optimal'", "duals"),
-        (6, "UPDATE _runs SET status = 'infeasible'", "duals"),
+        (2, "UPDATE _colgen_runs SET lp_status = 'optimal'", "duals status"),
+        (6, "UPDATE _runs SET status = 'infeasible'", "duals status"),
     ],
 )
-def test_check_finds_damage(number, damage, check):
+def test_check_finds_damage(number, damage, checks):
     with duckdb.connect(DB) as connection:
         connection.execute(damage)
     failed = [each.name for each in library.open(DB).check(number).findings if each.outcome == "failed"]
-    assert check in failed
+    assert failed == checks.split()
 
 
 def test_sound_runs_pass_check_and_are_deleted_whole():

@@ -237,19 +237,22 @@ def test_pricing_takes_a_tree_node(eight_stored, tmp_path):
 @pytest.mark.parametrize(
     ("damage", "checks"),
     [
-        ("DELETE FROM _colgen_tree WHERE tree_node = 1", "duals tree"),
+        ("DELETE FROM _colgen_tree WHERE tree_node = 1", "duals integrity tree"),
         ("UPDATE _colgen_tree SET lower = lower + 1 WHERE tree_node = 2", "duals tree"),
         ("UPDATE _colgen_tree SET upper = upper - 1 WHERE tree_node = 1", "duals tree"),
         ("UPDATE _colgen_tree SET bound = bound + 1 WHERE tree_node = 2", "tree"),
         ("UPDATE _colgen_tree SET outcome = 'infeasible' WHERE outcome = 'integer'", "tree"),
         ("UPDATE _colgen_tree SET margin = margin / 2 WHERE tree_node = 0", "duals"),
-        ("UPDATE _colgen_tree SET dropped_at = (SELECT max(iteration) FROM _colgen_iterations)", "duals"),
+        (
+            "UPDATE _colgen_tree SET dropped_at = (SELECT max(iteration) FROM _colgen_iterations)",
+            "duals tree",
+        ),
         ("UPDATE _colgen_iterations SET tree_node = 2 WHERE tree_node = 1", "duals tree"),
         ("UPDATE _colgen_pricings SET bound = bound - 9 WHERE iteration > 12", "duals tree"),
         (
             "DELETE FROM _colgen_tree WHERE tree_node > 2;"
             "UPDATE _colgen_tree SET outcome = 'pruned' WHERE tree_node = 2",
-            "duals tree",
+            "duals integrity tree",
         ),
     ],
 )
@@ -257,4 +260,4 @@ def test_check_finds_damage_to_the_tree(eight_stored, tmp_path, damage, checks):
     with duckdb.connect(db := shutil.copy(eight_stored, tmp_path)) as connection:
         connection.execute(damage)
     findings = explorer.open(db).check(1).findings
-    assert {each.name for each in findings if each.outcome == "failed"} >= set(checks.split())
+    assert [each.name for each in findings if each.outcome == "failed"] == checks.split()

@@ -19,4 +19,5 @@ def opened(browser, arguments):
     yield page
     page.close()
     assert complaints == []
-    assert set(requests) <= {address}  # Firefox does not report the file's own
+    # Firefox does not report the file's own request.
+    assert requests == [address] or (requests == [] and browser.browser_type.name == "firefox")
