@@ -1,10 +1,14 @@
-"""Numbers, vectors and paths within sentences."""
+"""Numbers, vectors, paths and algorithms within sentences."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
 
+from explorer.model.options import DEFAULT, first_of
+
 Vector: TypeAlias = Sequence[Decimal | None]
+
+_COSTS = "cost lower_bound upper_bound estimate target objective lp_objective reduced_cost dual".split()  # noqa: SIM905
 
 
 def number(value: float | Decimal | None, missing: str = "none") -> str:
@@ -40,6 +44,13 @@ def route(nodes: Sequence[str]) -> str:
     return " > ".join(nodes)
 
 
+def algorithms_of(run: Mapping[str, Any]) -> str:
+    """The run's algorithm, after the one that handed over to it."""
+    if run["handed_over"] is None:
+        return str(run["algorithm"])
+    return f"{first_of(DEFAULT)}, then {run['algorithm']} from iteration {run['handed_over']}"
+
+
 def extent_of(options: Mapping[str, Any], count: int, whole: bool) -> str | None:
     """What an exact list of paths holds."""
     if front := options.get("front"):
@@ -63,16 +74,10 @@ def noise_among(typical_cost: float | None) -> float:
     return min(1e-11 * (typical_cost or 0.0), 1e-7)
 
 
+def cost_without_noise(cost: float, noise: float) -> float:
+    return 0.0 if abs(cost) < noise else cost + 0.0
+
+
 def without_noise(row: Mapping[str, Any], noise: float) -> dict[str, Any]:
-    costs = (
-        "cost",
-        "lower_bound",
-        "upper_bound",
-        "estimate",
-        "target",
-        "objective",
-        "lp_objective",
-        "reduced_cost",
-        "dual",
-    )
-    return {**row} | {name: 0.0 for name in costs if row.get(name) is not None and abs(row[name]) < noise}
+    costs = {name: cost_without_noise(row[name], noise) for name in _COSTS if row.get(name) is not None}
+    return {**row, **costs}

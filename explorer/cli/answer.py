@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from explorer.analysis.wording import extent_of, noise_among, without_noise
+from explorer.analysis.wording import algorithms_of, cost_without_noise, extent_of, noise_among, without_noise
 from explorer.cli.common import Form
 from explorer.cli.live import live_line
 from explorer.cli.rows import RunningTable, print_rows, print_table, rounded, shown, to_json
 from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import StoreError
-from explorer.model.options import DEFAULT, first_of
 
 if TYPE_CHECKING:
     from explorer.model.instance import Instance
@@ -102,7 +101,7 @@ def print_result(result: "Result", instance: "Instance", form: Form, options: Ma
             from explorer.analysis.infeasibility import cause
 
             print_cause(lambda: cause(instance, options.get("via") or ()))
-        paths = [(path.cost * (abs(path.cost) >= noise), path.nodes, path.resources) for path in result.paths]
+        paths = [(cost_without_noise(path.cost, noise), path.nodes, path.resources) for path in result.paths]
         print_paths(paths, options.get("front"), "" if result.run is None else f"explorer show {result.run}")
         repeat_verdict(run)
 
@@ -148,10 +147,7 @@ def print_verdict(run: Mapping[str, Any]) -> None:
     say(f"{status}: {verdict}")
     count = f"{run['iterations']:,} iteration" + "s" * (run["iterations"] != 1)
     stored = "" if run["run"] is None else f", stored as run {run['run']}"
-    method = run["algorithm"]
-    if run["handed_over"] is not None:
-        method = f"{first_of(DEFAULT)}, then {method} from iteration {run['handed_over']}"
-    say(f"{method}, {count} in {run['seconds']:.3f} s{stored}")
+    say(f"{algorithms_of(run)}, {count} in {run['seconds']:.3f} s{stored}")
     if run["paths"] and (extent := extent_of(run["options"], len(run["paths"]), status == "optimal")):
         say(extent)
 

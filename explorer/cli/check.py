@@ -45,11 +45,11 @@ def check(runs: tuple[int, ...], every: bool, listed: bool, pricing: bool, db: P
         numbers = [find_run(connection, run)["run"] for run in dict.fromkeys(runs)]
         if every:
             numbers = [run for (run,) in fetch(connection, "SELECT run FROM runs ORDER BY run").rows]
-    verdicts = []
+    database, verdicts = Database(db), []
     for run in numbers:
         # A connection for each, so that writers get a turn.
         with live_line(f"checking run {run}"):
-            verdicts.append(Database(db).check(run, pricing=pricing))
+            verdicts.append(database.check(run, pricing=pricing))
         if form == "table":
             _print(verdicts[-1], listed)
         else:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from explorer.analysis.wording import number
+from explorer.analysis.wording import cost_without_noise, number
 from explorer.model.instance import Instance
 from explorer.model.profiles import nodes_on, profiles
 from explorer.report.charts import COLOURS, Chart, Series
@@ -28,9 +28,7 @@ def answers_of(connection: Connection, run: Run) -> list[Answer]:
         QUALIFY rank IS NOT NULL OR max(rank) OVER () IS NULL AND row_number() OVER (ORDER BY min(cost)) = 1
         ORDER BY rank
     """
-    return [
-        Answer(cost * (abs(cost) >= run.noise) + 0.0, *rest) for cost, *rest in fetch(connection, sql).rows
-    ]
+    return [Answer(cost_without_noise(cost, run.noise), *rest) for cost, *rest in fetch(connection, sql).rows]
 
 
 def described(instance: Instance, answers: list[Answer]) -> list[dict[str, Any]]:

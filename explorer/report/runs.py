@@ -2,15 +2,16 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from explorer.analysis.lookup import latest_run, noise_of
-from explorer.analysis.wording import number, without_noise
+from explorer.analysis.wording import algorithms_of, number, without_noise
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import to_number
 from explorer.model.instance import constraints_of
-from explorer.model.options import DEFAULT, first_of, flag
+from explorer.model.options import flag
 from explorer.model.repeats import limits_repeats
 from explorer.store.reading import Connection, fetch, find_run
 from explorer.store.restoring import instance_of
@@ -51,9 +52,7 @@ class Run(NamedTuple):
     def method(self) -> str:
         """The algorithm, or the pricing schedule, and the options."""
         options = self.options
-        words = [options.pop("pricing", "auto") if self.colgen else self.facts["algorithm"]]
-        if self.facts["handed_over"] is not None:
-            words[0] = f"{first_of(DEFAULT)}, then {words[0]} from iteration {self.facts['handed_over']}"
+        words = [options.pop("pricing", "auto") if self.colgen else algorithms_of(self.facts)]
         words += (flag(name) + f" {_typed(value)}" * (value is not True) for name, value in options.items())
         return " ".join(words)
 
@@ -82,18 +81,27 @@ def read_runs(connection: Connection, numbers: Sequence[int]) -> list[Run]:
         noise = noise_of(connection, facts["run"])
         rows = [without_noise(row, noise) for row in rows]
         runs.append(Run(facts["run"], without_noise(facts, noise), rows, facts["instance"], noise))
-    return [run._replace(name=run.name + _distinction(connection, run, runs)) for run in runs]
+    return _told_apart(connection, runs)
 
 
-def _distinction(connection: Connection, run: Run, runs: Sequence[Run]) -> str:
-    """The rules in which its network differs from the others of its name, or else the start of its hash."""
-    others = {each.subject: each for each in runs if each.name == run.name and each.colgen == run.colgen}
-    del others[run.subject]
-    if not others:
-        return ""
-    own, theirs = _rules(connection, run), [_rules(connection, each) for each in others.values()]
+def _told_apart(connection: Connection, runs: Sequence[Run]) -> list[Run]:
+    """Where networks or problems share a name, each gets what distinguishes it."""
+    namesakes: dict[tuple[str, bool], dict[str, Run]] = defaultdict(dict)
+    for run in runs:
+        namesakes[run.name, run.colgen][run.subject] = run
+    names: dict[tuple[str, str], str] = {}
+    for (name, _), group in namesakes.items():
+        if len(group) > 1:
+            rules = {subject: _rules(connection, run) for subject, run in group.items()}
+            names |= {(name, subject): f"{name} ({_distinction(subject, rules)})" for subject in group}
+    return [run._replace(name=names.get((run.name, run.subject), run.name)) for run in runs]
+
+
+def _distinction(subject: str, rules: Mapping[str, dict[str, str]]) -> str:
+    """The rules in which it differs from the others, or else the start of its hash."""
+    own, theirs = rules[subject], [each for other, each in rules.items() if other != subject]
     words = [text for rule, text in own.items() if any(each.get(rule) != text for each in theirs)]
-    return f" ({', '.join([*words, *[run.subject[:6]] * (own in theirs or not words)])})"
+    return ", ".join([*words, subject[:6]] if own in theirs or not words else words)
 
 
 def _rules(connection: Connection, run: Run) -> dict[str, str]:

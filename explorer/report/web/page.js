@@ -64,7 +64,7 @@ function drawCharts() {
   showRunCharts();
 }
 
-/** They wait for the rest of it, and for the slider to come to rest. */
+/** The charts wait for the rest of the page, and for the slider to come to rest. */
 function showRunCharts() {
   const show = (chart) => showChart(chart, byId(`chart-${chart.name}`), cursorOf(chart, view));
   clearTimeout(cursorTimer);
