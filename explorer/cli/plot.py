@@ -46,7 +46,7 @@ def plot(
     """Save the charts of runs as a figure for a paper.
 
     A run whose nodes have coordinates has a `map`. Shortest path runs have `bounds` (by iteration), `time`
-    (bounds by time) and `growth` (of G^k).
+    (bounds by time) and `growth` (of G^k), and those with --front have `front`.
 
     Column generation has `gantt` (its schedules), `duals`, `tree`, `objective` (by time), `gap` (the bounds
     while it branches), `pricing` (labels made) and `tradeoff` (%AM against %T).
