@@ -22,6 +22,7 @@ from explorer.model.options import REFINING, Options
 from explorer.model.records import Corners
 from explorer.model.repeats import limits_repeats
 from explorer.model.results import Path, Result
+from explorer.model.walking import Walk
 from explorer.solvers import Search
 from explorer.solvers.alternatives.useful_arcs import useful_arcs
 from explorer.solvers.compiled.budget import Budget
@@ -216,7 +217,7 @@ class Subproblem:
                     return None
                 met.setdefault(row, []).append(values.item(at))
         terms = {row: each[0] if len(each) == 1 else _total(each) for row, each in met.items()}
-        return Column(self.network, path, math.fsum(self._instance.cost[path.arcs]), terms)
+        return Column(self.network, path, math.fsum(Walk(self._instance, path.arcs).costs), terms)
 
 
 def _total(terms: list[float]) -> float:

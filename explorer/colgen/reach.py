@@ -7,8 +7,8 @@ from explorer.model.errors import InputError, listing
 from explorer.model.fixed import NO_BOUND
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.master.problem import Problem, rows_of
-from explorer.solvers.network.arrays import DEAD, UNREACHED
 from explorer.solvers.network.prepared import prepare
+from explorer.solvers.resources.arrays import DEAD, UNREACHED
 
 
 def refuse_uncoverable(problem: Problem) -> None:

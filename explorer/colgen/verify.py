@@ -11,7 +11,7 @@ from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Schedule
 from explorer.model.profiles import nodes_on
 from explorer.model.repeats import forbidden_repeats
-from explorer.model.walking import walk
+from explorer.model.walking import Walk
 
 
 def unmet(problem: Problem, activity: Floats, gross: Floats, *, whole: bool) -> list[int]:
@@ -60,10 +60,11 @@ def _faults(instance: Instance, schedule: Schedule) -> Iterator[str]:
         return
     if forbidden_repeats(instance, nodes):
         yield "visits a node twice"
-    if not math.isclose(math.fsum(instance.cost[arcs]), schedule.cost):
+    walk = Walk(instance, arcs)
+    if not math.isclose(math.fsum(walk.costs), schedule.cost):
         yield "does not cost what it says"
     for r, name in enumerate(instance.resources):
-        for value, node in zip(walk(instance, arcs, r), nodes, strict=True):
+        for value, node in zip(walk.values[r], nodes, strict=True):
             if value > constraints.upper[node, r]:
                 yield f"breaks the window of {name!r} at node {instance.nodes[node]!r}"
                 break

@@ -12,10 +12,10 @@ from explorer.model.fixed import NO_BOUND, SCALE, to_number
 from explorer.model.instance import Instance
 from explorer.model.repeats import forbidden_repeats
 from explorer.model.results import Path
+from explorer.model.walking import Walk
 from explorer.solvers.labels.arrivals import ways_to_the_sink
 from explorer.solvers.labels.labelling import Labelling, overflow
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.network.maps import follow
 
 
 class Paths:
@@ -89,15 +89,15 @@ class Paths:
 
 
 def path_along(network: CostedNetwork, arcs: Sequence[int]) -> Path:
-    instance, taken = network.instance, np.array(arcs, np.int32)
-    heads, values = instance.head[taken], np.tile(network.net.start, (len(taken) + 1, 1))
-    follow(network.net, network.prepared.use, taken, heads, values)
+    instance, callables = network.instance, network.prepared.callables
+    walk = Walk(instance, arcs, callables.value if callables else None)
     # Two halves that were joined may each be within the range, and a limit beyond it was taken for none.
-    for step, r in np.argwhere(values[:, : len(instance.resources)] >= NO_BOUND)[:1].tolist():
-        raise overflow(instance, arcs[step - 1], r)
-    nodes = [instance.source, *(instance.nodes[node] for node in heads.tolist())]
-    cost = float(np.cumsum(instance.cost[taken])[-1]) + 0.0
-    return Path(cost, nodes, list(arcs), _named(instance.resources, values))
+    for r, values in enumerate(walk.values):
+        if max(values) >= NO_BOUND:
+            raise overflow(instance, arcs[[value >= NO_BOUND for value in values].index(True) - 1], r)
+    nodes = [instance.source, *(instance.nodes[node] for node in instance.head[list(arcs)].tolist())]
+    table = np.array(walk.values, np.int64).reshape(-1, len(nodes)).T
+    return Path(walk.cost, nodes, list(arcs), _named(instance.resources, table))
 
 
 def _named(names: tuple[str, ...], values: Fixed) -> list[dict[str, float]]:

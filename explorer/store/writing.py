@@ -11,7 +11,7 @@ from explorer.model.instance import Instance, constraints_of
 from explorer.model.options import Options
 from explorer.model.records import Corners, Proof, Record, Trace
 from explorer.model.results import Iteration, Path, Result
-from explorer.model.walking import walk
+from explorer.model.walking import Walk
 from explorer.store import tables
 from explorer.store.bulk import insert
 from explorer.store.changes import write_changes
@@ -134,10 +134,11 @@ class RunWriter:
 def _millionths(instance: Instance, path: Path) -> Fixed:
     """By step and resource. Where the path's doubles are too coarse to tell, it is walked again."""
     values = np.empty((len(path.nodes), len(instance.resources)), np.int64)
+    walk = Walk(instance, path.arcs)
     for r, name in enumerate(instance.resources):
         given = [at[name] for at in path.resources]
         coarse = max(map(abs, given)) > COARSE
-        exact = walk(instance, path.arcs, r) if coarse else map(to_millionths, map(float, given))
+        exact = walk.values[r] if coarse else map(to_millionths, map(float, given))
         values[:, r] = [min(value, NO_BOUND) for value in exact]
     return values
 

@@ -63,7 +63,7 @@ class Bounding:
         if self._filter.forward is NO_STAIRCASES:
             self._use(solver.bound(np.zeros(network.width)) if solver.possible else None)
             # Total use says little about a resource that waits.
-            worthwhile = (relaxable(network) & ~network.prepared.waits).any()
+            worthwhile = (relaxable(network) & ~network.prepared.traits.waits).any()
             if self.bounds and (worthwhile if steps is None else steps):
                 self._tune_at = 0 if steps else _HARD
         if work >= self._tune_at and self.lower_bound < cutoff:

@@ -6,8 +6,8 @@ from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.compiled.scalars import Scalars
-from explorer.solvers.network.arrays import MAPPED, Arcs, Network
-from explorer.solvers.network.maps import backward
+from explorer.solvers.resources.arrays import MAPPED, Arcs, Network
+from explorer.solvers.resources.steps import retract
 
 
 class Cells(NamedTuple):
@@ -62,7 +62,10 @@ def demand(net: Network, into: Arcs, earliest: Fixed, node: int, corner: Fixed, 
         g[0] = most
         return bool(most >= earliest[tail, 0])
     for r in range(len(g)):
-        g[r] = min(net.upper[tail, r], backward(net.maps, into.use[a, r], min(corner[r], net.upper[node, r])))
+        g[r] = min(corner[r], net.upper[node, r])
+    retract(net, into.use[a], node, g)
+    for r in range(len(g)):
+        g[r] = min(net.upper[tail, r], g[r])
         if g[r] < earliest[tail, r]:
             return False
     return True

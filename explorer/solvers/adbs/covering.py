@@ -9,7 +9,7 @@ import numpy as np
 from explorer.model.arrays import Floats
 from explorer.solvers.adbs.cells import Cells, Tree
 from explorer.solvers.compiled.jit import kernel, step
-from explorer.solvers.network.arrays import Network
+from explorer.solvers.resources.arrays import Network
 
 
 @step

@@ -10,7 +10,7 @@ from explorer.solvers.adbs.sweep_arrays import Entries, Sweep
 from explorer.solvers.compiled.jit import step, widen
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.sets import fits
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 
 @step

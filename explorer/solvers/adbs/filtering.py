@@ -11,7 +11,7 @@ from explorer.solvers.bounds.staircases import Staircases, height
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.sets import fits
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 FEW_VISITS = 4
 """Of one cell in one sweep."""

@@ -8,10 +8,10 @@ from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.by_node import Extension, choose, leave, must_choose, next_node, pull
-from explorer.solvers.labels.extension import extend
+from explorer.solvers.labels.extension import extend_chunk
 from explorer.solvers.labels.sets import cheapest_under
 from explorer.solvers.labels.staircase import merge
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 _PENDING = -2
 """In `extended`, for a moment: the label is in P."""
@@ -86,7 +86,7 @@ def _mark(
 
 @kernel
 def mark_sets(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree, ceilings: Floats) -> int:
-    return _mark(extend, net, into, space, cells, tree, ceilings)
+    return _mark(extend_chunk, net, into, space, cells, tree, ceilings)
 
 
 @kernel

@@ -12,7 +12,7 @@ from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.by_node import ceiling_of, claim, next_chunk, next_node
 from explorer.solvers.labels.extension import arrive, offer
 from explorer.solvers.labels.sets import fits
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 
 @step

@@ -5,8 +5,8 @@ import numpy as np
 from explorer.model.errors import InputError
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Corners
-from explorer.solvers.network.arrays import MAPPED
 from explorer.solvers.network.costed import CostedNetwork
+from explorer.solvers.resources.arrays import MAPPED
 
 _MOST_SLABS = 2_000_000
 

@@ -11,7 +11,7 @@ from explorer.solvers.compiled.jit import step
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.sets import cheapest_under
-from explorer.solvers.network.arrays import Arcs
+from explorer.solvers.resources.arrays import Arcs
 
 # How the arcs into a node are ranked.
 UNRANKED, FIRST_MET, ARC_COST, REDUCED_COST = range(4)

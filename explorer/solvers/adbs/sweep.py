@@ -12,7 +12,7 @@ from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.network.agenda import Agenda, make_due, next_due
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 
 @step

@@ -15,7 +15,8 @@ from explorer.solvers.elementary.waiting import drop_first, push
 from explorer.solvers.labels.arrays import Labels, Tally
 from explorer.solvers.labels.extension import arrive
 from explorer.solvers.labels.sets import after_cost, fits, new_label
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.steps import dominance_price
 
 _LAST = 2**62
 _ALLOWANCE, _REWARD = 4, 4
@@ -75,9 +76,8 @@ def _is_outdone(work: Work, node: int, cost: float, values: Fixed, visited: Fixe
     other, left = widen(taken.last[node]), widen(taken.size[node])
     while 0 < wanted <= left:
         # Without `noise`, each lap of a cycle that costs 0 could seem to gain a last digit.
-        dominates = labels.cost[other] <= cost + work.tally.noise * abs(cost)
-        for r in range(len(values)):
-            dominates &= labels.resources[other, r] <= values[r] or not work.compared[r]
+        price = dominance_price(work.compared, labels.resources[other], values)
+        dominates = labels.cost[other] + price <= cost + work.tally.noise * abs(cost)
         wanted -= dominates and among(work.visited[other], visited)
         other, left = widen(labels.by[other]), left - 1
     work.meter.work += taken.size[node] - left

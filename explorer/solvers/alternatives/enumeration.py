@@ -101,4 +101,4 @@ class Enumeration(Labelling):
 def binding(network: CostedNetwork) -> Flags:
     """The resources that can stop a path."""
     prepared = network.prepared
-    return np.asarray(prepared.mapped | (prepared.net.upper < NO_BOUND).any(axis=0))
+    return np.asarray(~prepared.traits.adds | (prepared.net.upper < NO_BOUND).any(axis=0))

@@ -8,7 +8,7 @@ import numpy as np
 from explorer.model.instance import Instance, constraints_of, ending_within
 from explorer.model.repeats import limits_repeats
 from explorer.model.results import Path
-from explorer.model.walking import walk
+from explorer.model.walking import Walk
 from explorer.solvers.alternatives.enumeration import Enumeration, binding
 from explorer.solvers.bounds.solver import BoundSolver
 from explorer.solvers.compiled.budget import Budget
@@ -31,7 +31,7 @@ def list_front(
     at_once = not (others.any() or (limits_repeats(instance) and network.negative_cycle))
     step = _OneEnumeration(network, budget, resource).within if at_once else None
     while True:
-        *_, held = walk(instance, paths[-1].arcs, resource)
+        held = Walk(instance, paths[-1].arcs).values[resource][-1]
         if held <= constraints.lower[constraints.sink, resource]:
             return
         budget.check()
@@ -45,7 +45,7 @@ def list_front(
 
 def _ties(instance: Instance, one: Path, dearer: Path) -> bool:
     """Whether their costs differ by no more than doubles lose of the arcs' decimals."""
-    terms = np.append(instance.cost[dearer.arcs], -instance.cost[one.arcs])
+    terms = np.append(Walk(instance, dearer.arcs).costs, np.negative(Walk(instance, one.arcs).costs))
     inexact = np.abs(terms[terms != np.rint(terms)])
     return dearer.cost <= one.cost or math.fsum(terms) <= 2.3e-16 * float(inexact.sum())
 

@@ -11,6 +11,7 @@ import numpy as np
 from explorer.model.records import Bound
 from explorer.model.repeats import limits_repeats
 from explorer.model.results import Path
+from explorer.model.walking import Walk
 from explorer.solvers.alternatives.enumeration import Enumeration
 from explorer.solvers.bounds.solver import BoundSolver
 from explorer.solvers.compiled.arrays import positions
@@ -48,7 +49,7 @@ def _cheapest_first(
 ) -> Iterator[list[int]]:
     """Paths' arcs, some more than once. Each time, all cheaper paths have come before."""
     network.tighten()
-    unit = float(np.abs(network.instance.cost[best.arcs]).mean()) or 1.0
+    unit = float(np.abs(Walk(network.instance, best.arcs).costs).mean()) or 1.0
     relaxation = Relaxation(network)
     bounds: list[Bound] | Front = [] if bit_sets else _completion_bounds(network, budget, best.cost)
     for margin in _MARGINS:

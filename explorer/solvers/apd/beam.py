@@ -20,7 +20,7 @@ from explorer.solvers.labels.by_node import (
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.extension import arrive, offer
 from explorer.solvers.labels.sets import dominate, move
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 
 class Beam(Scalars):

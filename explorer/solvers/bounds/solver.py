@@ -15,9 +15,9 @@ from explorer.solvers.labels.every_label import extend_every_label
 from explorer.solvers.labels.keys import EXACT_KEYS
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.network.arcs import penalise
-from explorer.solvers.network.arrays import Network
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.network.prepared import NO_MAPS
+from explorer.solvers.resources.arrays import Network
 
 Solved: TypeAlias = tuple[Bound | None, float, Floats]
 
@@ -128,10 +128,10 @@ def _ends_cycles(network: CostedNetwork) -> Flags:
 def _resource_to_keep(network: CostedNetwork, cycles_pay: bool) -> int:
     """One that ends every cycle if cycles pay, or else the one with the tightest windows that wait; or -1."""
     prepared, count = network.prepared, len(network.instance.resources)
-    wanted = _ends_cycles(network) if cycles_pay else prepared.waits
+    wanted = _ends_cycles(network) if cycles_pay else prepared.traits.waits
     if not wanted[:count].any() or not network.usable.any():
         return -1
     earliest, latest = prepared.earliest[network.usable], network.net.upper[network.usable]
-    wanted = wanted & ~prepared.mapped & (latest.max(axis=0) < NO_BOUND)
+    wanted = wanted & prepared.traits.adds & (latest.max(axis=0) < NO_BOUND)
     looseness = (latest - earliest).mean(axis=0) / np.maximum(latest.max(axis=0) - earliest.min(axis=0), 1)
     return int(np.where(wanted, looseness, np.inf)[:count].argmin()) if wanted[:count].any() else -1

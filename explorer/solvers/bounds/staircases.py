@@ -8,8 +8,8 @@ from explorer.model.arrays import Fixed, Floats
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.records import Bound
 from explorer.solvers.compiled.jit import step
-from explorer.solvers.network.arrays import Network
 from explorer.solvers.network.costed import CostedNetwork
+from explorer.solvers.resources.arrays import Network
 
 
 class Staircases(NamedTuple):

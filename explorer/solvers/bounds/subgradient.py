@@ -23,7 +23,9 @@ def relaxable(network: CostedNetwork) -> Flags:
     """The resources whose total use the sink limits, and whose multipliers cannot make a cycle pay."""
     prepared, net = network.prepared, network.net
     safe = net.acyclic | (prepared.least_use >= 0)
-    return np.asarray((net.upper[net.sink] < NO_BOUND) & ~prepared.mapped & safe & (prepared.most_use > 0))
+    return np.asarray(
+        (net.upper[net.sink] < NO_BOUND) & prepared.traits.adds & safe & (prepared.most_use > 0)
+    )
 
 
 def _units(network: CostedNetwork) -> Floats:

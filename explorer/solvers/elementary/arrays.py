@@ -9,7 +9,7 @@ from explorer.solvers.compiled.pausing import Meter
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.arrays import Labels, Sets, Tally
 from explorer.solvers.labels.keys import Keys
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 
 class Front(NamedTuple):

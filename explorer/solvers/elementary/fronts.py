@@ -9,7 +9,7 @@ from explorer.solvers.compiled.pausing import Meter
 from explorer.solvers.elementary.arrays import Front, Progress
 from explorer.solvers.labels.arrays import Tally
 from explorer.solvers.labels.keys import key_of, may_fit
-from explorer.solvers.labels.sets import BLOCK, after_cost, dominate, fits_where_compared, sorts_before
+from explorer.solvers.labels.sets import BLOCK, after_cost, dominate, price_of, sorts_before
 
 
 @step
@@ -42,7 +42,7 @@ def find(front: Front, meter: Meter, start: int, stop: int, values: Fixed, free:
             if _may_serve(front, at + stride * k, key, barred):
                 label = front.sets.label[at + stride * k]
                 meter.work += 1
-                if among(front.visited[label], free) and fits_where_compared(
+                if among(front.visited[label], free) and not price_of(
                     front.keys, front.labels.resources[label], values
                 ):
                     return widen(label)
@@ -96,7 +96,7 @@ def _remove_dominated(front: Front, tally: Tally, label: int, key: int, start: i
             if (
                 _may_yield(front, at, key, lead)
                 and among(front.visited[label], front.visited[other])
-                and fits_where_compared(front.keys, labels.resources[label], labels.resources[other])
+                and not price_of(front.keys, labels.resources[label], labels.resources[other])
             ):
                 dominate(labels, tally, other, label)
                 _shift(front, sets.first[node], sets.first[node] + 1, at - sets.first[node])

@@ -8,6 +8,7 @@ from explorer.solvers.elementary.fronts import find_joinable
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.repeats import is_allowed
 from explorer.solvers.labels.sets import after_cost
+from explorer.solvers.resources.steps import join_cost
 
 
 @step
@@ -64,9 +65,7 @@ def join_partner(work: Work, label: int) -> None:
     own, others, trail = work.front.labels, work.opposite.labels, work.trail
     partner, length = widen(work.front.partner[label]), widen(work.front.depth[label])
     cost = own.cost[label] + others.cost[partner] if work.opposite.allowed[partner] else np.inf
-    for r in range(work.values.shape[1]):
-        if own.resources[label, r] > -others.resources[partner, r]:
-            return
+    cost += join_cost(own.resources[label], others.resources[partner])
     if cost < work.own.cutoff:
         while others.parent[partner] >= 0:
             length += 1

@@ -11,9 +11,9 @@ from explorer.solvers.elementary.fronts import among, find, insert
 from explorer.solvers.elementary.joining import bucket_of, find_partner, join_partner, lay_trail, take_trail
 from explorer.solvers.elementary.waiting import drop_first, push
 from explorer.solvers.labels.repeats import is_among
-from explorer.solvers.labels.sets import after_cost, fits_where_compared, new_label
-from explorer.solvers.network.arrays import CLOSED
-from explorer.solvers.network.maps import backward, forward
+from explorer.solvers.labels.sets import after_cost, new_label, price_of
+from explorer.solvers.resources.arrays import CLOSED
+from explorer.solvers.resources.steps import extend, retract
 
 _FEASIBLE, _REFUSED = -1, -2
 
@@ -22,10 +22,13 @@ _FEASIBLE, _REFUSED = -1, -2
 def _arrive(work: Work, label: int, a: int, head: int) -> int:
     """Fill the first rows of `values` and `words`. If only an uncompared resource fails, returns it."""
     net, bits, own, outcome = work.net, work.bits, work.own, _FEASIBLE
-    for r in range(work.values.shape[1]):
-        held, use = work.front.labels.resources[label, r], work.arcs.use[a, r]
-        value = -backward(net.maps, use, -held) if own.backward else forward(net.maps, use, held)
-        value = max(value, net.lower[head, r])
+    held, use, values = work.front.labels.resources[label], work.arcs.use[a], work.values[0]
+    if own.backward:
+        for r in range(len(values)):
+            values[r] = -held[r]
+        retract(net, use, widen(work.front.labels.node[label]), values)
+    for r in range(len(values)):
+        value = max(-values[r], net.lower[head, r]) if own.backward else extend(net, use, head, held, r)
         if value > net.upper[head, r]:
             if net.upper[head, r] == NO_BOUND and value != CLOSED and not own.backward:
                 work.tally.overflow = work.arcs.arc[a] * work.values.shape[1] + r
@@ -33,7 +36,7 @@ def _arrive(work: Work, label: int, a: int, head: int) -> int:
             if own.heuristic or work.front.keys.compared[r]:
                 return _REFUSED
             value, outcome = net.upper[head, r], r
-        work.values[0, r] = value
+        values[r] = value
     for w in range(work.words.shape[1]):
         work.words[0, w] = work.front.visited[label, w] & bits.remembers[head, w]
     if bits.bit[head] >= 0:
@@ -46,7 +49,7 @@ def _loses_in_bucket(work: Work, node: int, bucket: int, cost: float) -> bool:
     """Whether the bucket's cheapest arrival dominates this one, which takes its place if it is cheaper."""
     buckets, values, words = work.buckets, work.values[0], work.words[0]
     if cost >= buckets.cost[node, bucket]:
-        return among(buckets.visited[node, bucket], words) and fits_where_compared(
+        return among(buckets.visited[node, bucket], words) and not price_of(
             work.front.keys, buckets.resources[node, bucket], values
         )
     buckets.cost[node, bucket] = cost

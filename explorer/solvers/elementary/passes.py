@@ -17,8 +17,8 @@ from explorer.solvers.elementary.relaxation import Relaxation, packed
 from explorer.solvers.labels.keys import keys_for
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.repeats import neighbours_of
-from explorer.solvers.network.arrays import UNREACHED
 from explorer.solvers.network.costed import CostedNetwork
+from explorer.solvers.resources.arrays import UNREACHED
 
 _MOST_BUCKETS, _BUCKET_WORDS = 256, 2**20
 """Per node, and the room for all of them."""
@@ -171,7 +171,9 @@ class Pass(Labelling):
         relaxation, prepared = self.relaxation, self.network.prepared
         upper, entering = self.net.upper[relaxation.critical], prepared.least_entering
         limits = upper if self.backward else upper - entering[relaxation.critical]
-        limits = np.where(prepared.rising & relaxation.compared & (upper != NO_BOUND), limits, UNREACHED).T
+        limits = np.where(
+            prepared.traits.rising & relaxation.compared & (upper != NO_BOUND), limits, UNREACHED
+        ).T
         rank = limits.argsort(axis=1, kind="stable").argsort(axis=1)
         beyond = packed(rank[:, None, :] < np.arange(len(upper) + 1)[:, None], relaxation.remembers.shape[1])
         next_use = entering if self.backward else np.zeros_like(entering)

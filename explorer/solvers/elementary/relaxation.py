@@ -32,8 +32,8 @@ def main_resource(network: CostedNetwork) -> int:
     prepared = network.prepared
     room = network.net.upper[network.usable].max(axis=0, initial=0) - network.net.start
     arcs = room / np.maximum(network.into.use.mean(axis=0), 1)
-    candidates = np.flatnonzero(prepared.rising & (prepared.most_use > 0)).tolist()
-    return int(min(candidates, key=lambda r: (not prepared.waits[r], arcs[r]), default=-1))
+    candidates = np.flatnonzero(prepared.traits.rising & (prepared.most_use > 0)).tolist()
+    return int(min(candidates, key=lambda r: (not prepared.traits.waits[r], arcs[r]), default=-1))
 
 
 class LearntCycles:
@@ -61,7 +61,9 @@ class Relaxation:
     def __init__(self, network: CostedNetwork, learnt: LearntCycles | None = None) -> None:
         self._network, self._learnt, nodes = network, learnt or LearntCycles(), network.prepared.nodes
         self.main = main_resource(network)
-        self.compared: Flags = ~network.prepared.rising | (np.arange(network.width) == max(self.main, 0))
+        self.compared: Flags = ~network.prepared.traits.rising | (
+            np.arange(network.width) == max(self.main, 0)
+        )
         self.critical: Ints = np.empty(0, np.int32)
         """The node of each bit."""
         self.bit: Ints = np.full(nodes, -1, np.int32)
@@ -92,7 +94,7 @@ class Relaxation:
         cost[instance.tail, instance.head] = instance.cost
         cost[~self._network.usable] = cost[self._network.net.sink] = np.inf
         cost = cost + cost.T
-        count = min(_SEEDS_WITH_WINDOWS if self._network.prepared.waits.any() else _SEEDS, nodes)
+        count = min(_SEEDS_WITH_WINDOWS if self._network.prepared.traits.waits.any() else _SEEDS, nodes)
         node, other = np.arange(nodes).repeat(count), cost.argsort(axis=1, kind="stable")[:, :count].ravel()
         # The dearest cycles get the last bits, which the quick test of dominance does not see.
         order = np.argsort(cost[node, other], kind="stable")[: np.count_nonzero(cost[node, other] < 0)]

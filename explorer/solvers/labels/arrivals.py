@@ -11,7 +11,7 @@ from explorer.solvers.labels.arrays import Labels, Tally
 from explorer.solvers.labels.extension import arrive
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.repeats import is_allowed, neighbours_of
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 
 @step

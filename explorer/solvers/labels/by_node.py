@@ -15,10 +15,10 @@ from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
 from explorer.solvers.labels.arrays import Choices, Labels, Sets, Tally, Visit, Workspace
 from explorer.solvers.labels.best_first import enter_best
 from explorer.solvers.labels.keys import Keys
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 Extension: TypeAlias = Callable[[Network, Arcs, Workspace], None]
-"""The step `extend`, or `merge` for staircases. A kernel takes one, so that only that one is compiled."""
+"""The step `extend_chunk`, or `merge` for staircases. A kernel takes one, and only that one is compiled."""
 
 _CHUNK = 256
 """Labels extended together along one arc: few enough to stay in the cache."""

@@ -6,7 +6,7 @@ from explorer.model.arrays import Fixed, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import kernel
 from explorer.solvers.labels.arrays import Labels
-from explorer.solvers.network.arrays import MAPPED, Network
+from explorer.solvers.resources.arrays import MAPPED, Network
 
 _LAPS = 16
 """How many other visits to its node a label is compared with."""

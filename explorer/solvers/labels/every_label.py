@@ -4,10 +4,10 @@ from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.by_node import NO_CEILING, Extension, choose, leave, must_choose, next_node, pull
-from explorer.solvers.labels.extension import extend
+from explorer.solvers.labels.extension import extend_chunk
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.staircase import merge
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 
 @step
@@ -35,7 +35,7 @@ def _mark(extension: Extension, net: Network, into: Arcs, space: Workspace) -> i
 
 @kernel
 def _mark_sets(net: Network, into: Arcs, space: Workspace) -> int:
-    return _mark(extend, net, into, space)
+    return _mark(extend_chunk, net, into, space)
 
 
 @kernel

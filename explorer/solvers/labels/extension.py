@@ -8,8 +8,8 @@ from explorer.solvers.compiled.jit import step
 from explorer.solvers.labels.arrays import Tally, Workspace
 from explorer.solvers.labels.keys import key_of
 from explorer.solvers.labels.sets import insert, is_dominated, new_label
-from explorer.solvers.network.arrays import CLOSED, Arcs, Network
-from explorer.solvers.network.maps import forward
+from explorer.solvers.resources.arrays import CLOSED, Arcs, Network
+from explorer.solvers.resources.steps import extend
 
 
 @step
@@ -20,13 +20,13 @@ def arrive(net: Network, arcs: Arcs, tally: Tally, a: int, head: int, before: Fi
     """
     moving = 0
     for r in range(len(after)):
-        value = forward(net.maps, arcs.use[a, r], before[r])
+        value = extend(net, arcs.use[a], head, before, r)
         if value > net.upper[head, r]:
             if net.upper[head, r] == NO_BOUND and value != CLOSED:
                 tally.overflow = arcs.arc[a] * len(after) + r
             return -1
         moving += value > net.lower[head, r]
-        after[r] = max(value, net.lower[head, r])
+        after[r] = value
     return moving
 
 
@@ -41,7 +41,7 @@ def offer(space: Workspace, node: int, cost: float, parent: int, arc: int) -> bo
 
 
 @step
-def extend(net: Network, into: Arcs, space: Workspace) -> None:
+def extend_chunk(net: Network, into: Arcs, space: Workspace) -> None:
     """Extend the visit's chunk, label by label."""
     labels, values, visit = space.labels, space.values, space.visit
     head, a = visit.node, visit.arc

@@ -16,8 +16,9 @@ from explorer.solvers.labels.best_first import await_turns
 from explorer.solvers.labels.endless_cycles import refuse_endless_cycle
 from explorer.solvers.labels.keys import Keys
 from explorer.solvers.network.agenda import heap_for
-from explorer.solvers.network.arrays import Arcs, Network
 from explorer.solvers.network.costed import CostedNetwork
+from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.traits import has_maps
 
 _NONE = np.empty(0)
 _RESERVE = 256
@@ -45,7 +46,7 @@ class Labelling:
         """`words` is what each label takes beside its resources."""
         self.network, self.budget, self.keys = network, budget, keys
         self.net, self.into = net, into = over or (network.net, network.into)
-        self.staircases = keys.exact and len(net.maps.first) == 1
+        self.staircases = keys.exact and not has_maps(net)
         """Whether the label sets are: with one resource and no map."""
         self.tally, self.meter, self._visit = Tally(noise=network.noise), Meter(), Visit()
         self._watch = network.negative_cycle and over is None

@@ -12,7 +12,7 @@ from explorer.solvers.labels.by_node import ceiling_of, claim, enter, next_chunk
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.extension import arrive, offer
 from explorer.solvers.labels.labelling import Labelling
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 
 class _Goal(Scalars):

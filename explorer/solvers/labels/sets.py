@@ -7,6 +7,7 @@ from explorer.solvers.compiled.intrinsics import move_within
 from explorer.solvers.compiled.jit import step, widen
 from explorer.solvers.labels.arrays import Labels, Sets, Tally, Workspace
 from explorer.solvers.labels.keys import Keys, key_of, may_fit
+from explorer.solvers.resources.steps import dominance_price
 
 BLOCK = 16
 """Keys tested at once. With a fixed count and unsigned positions, the compiler uses vector instructions."""
@@ -48,11 +49,9 @@ def fits(values: Fixed, under: Fixed) -> bool:
 
 
 @step
-def fits_where_compared(keys: Keys, values: Fixed, under: Fixed) -> bool:
-    for r in range(len(values)):  # noqa: SIM110
-        if values[r] > under[r] and keys.compared[r]:
-            return False
-    return True
+def price_of(keys: Keys, values: Fixed, others: Fixed) -> float:
+    """The dominance price, under this search's dominance."""
+    return dominance_price(keys.compared, values, others)
 
 
 @step
@@ -84,8 +83,8 @@ def is_dominated(space: Workspace, node: int, cost: float, key: int) -> bool:
             if not keys.partial or sets.cost[at] > cost:
                 if fits(held, values):
                     return True
-            elif fits_where_compared(keys, held, values):
-                tied = sets.cost[at] == cost and fits_where_compared(keys, values, held)
+            elif sets.cost[at] + price_of(keys, held, values) <= cost:
+                tied = sets.cost[at] == cost and not price_of(keys, values, held)
                 if not (tied and sorts_before(values, held)):
                     return True
     return False
@@ -154,8 +153,8 @@ def insert(space: Workspace, node: int, label: int, key: int) -> None:
         if block + BLOCK <= end and not _any_over(sets, keys, block, key):
             continue
         for at in range(block, min(block + BLOCK, end)):
-            if may_fit(keys, key, sets.key[at]) and fits_where_compared(
-                keys, values, labels.resources[sets.label[at]]
+            if may_fit(keys, key, sets.key[at]) and (
+                cost + price_of(keys, values, labels.resources[sets.label[at]]) <= sets.cost[at]
             ):
                 dominate(labels, tally, sets.label[at], label)
                 if kept < unmoved:

@@ -4,7 +4,7 @@ from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.labels.arrays import Sets, Workspace
 from explorer.solvers.labels.sets import copy, dominate, move, new_label, relocate
-from explorer.solvers.network.arrays import UNREACHED, Arcs, Network
+from explorer.solvers.resources.arrays import UNREACHED, Arcs, Network
 
 
 @step

@@ -1,1 +1,1 @@
-"""The prepared network: its arcs, narrowed windows, distances and maps."""
+"""The prepared network: its arcs, narrowed windows and distances."""

@@ -2,7 +2,7 @@
 
 from explorer.model.arrays import Fixed, Floats, Ints
 from explorer.solvers.compiled.jit import kernel, step
-from explorer.solvers.network.arrays import Arcs
+from explorer.solvers.resources.arrays import Arcs
 
 
 @kernel

@@ -10,9 +10,9 @@ from explorer.model.records import Round
 from explorer.solvers.compiled.arrays import frozen, positions
 from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.arcs import gather
-from explorer.solvers.network.arrays import DEAD, UNREACHED, Arcs
 from explorer.solvers.network.distances import find_distances
 from explorer.solvers.network.prepared import PreparedNetwork
+from explorer.solvers.resources.arrays import DEAD, UNREACHED, Arcs
 
 NOISE = 1e-12
 """The share of a cost that a lap of a zero-cost cycle may seem to gain by rounding."""

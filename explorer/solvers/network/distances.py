@@ -6,8 +6,8 @@ from explorer.model.arrays import Flags, Floats, Ints
 from explorer.solvers.compiled.jit import kernel, widen
 from explorer.solvers.network.agenda import Agenda, make_due, next_due
 from explorer.solvers.network.arcs import priced_cost
-from explorer.solvers.network.arrays import MAPPED, Arcs
 from explorer.solvers.network.cycles import loops
+from explorer.solvers.resources.arrays import MAPPED, Arcs
 
 
 @kernel

@@ -16,10 +16,11 @@ from explorer.solvers.compiled.budget import MEMORY, Budget, Stopped
 from explorer.solvers.compiled.pausing import SLICE
 from explorer.solvers.network.agenda import Agenda, agenda_for
 from explorer.solvers.network.arcs import group, postorder
-from explorer.solvers.network.arrays import DEAD, MAPPED, UNREACHED, Arcs, Maps, Network
-from explorer.solvers.network.callables import Callables
-from explorer.solvers.network.hidden_resources import minimums, to_visit, visits
 from explorer.solvers.network.windows import narrow, pull_earliest
+from explorer.solvers.resources.arrays import DEAD, MAPPED, UNREACHED, Arcs, Maps, Network
+from explorer.solvers.resources.callables import Callables
+from explorer.solvers.resources.hidden import minimums, to_visit, visits
+from explorer.solvers.resources.traits import traits_of
 
 NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), 0)
 _NO_COSTS = np.empty(0)
@@ -97,7 +98,7 @@ class PreparedNetwork:
         acyclic = postorder(self.into, sink, order, stack, cursor, state)
         self.net = Network(source, sink, acyclic, order, start, lower, upper, _maps(constraints, callables))
         self.least_use, self.most_use = self._extent.copy()
-        self.mapped: Flags = self.most_use >= MAPPED
+        self.traits = traits_of(self.net, self.least_use, self.most_use)
 
     def _group(self, near: Ints, far: Ints, among: Ints | None = None) -> Arcs:
         tail, use = self._tail, self.use
@@ -192,21 +193,11 @@ class PreparedNetwork:
         return closed
 
     @cached_property
-    def waits(self) -> Flags:
-        """The resources whose lower bounds rise from the source's."""
-        return np.asarray(self.net.lower.max(axis=0) > self.net.start)
-
-    @cached_property
-    def rising(self) -> Flags:
-        """The resources that no arc lowers."""
-        return np.asarray((self.least_use >= 0) & ~self.mapped)
-
-    @cached_property
     def least_entering(self) -> Fixed:
         """By node and rising resource, the least use of an arc into it; 0 otherwise."""
         least, first = np.zeros_like(self.net.lower), self.into.first
         entered = first[:-1] < first[1:]
-        least[entered] = np.minimum.reduceat(self.into.use, first[:-1][entered]) * self.rising
+        least[entered] = np.minimum.reduceat(self.into.use, first[:-1][entered]) * self.traits.rising
         return least
 
     @cached_property

@@ -4,9 +4,9 @@ from explorer.model.arrays import Fixed, Flags, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.network.agenda import Agenda, make_due, next_due
-from explorer.solvers.network.arrays import CLOSED, DEAD, UNREACHED, Arcs, Network
 from explorer.solvers.network.cycles import cycle_from
-from explorer.solvers.network.maps import backward, forward
+from explorer.solvers.resources.arrays import CLOSED, DEAD, UNREACHED, Arcs, Network
+from explorer.solvers.resources.steps import extend, retract
 
 PATIENCE = 50
 """Passes before cycles that lower a resource are looked for, and then passes that may find some."""
@@ -35,7 +35,7 @@ def _lower(net: Network, use: Fixed, earliest: Fixed, via: Ints, values: Fixed, 
     """Whether the arc is usable and brings its head an earlier value."""
     usable, gains, passes = True, False, via.shape[1] - 1
     for r in range(len(values)):
-        value = max(net.lower[head, r], forward(net.maps, use[r], earliest[tail, r]))
+        value = extend(net, use, head, earliest[tail], r)
         # An overflow is for the labelling to report: it must not pass for infeasibility.
         values[r] = value if value == CLOSED else min(value, NO_BOUND)
         usable &= values[r] <= net.upper[head, r]
@@ -55,7 +55,10 @@ def _raise(
     """The mirror of `_lower`."""
     usable, gains, passes = True, False, via.shape[1] - 1
     for r in range(len(values)):
-        values[r] = min(net.upper[tail, r], backward(net.maps, use[r], latest[head, r]))
+        values[r] = latest[head, r]
+    retract(net, use, head, values)
+    for r in range(len(values)):
+        values[r] = min(net.upper[tail, r], values[r])
         usable &= values[r] >= earliest[tail, r]
         gains |= values[r] > latest[tail, r]
     for r in range(len(values) if usable and gains else 0):

@@ -12,10 +12,10 @@ from explorer.solvers.compiled.arrays import positions, resized
 from explorer.solvers.compiled.budget import Budget, Stopped
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.method import Method, WholeWindows
-from explorer.solvers.network.arrays import DEAD
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.projection.penalised import Penalties, mark
 from explorer.solvers.projection.strategies import subgradient
+from explorer.solvers.resources.arrays import DEAD
 
 _ITERATIONS = 20
 

@@ -11,7 +11,7 @@ from explorer.solvers.labels.arrays import Labels, Workspace
 from explorer.solvers.labels.by_node import NO_CEILING, claim, leave, next_chunk, next_node
 from explorer.solvers.labels.every_label import choose_every_label
 from explorer.solvers.labels.extension import arrive, offer
-from explorer.solvers.network.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Network
 
 _MOST_PASSES = 20
 """Over the nodes of a cyclic network."""

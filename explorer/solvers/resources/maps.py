@@ -1,10 +1,9 @@
-"""One resource along one arc, forward and backward."""
+"""A use or a map of one resource, forward and backward."""
 
-from explorer.model.arrays import Fixed, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.intrinsics import call_back
-from explorer.solvers.compiled.jit import kernel, step
-from explorer.solvers.network.arrays import CLOSED, DEAD, MAPPED, Maps, Network
+from explorer.solvers.compiled.jit import step
+from explorer.solvers.resources.arrays import CLOSED, DEAD, MAPPED, Maps
 
 
 @step
@@ -66,11 +65,3 @@ def backward(maps: Maps, use: int, bound: int) -> int:
             high = middle
     advance, _ = _share(bound - maps.y[low], maps.x[high] - maps.x[low], maps.y[high] - maps.y[low])
     return int(maps.x[low] + advance)
-
-
-@kernel
-def follow(net: Network, use: Fixed, arcs: Ints, heads: Ints, values: Fixed) -> None:
-    """Fill a row of resources for each arc's head, after the first row."""
-    for k in range(len(arcs)):
-        for r in range(values.shape[1]):
-            values[k + 1, r] = max(forward(net.maps, use[arcs[k], r], values[k, r]), net.lower[heads[k], r])

@@ -16,7 +16,7 @@ from explorer.model.instance import Instance, constraints_of, derived, places_in
 from explorer.model.limits import MAX_RESOURCE
 from explorer.model.records import Samples
 from explorer.solvers.compiled.intrinsics import CALLBACK
-from explorer.solvers.network.arrays import CLOSED, DEAD
+from explorer.solvers.resources.arrays import CLOSED, DEAD
 
 
 def _has_callables(instance: Instance) -> bool:
@@ -43,6 +43,7 @@ class Callables:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._maps = list(constraints_of(instance).maps.items())
+        self._index = {key: index for index, (key, _) in enumerate(self._maps)}
         self._values: dict[int, dict[int, int]] = {}
         self._asked: dict[int, list[int]] = {}
         self._answers: dict[tuple[int, int, int], int] = {}
@@ -72,6 +73,10 @@ class Callables:
         arc, resource, x, y = np.array(self._fresh, np.int64).reshape(-1, 4).T
         self._fresh = []
         return Samples(arc.astype(np.int32), resource.astype(np.int32), x.copy(), y.copy())
+
+    def value(self, arc: int, resource: int, x: int) -> int:
+        """For a Walk, whose values the trace must have samples of too."""
+        return self._sample(self._index[arc, resource], x)
 
     def _answer(self, index: int, value: int, backward: int) -> int:
         if (answer := self._answers.get((index, value, backward))) is not None:
