@@ -11,7 +11,7 @@ from typing import Any, Literal
 import duckdb
 
 from explorer.analysis.lookup import Run, find_run
-from explorer.analysis.scripts import Script, script, scripts, session
+from explorer.analysis.scripts import Script, checking, script, scripts
 from explorer.analysis.wording import number
 from explorer.model.errors import listing
 from explorer.store.access import reason
@@ -69,7 +69,7 @@ def check(
     """Run every check that applies, or `only` the one of that name. After `seconds` the rest are skipped."""
     found = find_run(connection, run)
     steps, findings, proof = _checks(found), {}, None
-    with session(connection, run=found["run"]) as own, _deadline(own, seconds):
+    with checking(connection, found["run"]) as own, _deadline(own, seconds):
         waiting = deque(steps.items())
         while waiting:
             name, each = waiting.popleft()
@@ -129,10 +129,12 @@ def _claims(run: Run) -> bool:
 
 def _proof(connection: Connection) -> tuple[str, dict[str, Script]]:
     """Its kind, and its checks."""
-    ((kind, sweep, passes),) = fetch(connection, "SELECT proof, sweep, passes FROM the_claim").rows
+    ((kind, sweep, passes, ruled),) = fetch(
+        connection, "SELECT proof, sweep, passes, ruled FROM the_claim"
+    ).rows
     form = "sweep" if kind == "bounds" and sweep else "passes" if kind == "closure" and passes else kind
     # A run that names no proof is held to the one that needs nothing but labels.
-    names = _PROOFS.get(form, _PROOFS["closure"])
+    names = ("rules",) * ruled + _PROOFS.get(form, _PROOFS["closure"])
     return kind, {f"proof-{name}": script(f"proofs/{name}") for name in ("setup", *names)}
 
 

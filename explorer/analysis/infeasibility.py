@@ -1,14 +1,17 @@
 """Why no path is feasible, where one cause suffices.
 
-Each cause is found in a relaxation that keeps one constraint, so it holds whatever the others are.
+Each cause is found in a relaxation that keeps one constraint, so it holds whatever the others are. Only
+then is each rule left out in turn.
 """
 
 import json
 import math
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from heapq import heappop, heappush
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +19,10 @@ from explorer.analysis.lookup import find_run
 from explorer.analysis.wording import number
 from explorer.model.arrays import Flags
 from explorer.model.connectivity import reached, topological_order
-from explorer.model.errors import InputError
+from explorer.model.errors import InputError, quietly
 from explorer.model.fixed import NO_BOUND
-from explorer.model.instance import Instance, constraints_of
+from explorer.model.instance import Instance, constraints_of, unpriced, with_rules
+from explorer.model.maps import Points
 from explorer.model.names import says_time
 from explorer.model.places import position_of
 from explorer.model.repeats import limits_repeats
@@ -28,6 +32,7 @@ from explorer.store.restoring import instance_of
 
 _PATIENCE, _LEAST_STEPS = 10, 100_000
 """Steps per arc, and beside those, before a resource is given up: a cycle may lower it very slowly."""
+_SECONDS = 2
 
 
 def stored_cause(connection: Connection, run: int) -> str | None:
@@ -64,13 +69,38 @@ def _causes(instance: Instance, via: list[int]) -> Iterator[str]:
             yield f"no path leads by both {instance.nodes[one]!r} and {instance.nodes[other]!r}"
 
     usable &= useful[tail] & useful[head]
-    opaque = {r for (_, r), each in constraints.maps.items() if callable(each)}
+    opaque = {r for (_, r), each in constraints.maps.items() if not isinstance(each, Points)}
     for r in range(len(instance.resources)):
         if r not in opaque and (constraints.maps or (constraints.upper[:, r] < NO_BOUND).any()):
             resource = _Resource(instance, usable, r)
             yield from filter(None, map(resource.excess, (None, *via)))
     for r, least in constraints.at_least.items():
         yield from _shortfall(instance, usable, r, least)
+    yield from _rules(instance, [instance.nodes[node] for node in via])
+
+
+def _rules(instance: Instance, via: list[Hashable]) -> Iterator[str]:
+    """A rule without which a short search finds a path."""
+    from explorer import runner
+
+    rules, names = constraints_of(instance).rules, instance.resources
+    eased: dict[str, dict[str, Any]] = {}
+    for r, most in rules.max_duration.items():
+        others = {other: each for other, each in rules.max_duration.items() if other != r}
+        eased[f"lasts longer than {_number(most)} in {names[r]}, whenever it leaves"] = {
+            "max_duration": others
+        }
+    for r in rules.no_wait:
+        others_kept = tuple(other for other in rules.no_wait if other != r)
+        eased[f"has to wait for {names[r]} somewhere, which no_wait forbids"] = {"no_wait": others_kept}
+    if rules.gaps:
+        eased["arrives between two windows, and cannot wait for the next"] = {"gaps": {}}
+    for fault, changed in eased.items():
+        with suppress(InputError), quietly():
+            if runner.solve(
+                unpriced(with_rules(instance, **changed)), "auto", _SECONDS, via=via or None
+            ).paths:
+                yield f"every path that keeps the other rules {fault}"
 
 
 def _reached(instance: Instance, arcs: Flags, start: int, backward: bool = False) -> Flags:

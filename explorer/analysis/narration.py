@@ -6,8 +6,8 @@ from typing import Any
 from explorer.analysis.wording import box, number, priced
 
 
-def describe(event: dict[str, Any], names: Sequence[str]) -> str:
-    """`names` are the resources'."""
+def describe(event: dict[str, Any], names: Sequence[str], ruled: bool) -> str:
+    """`names` are the resources'. On a `ruled` network an entry of B may fit, and be charged too much."""
     kind, other, note = event["event"], event["other"], event["note"]
     values = "" if event["label"] is None else priced(event["cost"], event["resources"], names)
     label = f"label {event['label']} {values}"
@@ -43,7 +43,7 @@ def describe(event: dict[str, Any], names: Sequence[str]) -> str:
                 outcome += ": no path this way costs less than the target"
             return (
                 f"entry {event['number']} of B: label {event['label']} extends to {values}, "
-                f"past cell {other} of {event['other_node']}{reduced}; {outcome}"
+                f"past {'or too dear for ' * ruled}cell {other} of {event['other_node']}{reduced}; {outcome}"
             )
         case "split":
             return f"{cell} from cell {other}"

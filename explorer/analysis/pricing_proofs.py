@@ -12,9 +12,10 @@ import numpy as np
 from explorer.analysis import checks
 from explorer.analysis.checks import Finding, Verdict
 from explorer.analysis.lookup import find_run
-from explorer.analysis.scripts import script, session
+from explorer.analysis.scripts import checking, script
 from explorer.model.errors import InputError, quietly
 from explorer.model.instance import Instance, taking_one_of
+from explorer.model.walking import Walk
 from explorer.store.access import File
 from explorer.store.colgen_reading import stored_prices
 from explorer.store.reading import connect, fetch
@@ -36,7 +37,7 @@ def check_with_pricing(file: File, run: int) -> Verdict:
         found, verdict = find_run(connection, run), checks.check(connection, run)
         if found["kind"] == "path" or not verdict.passed:
             return verdict
-        with session(connection, run=found["run"]) as own:
+        with checking(connection, found["run"]) as own:
             script("checks/colgen/setup").run(own)
             claims = fetch(own, "FROM pricing_claims").dicts()
     violations, undecided = [], []
@@ -68,10 +69,11 @@ def _refutation(file: File, run: int, claim: dict[str, Any]) -> str | None:
             raise _Undecided(error) from None
         prices = stored_prices(connection, run, claim["iteration"], claim["network_id"], instance)
     least = claim["least"] - 1e-12 * abs(claim["least"])
-    cost, arcs = prices.cost + _ROUNDING * prices.size, np.arange(len(prices.cost))
+    instance = replace(prices.reduced, cost=prices.reduced.cost + _ROUNDING * prices.size)
+    arcs = np.arange(len(instance.cost))
     wanted = [np.isin(arcs, claim["dropped"])] if claim["dropped"] else []
     for column, dual in prices.bounded:
-        reduced = math.fsum(cost[column])
+        reduced = math.fsum(Walk(instance, column).costs)
         if reduced - dual + _ROUNDING * abs(dual) < least:
             return f"a split column has a reduced cost of {reduced - dual:.12g}, under {least:.12g}"
         if reduced < least:
@@ -79,7 +81,7 @@ def _refutation(file: File, run: int, claim: dict[str, Any]) -> str | None:
             if len(set(instance.tail[column].tolist())) < len(column):
                 raise _Undecided("a decision bounds a column that has a cycle")
             wanted.append(~np.isin(arcs, column))
-    return _undercut(taking_one_of(replace(instance, cost=cost), wanted), least)
+    return _undercut(taking_one_of(instance, wanted), least)
 
 
 def _undercut(instance: Instance, least: float) -> str | None:

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import takewhile
 from typing import Any
 
-from explorer.store.reading import Connection, Rows, fetch
+from explorer.store.reading import Connection, Rows, fetch, is_ruled
 from explorer.system.bundled import bundled
 
 
@@ -47,6 +47,15 @@ def session(connection: Connection, **variables: Any) -> Iterator[Connection]:
     """A connection of its own, so that no variable or temporary table outlives the task."""
     with connection.cursor() as own:
         assign(own, **variables)
+        yield own
+
+
+@contextmanager
+def checking(connection: Connection, run: int, **variables: Any) -> Iterator[Connection]:
+    """A session for a `setup` of the checks, and for what is written against it."""
+    with session(connection, run=run, **variables) as own:
+        if not is_ruled(own, run):
+            script("checks/plain").run(own)
         yield own
 
 

@@ -3,17 +3,19 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 from typing import Any
 
 from explorer.analysis import lookup
 from explorer.analysis.lookup import Run
-from explorer.analysis.scripts import assign, script, session
+from explorer.analysis.scripts import assign, checking, script
 from explorer.analysis.why_lost import Diagnosis, Inquiry
 from explorer.analysis.wording import number
 from explorer.model.errors import InputError, listing
-from explorer.store.reading import Connection, fetch
+from explorer.model.profiles import charges_at
+from explorer.store.reading import Connection, fetch, is_ruled
+from explorer.store.restoring import instance_of
 
 Step = dict[str, Any]
 
@@ -31,7 +33,10 @@ class Explanation:
     """The label that dominates it or holds its cell."""
     by_path: list[str] | None = field(repr=False)
     steps: list[Step] = field(repr=False)
-    """Its `node`, `arc`, `cost`, `resources` and `label`, up to the first window that it breaks."""
+    """Its `node`, `arc`, `cost`, `resources` and `label`, up to the first window that it breaks.
+
+    Where a step was charged, it also has `charges`: each one's `kind`, `formula` and `amount`.
+    """
 
 
 def why(
@@ -57,7 +62,7 @@ def why(
     choices = [[int(arc)] for arc in arcs] if arcs is not None else _choices(connection, found, nodes)
     names = lookup.resource_names(connection, found)
 
-    with session(connection, run=found["run"], iteration=k, choices=choices) as own:
+    with checking(connection, found["run"], iteration=k, choices=choices) as own:
         script("checks/setup").run(own)
         steps = script("why/walk").run(own).dicts()
         taken = [step["arc"] for step in steps[1:]]
@@ -85,10 +90,21 @@ def why(
         | {"resources": dict(zip(names, step["resources"], strict=False)), "label": numbers.get(place)}
         for place, step in enumerate(steps)
     ]
+    for charge in _charges(connection, found, steps):
+        shown[charge.pop("step")].setdefault("charges", []).append(charge)
     message = " ".join([diagnosis.message, *notes])
     return Explanation(
         found["run"], k, diagnosis.reason, diagnosis.node, message, diagnosis.by, diagnosis.by_path, shown
     )
+
+
+def _charges(connection: Connection, run: Run, steps: list[Step]) -> list[dict[str, Any]]:
+    if not is_ruled(connection, run["run"]):
+        return []
+    whole = [step for step in steps if None not in step["resources"]]
+    instance = instance_of(connection, run["run"], to_solve=False)
+    arcs, values = [step["arc"] for step in whole[1:]], [step["resources"] for step in whole]
+    return list(map(asdict, charges_at(instance, arcs, values)))
 
 
 def _ends(connection: Connection, run: Run, arcs: Sequence[int]) -> list[str]:
@@ -164,11 +180,23 @@ def _infeasibility(
         ]
         if broken:
             return Diagnosis("window", node, f"It breaks the window at {node}: {'; '.join(broken)}.")
+        for name, arrival, value in zip(names, step["early"] or (), step["resources"], strict=False):
+            if arrival is not None:
+                wait = f"with {name} {number(arrival)} and would have to wait until {number(value)}"
+                return Diagnosis("wait", node, f"It arrives at {node} {wait}, which no_wait forbids.")
     for node in json.loads(run["options"]).get("via", ()) if at_sink else ():
         if node not in nodes:
             return Diagnosis("via", nodes[-1], f"It does not visit {node}, as --via requires.")
-    minimums = fetch(connection, "SELECT name, at_least FROM the_resources ORDER BY resource").rows
-    for (name, least), total in zip(minimums, steps[-1]["totals"], strict=True):
+    limits = fetch(
+        connection, "SELECT name, at_least, max_duration FROM the_resources ORDER BY resource"
+    ).rows
+    for r, (name, least, longest) in enumerate(limits):
+        total, leaves, duration = (steps[-1][key][r] for key in ("totals", "leaves", "durations"))
+        if at_sink and longest is not None and duration > longest:
+            best = number(min(leaves, steps[-1]["resources"][r] - total))
+            excess = f"{number(duration - longest)} over the max_duration of {number(longest)}"
+            message = f"Even leaving at {best}, its best {name}, it lasts {number(duration)}, or {excess}."
+            return Diagnosis("duration", nodes[-1], message)
         if at_sink and least is not None and total < least:
             short = f"{number(least - total)} under the minimum of {number(least)}"
             return Diagnosis(

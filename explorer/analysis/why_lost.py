@@ -154,14 +154,20 @@ class Inquiry:
     def _dominated(self, node: str, opening: str, label: int, weight: float) -> Diagnosis:
         by, path = self._label(label)
         sql = (
-            "SELECT weight, o.compared, v.visited FROM the_labels l JOIN the_rounds o USING (round)"
+            "SELECT weight, o.compared, o.prices, v.visited FROM the_labels l JOIN the_rounds o USING (round)"
             f" LEFT JOIN visited v ON v.run = l.run AND v.label = l.label WHERE l.label = {label}"
         )
-        ((lesser, compared, visited),) = fetch(self._connection, sql).rows
+        ((lesser, compared, prices, visited),) = fetch(self._connection, sql).rows
         message, cost = f"{opening}, and {by} dominates it", "cost"
         if self._projects:
             cost = f"the Lagrangian cost ({number(lesser)} against {number(weight)})"
-        if self._projects or self._heuristic or not all(compared):
+        if prices:
+            traded = zip(self._names, prices, strict=False)
+            rates = listing(
+                f"{number(price)} for each unit of {name}" for name, price in traded if price is not None
+            )
+            message += f", even if all that it holds in excess were charged: at most {rates}"
+        elif self._projects or self._heuristic or not all(compared):
             criteria = " and ".join([cost, *compress(self._names, compared)])
             who = "the heuristic" if self._heuristic else "this run" if visited is None else "this round"
             message += f" on {criteria}, which is all that {who} compares"

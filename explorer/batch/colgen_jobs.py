@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from explorer.batch.grid import VARIANTS, Axes, combinations
 from explorer.batch.jobs import Solved, Solver, Source, Subject, Variant
 from explorer.colgen.settings import Settings
+from explorer.formats.options import RULES
 from explorer.model.errors import InputError
 from explorer.model.master.problem import Problem
 from explorer.model.options import flag
@@ -59,7 +60,7 @@ def plan(
 ) -> tuple[list[Source], list[Variant]]:
     """`crews` and `vehicles` vary the problem, and the other axes the settings."""
     if misplaced := [
-        name for name in reading if name not in ("encoding", "clock_unit", "customers", "distance")
+        name for name in reading if name not in ("encoding", "clock_unit", "customers", "distance", *RULES)
     ]:
         raise InputError(f"{flag(misplaced[0])} does not apply with --colgen")
     if "pricing" in axes:

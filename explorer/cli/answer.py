@@ -72,12 +72,15 @@ def solve_in_view(
         return runner.solve(instance, algorithm, store=store, trace=trace, **options)
 
 
-def as_object(result: "Result") -> dict[str, Any]:
+def as_object(result: "Result", instance: "Instance") -> dict[str, Any]:
     """What `solve --json` prints."""
+    from explorer.model.profiles import outcome_of_rules
+
     names = ["run", "status", "cost", "path", "resources", "lower_bound", "iterations", "seconds"]
     names += ["algorithm", "stopped_by", "handed_over"]
     paths = [
         {"cost": path.cost, "path": path.nodes, "arcs": path.arcs, "resources": path.resources[-1]}
+        | outcome_of_rules(instance, path.arcs, path.resources)
         for path in result.paths
     ]
     return {name: getattr(result, name) for name in names} | {"paths": paths}
@@ -85,7 +88,7 @@ def as_object(result: "Result") -> dict[str, Any]:
 
 def print_result(result: "Result", instance: "Instance", form: Form, options: Mapping[str, Any]) -> None:
     if form == "json":
-        click.echo(to_json(as_object(result)))
+        click.echo(to_json(as_object(result, instance)))
     elif form == "csv":
         names = list(result.resources or ())
         steps = [
@@ -96,13 +99,19 @@ def print_result(result: "Result", instance: "Instance", form: Form, options: Ma
         print_rows(["status", "rank", "cost", "node", *names], steps or [[result.status, *[None] * 3]], form)
     else:
         noise = _noise(instance, result)
-        print_verdict(run := without_noise(as_object(result), noise) | {"options": options})
+        run: dict[str, Any] = without_noise(as_object(result, instance), noise) | {"options": options}
+        print_verdict(run)
         if result.status == "infeasible":
             from explorer.analysis.infeasibility import cause
 
             print_cause(lambda: cause(instance, options.get("via") or ()))
         paths = [(cost_without_noise(path.cost, noise), path.nodes, path.resources) for path in result.paths]
-        print_paths(paths, options.get("front"), "" if result.run is None else f"explorer show {result.run}")
+        print_paths(
+            paths,
+            options.get("front"),
+            "" if result.run is None else f"explorer show {result.run}",
+            run["paths"],
+        )
         repeat_verdict(run)
 
 
@@ -163,15 +172,24 @@ def repeat_verdict(run: Mapping[str, Any], other_rows: int = 0) -> None:
 def print_paths(
     paths: Sequence[tuple[float, Sequence[Any], Sequence[Mapping[str, Any]]]],
     front: str | None,
-    again: str = "",
+    again: str,
+    outcomes: Sequence[Mapping[str, Any]],
 ) -> None:
-    """Each is a cost, its nodes and the resources at them. The best is given node by node."""
+    """Each is a cost, its nodes and the resources at them. The best is given node by node.
+
+    `outcomes` has each path's `outcome_of_rules`.
+    """
     if not paths:
         return
     _, nodes, resources = paths[0]
     click.echo()
     steps = ([str(node), *at.values()] for node, at in zip(nodes, resources, strict=True))
     print_table(["node", *resources[0]], steps, again=again)
+    print_charges([(nodes[each["step"]], each) for each in outcomes[0].get("charges", ())], again)
+    for name, value in outcomes[0].get("leave", {}).items():
+        duration = shown(round(resources[-1][name] - value, 6))
+        say()
+        say(f"leave {nodes[0]} at {name} {shown(value)}, for the least duration: {duration}")
     if len(paths) > 1:
         click.echo()
         names = [] if front is None else [front]
@@ -180,3 +198,15 @@ def print_paths(
             for rank, (cost, nodes, resources) in enumerate(paths, 1)
         )
         print_table(["rank", "cost", *names, "path"], rows, again=again)
+
+
+def print_charges(charges: Sequence[tuple[Any, Mapping[str, Any]]], again: str = "") -> None:
+    """Each comes with the node that was entered."""
+    if charges:
+        click.echo()
+        places = (f"{'the arc into ' * (each['kind'] == 'arc')}{node}" for node, each in charges)
+        rows = (
+            [at, rounded(each["amount"], 12), each["formula"]]
+            for at, (_, each) in zip(places, charges, strict=True)
+        )
+        print_table(["charged on", "amount", "formula"], rows, again=again)

@@ -81,6 +81,10 @@ def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
 @by_task_option
 @click.option("--crews", type=int, metavar="K", help="The number of duties, for the OR-Library crew format.")
 @click.option("--vehicles", type=int, metavar="K", help="Ask for exactly K routes, for a routing file.")
+@click.option("--charge", **READING["charge"])
+@click.option("--no-wait", **READING["no_wait"])
+@click.option("--max-duration", **READING["max_duration"])
+@click.option("--formulas", **READING["formulas"])
 @click.option("--customers", **READING["customers"])
 @click.option("--ng", **READING["ng"])
 @click.option("--distance", **READING["distance"])
@@ -120,7 +124,7 @@ def colgen(
 
     def answer(solution: "Solution") -> None:
         if str(output) != "-":
-            print_solution(solution, form, Plan.of(problem, solution) if by_task else None)
+            print_solution(solution, form, Plan.of(problem, solution), by_task)
         if output is not None and isinstance(problem, RoutingProblem):
             if solution.objective is None:
                 notice(f"{output} is not written, since there are no routes")

@@ -71,11 +71,13 @@ class Progress:
             say(f"solving the MIP over the generated columns, for up to {self._mip_time:g} s", err=True)
 
 
-def print_solution(solution: "Solution", form: Form, plan: "Plan | None") -> None:
-    """With a `plan`, task by task. Those rows lack the status, so the verdict comes with them."""
+def print_solution(solution: "Solution", form: Form, plan: "Plan", by_task: bool) -> None:
+    """The rows `by_task` lack the status, so the verdict comes with them."""
     answer = {key: getattr(solution, key) for key in _KEYS}
-    answer["schedules"] = [{key: getattr(each, key) for key in _SCHEDULE} for each in solution.schedules]
-    if plan is not None:
+    answer["schedules"] = [
+        {key: getattr(each, key) for key in _SCHEDULE} | plan.outcome(each) for each in solution.schedules
+    ]
+    if by_task:
         print_rows(*plan.by_task(), form)
         if form == "table":
             say()
@@ -128,6 +130,12 @@ def _print_schedules(answer: Mapping[str, Any], after: bool = False) -> None:
     if not (schedules := answer["schedules"]):
         return
     columns = ["network", *["count"] * any(each["count"] > 1 for each in schedules), "cost"]
+    columns += [key for key in ("charges", "leave") if any(key in each for each in schedules)]
+    schedules = [
+        {**each, "charges": _rounded(sum(charge["amount"] for charge in each.get("charges", ())))}
+        | {"leave": ", ".join(map(shown, each.get("leave", {}).values())) or None}
+        for each in schedules
+    ]
     rows = (
         [number, *(each[key] for key in columns), " > ".join(map(str, each["tasks"])) or None]
         for number, each in enumerate(schedules, 1)

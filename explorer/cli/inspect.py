@@ -12,6 +12,7 @@ from explorer.cli.live import live_line
 from explorer.cli.reading import reading_options
 from explorer.cli.rows import print_rows
 from explorer.cli.terminal import say
+from explorer.model.errors import listing
 
 
 @click.command(epilog="\b\nExample:\n  explorer inspect arcs.csv --nodes nodes.csv --source A --sink B")
@@ -59,6 +60,13 @@ def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["min_cost"] is not None:
         negative = _if(summary["negative_cost_arcs"], "; negative on {:,} of the arcs")
         yield "cost", _span(summary["min_cost"], summary["max_cost"]) + negative
+    if summary["charged_arcs"] or summary["charged_nodes"]:
+        yield (
+            "charges",
+            f"on {summary['charged_arcs']:,} of the arcs and {summary['charged_nodes']:,} of the nodes",
+        )
+    if summary["formulas"]:
+        yield "formulas", listing(map(repr, summary["formulas"]))
     for resource in summary["resources"]:
         yield "resource", f"{resource['name']!r}: {'; '.join(_facts(resource))}"
     if not summary["resources"]:
@@ -77,6 +85,12 @@ def _facts(resource: dict[str, Any]) -> Iterator[str]:
         yield "no upper bound"
     if resource["at_least"] is not None:
         yield f"at least {resource['at_least']} in total"
+    if resource["nodes_with_gaps"]:
+        yield f"several windows at {resource['nodes_with_gaps']:,} of the nodes"
+    if resource["no_wait"]:
+        yield "no waiting"
+    if resource["max_duration"] is not None:
+        yield f"a duration of at most {resource['max_duration']}"
 
 
 def _span(low: float, high: float) -> str:

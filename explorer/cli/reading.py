@@ -60,6 +60,23 @@ READING: dict[str, dict[str, Any]] = {
     "sink": {"metavar": "NODE", "help": "Where paths end."},
     "limit": {**_AMOUNTS, "help": "An upper bound at every node. May be repeated."},
     "at_least": {**_AMOUNTS, "help": "A minimum on a path's total use. May be repeated."},
+    "charge": {
+        "metavar": "FORMULA",
+        "help": "A cost from the resources at the sink, such as '2 * max(0, time - 480)'.",
+    },
+    "no_wait": {
+        "metavar": "RESOURCE",
+        "multiple": True,
+        "callback": lambda _context, _option, names: list(names) or None,
+        "help": "Refuse a path that arrives under its lower bound. May be repeated.",
+    },
+    "max_duration": {**_AMOUNTS, "help": "The most from leaving to the sink, with waits. May be repeated."},
+    "formulas": {
+        "metavar": "NAME=FORMULA",
+        "multiple": True,
+        "callback": lambda _context, _option, values: _assignments(values, "NAME=FORMULA") or None,
+        "help": "Let NAME stand for the formula, on as many arcs as use it. May be repeated.",
+    },
     "elementary": {"is_flag": True, "help": "Let no path visit a node twice."},
     "ng": {
         "metavar": "K",

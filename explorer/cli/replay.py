@@ -37,19 +37,20 @@ def replay(
         return
     from explorer.analysis import library, lookup
     from explorer.cli.stepping import Story, step_through
-    from explorer.store.reading import connect
+    from explorer.store.reading import connect, is_ruled
 
     with live_line("reading"), connect(db) as connection:
         events = library.events(connection, run, iteration, node)
         names = lookup.resource_names(connection, lookup.find_run(connection, run))
+        ruled = is_ruled(connection, run)
     if form != "table":
         print_rows(*events, form)
     elif not events.rows:
         say(f"run {run} has no iteration stored", err=True)
     elif _on_terminal():
-        step_through(Story(events, names))
+        step_through(Story(events, names, ruled))
     else:
-        story = Story(events, names)
+        story = Story(events, names, ruled)
         for start in range(0, len(story), 1000):
             click.echo("\n".join(story.lines(start, start + 1000, terminal_width())))
 

@@ -90,6 +90,6 @@ def _print(db: Path, run: dict[str, Any], iterations: list[dict[str, Any]]) -> N
         rows = ([*(each[name] for name in columns), round(each["seconds"], 3)] for each in iterations)
         print_rows([*columns, "seconds"], rows)
     paths = [(path["cost"], path["path"], path["resources"]) for path in run["paths"]]
-    print_paths(paths, run["options"].get("front"))
+    print_paths(paths, run["options"].get("front"), "", run["paths"])
     if paths:
         repeat_verdict(run, len(iterations))

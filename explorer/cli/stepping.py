@@ -3,6 +3,7 @@
 import shutil
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -29,10 +30,10 @@ _ALIASES = {
 class Story:
     """Events are put into words only when they are shown."""
 
-    def __init__(self, events: "Rows", names: Sequence[str]) -> None:
+    def __init__(self, events: "Rows", names: Sequence[str], ruled: bool = False) -> None:
         from explorer.analysis.narration import describe
 
-        self._events, self._names, self._describe = events, names, describe
+        self._events, self._describe = events, partial(describe, names=names, ruled=ruled)
         self.iterations: list[int] = self._column("iteration")
         self.nodes: list[str | None] = self._column("node")
         self._width = min(max(len(printable(node or "")) for node in set(self.nodes)), 24)
@@ -49,7 +50,7 @@ class Story:
             event = dict(zip(self._events.columns, self._events.rows[at], strict=True))
             if at == 0 or self.iterations[at - 1] != event["iteration"]:
                 yield f"iteration {event['iteration']}"
-            node, words = printable(event["node"] or ""), printable(self._describe(event, self._names))
+            node, words = printable(event["node"] or ""), printable(self._describe(event))
             line = f"  {event['event']:<10}  {node:<{self._width}}  {words}"
             yield "\n".join(wrapped(line, width, indent=min(16 + self._width, (width or 0) // 2)))
 

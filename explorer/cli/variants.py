@@ -8,7 +8,8 @@ from explorer.cli.common import Form
 from explorer.cli.live import live_line
 from explorer.cli.rows import shown
 from explorer.cli.terminal import say
-from explorer.model.options import Options
+from explorer.model.errors import listing
+from explorer.model.options import PROJECTING, Options
 
 if TYPE_CHECKING:
     from explorer.model.instance import Instance
@@ -36,7 +37,11 @@ def compare(
 
     with live_line("preparing"):
         from explorer import runner
+        from explorer.model.instance import has_rules
 
+        if has_rules(instance):
+            say(f"{listing(PROJECTING)} take no rules, and are left out", err=True)
+            variants = [each for each in variants if each.algorithm not in PROJECTING]
         for each in variants:
             runner.iterate(instance, each.algorithm, **each.given())  # refuses misfits before any is stored
     say(f"each variant stops after {shown(variants[0].time_limit)} s (--time-limit)", err=True)

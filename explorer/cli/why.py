@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from explorer.cli.answer import print_charges
 from explorer.cli.common import Form, chosen_run, db_option, example, printable, rows_options
 from explorer.cli.path_text import path_in
 from explorer.cli.rows import print_rows, to_json
@@ -52,6 +53,8 @@ def why(
         [at["node"], at["arc"], at["cost"], *at["resources"].values(), at["label"]] for at in answer.steps
     ]
     print_rows(columns, rows, form)
+    if form == "table":
+        print_charges([(at["node"], each) for at in answer.steps for each in at.get("charges", ())])
     verdict = printable(f"{answer.reason}: {answer.message}")
     if form == "csv":
         say(verdict, err=True)

@@ -10,6 +10,7 @@ from explorer.colgen.columns import Pool
 from explorer.colgen.decisions import UNRESTRICTED, Restrictions
 from explorer.colgen.fleets import most_paths
 from explorer.model.arrays import Floats
+from explorer.model.instance import constraints_of
 from explorer.model.master.problem import rows_of
 from explorer.model.master.results import Priced
 from explorer.model.results import TOLERANCE
@@ -28,7 +29,8 @@ class Bounds:
         self._problem = problem = pool.problem
         self.most_paths = most_paths(problem)
         costs = scaling.arc_costs(problem)
-        self._parts = _parts(costs)
+        charged = any(constraints_of(each.instance).rules.charged for each in problem.networks)
+        self._parts = 0 if charged else _parts(costs)
         """Every solution's cost times this is whole; 0 if there is no such number."""
         self._small = scaling.least_cost(problem)
         self._cancelling_cost, self._cancelling = _cancelling(costs), np.zeros(len(rows_of(problem)))

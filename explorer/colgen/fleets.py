@@ -4,8 +4,9 @@ import numpy as np
 
 from explorer.model.arrays import Floats
 from explorer.model.connectivity import reached
-from explorer.model.instance import constraints_of
+from explorer.model.instance import constraints_of, derived
 from explorer.model.master.problem import Problem, rows_of
+from explorer.model.walking import least_charges
 
 
 def most_paths(problem: Problem) -> Floats:
@@ -26,10 +27,10 @@ def most_paths(problem: Problem) -> Floats:
 
 
 def _spare_paths_may_pay(problem: Problem, network: int) -> bool:
-    """Whether one could take an arc that has a negative cost or a link. Resources are left aside."""
+    """Whether one could take an arc that has a link or may cost less than 0. Resources are left aside."""
     instance, master_rows = problem.networks[network].instance, rows_of(problem)
     constraints, (arcs, rows, values) = constraints_of(instance), master_rows.coefficients[network]
-    spare, tempting = instance.tail != constraints.sink, instance.cost < 0
+    spare, tempting = instance.tail != constraints.sink, instance.cost + derived(instance, least_charges) < 0
     spare[arcs[(rows < len(problem.tasks)) & np.isfinite(master_rows.upper[rows])]] = False
     tempting[arcs[master_rows.are_links(rows) & (values != 0)]] = True
     if not (tempting := tempting & spare).any():

@@ -15,7 +15,7 @@ from explorer.colgen.settings import HEURISTIC
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
-from explorer.model.instance import unpriced
+from explorer.model.instance import Instance, unpriced
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
 from explorer.model.options import REFINING, Options
@@ -41,7 +41,7 @@ class Prices(NamedTuple):
 
     duals: Floats
     free: bool
-    """Whether arcs cost nothing but their duals."""
+    """Whether arcs cost nothing but their duals, and nothing is charged."""
     surcharges: Floats | float = 0.0
     """By arc, what a tree node adds."""
     bounded: Sequence[tuple[Column, float]] = ()
@@ -78,12 +78,12 @@ class Subproblem:
         With `countless`, no number of paths limits the harm of a negative reduced cost, so one that may be
         rounding is looked into.
         """
-        began, cost = _cpu_seconds(), self._reduced(prices)
+        began, reduced = _cpu_seconds(), self._reduced(prices)
         before, kept = self._multipliers, self._kept if options.algorithm in REFINING else None
         if prices.bounded:
-            first, search = self._search_past(prices.bounded, cost)
+            first, search = self._search_past(prices.bounded, reduced)
         else:
-            first, search = self._search(cost, options, before, self._start())
+            first, search = self._search(reduced, options, before, self._start())
         # The later searches only mark, on the cells that this one ends with.
         cells = search.corners() if kept else None
         if kept:
@@ -96,7 +96,8 @@ class Subproblem:
             # Each path is forgiven its own rounding, so that a large one cannot hide a small one's gain.
             sizes = self._sizes(prices)
             if -first.paths[0].cost <= ROUNDING * sizes[first.paths[0].arcs].sum():
-                forgiven, search = self._search(cost + ROUNDING * sizes, options, before, cells)
+                eased = replace(reduced, cost=reduced.cost + ROUNDING * sizes)
+                forgiven, search = self._search(eased, options, before, cells)
                 searches, labels = searches + 1, labels + search.labels_made
                 if forgiven.lower_bound is not None and forgiven.lower_bound >= 0:
                     first = replace(first, lower_bound=0.0)
@@ -107,9 +108,10 @@ class Subproblem:
             closed = self._take([p for p in result.paths if p.cost < -tolerance], columns, taken, most)
             if not closed or len(columns) >= most or self._switch.reason():
                 break
-            cost = cost.copy()
+            cost = reduced.cost.copy()
             cost[np.concatenate([self._arcs_of[row] for row in closed])] = math.inf
-            result, search = self._search(cost, options, before, cells, sweeps=not kept)
+            reduced = replace(reduced, cost=cost)
+            result, search = self._search(reduced, options, before, cells, sweeps=not kept)
             searches, labels = searches + 1, labels + search.labels_made
             if kept:
                 kept.note(search)
@@ -121,16 +123,16 @@ class Subproblem:
 
     def useless_arcs(self, prices: Prices, margin: float) -> Flags:
         """Open arcs that lie on no path with a reduced cost under `margin`."""
-        cost = self._reduced(prices)
-        is_open, budget = cost < np.inf, Budget(self._switch.left, None)
-        budget.most_work = _LEAST_WORK + _WORK_PER_ARC * len(cost)
+        reduced = self._reduced(prices)
+        is_open, budget = reduced.cost < np.inf, Budget(self._switch.left, None)
+        budget.most_work = _LEAST_WORK + _WORK_PER_ARC * len(is_open)
         rounding = ROUNDING * len(self._instance.nodes) * self._sizes(prices)[is_open].max(initial=0)
-        useful = useful_arcs(replace(self._instance, cost=cost), margin + rounding, budget)
+        useful = useful_arcs(reduced, margin + rounding, budget)
         return np.zeros_like(is_open) if useful is None else is_open & ~useful
 
-    def _reduced(self, prices: Prices) -> Floats:
-        own = unpriced(self._instance) if prices.free else self._instance.cost
-        return self._coefficients.reduced(own, prices.duals) + prices.surcharges
+    def _reduced(self, prices: Prices) -> Instance:
+        own = unpriced(self._instance) if prices.free else self._instance
+        return replace(own, cost=self._coefficients.reduced(own.cost, prices.duals) + prices.surcharges)
 
     def _sizes(self, prices: Prices) -> Floats:
         """By arc, the absolute values of the terms of its reduced cost."""
@@ -138,13 +140,16 @@ class Subproblem:
         credits = np.bincount(arcs, np.abs(values * prices.duals[rows]), len(self._instance.cost))
         return np.asarray(own + credits + np.abs(prices.surcharges))
 
-    def _search_past(self, bounded: Sequence[tuple[Column, float]], cost: Floats) -> tuple[Result, Search]:
+    def _search_past(
+        self, bounded: Sequence[tuple[Column, float]], reduced: Instance
+    ) -> tuple[Result, Search]:
         """The arcs misprice the bounded columns, so one more path is listed than there are of them."""
-        result, search = self._search(cost, Options.of("auto", k_best=len(bounded) + 1), None, None)
+        result, search = self._search(reduced, Options.of("auto", k_best=len(bounded) + 1), None, None)
         if result.stopped_by:
             return replace(result, paths=[], lower_bound=None), search
         known = [
-            replace(column.path, cost=math.fsum(cost[column.path.arcs]) - dual) for column, dual in bounded
+            replace(column.path, cost=math.fsum(Walk(reduced, column.path.arcs).costs) - dual)
+            for column, dual in bounded
         ]
         others = [path for path in result.paths if all(path.arcs != each.arcs for each in known)]
         paths = sorted(
@@ -154,8 +159,8 @@ class Subproblem:
 
     def near(self, prices: Prices, options: Options, gap: float) -> tuple[Priced, list[Column]]:
         """The paths that one search meets with a reduced cost within `gap`, disjoint or not."""
-        began, cost = _cpu_seconds(), self._reduced(prices)
-        result, search = self._search(cost, options, self._multipliers, self._start(), below=math.inf)
+        began, reduced = _cpu_seconds(), self._reduced(prices)
+        result, search = self._search(reduced, options, self._multipliers, self._start(), below=math.inf)
         columns = (self._column(path, set()) for path in result.paths if path.cost <= gap)
         return _priced(result, 1, search.labels_made, began), list(filter(None, columns))
 
@@ -164,7 +169,7 @@ class Subproblem:
 
     def _search(
         self,
-        cost: Floats,
+        reduced: Instance,
         options: Options,
         multipliers: LearntMultipliers | None,
         start: Corners | None,
@@ -177,7 +182,7 @@ class Subproblem:
             options = replace(options, time_limit=left)
         try:
             search = Search(
-                replace(self._instance, cost=cost),
+                reduced,
                 options,
                 None,
                 multipliers,

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from explorer.model.arrays import Floats
+from explorer.model.instance import derived
 from explorer.model.master.problem import Problem, rows_of
+from explorer.model.walking import least_charges
 
 _OBJECTIVE, _SHARP_OBJECTIVE = 2.0**16, 2.0**23
 """A solution's cost in units. At the second, HiGHS's tolerance of 1e-7 is about a double's last digits."""
@@ -89,8 +91,11 @@ def least_cost(problem: Problem) -> float:
 
 
 def dearest_cost(problem: Problem) -> float:
-    """The largest in absolute value, or 0 if there is none."""
-    return float(np.abs(arc_costs(problem)).max(initial=0))
+    """The largest in absolute value, with the least charges; 0 if there is none."""
+    costs = np.concatenate(
+        [each.instance.cost + derived(each.instance, least_charges) for each in problem.networks]
+    )
+    return float(np.abs(costs[costs < np.inf]).max(initial=0))
 
 
 def link_coefficients(problem: Problem) -> dict[int, Floats]:

@@ -63,10 +63,5 @@ def _faults(instance: Instance, schedule: Schedule) -> Iterator[str]:
     walk = Walk(instance, arcs)
     if not math.isclose(math.fsum(walk.costs), schedule.cost):
         yield "does not cost what it says"
-    for r, name in enumerate(instance.resources):
-        for value, node in zip(walk.values[r], nodes, strict=True):
-            if value > constraints.upper[node, r]:
-                yield f"breaks the window of {name!r} at node {instance.nodes[node]!r}"
-                break
-        if sum(constraints.use[arcs, r].tolist()) < constraints.at_least.get(r, -math.inf):
-            yield f"uses too little of {name!r}"
+    for step, r, rule, _ in walk.breaches():
+        yield f"breaks the {rule} of {instance.resources[r]!r} at node {instance.nodes[nodes[step]]!r}"

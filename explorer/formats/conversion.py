@@ -82,6 +82,10 @@ def _refuse_rules(instance: Instance, kind: str, *, elementary: bool) -> None:
         "maps": constraints.maps,
         "minimums": constraints.at_least,
         "neighbours": constraints.neighbours,
+        "charges": constraints.rules.charged,
+        "several windows": constraints.rules.gaps,
+        "no_wait": constraints.rules.no_wait,
+        "max_duration": constraints.rules.max_duration,
     }
     if lost := [name for name, given in rules.items() if given]:
         raise InputError(f"{kind} cannot hold {' or '.join(lost)}")

@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import UNSET, Struct, UnsetType
 
 from explorer.formats.dates import Calendar
-from explorer.formats.draft import Draft, Visits
+from explorer.formats.draft import Draft, SeveralWindows, Visits, hull
 from explorer.formats.schema import conform
 from explorer.formats.units import INFINITY, Units
 from explorer.model import numeric, validation
@@ -21,8 +21,8 @@ from explorer.model.maps import MapSpec
 from explorer.model.names import says_load, says_time
 from explorer.model.places import NodeId, Places, PlainId
 
-Windows: TypeAlias = dict[str, tuple[Any, Any]]
-"""Amounts are `Any` here, since msgspec would make a double of a `float` and lose digits."""
+Windows: TypeAlias = dict[str, list[Any]]
+"""A window or a list of them. Amounts are `Any`, since a `float` would lose digits."""
 
 
 # A key that was left out stays UNSET, so that a document encodes to as many keys as it was read from.
@@ -34,6 +34,7 @@ class Node(Struct, forbid_unknown_fields=True, gc=False):
     cost: float | str | UnsetType = UNSET
     use: dict[str, Any] | UnsetType = UNSET
     service_time: Any = UNSET
+    charge: str | UnsetType = UNSET
 
 
 class Arc(Struct, forbid_unknown_fields=True, gc=False):
@@ -41,6 +42,7 @@ class Arc(Struct, forbid_unknown_fields=True, gc=False):
     head: PlainId
     cost: float | str
     use: dict[str, Any] | UnsetType = UNSET
+    charge: str | UnsetType = UNSET
 
 
 class Document(Struct, forbid_unknown_fields=True, kw_only=True):
@@ -51,6 +53,9 @@ class Document(Struct, forbid_unknown_fields=True, kw_only=True):
     elementary: bool | UnsetType = UNSET
     neighbours: dict[Any, list[PlainId]] | UnsetType = UNSET
     at_least: dict[str, Any] | UnsetType = UNSET
+    no_wait: list[str] | UnsetType = UNSET
+    max_duration: dict[str, Any] | UnsetType = UNSET
+    formulas: dict[str, str] | UnsetType = UNSET
     windows: Windows | UnsetType = UNSET
     nodes: list[Node] | UnsetType = UNSET
     arcs: list[Arc]
@@ -76,6 +81,7 @@ def draft(document: Document, units: Units | None = None) -> Draft:
     use, maps = _uses(uses, places, places.arc, units)
     visits = _visits(nodes, places, units)
     stated = {*chain.from_iterable(uses), *(name for node in nodes for name in node.use or ())}
+    lower, upper, several = _windows(document.windows or {}, nodes, places, units)
     return Draft(
         ids,
         resources,
@@ -83,7 +89,8 @@ def draft(document: Document, units: Units | None = None) -> Draft:
         head,
         _costs([arc.cost for arc in arcs], "arcs"),
         use,
-        *_windows(document.windows or {}, nodes, places, units),
+        lower,
+        upper,
         source=None if document.source is UNSET else document.source,
         sink=None if document.sink is UNSET else document.sink,
         maps=maps,
@@ -96,6 +103,15 @@ def draft(document: Document, units: Units | None = None) -> Draft:
         coordinates=_coordinates(nodes),
         name=None if document.name is UNSET else document.name,
         visits=visits,
+        charges={at: arc.charge for at, arc in enumerate(arcs) if arc.charge is not UNSET},
+        node_charges={node.id: node.charge for node in nodes if node.charge is not UNSET},
+        formulas=document.formulas or {},
+        windows=several,
+        no_wait=document.no_wait or [],
+        max_duration={
+            name: units.value(most, name, "max_duration") if isinstance(most, str) else most
+            for name, most in (document.max_duration or {}).items()
+        },
         unused=[
             name
             for r, name in enumerate(resources)
@@ -178,29 +194,50 @@ def _uses(
     return table, maps
 
 
-def _windows(shared: Windows, nodes: list[Node], places: Places, units: Units) -> tuple[Amounts, Amounts]:
+def _windows(
+    shared: Windows, nodes: list[Node], places: Places, units: Units
+) -> tuple[Amounts, Amounts, SeveralWindows]:
+    """The lower and upper bounds, and the windows of the nodes that have several."""
+    several: SeveralWindows = {}
+
     def end(value: Any, name: str, place: str) -> Any:
         if isinstance(value, str):
             return units.value(value, name, place, bound=True)
         return value if type(value) in (int, float) else numeric.amount(value, f"{place} of {name!r}")
 
-    def ends(window: Sequence[Any], name: str, place: str) -> list[Any]:
-        return [end(window[0], name, place), np.inf if window[1] is None else end(window[1], name, place)]
+    def ends(given: list[Any], name: str, place: str) -> list[list[Any]]:
+        if not all(isinstance(each, list | tuple) and len(each) == 2 for each in _listed(given)):
+            raise InputError(f"{place} of {name!r}: expected [lower, upper], or a list of such windows")
+        return [
+            [end(low, name, place), np.inf if high is None else end(high, name, place)]
+            for low, high in _listed(given)
+        ]
 
     every = chain(shared.values(), *(node.windows.values() for node in nodes if node.windows))
-    units.calendar = Calendar(each.strip() for window in every for each in window if isinstance(each, str))
+    texts = (each for given in every for window in _listed(given) for each in window if isinstance(each, str))
+    units.calendar = Calendar(map(str.strip, texts))
     bounds = np.empty((len(nodes), len(places.resources), 2))
     bounds[:] = 0, np.inf
-    for name, window in shared.items():
-        where = np.s_[:, places.resource(name, "windows")]
-        bounds = assigned(bounds, where, numeric.amounts(ends(window, name, "windows"), "windows"))
+    for name, given in shared.items():
+        where, windows = np.s_[:, places.resource(name, "windows")], ends(given, name, "windows")
+        bounds = assigned(bounds, where, numeric.amounts(hull(windows), "windows"))
+        if len(windows) > 1:
+            several |= {
+                (at, name): windows for at, node in enumerate(nodes) if name not in (node.windows or ())
+            }
     rows, columns, own = [], [], []
     for at, node in enumerate(nodes):
-        for name, window in node.windows.items() if node.windows else ():
+        for name, given in node.windows.items() if node.windows else ():
             place = f"node {node.id!r}, windows"
             rows.append(at)
             columns.append(places.resource(name, place))
-            own.append(ends(window, name, place))
+            own.append(hull(windows := ends(given, name, place)))
+            if len(windows) > 1:
+                several[at, name] = windows
     if own:
         bounds = assigned(bounds, (rows, columns), numeric.amounts(own, "windows"))
-    return bounds[:, :, 0], bounds[:, :, 1]
+    return bounds[:, :, 0], bounds[:, :, 1], several
+
+
+def _listed(given: list[Any]) -> list[Any]:
+    return given if given and all(isinstance(each, list | tuple) for each in given) else [given]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,10 +11,23 @@ from explorer.model import limits, numeric, validation
 from explorer.model.arrays import Amounts, Array, Floats
 from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.fixed import Amount, added, assigned
+from explorer.model.formula_text import Parser
 from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
 from explorer.model.neighbours import nearest
 from explorer.model.places import NodeId, Places, position_of
+
+SeveralWindows: TypeAlias = dict[tuple[int, str], list[list[Any]]]
+"""By a node's position and a resource."""
+
+
+def hull(windows: list[list[Any]]) -> list[Any]:
+    """From the first opening to the last closing."""
+    return (
+        windows[0]
+        if len(windows) == 1
+        else [min(low for low, _ in windows), max(high for _, high in windows)]
+    )
 
 
 class Understood(NamedTuple):
@@ -56,6 +69,13 @@ class Draft:
     """Between the nodes, where the file has its own. They serve `ng` in place of the coordinates."""
     name: str | None = None
     visits: Visits | None = None
+    charges: Mapping[int, str] = field(default_factory=dict)
+    node_charges: Mapping[NodeId, str] = field(default_factory=dict)
+    formulas: Mapping[str, str] = field(default_factory=dict)
+    windows: SeveralWindows = field(default_factory=dict)
+    """`lower` and `upper` have their hulls."""
+    no_wait: Sequence[str] = ()
+    max_duration: Mapping[str, Amount] = field(default_factory=dict)
     unused: Collection[str] = ()
     """The resources of which no arc and no node states a use."""
     columns: list[Understood] = field(default_factory=list)
@@ -70,16 +90,20 @@ class Draft:
         at_least: Mapping[str, Amount] | None = None,
         elementary: bool | None = None,
         ng: int | None = None,
+        charge: str | None = None,
+        no_wait: Sequence[str] = (),
+        max_duration: Mapping[str, Amount] | None = None,
     ) -> Instance:
-        """`name` serves when the draft has none; the keywords win over what it holds."""
+        """`name` serves when the draft has none. The keywords win over what it holds, but a charge adds."""
         source, sink = self.ends(source, sink)
         self.charge_visits(source)
-        for resource in (*(limit or ()), *(at_least or ())):
+        for resource in (*(limit or ()), *(at_least or ()), *(max_duration or ())):
             if resource in self.unused and not self.lower[:, self.resources.index(resource)].any():
                 raise InputError(f"{resource!r} is limited, but no arc and no node uses it")
         neighbours = None if elementary else self.neighbours
         if ng is not None:
             elementary, neighbours = False, self._nearest(ng, source, sink)
+        upper = self._limited(limit, sink) if limit else self.upper
         return Instance.from_arrays(
             self.tail,
             self.head,
@@ -90,14 +114,36 @@ class Draft:
             nodes=self.nodes,
             resources=self.resources,
             lower=self.lower,
-            upper=self._limited(limit, sink) if limit else self.upper,
+            upper=upper,
             maps=self.maps,
             at_least={**self.at_least, **(at_least or {})},
             elementary=self.elementary if elementary is None else elementary,
             neighbours=neighbours,
             coordinates=self.coordinates,
             name=name if self.name is None else self.name,
+            charges=self.charges,
+            node_charges=self.node_charges if charge is None else self._charging(sink, charge),
+            formulas=self.formulas,
+            windows=self._windows_under(upper),
+            no_wait=[*self.no_wait, *no_wait],
+            max_duration={**self.max_duration, **(max_duration or {})},
         )
+
+    def _charging(self, sink: NodeId, charge: str) -> dict[NodeId, str]:
+        parse, sink = Parser(self.resources, self.formulas), self.nodes[position_of(sink, self.nodes, "sink")]
+        charge = parse(charge, "--charge").text
+        if sink in self.node_charges:
+            charge = f"{parse(self.node_charges[sink], f'node {sink!r}, charge').text} + ({charge})"
+        return {**self.node_charges, sink: charge}
+
+    def _windows_under(self, upper: Amounts) -> dict[tuple[NodeId, str], list[list[Any]]]:
+        """An inverted window stays, to be refused."""
+        found = {}
+        for (node, name), windows in self.windows.items():
+            most = upper[node, self.resources.index(name)]
+            kept = [[low, min(high, most)] for low, high in windows if not most < low <= high]
+            found[self.nodes[node], name] = kept or windows
+        return found
 
     def charge_visits(self, source: NodeId) -> None:
         """Move them onto the arcs. A path does not arrive at the source, so that is charged on leaving."""

@@ -1,7 +1,7 @@
 """From a draft to an instance, under the flags that every format takes."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
 from explorer.formats.draft import Draft
 from explorer.formats.options import Options
@@ -14,9 +14,13 @@ from explorer.model.instance import Instance
 from explorer.model.names import matching
 from explorer.model.places import NodeId
 
+Finish: TypeAlias = Callable[[Draft, str], Instance]
+"""`finished`, with its options and units."""
+
 
 def finished(found: Draft, name: str, options: Options, units: Units) -> Instance:
     """`name` serves if the draft has none."""
+    found.formulas = {**found.formulas, **(options.formulas or {})}
     return found.build(
         name,
         source=_end(options.source, found),
@@ -25,6 +29,9 @@ def finished(found: Draft, name: str, options: Options, units: Units) -> Instanc
         at_least=_amounts(options.at_least, "--at-least", found, units),
         elementary=options.elementary,
         ng=options.ng,
+        charge=options.charge,
+        no_wait=[_resource(each, found) for each in options.no_wait or ()],
+        max_duration=_amounts(options.max_duration, "--max-duration", found, units),
     )
 
 
@@ -33,12 +40,16 @@ def _end(node: NodeId | None, found: Draft) -> NodeId | None:
     return clean(node) if isinstance(node, str) and found.columns and node not in found.nodes else node
 
 
+def _resource(name: str, found: Draft) -> str:
+    """Names match as loosely as a table's columns do."""
+    matches = matching(name, found.resources)
+    return found.resources[matches[0]] if len(matches) == 1 else name
+
+
 def _amounts(given: Mapping[str, Any] | None, flag: str, found: Draft, units: Units) -> dict[str, Amount]:
-    """Their names match as loosely as a table's columns do."""
     amounts: dict[str, Amount] = {}
     for name, value in (given or {}).items():
-        matches = matching(name, found.resources)
-        resource = found.resources[matches[0]] if len(matches) == 1 else name
+        resource = _resource(name, found)
         if isinstance(cell := cell_of(value), str) and not isinstance(value, bool | None):
             value = units.value(cell, resource, f"{flag} {name}", bound=flag == "--limit")
         if amounts.setdefault(resource, value) is not value and amounts[resource] != value:

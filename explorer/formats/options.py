@@ -8,6 +8,7 @@ from explorer.formats.text import Given
 from explorer.model import numeric
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import Amount
+from explorer.model.formula_text import named_formulas
 from explorer.model.places import NodeId
 
 DISTANCES = ("exact", "truncate", "round")
@@ -24,7 +25,8 @@ FORMATS = {
     "cvrplib": "the CVRPLIB format",
 }
 """What `--format` takes, and what messages call each."""
-ALWAYS = {"format", "limit", "at_least", "elementary", "clock_unit"}
+RULES = ("charge", "no_wait", "max_duration", "formulas")
+ALWAYS = {"format", "limit", "at_least", "elementary", "clock_unit", *RULES}
 GRAPH = ALWAYS | {"source", "sink", "ng", "cost_column", "resources", "window", "ignore", "two_way"}
 """The options that apply to every format, and to graphs."""
 
@@ -36,6 +38,10 @@ class Options:
     sink: NodeId | None = None
     limit: Mapping[str, Amount | str] | None = None
     at_least: Mapping[str, Amount | str] | None = None
+    charge: str | None = None
+    no_wait: Sequence[str] | None = None
+    max_duration: Mapping[str, Amount | str] | None = None
+    formulas: Mapping[str, str] | None = None
     elementary: bool | None = None
     ng: int | None = None
     duals: Given | Mapping[NodeId, float] | None = None
@@ -71,14 +77,19 @@ class Options:
         return cls(**given | {"two_way": given.get("two_way") or None})
 
     def __post_init__(self) -> None:
-        for name in ("limit", "at_least", "window", "resource_file"):
+        for name in ("limit", "at_least", "max_duration", "window", "resource_file"):
             given = getattr(self, name)
             if not (given is None or (isinstance(given, Mapping) and all(isinstance(k, str) for k in given))):
                 raise InputError(f"{name}: expected a dict with an entry per resource, found {given!r}")
         for name, columns in (self.window or {}).items():
             if isinstance(columns, str) or not isinstance(columns, Sequence) or len(columns) != 2:
                 raise InputError(f"window of {name!r}: expected (lower column, upper column)")
-        for name in ("resources", "columns", "ignore"):
+        named_formulas(self.formulas or {})
+        if not isinstance(self.charge, str | None):
+            raise InputError(f"charge: expected a formula as text, found {self.charge!r}")
+        if isinstance(self.no_wait, str):
+            object.__setattr__(self, "no_wait", [self.no_wait])
+        for name in ("resources", "columns", "ignore", "no_wait"):
             if (given := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _names(given, name))
         for role in ("tail", "head", "cost", "id"):
@@ -99,8 +110,13 @@ class Options:
 
     @property
     def limited(self) -> list[str]:
-        """The resources that `limit` and `at_least` name."""
-        return [*(self.limit or ()), *(self.at_least or ())]
+        """The resources that the options bound in some way."""
+        return [
+            *(self.limit or ()),
+            *(self.at_least or ()),
+            *(self.no_wait or ()),
+            *(self.max_duration or ()),
+        ]
 
     def refuse_all_but(self, applicable: set[str], kind: str) -> None:
         """A flag that changed nothing would pass for one that worked."""

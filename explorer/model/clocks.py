@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.model.constraints import Constraints
-from explorer.model.fixed import NO_BOUND
+from explorer.model.formulas import Formula
 from explorer.model.instance import Instance, constraints_of
-from explorer.model.maps import Points
+from explorer.model.maps import is_reset
 from explorer.model.names import says_time
 
 
@@ -33,5 +33,5 @@ def clock_of(instance: Instance) -> Clock | None:
 
 def _may_fall(constraints: Constraints, resource: int) -> bool:
     maps = (each for (_, r), each in constraints.maps.items() if r == resource)
-    resets = any(isinstance(each, Points) and each.x == (NO_BOUND,) for each in maps)
+    resets = any(is_reset(each) or isinstance(each, Formula) for each in maps)
     return resets or bool((constraints.use[:, resource] < 0).any())

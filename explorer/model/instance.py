@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
+from explorer.model import rules
 from explorer.model import validation as check
 from explorer.model.arrays import Array, Fixed, Floats, Ints
-from explorer.model.constraints import Constraints
+from explorer.model.constraints import NO_RULES, Constraints, Rules
 from explorer.model.errors import InputError, brief
 from explorer.model.fixed import NO_BOUND, SCALE, Amount, Converter
+from explorer.model.formula_text import Parser
 from explorer.model.labelled import by_node, by_resource, column_names
 from explorer.model.maps import Map, MapSpec
 from explorer.model.minimums import eased_minimums
@@ -52,6 +54,7 @@ class Instance:
     _at_least: Mapping[int, int]
     _neighbours: Neighbours | None = None
     _coordinates: Floats | None = None
+    _rules: Rules = NO_RULES
     _derived: dict[object, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -112,20 +115,30 @@ class Instance:
         resources: Sequence[str] | None = None,
         lower: ArrayLike = 0,
         upper: ArrayLike = np.inf,
-        maps: Mapping[tuple[int, str], MapSpec] = MappingProxyType({}),
+        maps: Mapping[tuple[check.SomeArcs, str], MapSpec] = MappingProxyType({}),
         at_least: Mapping[str, Amount] = MappingProxyType({}),
         elementary: bool = False,
         neighbours: Mapping[NodeId, Iterable[NodeId]] | None = None,
         coordinates: ArrayLike | None = None,
         name: str = "instance",
+        charges: rules.Charges = MappingProxyType({}),
+        node_charges: Mapping[NodeId, str] = MappingProxyType({}),
+        formulas: Mapping[str, str] = MappingProxyType({}),
+        windows: rules.SeveralWindows = MappingProxyType({}),
+        no_wait: Iterable[str] = (),
+        max_duration: Mapping[str, Amount] = MappingProxyType({}),
     ) -> Instance:
         """Build from one entry per arc.
 
         `tail` and `head` are positions in `nodes` (by default 0, 1, 2...), `source` and `sink` are ids.
         `use` has a column per resource; `lower` and `upper` broadcast to nodes × resources.
         Where these three name their columns, the names count and not the order.
-        `maps[arc, resource]` replaces that use by a reset, points or a non-decreasing callable.
+        `maps[arc, resource]` replaces that use by a reset, points, a formula or a non-decreasing callable.
         `neighbours` lists ids by id, and makes paths ng-routes. `coordinates` has x and y for each node.
+
+        `charges` is a formula for every arc, a list with one or None for each, or a dict by arc. There and
+        in `maps`, a tuple or a range of arcs may stand for an arc. `node_charges` is by id, and `formulas`
+        gives names to formulas. `windows[id, resource]` lists several, in place of `lower` and `upper`.
         """
         tails, heads, ids = check.arcs_and_nodes(tail, head, nodes)
         if resources is None and (columns := column_names(use)):
@@ -138,9 +151,9 @@ class Instance:
         upper = by_resource(by_node(upper, ids), names, "upper", np.inf)
         places = Places(ids, names, tails, heads)
         ends = check.ends(ids, source, sink)
-        convert = Converter()
+        convert, parse = Converter(), Parser(names, formulas)
         lowers, uppers = check.windows(lower, upper, uses, places, ends[0], convert)
-        extensions = check.maps(maps, places, convert)
+        extensions = check.maps(maps, places, convert, parse)
         for key in extensions:
             uses[key] = 0
         name, costs = check.text(name, "name"), check.costs(cost, places)
@@ -149,12 +162,21 @@ class Instance:
         if elementary and neighbours is not None:
             raise InputError("neighbours let some nodes repeat and elementary lets none; give one of the two")
         remembered = None if neighbours is None else listed(neighbours, ids)
-        constraints = Constraints(*ends, lowers, uppers, fixed, extensions, minimums, remembered)
+        stated = Rules(
+            rules.arc_charges(charges, places, parse),
+            rules.node_charges(node_charges, places, ends[0], parse),
+            rules.gaps(windows, lowers, uppers, places, convert),
+            rules.no_wait(no_wait, places),
+            rules.max_duration(max_duration, places, convert),
+        )
+        constraints = Constraints(*ends, lowers, uppers, fixed, extensions, minimums, remembered, stated)
+        rules.refuse_conflicts(constraints, places)
+        rules.notice_free_waits(constraints, places)
         if minimums:
             eased = eased_minimums(constraints, tails, heads, uses, elementary)
             constraints = constraints._replace(at_least=eased)
         points = None if coordinates is None else check.coordinates(coordinates, ids)
-        return cls(name, ids, names, tails, heads, costs, bool(elementary), *constraints, points)
+        return assembled(name, places, costs, bool(elementary), constraints, points)
 
     @classmethod
     def from_networkx(
@@ -200,7 +222,13 @@ def _in_users_units(instance: Instance) -> list[Floats]:
 def constraints_of(instance: Instance) -> Constraints:
     ends, windows = (instance._source, instance._sink), (instance._lower, instance._upper)
     return Constraints(
-        *ends, *windows, instance._use, instance._maps, instance._at_least, instance._neighbours
+        *ends,
+        *windows,
+        instance._use,
+        instance._maps,
+        instance._at_least,
+        instance._neighbours,
+        instance._rules,
     )
 
 
@@ -214,7 +242,18 @@ def assembled(
 ) -> Instance:
     """An instance from parts that have been checked."""
     nodes, resources, tail, head = places
-    return Instance(name, nodes, resources, tail, head, cost, elementary, *constraints, coordinates)
+    return Instance(
+        name,
+        nodes,
+        resources,
+        tail,
+        head,
+        cost,
+        elementary,
+        *constraints[:-1],
+        coordinates,
+        constraints.rules,
+    )
 
 
 def places_in(instance: Instance) -> Places:
@@ -228,9 +267,28 @@ def derived(instance: Instance, make: Callable[[Instance], T]) -> T:
     return cast(T, instance._derived[make])
 
 
-def unpriced(instance: Instance) -> Floats:
-    """The costs with every open arc at 0."""
-    return np.where(instance.cost == np.inf, np.inf, 0.0)
+def has_rules(instance: Instance) -> bool:
+    """Whether it has Rules or a formula."""
+    return any(instance._rules) or derived(instance, _has_formulas)
+
+
+def _has_formulas(instance: Instance) -> bool:
+    return bool(constraints_of(instance).formulas())
+
+
+def with_rules(instance: Instance, **changed: Any) -> Instance:
+    """The same network with other fields of Rules, which are not checked."""
+    return replace(instance, _rules=instance._rules._replace(**changed), _derived={})
+
+
+def unpriced(instance: Instance) -> Instance:
+    """The same network with every open arc at 0, and no charge."""
+    free = derived(instance, _uncharged) if instance._rules.charged else instance
+    return replace(free, cost=np.where(instance.cost == np.inf, np.inf, 0.0))
+
+
+def _uncharged(instance: Instance) -> Instance:
+    return with_rules(instance, arc_charges={}, node_charges={})
 
 
 def ending_within(instance: Instance, resource: int, most: int) -> Instance:
@@ -258,6 +316,7 @@ def taking_one_of(instance: Instance, sets: Sequence[Array]) -> Instance:
 def with_arcs(instance: Instance, kept: Array) -> Instance:
     """The same network with only the arcs at these positions."""
     position = dict(zip(kept.tolist(), range(len(kept)), strict=True))
+    charges = {position[arc]: each for arc, each in instance._rules.arc_charges.items() if arc in position}
     return replace(
         instance,
         tail=instance.tail[kept],
@@ -265,5 +324,6 @@ def with_arcs(instance: Instance, kept: Array) -> Instance:
         cost=instance.cost[kept],
         _use=instance._use[kept],
         _maps={(position[arc], r): each for (arc, r), each in instance._maps.items() if arc in position},
+        _rules=instance._rules._replace(arc_charges=charges),
         _derived={},
     )

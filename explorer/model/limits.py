@@ -17,3 +17,6 @@ MAX_DIGITS = 300
 HUGE = 10**MAX_DIGITS
 MAX_CELLS = 50_000_000
 """Rows × columns of a worksheet, which is held whole however few cells are filled."""
+MAX_FORMULA_LENGTH = 2000
+MAX_FORMULA_PARTS = 200
+"""Its numbers, resources, operators and functions together."""

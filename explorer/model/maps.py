@@ -1,4 +1,4 @@
-"""Non-linear extension: maps from a resource's value at an arc's tail to its value at the head."""
+"""Non-linear extension: maps from the values at an arc's tail to a resource's value at the head."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,11 +10,14 @@ import numpy as np
 
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import NO_BOUND, Converter, to_exact, to_number
+from explorer.model.formula_text import Parser
+from explorer.model.formulas import Formula, as_value, evaluate
+from explorer.model.limits import MAX_RESOURCE
 from explorer.model.numeric import amounts
 
 Function: TypeAlias = Callable[[float], float]
 MapSpec: TypeAlias = Mapping[str, Any] | Function
-"""As users give it: `{"reset": 0}`, `{"points": [[0, 10], ...]}` or a callable."""
+"""As users give it: `{"reset": 0}`, `{"points": [[0, 10], ...]}`, `{"formula": "a + b"}` or a callable."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,23 +32,33 @@ class Points:
 
     def spec(self) -> dict[str, Any]:
         """The map as it is written in JSON."""
-        if self.x == (NO_BOUND,):
+        if is_reset(self):
             return {"reset": to_exact(self.y[0])}
         return {"points": [[to_exact(x), to_exact(y)] for x, y in zip(self.x, self.y, strict=True)]}
 
 
-Map: TypeAlias = Points | Function
+Map: TypeAlias = Points | Formula | Function
 
 
-def parse_map(spec: MapSpec, place: str, convert: Converter) -> Map:
+def is_reset(extension: Map) -> bool:
+    return isinstance(extension, Points) and extension.x == (NO_BOUND,)
+
+
+def parse_map(spec: MapSpec, place: str, convert: Converter, parse: Parser) -> Map:
     """Check a user's map. `place` names its arc and resource."""
     if callable(spec):
         return spec
     if not isinstance(spec, Mapping) or len(spec) != 1:
-        raise InputError(f'{place}: a map is {{"reset": value}} or {{"points": [[x, y], ...]}}')
+        kinds = '{"reset": value}, {"points": [[x, y], ...]} or {"formula": text}'
+        raise InputError(f"{place}: a map is {kinds}")
     ((kind, content),) = spec.items()
+    if kind == "formula":
+        formula = parse(content, place)
+        if formula.reads() or abs(formula.charge(())) > MAX_RESOURCE:
+            return formula
+        return Points((NO_BOUND,), (as_value(evaluate(formula.code, 0, ())),))
     if kind not in ("reset", "points"):
-        raise InputError(f"{place}: {unknown('key', kind, ['reset', 'points'])}")
+        raise InputError(f"{place}: {unknown('key', kind, ['reset', 'points', 'formula'])}")
     pairs = [[0, content]] if kind == "reset" else content
     if not _are_pairs(pairs):
         wanted = "a number" if kind == "reset" else "a list of one or more [x, y] pairs of numbers"

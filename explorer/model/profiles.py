@@ -1,15 +1,18 @@
 """A path against its windows and limits, resource by resource."""
 
 import math
-from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from explorer.model.arrays import Floats
-from explorer.model.fixed import SCALE
+from explorer.model.fixed import SCALE, Amount, to_millionths
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.limits import MAX_RESOURCE
+from explorer.model.results import Charge
+from explorer.model.walking import charges_along
 
 
 class Profile(NamedTuple):
@@ -28,6 +31,9 @@ class Profile(NamedTuple):
     minimum: float | None
     state: Literal["binding", "nearly binding", "has slack"]
     """Nearly binding if some slack is less than any arc of the path uses."""
+    max_duration: float | None
+    gaps: list[list[float]]
+    """Between several windows: a step, a closing and the next opening."""
 
 
 def with_open_ends(lower: Floats) -> Floats:
@@ -42,7 +48,7 @@ def nodes_on(instance: Instance, arcs: Sequence[int]) -> list[int]:
 
 def profiles(instance: Instance, arcs: Sequence[int], values: Sequence[Sequence[float]]) -> list[Profile]:
     """`values` has the resources at each node. They are given since a stored network lacks its callables."""
-    nodes, found = nodes_on(instance, arcs), []
+    nodes, rules, found = nodes_on(instance, arcs), constraints_of(instance).rules, []
     lower = with_open_ends(instance.lower[nodes])
     for r, name in enumerate(instance.resources):
         value = np.array([each[r] for each in values], dtype=np.float64)
@@ -52,6 +58,13 @@ def profiles(instance: Instance, arcs: Sequence[int], values: Sequence[Sequence[
         total, least = round(math.fsum(use[~np.isnan(use)]), 6), constraints_of(instance).at_least.get(r)
         minimum = None if least is None else least / SCALE
         room = min(slack.min(), math.inf if minimum is None else total - minimum)
+        longest = rules.max_duration[r] / SCALE if r in rules.max_duration else None
+        room = room if longest is None else min(room, round(longest - value[-1] + value[0], 6))
+        gaps = [
+            [step, closes / SCALE, opens / SCALE]
+            for step, node in enumerate(nodes if rules.gaps else ())
+            for closes, opens in rules.gaps.get((node, r), ())
+        ]
         nearly = room < min(use[use > 0], default=0)
         found.append(
             Profile(
@@ -64,6 +77,27 @@ def profiles(instance: Instance, arcs: Sequence[int], values: Sequence[Sequence[
                 total,
                 minimum,
                 "binding" if room <= 0 else "nearly binding" if nearly else "has slack",
+                longest,
+                gaps,
             )
         )
     return found
+
+
+def charges_at(instance: Instance, arcs: Sequence[int], values: Sequence[Iterable[Amount]]) -> list[Charge]:
+    """From the resources at each node, as for `profiles`."""
+    if not constraints_of(instance).rules.charged:
+        return []
+    return charges_along(
+        instance, arcs, [list(map(to_millionths, each)) for each in zip(*values, strict=True)]
+    )
+
+
+def outcome_of_rules(
+    instance: Instance, arcs: Sequence[int], resources: Sequence[Mapping[str, Amount]]
+) -> dict[str, Any]:
+    """What an answer says of a path beyond its values: any `charges`, and when to `leave`."""
+    charges = charges_at(instance, arcs, [each.values() for each in resources])
+    timed = [instance.resources[r] for r in constraints_of(instance).rules.max_duration]
+    found = {"charges": list(map(asdict, charges)), "leave": {name: resources[0][name] for name in timed}}
+    return {key: value for key, value in found.items() if value}

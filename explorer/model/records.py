@@ -22,10 +22,11 @@ class Hidden(NamedTuple):
     """A resource that the solver adds.
 
     `at_least`: minus the total use of resource `subject`. `visits`: the visits to critical node `subject`.
-    `via`: 1 until node `subject` has been visited, and then 0.
+    `via`: 1 until node `subject` has been visited, and then 0. For resource `subject`, `mirror` is minus its
+    value, `duration` the least since leaving, and `departure` minus the latest value at which to leave.
     """
 
-    kind: Literal["at_least", "via", "visits"]
+    kind: Literal["at_least", "via", "visits", "mirror", "duration", "departure"]
     subject: int
 
 
@@ -47,6 +48,8 @@ class Round(NamedTuple):
     """The resources that dominance compares."""
     heuristic: bool = False
     """No path repeats a node, yet dominance ignores the nodes visited."""
+    prices: Floats | None = None
+    """For each resource that dominance trades, what a unit of excess counts for; NaN for the others."""
 
 
 class Labels(NamedTuple):

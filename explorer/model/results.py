@@ -1,6 +1,6 @@
 """What a solve returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from explorer.model.errors import brief
@@ -14,6 +14,18 @@ TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
+class Charge:
+    """What a formula added to a path's cost."""
+
+    step: int
+    """The position in the path of the node that was entered."""
+    kind: Literal["arc", "node"]
+    """Whether it is that node's charge, or that of the arc into it."""
+    formula: str
+    amount: float
+
+
+@dataclass(frozen=True, slots=True)
 class Path:
     """A feasible path from the source to the sink."""
 
@@ -22,7 +34,9 @@ class Path:
     arcs: list[int]
     """Positions among the instance's arcs, which tell parallel arcs apart."""
     resources: list[dict[str, float]]
-    """The value of each resource at each of the nodes."""
+    """The value of each resource at each of the nodes. Under `max_duration`, the first is when to leave."""
+    charges: list[Charge] = field(default_factory=list)
+    """They are part of the cost."""
 
     def __repr__(self) -> str:
         return f"Path(cost={self.cost!r}, nodes={brief(self.nodes)}, {len(self.arcs):,} arcs)"

@@ -35,6 +35,9 @@ def summarise(instance: Instance) -> dict[str, Any]:
         "negative_cost_arcs": int((cost < 0).sum()),
         "min_cost": float(cost.min()) if len(cost) else None,
         "max_cost": float(cost.max()) if len(cost) else None,
+        "charged_arcs": len(constraints.rules.arc_charges),
+        "charged_nodes": len(constraints.rules.node_charges),
+        "formulas": [each.text for each in constraints.formulas()],
         "resources": [_resource(instance, r) for r in range(len(instance.resources))],
     }
 
@@ -43,7 +46,7 @@ def _resource(instance: Instance, r: int) -> dict[str, Any]:
     constraints = constraints_of(instance)
     mapped = [arc for arc, resource in constraints.maps if resource == r]
     use, upper = np.delete(constraints.use[:, r], mapped), constraints.upper[:, r]
-    bounds = upper[upper != NO_BOUND]
+    bounds, rules = upper[upper != NO_BOUND], constraints.rules
     return {
         "name": instance.resources[r],
         "min_use": to_number(use.min()) if len(use) else None,
@@ -53,4 +56,7 @@ def _resource(instance: Instance, r: int) -> dict[str, Any]:
         "min_lower": to_number(constraints.lower[:, r].min()),
         "max_upper": to_number(bounds.max()) if len(bounds) else None,
         "at_least": to_number(constraints.at_least[r]) if r in constraints.at_least else None,
+        "nodes_with_gaps": sum(resource == r for _, resource in rules.gaps),
+        "no_wait": r in rules.no_wait,
+        "max_duration": to_number(rules.max_duration[r]) if r in rules.max_duration else None,
     }

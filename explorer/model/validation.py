@@ -5,7 +5,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Mapping, Sequence
 from itertools import compress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from explorer.model import limits
 from explorer.model.arrays import Amounts, Fixed, Floats, Ints
 from explorer.model.errors import InputError
 from explorer.model.fixed import Amount, Converter, complaint, to_number
+from explorer.model.formula_text import Parser
 from explorer.model.maps import Map, MapSpec, parse_map
 from explorer.model.numeric import amounts, numbers
 from explorer.model.places import NodeId, Places, position_of
@@ -20,6 +21,8 @@ from explorer.model.places import NodeId, Places, position_of
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+SomeArcs: TypeAlias = Any
+"""An arc's position, or a tuple or range of them. As a union it would refuse a dict keyed by int alone."""
 _LONG_PATH = 10**6
 """Arcs, for a path that may go round cycles."""
 
@@ -177,16 +180,29 @@ def _floored(lower: Amounts, uses: Amounts, places: Places, source: int) -> Amou
     return np.where(is_open, floors[:, None], lower)
 
 
+def arcs_among(key: SomeArcs, places: Places, place: str) -> Sequence[int]:
+    arcs = key if isinstance(key, tuple | range | frozenset) else (key,)
+    for arc in arcs:
+        if not (isinstance(arc, int | float | np.number) and 0 <= arc < len(places.tail) and arc == int(arc)):
+            raise InputError(f"{place}: {arc!r} is not the position of an arc")
+    return list(map(int, arcs))
+
+
 def maps(
-    given: Mapping[tuple[int, str], MapSpec], places: Places, convert: Converter
+    given: Mapping[tuple[SomeArcs, str], MapSpec], places: Places, convert: Converter, parse: Parser
 ) -> dict[tuple[int, int], Map]:
     parsed = {}
     for key, spec in given.items():
-        if not (isinstance(key, tuple) and len(key) == 2 and key[0] in range(len(places.tail))):
-            raise InputError(f"maps: the key {key!r} is not (position of an arc, resource)")
-        arc = int(key[0])
-        resource = places.resource(key[1], places.arc(arc))
-        parsed[arc, resource] = parse_map(spec, places.use(arc, resource), convert)
+        place = f"maps: the key {reprlib.repr(key)} is not (position of an arc, resource)"
+        if not (isinstance(key, tuple) and len(key) == 2):
+            raise InputError(place)
+        if arcs := arcs_among(key[0], places, place):
+            resource = places.resource(key[1], places.arc(arcs[0]))
+            extension = parse_map(spec, places.use(arcs[0], resource), convert, parse)
+            for arc in arcs:
+                if (arc, resource) in parsed:
+                    raise InputError(f"{places.use(arc, resource)}: it is given two maps")
+                parsed[arc, resource] = extension
     return dict(sorted(parsed.items()))
 
 

@@ -1,10 +1,11 @@
 """The paths that a run answered with."""
 
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from explorer.analysis.wording import cost_without_noise, number
 from explorer.model.instance import Instance
-from explorer.model.profiles import nodes_on, profiles
+from explorer.model.profiles import charges_at, nodes_on, profiles
 from explorer.report.charts import COLOURS, Chart, Series
 from explorer.report.runs import Run
 from explorer.store.reading import Connection, fetch
@@ -39,7 +40,16 @@ def described(instance: Instance, answers: list[Answer]) -> list[dict[str, Any]]
             break
         room -= len(values) * (1 + len(instance.resources))
         each = [profile._asdict() for profile in profiles(instance, arcs, values)]
-        found.append({"cost": cost, "nodes": nodes_on(instance, arcs), "arcs": arcs, "profiles": each})
+        charges = list(map(asdict, charges_at(instance, arcs, values)))
+        found.append(
+            {
+                "cost": cost,
+                "nodes": nodes_on(instance, arcs),
+                "arcs": arcs,
+                "profiles": each,
+                "charges": charges,
+            }
+        )
     return found
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from explorer.model.arrays import Array
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, constraints_of
 from explorer.model.profiles import nodes_on, with_open_ends
 from explorer.report import layout
 from explorer.report.answers import Answer
@@ -47,6 +47,11 @@ def extract(
         )
     if (closed := int(np.isinf(instance.cost).sum())) and count <= layout.FEW:
         left_out.append(f"The network leaves out the closed arcs, of which there are {closed:,}.")
+
+    if constraints_of(instance).rules.charged and count <= layout.FEW:
+        left_out.append(
+            "The network shows the arcs' costs without their charges; labels' costs include them."
+        )
 
     few = len(nodes) == count <= layout.FEW
     order = layout.in_order(instance) if few else {}

@@ -84,6 +84,7 @@ def colgen_section(connection: Connection, run: Run) -> Section:
     ]
     paths = [
         {"names": each.path, "profiles": [profile._asdict() for profile in plan.profiles(each).values()]}
+        | plan.outcome(each)
         for each in plan.schedules
     ]
     script = to_script({"charts": charts, "schedules": paths})

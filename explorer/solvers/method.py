@@ -76,6 +76,8 @@ class Method(ABC):
     """Whether it ended on a path with a forbidden cycle, which the next round must rule out."""
     joined: Sequence[int] = ()
     """The arcs of a path that it met and that need not be a label."""
+    trades = False
+    """Whether its dominance may trade resources against cost. A cell's mark must lie under its corner."""
     b_size = 0
     """The entries of B in this iteration."""
 
@@ -89,7 +91,12 @@ class Method(ABC):
     ) -> None:
         self.network, self.options, self.budget = network, options, budget
         self.compared = np.ones(network.width, np.bool_) if compared is None else compared
-        self.labelling = labelling or Labelling(network, budget, keys_for(network.prepared, self.compared))
+        self.prices, prices = None, network.prepared.traits.prices
+        if self.trades and compared is None and not np.isnan(prices).all():
+            self.compared, self.prices = np.isnan(prices), prices
+        self.labelling = labelling or Labelling(
+            network, budget, keys_for(network.prepared, self.compared, self.prices)
+        )
         if network.best_first and not labelling:
             self.labelling.go_best_first(-network.potential)
         self.cells: TracedCells = WholeWindows(self.labelling)

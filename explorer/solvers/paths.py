@@ -79,6 +79,10 @@ class Paths:
             ancestries, ends, costs, resources[len(every) :], strict=True
         ):
             end = first + len(ancestry)
+            if state.net.rules:  # Labels know neither their charges nor when to leave.
+                yield path_along(state.network, [*arcs[first + 1 : end], arc])
+                first = end
+                continue
             yield Path(
                 cost,
                 [*nodes[first:end], instance.sink],
@@ -97,7 +101,7 @@ def path_along(network: CostedNetwork, arcs: Sequence[int]) -> Path:
             raise overflow(instance, arcs[[value >= NO_BOUND for value in values].index(True) - 1], r)
     nodes = [instance.source, *(instance.nodes[node] for node in instance.head[list(arcs)].tolist())]
     table = np.array(walk.values, np.int64).reshape(-1, len(nodes)).T
-    return Path(walk.cost, nodes, list(arcs), _named(instance.resources, table))
+    return Path(walk.cost, nodes, list(arcs), _named(instance.resources, table), walk.charges)
 
 
 def _named(names: tuple[str, ...], values: Fixed) -> list[dict[str, float]]:

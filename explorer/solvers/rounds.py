@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from explorer.model.errors import InputError, notice
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, constraints_of, has_rules
 from explorer.model.options import DEFAULT, PROJECTING, REFINING, Options, first_of
 from explorer.model.places import position_of
 from explorer.model.records import Corners, Trace
@@ -41,8 +41,9 @@ def _suits_multipliers(instance: Instance) -> bool:
 def endless(instance: Instance, cycle: list[int]) -> InputError:
     names = [repr(instance.nodes[node]) for node in cycle]
     shown = names if len(names) <= 40 else [*names[:30], "...", *names[-2:]]
+    later = " (charges after it aside)" * constraints_of(instance).rules.charged
     return InputError(
-        f"the cycle {' -> '.join(shown)} lowers the cost for ever, and no resource stops it; "
+        f"the cycle {' -> '.join(shown)} lowers the cost for ever{later}, and no resource stops it; "
         "bound a resource that it uses, or make the instance elementary"
     )
 
@@ -64,6 +65,11 @@ class Rounds:
         sweeps: bool,
         learnt: LearntCycles | None,
     ) -> None:
+        if options.algorithm in PROJECTING and has_rules(instance):
+            raise InputError(
+                f"{options.algorithm} relaxes only windows on uses and maps, so it takes no formula, charge, "
+                "no_wait, max_duration or several windows; every other algorithm does"
+            )
         self._instance, self._options, self._budget, self._trace = instance, options, budget, trace
         self.multipliers, self._start, self._sweeps = multipliers, start, sweeps
         self._critical: tuple[int, ...] = ()

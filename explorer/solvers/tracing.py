@@ -63,7 +63,7 @@ class Tracer:
             if not complete:
                 method.update_marks()
             if not self._cells:
-                self._changes.round = method.network.record(method.compared)
+                self._changes.round = method.network.record(method.compared, method.prices)
                 self._changes.first_cells = self._new_cells()
             self._note_labels()
             self._note_marks(live)

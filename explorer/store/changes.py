@@ -65,13 +65,14 @@ def _write_round(write: Callable[..., None], model: Round) -> None:
         start=[model.start.tolist()],
         compared=[model.compared.astype(bool).tolist()],
         heuristic=model.heuristic,
+        prices=None if model.prices is None else [[None if np.isnan(p) else p for p in model.prices]],
     )
     declared = len(model.start) - len(model.hidden)
     write(
         tables.hidden,
         resource=list(range(declared + 1, len(model.start) + 1)),
         kind=[each.kind for each in model.hidden],
-        subject=[int(each.subject) + (each.kind == "at_least") for each in model.hidden],
+        subject=[int(each.subject) + (each.kind not in ("via", "visits")) for each in model.hidden],
     )
     write(
         tables.round_nodes,

@@ -13,7 +13,7 @@ from explorer.model.master.plan import Plan
 from explorer.model.master.problem import Coefficients, MasterRows
 from explorer.model.master.results import Schedule
 from explorer.store.access import File
-from explorer.store.reading import Connection, Rows, connect, fetch, find_run
+from explorer.store.reading import Connection, Rows, connect, fetch, find_run, is_ruled
 from explorer.store.restoring import load_instance, master_hash
 
 _SPLIT_COLUMNS = """(
@@ -35,6 +35,10 @@ def describe_colgen(file: File, run: int) -> tuple[dict[str, Any], Rows]:
         ).dicts()
         for schedule in found["schedules"]:
             schedule["resources"] = json.loads(schedule["resources"])
+        if found["schedules"] and is_ruled(connection, run):
+            plan = stored_plan(connection, run)
+            for schedule, each in zip(found["schedules"], plan.schedules, strict=True):
+                schedule |= plan.outcome(each)
         sql = f"SELECT * EXCLUDE (run) FROM colgen_iterations WHERE run = {run} ORDER BY iteration"
         return found, fetch(connection, sql)
 
@@ -85,21 +89,21 @@ def rebuild(
         iteration, stage = _iteration(connection, run, iteration, tree_node)
         network_id, network, instance_id = _network(connection, run, iteration, network)
         instance = load_instance(connection, instance_id, f"{problem}, {network}, iteration {iteration}")
-        cost, _, bounded = stored_prices(connection, run, iteration, network_id, instance)
+        reduced, _, bounded = stored_prices(connection, run, iteration, network_id, instance)
     if count := len(bounded):
         notice(
             f"this tree node bounds {count} of the network's columns one by one, which arcs' costs cannot "
             f"say; the cheapest other path is among those of --k-best {count + 1}"
         )
     # Closed arcs are left out, as are those that a dive or a tree node had closed.
-    return with_arcs(replace(instance, cost=cost), np.flatnonzero(np.isfinite(cost))), stage
+    return with_arcs(reduced, np.flatnonzero(np.isfinite(reduced.cost))), stage
 
 
 class StoredPrices(NamedTuple):
     """What one network was priced under."""
 
-    cost: Floats
-    """By arc, reduced by the duals and by the decisions above the iteration's tree node."""
+    reduced: Instance
+    """With its costs reduced by the duals and by the decisions above the iteration's tree node."""
     size: Floats
     """By arc, the absolute values of those terms."""
     bounded: list[tuple[Any, ...]]
@@ -113,7 +117,8 @@ def stored_prices(
     of_network = f"{of_iteration} AND network_id = {int(network)}"
     ((phase,),) = fetch(connection, f"SELECT phase FROM _colgen_iterations WHERE run = {of_iteration}").rows
     (duals,) = _arrays(connection, "dual FROM _colgen_duals", f"{of_iteration} ORDER BY row_id")
-    own = unpriced(instance) if phase.endswith("feasibility") else instance.cost
+    instance = unpriced(instance) if phase.endswith("feasibility") else instance
+    own = instance.cost
     coefficients = _coefficients(connection, run, network)
     above = "FROM _colgen_decision_duals JOIN {} USING (run, tree_node)".format
     extra = np.zeros(len(own))
@@ -125,7 +130,9 @@ def stored_prices(
     sql = f"SELECT arcs, sum(dual) {above(_SPLIT_COLUMNS)} WHERE run = {of_network} GROUP BY ALL ORDER BY ALL"
     size = coefficients._replace(value=np.abs(coefficients.value)).reduced(np.abs(own), -np.abs(duals))
     return StoredPrices(
-        coefficients.reduced(own, duals) + extra, size + np.abs(extra), fetch(connection, sql).rows
+        replace(instance, cost=coefficients.reduced(own, duals) + extra),
+        size + np.abs(extra),
+        fetch(connection, sql).rows,
     )
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 import sqlalchemy as sa
 
+from explorer.model.constraints import Constraints
+from explorer.model.formulas import OPERATIONS, OPPOSITE, RESOURCE, Formula
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.maps import Points
 from explorer.store import tables
@@ -35,6 +37,8 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
         resource=[position + 1 for position in positions],
         name=list(instance.resources),
         at_least=[constraints.at_least.get(position) for position in positions],
+        no_wait=[position in constraints.rules.no_wait for position in positions],
+        max_duration=[constraints.rules.max_duration.get(position) for position in positions],
     )
     insert(
         connection,
@@ -62,7 +66,37 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
         insert(connection, tables.coordinates, instance_id=number, node_id=placed, x=x, y=y)
     if near := constraints.neighbours:
         insert(connection, tables.neighbours, instance_id=number, node_id=near.node, neighbour_id=near.other)
-    maps = constraints.maps
+    _store_rules(connection, number, constraints)
+    return number
+
+
+def _store_rules(connection: sa.Connection, number: int, constraints: Constraints) -> None:
+    """And the maps. In a program, as everywhere in SQL, resources count from 1."""
+    maps, rules, formulas = constraints.maps, constraints.rules, constraints.formulas()
+    numbers = {each.text: at for at, each in enumerate(formulas)}
+    insert(
+        connection,
+        tables.formulas,
+        instance_id=number,
+        formula=list(numbers.values()),
+        text=list(numbers),
+        operations=[[OPERATIONS[op] for op, _ in each.program] for each in formulas],
+        numbers=[[n + (op in (RESOURCE, OPPOSITE)) for op, n in each.program] for each in formulas],
+    )
+    for key, charges in (("arc", rules.arc_charges), ("node_id", rules.node_charges)):
+        formula = [numbers[each.text] for each in charges.values()]
+        insert(connection, tables.charges, instance_id=number, formula=formula, **{key: list(charges)})
+    gaps = [(node, r + 1, *gap) for (node, r), each in rules.gaps.items() for gap in each]
+    node, resource, closes, opens = np.array(gaps, np.int64).reshape(-1, 4).T
+    insert(
+        connection,
+        tables.gaps,
+        instance_id=number,
+        node_id=node,
+        resource=resource,
+        closes=closes,
+        opens=opens,
+    )
     insert(
         connection,
         tables.maps,
@@ -71,5 +105,5 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
         resource=[int(resource) + 1 for _, resource in maps],
         x=[each.x if isinstance(each, Points) else None for each in maps.values()],
         y=[each.y if isinstance(each, Points) else None for each in maps.values()],
+        formula=[numbers[each.text] if isinstance(each, Formula) else None for each in maps.values()],
     )
-    return number

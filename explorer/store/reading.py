@@ -82,3 +82,11 @@ def find_run(connection: Connection, run: int) -> dict[str, Any]:
         known = connection.execute("SELECT run FROM _runs ORDER BY run DESC").fetchall()
         raise InputError(f"there is no run {run} (stored, latest first: {listing(row[0] for row in known)})")
     return found[0]
+
+
+def is_ruled(connection: Connection, run: int) -> bool:
+    """Whether any of the run's networks has rules."""
+    used = " UNION ALL ".join(
+        f"SELECT instance_id FROM {table} WHERE run = {int(run)}" for table in ("_runs", "_colgen_networks")
+    )
+    return bool(connection.execute(f"FROM _ruled WHERE instance_id IN ({used})").fetchall())

@@ -2,15 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from explorer.model.arrays import Array
-from explorer.model.constraints import Constraints
+from explorer.model.constraints import Constraints, Rules
 from explorer.model.errors import InputError
-from explorer.model.instance import Instance, assembled, constraints_of
+from explorer.model.formulas import OPERATIONS, Formula
+from explorer.model.instance import Instance, assembled, constraints_of, has_rules
 from explorer.model.maps import Points
 from explorer.model.master.problem import MasterRows
 from explorer.model.neighbours import Neighbours
@@ -43,6 +44,8 @@ def content_hash(instance: Instance) -> str:
         outline.append([each.tolist() for each in constraints.neighbours])
     if instance.coordinates is not None:
         outline.append({"coordinates": (instance.coordinates + 0.0).tolist()})
+    if has_rules(instance):
+        outline.append(_outline_of_rules(constraints))
     digest = hashlib.sha256(json.dumps(outline).encode())
     for array, kind in (
         (instance.tail, "<i4"),
@@ -54,6 +57,21 @@ def content_hash(instance: Instance) -> str:
     ):
         digest.update(np.ascontiguousarray(array, dtype=kind).reshape(-1).data)
     return digest.hexdigest()[:32]
+
+
+def _outline_of_rules(constraints: Constraints) -> list[Any]:
+    rules = constraints.rules
+    placed: list[Mapping[Any, object]] = [constraints.maps, rules.arc_charges, rules.node_charges]
+    return [
+        sorted((each.text, each.program) for each in constraints.formulas()),
+        [
+            sorted((key, each.text) for key, each in kind.items() if isinstance(each, Formula))
+            for kind in placed
+        ],
+        sorted(rules.gaps.items()),
+        rules.no_wait,
+        sorted(rules.max_duration.items()),
+    ]
 
 
 def master_hash(rows: MasterRows, instances: Sequence[Instance]) -> str:
@@ -109,9 +127,13 @@ def load_instance(connection: Connection, instance_id: int, name: str, *, to_sol
 
     ((source, sink, elementary),) = rows("source_id, sink_id, elementary", "_instances", "1")
     resources = rows(f"name, {_fixed('at_least')}", "_resources", "resource")
+    formulas = {
+        number: _formula(*rest)
+        for number, *rest in rows("formula, text, operations, numbers", "_formulas", "1")
+    }
     points = ", ".join(f"list_transform({axis}, lambda v: {_fixed('v')})" for axis in "xy")
-    maps = rows(f"arc, resource - 1, {points}", "_maps", "arc, resource")
-    if to_solve and any(x is None for _, _, x, _ in maps):
+    maps = rows(f"arc, resource - 1, {points}, formula", "_maps", "arc, resource")
+    if to_solve and any(x is None and formula is None for _, _, x, _, formula in maps):
         raise InputError(f"instance {name!r} has Python callables, which a database cannot hold")
     nodes = rows("node, is_integer", "_nodes", "node_id")
     _, lower, upper = arrays(["node_id"], ["lower", "upper"], "_nodes", "node_id")
@@ -127,12 +149,40 @@ def load_instance(connection: Connection, instance_id: int, name: str, *, to_sol
         lower,
         upper,
         use,
-        maps={(arc, resource): Points(tuple(x or ()), tuple(y or ())) for arc, resource, x, y in maps},
+        maps={
+            (arc, r): Points(tuple(x or ()), tuple(y or ())) if formula is None else formulas[formula]
+            for arc, r, x, y, formula in maps
+        },
         at_least={index: least for index, (_, least) in enumerate(resources) if least is not None},
         neighbours=Neighbours.of_pairs(len(ids), *np.array(pairs).T) if pairs else None,
+        rules=_rules(rows, formulas),
     )
     places = Places(ids, tuple(resource for resource, _ in resources), tail, head)
     return assembled(name, places, cost, elementary, constraints, coordinates)
+
+
+def _formula(text: str, operations: list[str], numbers: list[float]) -> Formula:
+    pairs = zip(operations, numbers, strict=True)
+    return Formula(
+        text, tuple((OPERATIONS.index(op), n - (op in ("resource", "opposite"))) for op, n in pairs)
+    )
+
+
+def _rules(rows: Callable[[str, str, str], list[tuple[Any, ...]]], formulas: Mapping[int, Formula]) -> Rules:
+    charges = rows("arc, node_id, formula", "_charges", "ALL")
+    resources = rows(f"resource - 1, no_wait, {_fixed('max_duration')}", "_resources", "1")
+    gaps: dict[tuple[int, int], tuple[tuple[int, int], ...]] = {}
+    for node, r, closes, opens in rows(
+        f"node_id, resource - 1, {_fixed('closes')}, {_fixed('opens')}", "_gaps", "ALL"
+    ):
+        gaps[node, r] = (*gaps.get((node, r), ()), (closes, opens))
+    return Rules(
+        {arc: formulas[formula] for arc, _, formula in charges if arc is not None},
+        {node: formulas[formula] for _, node, formula in charges if node is not None},
+        gaps,
+        tuple(r for r, no_wait, _ in resources if no_wait),
+        {r: most for r, _, most in resources if most is not None},
+    )
 
 
 def _fixed(term: str) -> str:

@@ -3,8 +3,10 @@
 import json
 from typing import Any
 
+from explorer.model.profiles import outcome_of_rules
 from explorer.store.access import File
-from explorer.store.reading import Rows, connect, fetch, find_run
+from explorer.store.reading import Rows, connect, fetch, find_run, is_ruled
+from explorer.store.restoring import instance_of
 
 
 def list_runs(file: File) -> Rows:
@@ -31,6 +33,9 @@ def describe_run(file: File, run: int) -> tuple[dict[str, Any], Rows]:
             " FROM _paths JOIN _path_steps USING (run, path) JOIN _run_nodes USING (run, node_id)"
             f" {where} AND rank IS NOT NULL ORDER BY rank, step",
         )
+        instance = (
+            instance_of(connection, run, to_solve=False) if steps.rows and is_ruled(connection, run) else None
+        )
     paths: dict[int, dict[str, Any]] = {}
     for rank, cost, node, is_integer, arc, values in steps.rows:
         path = paths.setdefault(rank, {"cost": cost, "path": [], "arcs": [], "resources": []})
@@ -38,4 +43,6 @@ def describe_run(file: File, run: int) -> tuple[dict[str, Any], Rows]:
         path["resources"].append({name: value for (name,), value in zip(names.rows, values, strict=True)})
         if arc is not None:
             path["arcs"].append(arc)
+    for path in paths.values():
+        path |= outcome_of_rules(instance, path["arcs"], path["resources"]) if instance else {}
     return found | {"options": json.loads(found["options"]), "paths": list(paths.values())}, iterations

@@ -28,10 +28,26 @@ def table(name: str, /, *, optional: str = "", **columns: TypeEngine[Any]) -> sa
 counters = table("_counters", last_run=INT)
 
 instances = table("_instances", instance_id=INT, hash=TEXT, source_id=INT, sink_id=INT, elementary=FLAG)
-resources = table("_resources", instance_id=INT, resource=INT, name=TEXT, at_least=FIXED, optional="at_least")
+resources = table(
+    "_resources",
+    instance_id=INT,
+    resource=INT,
+    name=TEXT,
+    at_least=FIXED,
+    no_wait=FLAG,
+    max_duration=FIXED,
+    optional="at_least no_wait max_duration",
+)
 nodes = table("_nodes", instance_id=INT, node_id=INT, node=TEXT, is_integer=FLAG, lower=VECTOR, upper=VECTOR)
 arcs = table("_arcs", instance_id=INT, arc=INT, tail_id=INT, head_id=INT, cost=DOUBLE, use=VECTOR)
-maps = table("_maps", instance_id=INT, arc=INT, resource=INT, x=VECTOR, y=VECTOR, optional="x y")
+maps = table(
+    "_maps", instance_id=INT, arc=INT, resource=INT, x=VECTOR, y=VECTOR, formula=INT, optional="x y formula"
+)
+formulas = table(
+    "_formulas", instance_id=INT, formula=INT, text=TEXT, operations=sa.ARRAY(TEXT), numbers=sa.ARRAY(DOUBLE)
+)
+charges = table("_charges", instance_id=INT, arc=INT, node_id=INT, formula=INT, optional="arc node_id")
+gaps = table("_gaps", instance_id=INT, node_id=INT, resource=INT, closes=FIXED, opens=FIXED)
 coordinates = table("_coordinates", instance_id=INT, node_id=INT, x=DOUBLE, y=DOUBLE)
 neighbours = table("_neighbours", instance_id=INT, node_id=INT, neighbour_id=INT)
 
@@ -95,7 +111,14 @@ def _traced(name: str, *, optional: str = "", **columns: TypeEngine[Any]) -> sa.
     return table(name, run=INT, round=INT, iteration=INT, **columns, optional=optional)
 
 
-rounds = _traced("_rounds", start=VECTOR, compared=sa.ARRAY(FLAG), heuristic=FLAG, optional="heuristic")
+rounds = _traced(
+    "_rounds",
+    start=VECTOR,
+    compared=sa.ARRAY(FLAG),
+    heuristic=FLAG,
+    prices=sa.ARRAY(DOUBLE),
+    optional="heuristic prices",
+)
 hidden = _traced("_hidden", resource=INT, kind=TEXT, subject=INT)
 round_nodes = _traced(
     "_round_nodes",

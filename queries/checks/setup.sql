@@ -35,6 +35,13 @@ CREATE OR REPLACE TEMP MACRO fits(a, b) AS
 CREATE OR REPLACE TEMP MACRO capped(a, b) AS
     list_transform(a, lambda v, r: CASE WHEN v > b[r] THEN b[r] ELSE v END);
 
+-- The greater of the two.
+CREATE OR REPLACE TEMP MACRO raised(a, b) AS list_transform(a, lambda v, r: greatest(v, b[r]));
+
+-- The dominance price of a over b in the resources that a round trades, which are those with a price.
+CREATE OR REPLACE TEMP MACRO price(prices, a, b) AS CASE WHEN prices IS NULL THEN 0
+    ELSE coalesce(list_sum(list_transform(prices, lambda p, r: p * greatest(a[r]::DECIMAL(19,6) - b[r], 0)::DOUBLE)), 0) END;
+
 CREATE OR REPLACE TEMP MACRO dot(u, t) AS
     coalesce(list_sum(list_transform(u, lambda v, r: v * t[r]::DOUBLE)), 0);
 
@@ -76,7 +83,8 @@ WITH samples AS (
     FROM (
         FROM samples
         UNION ALL
-        SELECT arc, resource, -_no_bound(), -_no_bound() FROM _maps SEMI JOIN the_run USING (instance_id) WHERE x IS NULL
+        SELECT arc, resource, -_no_bound(), -_no_bound() FROM _maps SEMI JOIN the_run USING (instance_id)
+        WHERE x IS NULL AND formula IS NULL
     )
 ), stairs AS (
     SELECT arc, resource, flatten(list([x, until] ORDER BY x)) AS x, flatten(list([y, y] ORDER BY x)) AS y
@@ -85,6 +93,7 @@ WITH samples AS (
     SELECT arc, list({'resource': resource, 'points': {'x': coalesce(m.x, s.x), 'y': coalesce(m.y, s.y)}}) AS maps,
            list(resource) FILTER (m.x IS NULL) AS callables
     FROM _maps m SEMI JOIN the_run USING (instance_id) LEFT JOIN stairs s USING (arc, resource)
+    WHERE m.formula IS NULL
     GROUP BY arc
 )
 SELECT arc, callables,
@@ -92,16 +101,20 @@ SELECT arc, callables,
            lambda r: list_filter(maps, lambda m: m['resource'] = r)[1]['points']) AS maps
 FROM points, (SELECT count(*) AS width FROM the_resources);
 
+CREATE OR REPLACE TEMP VIEW the_rules AS FROM _arc_rules SEMI JOIN the_run USING (instance_id);
+
 -- By round, with the uses of its hidden resources. No arc leaves the sink.
 CREATE OR REPLACE TEMP TABLE the_arcs AS
-SELECT a.round, a.arc, a.tail_id, a.head_id, a.cost, a.use, m.maps
+SELECT a.round, a.arc, a.tail_id, a.head_id, a.cost, a.use, m.maps, a.rules
 FROM _round_arcs a LEFT JOIN the_maps m USING (arc)
 WHERE a.run = getvariable('run');
 
--- No path takes an arc out of the sink, so its maps do not count.
+-- Those that need not grow by their use. No path takes an arc out of the sink, so its maps do not count.
 CREATE OR REPLACE TEMP VIEW mapped_resources AS
-SELECT coalesce(list(DISTINCT m.resource), []) AS mapped
-FROM _maps m JOIN the_run r USING (instance_id) JOIN _arcs a USING (instance_id, arc) WHERE a.tail_id <> r.sink_id;
+SELECT coalesce(list(DISTINCT resource), []) AS mapped FROM (
+    SELECT m.resource
+    FROM _maps m JOIN the_run r USING (instance_id) JOIN _arcs a USING (instance_id, arc) WHERE a.tail_id <> r.sink_id
+    UNION ALL SELECT resource FROM _hidden WHERE run = getvariable('run') AND kind = 'mirror');
 
 -- The least use of an arc into each node, for the resources that no arc lowers. It tells which nodes are out of reach.
 CREATE OR REPLACE TEMP VIEW the_least_uses AS
@@ -135,7 +148,7 @@ WHERE m.run = getvariable('run');
 -- A label is in the sets of G^k for born <= k < gone. Dominance compares `weight`, `compared` and `visited`.
 CREATE OR REPLACE TEMP TABLE the_labels AS
 SELECT l.*, coalesce(l.dominated, never()) AS gone, n.node, coalesce(l.lagrangian_cost, l.cost) AS weight,
-       list_filter(l.resources, lambda v, r: o.compared[r]) AS compared, bit_set(v.visited) AS visited
+       list_filter(l.resources, lambda v, r: o.compared[r]) AS compared, o.prices, bit_set(v.visited) AS visited
 FROM _label_lives l LEFT JOIN the_nodes n USING (node_id) LEFT JOIN the_rounds o USING (round)
 LEFT JOIN (SELECT label, visited FROM _visited WHERE run = getvariable('run')) v USING (label)
 WHERE l.run = getvariable('run');
@@ -151,7 +164,8 @@ WHERE c.run = getvariable('run');
 -- Each entry of B with its g: the most that a label at the tail may hold to fit the corner of μ.
 CREATE OR REPLACE TEMP VIEW the_entries AS
 SELECT e.*, a.tail_id, a.head_id, a.cost AS arc_cost, mu.node, mu.upper AS corner,
-       capped(_retract(capped(mu.upper, j.latest), a.use, a.maps), i.latest) AS g
+       a.use, a.maps, a.rules, coalesce(a.rules['coupled'], false) AS coupled, i.earliest, j.lower AS opens,
+       capped(mu.upper, j.latest) AS reach, capped(_step_back(reach, a.use, a.maps, a.rules), i.latest) AS g
 FROM _entries e
 LEFT JOIN the_arcs a USING (round, arc)
 LEFT JOIN the_cells mu ON mu.round = e.round AND mu.cell = e.cell AND mu.node_id = a.head_id
@@ -178,5 +192,7 @@ SELECT i.iteration, i.round, CASE
     i.round IN (
         SELECT round FROM _reached WHERE run = getvariable('run')
         UNION ALL SELECT round FROM _forward_bounds WHERE run = getvariable('run')) AS sweep,
-    i.round IN (SELECT round FROM the_memories) AS passes
+    i.round IN (SELECT round FROM the_memories) AS passes,
+    r.instance_id IN (FROM _ruled) OR EXISTS (FROM the_rounds WHERE prices IS NOT NULL) OR EXISTS (
+        FROM _hidden WHERE run = getvariable('run') AND kind IN ('mirror', 'duration', 'departure')) AS ruled
 FROM the_run r LEFT JOIN claiming i ON true;

@@ -1,6 +1,7 @@
 -- V(μ) <= c + V(λ) for every usable arc and cell, V is at most 0 at the start, and the claim at the sink.
 -- V is the cost of the cell's mark. A run proved by bounds before schema 0003 has L in its place, and may put the
 -- Lagrangian bound at g in place of L(λ).
+-- Along a coupled arc it must hold for every λ whose lower corner arrives under the corner of μ, at its cost there.
 -- By induction on its arcs, no path that fits a cell's corner costs less than the value.
 WITH marks AS (
     SELECT m.cell, CASE WHEN m.label IS NULL THEN 'inf' ELSE l.cost END AS value
@@ -20,8 +21,8 @@ WITH marks AS (
 ), floors AS (
     SELECT node_id, min(value) AS floor FROM valued GROUP BY node_id
 ), demands AS MATERIALIZED (
-    SELECT mu.cell, mu.node, mu.value, a.arc, a.tail_id, a.cost,
-           capped(_retract(capped(mu.upper, j.latest), a.use, a.maps), a.tail_latest) AS g
+    SELECT mu.cell, mu.node, mu.value, a.arc, a.tail_id, a.cost, a.coupled, capped(mu.upper, j.latest) AS reach,
+           capped(_step_back(reach, a.use, a.maps, a.rules), a.tail_latest) AS g
     FROM usable_arcs a
     JOIN valued mu ON mu.node_id = a.head_id
     JOIN last_windows j ON j.node_id = a.head_id
@@ -33,6 +34,7 @@ WITH marks AS (
     FROM demands d CROSS JOIN the_end e
     LEFT JOIN last_lagrangian u ON e.proof = 'bounds'
     LEFT JOIN last_distances pi ON pi.node_id = d.tail_id AND e.proof = 'bounds'
+    WHERE NOT d.coupled
 ), open AS MATERIALIZED (
     SELECT cell, node, value, arc, tail_id, cost, g
     FROM penalised
@@ -52,6 +54,10 @@ UNION ALL
 SELECT d.node, d.cell, d.value, d.arc, l.tail_cell, d.cost + l.tail_value, 'this arc may bring a cheaper path'
 FROM open d LEFT JOIN located l USING (cell, arc)
 WHERE NOT at_most_rounded(d.value, d.cost + l.tail_value, abs(d.cost) + abs(l.tail_value))
+UNION ALL
+SELECT d.node, d.cell, d.value, d.arc, l.cell, c.cost + l.value, 'this arc may bring a cheaper path'
+FROM demands d JOIN coupled_cells c USING (arc) JOIN valued l ON l.cell = c.cell
+WHERE NOT at_most_rounded(d.value, c.cost + l.value, abs(c.cost) + abs(l.value)) AND _fits(c.arrival, d.reach)
 UNION ALL
 SELECT c.node, c.cell, c.value, NULL, NULL, NULL, 'the value at the sink is under the claim'
 FROM the_end e LEFT JOIN valued c ON c.node_id = e.sink_id AND _fits(e.sink_latest, c.upper)

@@ -1,11 +1,16 @@
 -- Every feasible extension of a kept label is dominated by a kept label, or cannot beat the claim.
 WITH kept AS MATERIALIZED (
-    SELECT label, node_id, node, cost, resources FROM the_labels JOIN the_end e USING (round)
+    SELECT label, node_id, node, cost, resources, e.prices,
+           list_transform(resources, lambda v, r: if(e.prices[r] IS NULL, v, -_no_bound())) AS untraded
+    FROM the_labels JOIN the_end e USING (round)
     WHERE born <= e.iteration AND e.iteration < gone
 ), extensions AS (
-    SELECT l.label AS parent, a.arc, a.head_id AS node_id, l.cost + a.cost AS cost,
-           _extend(l.resources, a.use, a.maps, j.lower) AS resources
-    FROM kept l JOIN usable_arcs a ON a.tail_id = l.node_id JOIN last_windows j ON j.node_id = a.head_id
+    SELECT parent, arc, node_id, so_far + (own_cost + _charged(before, resources, rules)) AS cost, resources
+    FROM (
+        SELECT l.label AS parent, a.arc, a.head_id AS node_id, l.cost AS so_far, a.own_cost, a.rules, l.resources AS before,
+               _step(l.resources, a.use, a.maps, j.lower, a.rules) AS resources
+        FROM kept l JOIN usable_arcs a ON a.tail_id = l.node_id JOIN last_windows j ON j.node_id = a.head_id
+    )
     UNION ALL
     SELECT NULL, NULL, source_id, 0, start FROM the_end
 ), feasible AS MATERIALIZED (
@@ -25,6 +30,8 @@ WITH kept AS MATERIALIZED (
                    coalesce(x.resources[c.resource], -_no_bound()) AS held,
                    list_transform(x.resources, lambda v, r: v::DECIMAL(19,6) - e.sink_latest[r]) AS excess
             FROM feasible x, last_completions c, the_end e
+            -- At the sink a bound holds the charge that has been paid by then.
+            WHERE NOT (e.ruled AND x.node_id = e.sink_id)
         )
     ) x
     ASOF LEFT JOIN stairs s
@@ -36,8 +43,9 @@ WITH kept AS MATERIALIZED (
     WHERE x.node_id <> (SELECT sink_id FROM the_end) OR NOT at_most((SELECT claim FROM the_end), x.cost)
 ), dominated AS (
     SELECT x.id
-    FROM open x JOIN kept l ON l.node_id = x.node_id AND l.cost <= x.most AND fits(l.resources, x.resources)
-    WHERE isfinite(x.cost) AND x.node_id <> (SELECT sink_id FROM the_end)
+    FROM open x JOIN kept l ON l.node_id = x.node_id AND l.cost <= x.most AND fits(l.untraded, x.resources)
+    WHERE l.cost + price(l.prices, l.resources, x.resources) <= x.most
+      AND isfinite(x.cost) AND x.node_id <> (SELECT sink_id FROM the_end)
 )
 SELECT w.node, x.parent, x.arc, x.cost, x.resources
 FROM open x ANTI JOIN dominated USING (id) JOIN last_windows w USING (node_id)

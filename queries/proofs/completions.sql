@@ -15,6 +15,20 @@ WITH arcs AS (
     SELECT iteration, completion, node_id, until,
            min(value) OVER (PARTITION BY iteration, completion, node_id ORDER BY until DESC) AS value
     FROM last_steps
+), endings AS (
+    -- Where each step at the sink begins, with what the sink's charge then exceeds its least by.
+    SELECT x.iteration, x.completion, e.sink_id AS node_id, held, coalesce((
+               _formula(u.rules['head_charge'], list_transform(e.sink_earliest, lambda v, r: if(r = p, held, v)), u.rules['mirrors'])
+               - _formula(u.rules['head_charge'], e.sink_earliest, u.rules['mirrors'])) / 1e6, 0) AS excess
+    FROM (
+        SELECT c.iteration, completion, resource AS p, coalesce(sink_earliest[p], -_no_bound()) AS held FROM last_completions c, the_end
+        UNION
+        SELECT c.iteration, completion, resource, _plus(until, 0.000001)
+        FROM last_completions c JOIN last_steps USING (iteration, completion) JOIN the_end ON node_id = sink_id
+        WHERE sink_earliest[resource] <= until AND until < sink_latest[resource]
+    ) x CROSS JOIN the_end e
+    LEFT JOIN (SELECT rules FROM usable_arcs JOIN the_end ON head_id = sink_id LIMIT 1) u ON true
+    WHERE EXISTS (FROM usable_arcs JOIN the_end ON head_id = sink_id)
 )
 SELECT c.iteration, c.completion, NULL AS node, NULL AS arc,
        'its multipliers or its resource are not admissible' AS fault
@@ -27,10 +41,11 @@ SELECT iteration, completion, NULL, NULL, 'it is stored twice' FROM last_complet
 UNION ALL
 SELECT iteration, completion, NULL, NULL, 'a step is not a number' FROM last_steps WHERE isnan(value)
 UNION ALL
-SELECT c.iteration, c.completion, NULL, NULL, 'it is above 0 at the sink'
-FROM last_completions c CROSS JOIN the_end e
-ANTI JOIN last_steps s ON s.iteration = c.iteration AND s.completion = c.completion AND s.node_id = e.sink_id
-    AND s.until >= coalesce(e.sink_latest[c.resource], -_no_bound()) AND s.value <= 0
+SELECT DISTINCT x.iteration, x.completion, NULL, NULL, 'it is above 0 at the sink, or above what its charge adds'
+FROM endings x
+ASOF LEFT JOIN stairs s
+    ON s.iteration = x.iteration AND s.completion = x.completion AND s.node_id = x.node_id AND x.held <= s.until
+WHERE NOT at_most(s.value, x.excess)
 UNION ALL
 SELECT DISTINCT d.iteration, d.completion, d.tail, d.arc, 'going on along this arc costs less'
 FROM demands d

@@ -47,6 +47,7 @@ WITH RECURSIVE own AS (
             WHEN (w.lower[h.resource] = 0 AND w.upper[h.resource] = (w.node_id <> e.sink_id)::INTEGER
                   AND e.start[h.resource] = (h.subject <> e.source_id)::INTEGER) IS NOT TRUE
                 THEN 'this asks for more than one visit' END
+        WHEN h.kind IN ('mirror', 'duration', 'departure') THEN NULL  -- See rules.sql.
         WHEN m.resource IS NULL THEN 'the instance has no such minimum'
         WHEN e.start[h.resource] IS DISTINCT FROM 0 THEN 'the total does not start at 0'
         WHEN (w.upper[h.resource] >= CASE

@@ -18,7 +18,7 @@ WITH passes AS MATERIALIZED (
 ), steps AS (
     -- Each usable arc in each pass's direction, with the least that the rest of a path costs from its far end.
     SELECT p.pass, p.backward, p.compared, if(p.backward, a.head_id, a.tail_id) AS near, w.node_id, a.arc, a.cost, a.use, a.maps,
-           w.lower, w.latest, m.remembers, m.itself,
+           a.own_cost, a.rules, w.lower, w.latest, m.remembers, m.itself,
            CASE WHEN w.node_id = e.sink_id THEN 0 WHEN p.opposite IS NULL THEN '-inf' ELSE coalesce(f.floor, 'inf') END AS floor
     FROM passes p CROSS JOIN usable_arcs a CROSS JOIN the_end e
     JOIN last_windows w ON w.node_id = if(p.backward, a.tail_id, a.head_id)
@@ -28,13 +28,15 @@ WITH passes AS MATERIALIZED (
     -- Of those that differ only in cost, the cheapest stands for all.
     SELECT pass, node_id, resources, visited, min(cost) AS cost, arg_min(label, cost) AS parent, arg_min(arc, cost) AS arc
     FROM (
-        SELECT s.pass, s.node_id, l.label, s.arc, l.cost + s.cost AS cost, (l.visited & s.remembers) | s.itself AS visited,
-               list_transform(
-                   CASE WHEN s.backward THEN capped(_retract(l.resources, s.use, s.maps), s.latest)
-                        ELSE _extend(l.resources, s.use, s.maps, s.lower) END,
-                   lambda v, r: if(s.compared[r], v, 0)) AS resources
-        FROM kept l JOIN steps s ON s.pass = l.pass AND s.near = l.node_id
-        WHERE l.cost + s.cost + s.floor < (SELECT claim FROM the_end) AND bit_count(l.visited & s.itself) = 0
+        SELECT pass, node_id, label, arc, so_far + if(backward, cost, own_cost + _charged(before, after, rules)) AS cost, visited,
+               list_transform(after, lambda v, r: if(compared[r], v, 0)) AS resources
+        FROM (
+            SELECT s.*, l.label, l.cost AS so_far, l.resources AS before, (l.visited & s.remembers) | s.itself AS visited,
+                   CASE WHEN s.backward THEN capped(_step_back(l.resources, s.use, s.maps, s.rules), s.latest)
+                        ELSE _step(l.resources, s.use, s.maps, s.lower, s.rules) END AS after
+            FROM kept l JOIN steps s ON s.pass = l.pass AND s.near = l.node_id
+            WHERE l.cost + s.cost + s.floor < (SELECT claim FROM the_end) AND bit_count(l.visited & s.itself) = 0
+        )
         UNION ALL
         SELECT p.pass, m.node_id, NULL, NULL, 0, m.itself, if(p.backward, e.sink_latest, e.start)
         FROM passes p CROSS JOIN the_end e

@@ -1,7 +1,8 @@
 -- What the proofs are written against: the iteration that proves the claim, and its round. Run checks/setup.sql first.
 
 CREATE OR REPLACE TEMP TABLE the_end AS
-SELECT r.run, i.proof, r.claim, r.source_id, r.sink_id, i.iteration, i.round, o.start, s.latest AS sink_latest
+SELECT r.run, i.proof, r.claim, r.source_id, r.sink_id, i.iteration, i.round, o.start, o.prices, i.ruled,
+       s.earliest AS sink_earliest, s.latest AS sink_latest
 FROM the_run r
 CROSS JOIN the_claim i
 LEFT JOIN the_rounds o ON o.round = i.round
@@ -11,19 +12,32 @@ CREATE OR REPLACE TEMP TABLE last_windows AS FROM the_windows SEMI JOIN the_end 
 
 -- The open arcs out of reached nodes, each with the least resources that it can bring to its head.
 CREATE OR REPLACE TEMP TABLE last_arcs AS
-SELECT a.*, _extend(i.earliest, a.use, a.maps, j.lower) AS soonest
+SELECT a.*, _step(i.earliest, a.use, a.maps, j.lower, a.rules) AS soonest
 FROM the_arcs a
 JOIN last_windows i ON i.round = a.round AND i.node_id = a.tail_id
 JOIN last_windows j ON j.node_id = a.head_id
 WHERE i.reached AND a.cost <> 'inf';
 
 -- Given the proofs `earliest` and `latest`, every feasible path keeps to these arcs.
+-- `cost` holds the charges at the least that they can be, and `own_cost` holds none.
 CREATE OR REPLACE TEMP TABLE usable_arcs AS
-SELECT a.* EXCLUDE (soonest), i.node AS tail, j.node AS head, i.earliest AS tail_earliest, i.latest AS tail_latest
+SELECT a.* EXCLUDE (soonest) REPLACE (a.cost + _charged(i.earliest, j.earliest, a.rules) AS cost), a.cost AS own_cost,
+       coalesce(a.rules['coupled'], false) AS coupled, i.node AS tail, j.node AS head, i.earliest AS tail_earliest, i.latest AS tail_latest
 FROM last_arcs a
 JOIN last_windows i ON i.node_id = a.tail_id
 JOIN last_windows j ON j.node_id = a.head_id
 WHERE i.useful AND j.useful AND _fits(a.soonest, j.latest);
+
+-- A path that takes a coupled arc from a cell holds at most `top`, arrives with at least `arrival`, and pays `cost`.
+CREATE OR REPLACE TEMP VIEW coupled_cells AS
+SELECT * EXCLUDE (low, rules) REPLACE (cost + _charged(low, arrival, rules) AS cost) FROM (
+    SELECT a.arc, a.own_cost AS cost, a.rules, c.cell, c.born, c.split, raised(c.lower, a.tail_earliest) AS low,
+           capped(c.upper, a.tail_latest) AS top, _step(low, a.use, a.maps, j.lower, a.rules) AS arrival
+    FROM usable_arcs a
+    JOIN the_cells c ON c.round = a.round AND c.node_id = a.tail_id
+    JOIN last_windows j ON j.node_id = a.head_id
+    WHERE a.coupled
+) WHERE _fits(low, top);
 
 CREATE OR REPLACE TEMP TABLE last_lagrangian AS
 SELECT g.* FROM _lagrangians g JOIN the_end e USING (run, round) ORDER BY g.iteration DESC LIMIT 1;

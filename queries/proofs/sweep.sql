@@ -33,20 +33,27 @@ WITH swept AS (
 ), tops AS (
     SELECT r.node_id, min(r.onward) AS top FROM reached r JOIN last_windows w USING (node_id)
     WHERE r.priced = '-inf' AND _fits(w.latest, r.envelope) GROUP BY ALL
+), pairs AS MATERIALIZED (
+    SELECT mu.cell, a.arc, a.tail_id AS node_id, mu.onward + a.cost AS onward, mu.priced + a.priced_cost AS priced,
+           a.size + abs(mu.onward) + coalesce(abs(_finite(mu.priced)), 0) AS size, a.coupled, a.cost,
+           capped(mu.envelope, j.latest) AS reach, capped(_step_back(reach, a.use, a.maps, a.rules), a.tail_latest) AS g
+    FROM arcs a
+    JOIN reached mu ON mu.node_id = a.head_id
+    JOIN last_windows j ON j.node_id = a.head_id
+    LEFT JOIN tops t ON t.node_id = a.tail_id
+    CROSS JOIN needed e
+    -- Most are settled for the whole of the tail's window, whatever g is.
+    WHERE CASE WHEN at_most(t.top, a.cost + mu.onward) OR at_most(e.claim, a.floor + a.cost + mu.onward)
+                    OR at_most(e.claim, a.priced_floor + a.priced_cost + mu.priced) THEN false
+               ELSE _fits(a.tail_earliest, g) END
 ), demands AS MATERIALIZED (
     SELECT row_number() OVER () AS id, * FROM (
-        SELECT mu.cell, a.arc, a.tail_id AS node_id, mu.onward + a.cost AS onward, mu.priced + a.priced_cost AS priced,
-               a.size + abs(mu.onward) + coalesce(abs(_finite(mu.priced)), 0) AS size,
-               capped(_retract(capped(mu.envelope, j.latest), a.use, a.maps), a.tail_latest) AS g
-        FROM arcs a
-        JOIN reached mu ON mu.node_id = a.head_id
-        JOIN last_windows j ON j.node_id = a.head_id
-        LEFT JOIN tops t ON t.node_id = a.tail_id
-        CROSS JOIN needed e
-        -- Most are settled for the whole of the tail's window, whatever g is.
-        WHERE CASE WHEN at_most(t.top, a.cost + mu.onward) OR at_most(e.claim, a.floor + a.cost + mu.onward)
-                        OR at_most(e.claim, a.priced_floor + a.priced_cost + mu.priced) THEN false
-                   ELSE _fits(a.tail_earliest, g) END
+        SELECT cell, arc, node_id, onward, priced, size, g FROM pairs WHERE NOT coupled
+        UNION ALL
+        -- A coupled arc makes a demand on each cell that the sweep left at its tail.
+        SELECT p.cell, arc, node_id, onward + (c.cost - p.cost), priced + (c.cost - p.cost), size + abs(c.cost), capped(g, c.top)
+        FROM pairs p JOIN coupled_cells c USING (arc) JOIN swept s ON c.born <= s.iteration AND s.iteration < coalesce(c.split, never())
+        WHERE _fits(c.arrival, p.reach)
         UNION ALL
         SELECT NULL, NULL, e.sink_id, 0, -coalesce(f.penalty, 0), coalesce(f.size, 0), e.sink_latest
         FROM needed e LEFT JOIN (FROM floors SEMI JOIN prices USING (iteration, bound)) f ON f.node_id = e.sink_id

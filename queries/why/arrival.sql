@@ -2,8 +2,10 @@
 -- `dominated_by` was in the head's set in iteration `at`. `promise` is the cost plus the best completion bound then.
 -- Parameters: run, iteration, label, at, [arc]
 WITH it AS MATERIALIZED (
-    SELECT l.round, w.node_id, w.node, l.cost + coalesce(a.cost, 0) AS cost, l.weight + coalesce(a.cost, 0) AS weight,
-           CASE WHEN a.arc IS NULL THEN l.resources ELSE _extend(l.resources, a.use, a.maps, w.lower) END AS resources,
+    SELECT l.round, w.node_id, w.node,
+           CASE WHEN a.arc IS NULL THEN l.resources ELSE _step(l.resources, a.use, a.maps, w.lower, a.rules) END AS after,
+           after AS resources, coalesce(a.cost + _charged(l.resources, after, a.rules), 0) AS paid,
+           l.cost + paid AS cost, l.weight + paid AS weight,
            w.upper, w.latest, w.useful, a.arc, (l.visited & m.remembers) | m.itself AS visited, m.itself
     FROM the_labels l
     LEFT JOIN the_arcs a ON a.round = l.round AND a.arc = getvariable('arc')
@@ -29,7 +31,7 @@ WITH it AS MATERIALIZED (
     SELECT d.label
     FROM it CROSS JOIN penalty JOIN the_rounds o USING (round) JOIN the_labels d USING (round, node_id), the_run r
     WHERE (d.label <> getvariable('label') OR it.arc IS NOT NULL) AND getvariable('at') BETWEEN d.born AND d.gone
-      AND (d.born = getvariable('at') OR NOT r.projects) AND at_most(d.weight, it.weight + penalty)
+      AND (d.born = getvariable('at') OR NOT r.projects) AND at_most(d.weight + price(o.prices, d.resources, it.resources), it.weight + penalty)
       AND _fits(d.compared, list_filter(it.resources, lambda v, i: o.compared[i]))
       AND among(d.visited, coalesce(it.visited | (FROM out_of_reach), it.visited))
     ORDER BY d.gone > getvariable('iteration') DESC, d.weight, d.label
@@ -37,7 +39,8 @@ WITH it AS MATERIALIZED (
 ), promises AS (
     SELECT any_value(it.cost + dot(c.multipliers,
            list_transform(it.resources, lambda v, i: v::DECIMAL(19,6) - sink.latest[i])))
-           + coalesce(min(s.value) FILTER (c.resource IS NULL OR it.resources[c.resource] <= s.until), 'inf') AS promise
+           + coalesce(min(s.value) FILTER (
+               c.resource IS NULL OR it.node_id = r.sink_id OR it.resources[c.resource] <= s.until), 'inf') AS promise
     FROM it CROSS JOIN the_run r
     JOIN the_windows sink ON sink.round = it.round AND sink.node_id = r.sink_id
     JOIN _completions c ON c.run = r.run AND c.round = it.round AND c.iteration <= getvariable('at')

@@ -108,7 +108,7 @@ REFUSED = [
     ({"a": {"servce_time": 30}}, {}, {}, "did you mean 'service_time'"),
     ({"a": {"time_lower": 0, "time_b": 60}}, {}, {}, "may be the other bound"),
     ({"a": {"slot": "0-60"}}, {}, {}, "looks like a window"),
-    ({"a": {"time_windows": "0-10, 20-30"}}, {}, {}, "expected one window"),
+    ({"a": {"time_windows": "0-10, 20"}}, {}, {}, "expected a window"),
     ({"a": {"latest": 60, "deadline": 80}}, {}, {}, "gives another upper bound"),
     ({"a": {"latest": "2026-03-01"}}, {}, {}, "a date needs a time"),
     ({"a": {"earliest": "1/3/2026 8:00", "latest": "2/3/2026 8:00"}}, {}, {}, "its day or its month first"),

@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+import re
 from collections import Counter
 from fractions import Fraction
 from functools import cache
@@ -19,9 +20,39 @@ def exact(number):
     return math.inf if number is None else round(Fraction(str(number)) * MILLION)
 
 
-def window(document, node, resource):
+def windows(document, node, resource):
     own = next(each for each in document["nodes"] if each["id"] == node).get("windows", {})
-    return tuple(map(exact, own.get(resource, document.get("windows", {}).get(resource, (0, None)))))
+    given = own.get(resource, document.get("windows", {}).get(resource, (0, None)))
+    return sorted(tuple(map(exact, each)) for each in (given if isinstance(given[0], list) else [given]))
+
+
+def window(document, node, resource):
+    """From the first opening to the last closing."""
+    every = windows(document, node, resource)
+    return every[0][0], max(upper for _, upper in every)
+
+
+@cache
+def _compiled(formula):
+    return compile(re.sub(r"[\d.]+", r"Fraction('\g<0>')", formula), "formula", "eval")
+
+
+def worth(document, formula, values):
+    """In millionths, exactly, by Python itself."""
+    names = {
+        name: Fraction(value, MILLION) for name, value in zip(document["resources"], values, strict=True)
+    }
+    return (
+        eval(_compiled(formula), {"Fraction": Fraction, "step": lambda x: Fraction(x > 0)} | names) * MILLION
+    )
+
+
+def cost_of(document, arc, before, after):
+    head = next(each for each in document["nodes"] if each["id"] == arc["head"])
+    charges = (
+        worth(document, each["charge"], at) for each, at in ((arc, before), (head, after)) if "charge" in each
+    )
+    return exact(arc["cost"]) + sum(charges)
 
 
 def image(use, value):
@@ -50,12 +81,41 @@ def step(document, arc, values):
     """The resources at the arc's head, or None if they break a window."""
     after = []
     for name, value in zip(document["resources"], values, strict=True):
-        lower, upper = window(document, arc["head"], name)
-        value = image(arc.get("use", {}).get(name, 0), value)
-        if value is None or value > upper:
+        use = arc.get("use", {}).get(name, 0)
+        is_formula = isinstance(use, dict) and "formula" in use
+        value = math.floor(worth(document, use["formula"], values)) if is_formula else image(use, value)
+        if value is None:
             return None
-        after.append(max(lower, value))
+        waited = [
+            max(lower, value) for lower, upper in windows(document, arc["head"], name) if value <= upper
+        ]
+        if not waited or (name in document.get("no_wait", ()) and min(waited) > value):
+            return None
+        after.append(min(waited))
     return tuple(after)
+
+
+def departures(document):
+    """For each `max_duration`, every tenth of the source's window, as (when it left, the time now)."""
+    found = []
+    for name in document.get("max_duration", ()):
+        lower, upper = window(document, document["source"], name)
+        found.append(tuple((at, at) for at in range(lower, min(upper, 40 * MILLION) + 1, MILLION // 10)))
+    return tuple(found)
+
+
+def go_on(document, arc, leaving):
+    """The departures that still keep the windows."""
+    found = []
+    for name, each in zip(document.get("max_duration", ()), leaving, strict=True):
+        lower, upper = window(document, arc["head"], name)
+        later = ((left, max(now + use_of(arc, name), lower)) for left, now in each)
+        found.append(tuple(pair for pair in later if pair[1] <= upper))
+    return tuple(found)
+
+
+def least_durations(leaving):
+    return [min((now - left for left, now in each), default=math.inf) for each in leaving]
 
 
 def use_of(arc, name):
@@ -77,16 +137,30 @@ def states(document, most=3000, via=()):
     """The graph of every state that a path can be in, from "start" to "end"."""
     minimums = {name: exact(least) for name, least in document.get("at_least", {}).items()}
     visited = remembered(document, frozenset(), document["source"])
-    stack = [(document["source"], start(document), (0,) * len(minimums), visited, frozenset(via))]
+    stack = [
+        (
+            document["source"],
+            start(document),
+            (0,) * len(minimums),
+            visited,
+            frozenset(via),
+            departures(document),
+        )
+    ]
+    longest = list(map(exact, document.get("max_duration", {}).values()))
     graph = nx.MultiDiGraph([("start", stack[0], {"weight": 0})])
     graph.add_node("end")
     while stack:
-        node, values, totals, visited, due = state = stack.pop()
+        node, values, totals, visited, due, leaving = state = stack.pop()
         due -= {node}
         if len(graph) > most:
             raise Endless
         if node == document["sink"]:
-            if all(map(ge, totals, minimums.values())) and not due:
+            if (
+                all(map(ge, totals, minimums.values()))
+                and all(map(ge, longest, least_durations(leaving)))
+                and not due
+            ):
                 graph.add_edge(state, "end", weight=0)
             continue
         for arc in document["arcs"]:
@@ -94,10 +168,11 @@ def states(document, most=3000, via=()):
                 after = step(document, arc, values)
                 if after is not None:
                     sums = tuple(t + use_of(arc, name) for t, name in zip(totals, minimums, strict=True))
-                    reached = (arc["head"], after, sums, remembered(document, visited, arc["head"]), due)
+                    memory = remembered(document, visited, arc["head"])
+                    reached = (arc["head"], after, sums, memory, due, go_on(document, arc, leaving))
                     if reached not in graph:
                         stack.append(reached)
-                    graph.add_edge(state, reached, weight=exact(arc["cost"]))
+                    graph.add_edge(state, reached, weight=cost_of(document, arc, values, after))
     return graph
 
 
@@ -107,7 +182,7 @@ def optimum(document, dead_ends=False, most=3000, via=()):
     if not dead_ends:
         graph.remove_nodes_from(set(graph) - nx.ancestors(graph, "end") - {"start", "end"})
     try:
-        return nx.single_source_bellman_ford_path_length(graph, "start").get("end", math.inf) / MILLION
+        return float(nx.single_source_bellman_ford_path_length(graph, "start").get("end", math.inf) / MILLION)
     except nx.NetworkXUnbounded:
         return -math.inf
 
@@ -130,7 +205,7 @@ def cheapest_costs(document, count, via=()):
     while heap and len(costs) < count:
         _, _, cost, state = heapq.heappop(heap)
         taken[state] += 1
-        costs += [cost / MILLION] * (state == "end")
+        costs += [float(cost / MILLION)] * (state == "end")
         for _, after, weight in graph.out_edges(state, "weight") if taken[state] <= count else ():
             if after in onward:
                 heapq.heappush(heap, (cost + weight + onward[after], next(ticket), cost + weight, after))
@@ -143,7 +218,7 @@ def pareto_front(document, name, via=()):
     cost = nx.single_source_bellman_ford_path_length(graph, "start")
     for point in sorted((cost[state], state[1][r]) for state in graph.predecessors("end")):
         front += [point] * (not front or point[1] < front[-1][1])
-    return [(cost / MILLION, held / MILLION) for cost, held in front]
+    return [(float(cost / MILLION), held / MILLION) for cost, held in front]
 
 
 def replay(document, path):
@@ -153,12 +228,23 @@ def replay(document, path):
     assert [arc["head"] for arc in arcs] == path.nodes[1:]
     assert path.nodes[0] == document["source"]
     assert path.nodes.index(document["sink"]) == len(arcs)
-    assert math.isclose(sum(arc["cost"] for arc in arcs), path.cost, abs_tol=1e-9)
-    values = [start(document)]
+    names, limits, leaving = document["resources"], document.get("max_duration", {}), departures(document)
+    left = [
+        exact(path.resources[0][name]) if name in limits else own
+        for name, own in zip(names, start(document), strict=True)
+    ]
+    values, charged = [tuple(left)], 0
     for arc in arcs:
         values.append(step(document, arc, values[-1]))
         assert values[-1] is not None
-    names = document["resources"]
+        charged += cost_of(document, arc, *values[-2:]) - exact(arc["cost"])
+        leaving = go_on(document, arc, leaving)
+    assert math.isclose(sum(arc["cost"] for arc in arcs) + charged / MILLION, path.cost, abs_tol=1e-9)
+    assert math.isclose(sum(each.amount for each in path.charges), charged / MILLION, abs_tol=1e-9)
+    for (name, most), least in zip(limits.items(), least_durations(leaving), strict=True):
+        r, (opens, closes) = names.index(name), window(document, document["source"], name)
+        assert opens <= left[r] <= closes
+        assert values[-1][r] - left[r] == least <= exact(most)
     assert path.resources == [{name: row[r] / MILLION for r, name in enumerate(names)} for row in values]
     visited = frozenset()
     for node in path.nodes:

@@ -60,6 +60,74 @@ def network(seed, resources=None, cyclic=None, models=()):
     return with_neighbours(document, seed) if "ng" in models else document
 
 
+RULES = ("charges", "sink charge", "formulas", "windows", "no_wait", "max_duration")
+
+
+def formula(rng, names, mirrored, depth=2):
+    """It may fall as one of the `mirrored` resources grows."""
+    kind = rng.choice(
+        ["max", "max", "min", "sum", "sum", "times", "over", "step", "leaf"] if depth else ["leaf"]
+    )
+    parts = [formula(rng, names, mirrored, depth - 1) for _ in range(2 * (kind != "leaf"))]
+    number = rng.choice([0, 1, 2, 3, 5, 0.5, 1.5])
+    if kind == "leaf":
+        leaves = [f"{number}", *names, *(f"({name} - {number})" for name in names)]
+        return rng.choice(leaves + [f"({number + 3} - {name})" for name in mirrored])
+    if kind == "step" and mirrored and rng.random() < 0.3:
+        return f"(1 - step({rng.choice(mirrored)} - {number}))"
+    forms = {"sum": "({0} + {1})", "times": f"{number} * {{0}}", "over": f"{{0}} / {rng.choice([2, 3, 4])}"}
+    return forms.get(kind, "step({0})" if kind == "step" else kind + "({0}, {1})").format(*parts)
+
+
+def with_rules(document, seed, rules=RULES):
+    """A network of `network`, with some of these rules where they go together."""
+    rng, names, arcs, nodes = random.Random(seed), document["resources"], document["arcs"], document["nodes"]
+    rules = rng.sample(rules, rng.randint(1, min(len(rules), 3)))
+
+    def all_uses(name, kind):
+        return all(isinstance(use := arc["use"][name], int | float) or kind in str(use) for arc in arcs)
+
+    timed = [name for name in names[:1] if "max_duration" in rules and all_uses(name, "plain")]
+    free = [name for name in names if name not in timed]
+    written = [name for name in free if name not in document.get("at_least", {}) and rng.random() < 0.6]
+    written *= "formulas" in rules
+    mirrored = [
+        name for name in free if name not in written and all_uses(name, "reset") and rng.random() < 0.4
+    ]
+    for arc in arcs:
+        for name in written:
+            if rng.random() < 0.4:
+                own = rng.choice(["", f"{name} + "])
+                arc["use"][name] = {"formula": own + formula(rng, free, mirrored, rng.randint(0, 2))}
+    for each in (*arcs, *nodes) if "charges" in rules else ():
+        if rng.random() < 0.3:
+            each["charge"] = formula(rng, free, mirrored)
+    for node in nodes:
+        if "sink charge" in rules and node["id"] == document["sink"]:
+            node["charge"] = formula(rng, names, mirrored)
+        for name in free if "windows" in rules else ():
+            (lower, upper), cuts = node["windows"][name], sorted(rng.sample(range(12), 4))
+            inside = [cut for cut in cuts if lower <= cut <= (99 if upper is None else upper)]
+            ends = [lower, *inside[: 2 * rng.randint(0, len(inside) // 2)], upper]
+            node["windows"][name] = [ends[at : at + 2] for at in range(0, len(ends), 2)]
+    if "no_wait" in rules:
+        document["no_wait"] = [name for name in free if name not in written and all_uses(name, "reset")][-1:]
+    if timed:
+        document["max_duration"] = {timed[0]: rng.choice([0.3, 0.8, 1.5, 2, 3, 4, 6, 9])}
+    return document
+
+
+def ruled(seed):
+    """Any small network with rules. Some have a resource that nothing bounds, which dominance may trade."""
+    rng = random.Random(seed)
+    document = network(seed, models=tuple(each for each in MODELS if rng.random() < 0.2))
+    acyclic = nx.is_directed_acyclic_graph(nx.DiGraph((arc["tail"], arc["head"]) for arc in document["arcs"]))
+    if (acyclic or document.get("elementary")) and rng.random() < 0.5:
+        for node in document["nodes"]:
+            node["windows"][document["resources"][-1]][1] = None
+    return with_rules(document, seed)
+
+
 def with_neighbours(document, seed):
     """As ng-routes: each node remembers some of those that an arc or two join it to."""
     rng, near = random.Random(seed), nx.Graph((arc["tail"], arc["head"]) for arc in document["arcs"])

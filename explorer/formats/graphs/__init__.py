@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ from explorer.formats.units import Units
 from explorer.formats.writing.document import to_document
 from explorer.model import validation
 from explorer.model.errors import InputError
+from explorer.model.formula_text import names_in
 from explorer.model.instance import Instance
 from explorer.model.places import NodeId
 
@@ -30,6 +32,8 @@ _OWN = ("name", "neighbours", "windows", "max_res", "min_res")
 """The keywords that no file takes."""
 _SETTINGS = (*_OWN, "resources", "source", "sink", "elementary", "at_least", "limit")
 """The graph's attributes that stand for keywords."""
+_RULES = {"no_wait": list | tuple | str, "max_duration": Mapping, "formulas": Mapping}
+"""Those that do only with such a value."""
 
 
 def is_graph(given: object) -> bool:
@@ -41,6 +45,9 @@ def from_networkx(graph: nx.Graph, source: NodeId | None, sink: NodeId | None, *
     if not is_graph(graph):
         raise InputError(f"expected a networkx graph, found {type(graph).__name__}")
     settings = {name: graph.graph[name] for name in _SETTINGS if graph.graph.get(name) is not None}
+    settings |= {
+        name: graph.graph[name] for name, kind in _RULES.items() if isinstance(graph.graph.get(name), kind)
+    }
     if not isinstance(settings.get("name"), str):
         settings.pop("name", None)
     settings = {end.lower(): end for end in ("Source", "Sink") if end in graph} | settings
@@ -64,11 +71,18 @@ def to_networkx(instance: Instance) -> nx.MultiDiGraph:
     shared = document.pop("windows", {})
     for node in document.pop("nodes"):
         windows = {name: list(window) for name, window in shared.items()} | node.pop("windows", {})
-        graph.add_node(node.pop("id"), windows=windows, **node)
+        graph.add_node(node.pop("id"), windows=windows, **node | _charge(node))
     for at, arc in enumerate(document.pop("arcs")):
-        graph.add_edge(arc["tail"], arc["head"], arc=at, cost=arc["cost"], use=arc.get("use", {}))
+        graph.add_edge(
+            arc["tail"], arc["head"], arc=at, cost=arc["cost"], use=arc.get("use", {}), **_charge(arc)
+        )
     graph.graph.update(document)
     return graph
+
+
+def _charge(entry: dict[str, Any]) -> dict[str, str]:
+    """A formula that reads like a number needs its mark."""
+    return {"charge": "=" * (not names_in(entry["charge"])) + entry["charge"]} if "charge" in entry else {}
 
 
 def _instance(graph: nx.Graph, settings: dict[str, Any], options: Options) -> Instance:
@@ -93,5 +107,7 @@ def _instance(graph: nx.Graph, settings: dict[str, Any], options: Options) -> In
     if edges.are_cspys:
         limit = cspy.apply(found, len(edges.uses), settings, windowed)
         options = replace(options, limit=limit | dict(options.limit or {}))
-    attributes.refuse_unmet(graph.graph, _SETTINGS, [*edges.table.header, *nodes.header], found, options)
+    attributes.refuse_unmet(
+        graph.graph, (*_SETTINGS, *settings), [*edges.table.header, *nodes.header], found, options
+    )
     return finished(found, "instance", options, units)

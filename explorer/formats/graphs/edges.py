@@ -10,6 +10,7 @@ import numpy as np
 from explorer.formats.graphs import cspy, vrpy
 from explorer.formats.graphs.records import NAME, by_resource, columns_of
 from explorer.formats.options import Options
+from explorer.formats.tables.numbers import mostly_numbers
 from explorer.formats.tables.objects import cells_of
 from explorer.formats.tables.table import Cell, Table
 from explorer.formats.tables.vocabulary import LOADS, resembles
@@ -81,9 +82,10 @@ class Edges:
             names += [name for name in options.resources or () if name == self.cost]
         uses = {}
         for name in dict.fromkeys([*names, *used]):
-            flat = (
-                self._columns.pop(name) if name in self._columns and name != self.cost else [""] * len(dicts)
-            )
+            # Beside a resource called `charge`, text under that name is the arcs' charges.
+            charges = name == "charge" and not mostly_numbers(self._columns.get(name, ()))
+            own = name in self._columns and name != self.cost and not charges
+            flat = self._columns.pop(name) if own else [""] * len(dicts)
             values = zip(dicts, flat, strict=True)
             uses[name] = cells_of([use.get(name, 0 if other == "" else other) for use, other in values])
         return uses

@@ -9,7 +9,7 @@ from explorer.formats.graphs import vrpy
 from explorer.formats.graphs.records import NAME, by_resource, columns_of
 from explorer.formats.tables.node_columns import Stated
 from explorer.formats.tables.objects import cell_of, cells_of
-from explorer.formats.tables.pairs import pair
+from explorer.formats.tables.pairs import Windows, windows
 from explorer.formats.tables.table import Cell, Table
 from explorer.model.errors import InputError
 from explorer.model.places import NodeId
@@ -61,10 +61,10 @@ def _is_in_ids(cells: Sequence[Cell], ids: list[NodeId]) -> bool:
     )
 
 
-def shared_windows(given: Any) -> dict[str, tuple[Cell, Cell]]:
-    windows = {}
-    for name, value in by_resource(given, "windows").items():
-        if not (both := pair(cell_of(value))):
-            raise InputError(f"windows, {name!r}: expected (lower, upper), found {value!r}")
-        windows[name] = both
-    return windows
+def shared_windows(given: Any) -> dict[str, Windows]:
+    found = {name: windows(cell_of(value)) for name, value in by_resource(given, "windows").items()}
+    for name in (name for name, each in found.items() if not each):
+        raise InputError(
+            f"windows, {name!r}: expected (lower, upper) or a list of those, found {given[name]!r}"
+        )
+    return found

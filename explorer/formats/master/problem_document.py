@@ -6,6 +6,7 @@ from typing import Any
 from msgspec import UNSET, Struct, UnsetType
 
 from explorer.formats import document
+from explorer.formats.finishing import Finish
 from explorer.formats.units import Units
 from explorer.formats.writing.document import to_document as instance_document
 from explorer.model.errors import InputError, listing, notice
@@ -41,24 +42,24 @@ class ProblemDocument(Struct, forbid_unknown_fields=True, kw_only=True):
     networks: list[NetworkDocument]
 
 
-def from_document(given: ProblemDocument, name: str, units: Units) -> Problem:
+def from_document(given: ProblemDocument, name: str, units: Units, finish: Finish) -> Problem:
     """`name` serves when the document has none."""
     tasks = [task if isinstance(task, Task) else Task(task) for task in given.tasks]
     distinct((task.id for task in tasks), "task")
     return Problem(
         {task.id: task.cover or given.cover or (1, 1) for task in tasks},
-        [_network(network, at, units) for at, network in enumerate(given.networks)],
+        [_network(network, at, units, finish) for at, network in enumerate(given.networks)],
         links=given.links or {},
         name=name if given.name is UNSET else given.name,
     )
 
 
-def _network(given: NetworkDocument, at: int, units: Units) -> Network:
+def _network(given: NetworkDocument, at: int, units: Units, finish: Finish) -> Network:
     try:
         for end in ("source", "sink"):
             if getattr(given, end) is UNSET:
                 raise InputError(f"the key {end!r} is missing")
-        instance = document.draft(given, units).build(f"network {at + 1}")
+        instance = finish(document.draft(given, units), f"network {at + 1}")
     except InputError as error:
         raise InputError(f"networks[{at}]: {error}") from None
     if given.nodes is UNSET:

@@ -2,9 +2,12 @@
 
 import inspect
 import re
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Never
 
 from explorer.formats import orlib, recognise, strict_json
+from explorer.formats.finishing import finished
 from explorer.formats.json_text import json_text
 from explorer.formats.master import problem_document, routes, scheduling
 from explorer.formats.options import FORMATS, Options
@@ -15,6 +18,7 @@ from explorer.formats.tables.columns import Roles
 from explorer.formats.text import File, naming
 from explorer.formats.units import Units
 from explorer.model.errors import InputError, unknown
+from explorer.model.fixed import Amount
 from explorer.model.master.problem import Problem
 from explorer.model.options import flag
 
@@ -29,16 +33,30 @@ def read(
     encoding: str | None = None,
     clock_unit: str | None = None,
     ng: int | None = None,
+    charge: str | None = None,
+    no_wait: Sequence[str] | None = None,
+    max_duration: Mapping[str, Amount | str] | None = None,
+    formulas: Mapping[str, str] | None = None,
     **others: Never,
 ) -> Problem:
     """Read a problem in JSON, the crew or the MDVSP format, or a routing file of Solomon's or CVRPLIB's.
 
-    `crews` and `vehicles` ask for exactly so many duties or routes. The rest is as for `explorer.read`.
+    `crews` and `vehicles` ask for exactly so many duties or routes. The rest is as for `explorer.read`,
+    and holds for each network.
     """
     for name in others:
         raise InputError(unknown("option", name, list(inspect.signature(read).parameters)[1:-1]))
-    options = Options(customers=customers, distance=distance, ng=ng)
+    options = Options(
+        customers=customers,
+        distance=distance,
+        ng=ng,
+        charge=charge,
+        no_wait=no_wait,
+        max_duration=max_duration,
+        formulas=formulas,
+    )
     source, units = Source(path, "problem", encoding), Units(clock_unit)
+    finish = partial(finished, options=options, units=units)
     with naming(source.name):
         kind = None if source.kind == "frame" else _network_format(source)
         if kind in recognise.ROUTING:
@@ -46,7 +64,7 @@ def read(
             routing = recognise.ROUTING[kind](source.text).first(customers)
             name = source.stem + f"-{customers}" * bool(customers)
             name = name.removesuffix(f"-k{vehicles}") + f"-k{vehicles}" * bool(vehicles)
-            problem = routes.RoutingProblem(routing, name, vehicles, options.distance, ng)
+            problem = routes.RoutingProblem(routing, name, vehicles, options.distance, finish)
             routes.describe(routing, vehicles, options.distance, source.name)
             return problem
         if kind:
@@ -64,11 +82,11 @@ def read(
         if not re.match(r"\s*[{\[]", source.text):
             if clock_unit is not None:
                 raise InputError("--clock-unit applies only to JSON")
-            return scheduling.parse(source.text, source.stem, crews)
+            return scheduling.parse(source.text, source.stem, crews, finish)
         if crews is not None:
             raise InputError('--crews applies only to the crew format; in JSON, a network has a "fleet"')
         document = strict_json.decode(source.text, problem_document.ProblemDocument)
-        return problem_document.from_document(document, source.stem, units)
+        return problem_document.from_document(document, source.stem, units, finish)
 
 
 def _refuse(kind: str, **given: object) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from explorer.formats.finishing import Finish
 from explorer.formats.routing import pricing
 from explorer.formats.routing.problem import Routing
 from explorer.model import numeric
@@ -15,7 +16,7 @@ class RoutingProblem(Problem):
     """Each customer is a task, and the vehicles have one network, of elementary routes or of ng-routes."""
 
     def __init__(
-        self, routing: Routing, name: str, vehicles: int | None, rounding: str | None, ng: int | None
+        self, routing: Routing, name: str, vehicles: int | None, rounding: str | None, finish: Finish
     ) -> None:
         """`vehicles` asks for exactly so many, and `rounding` takes the place of the file's convention."""
         if routing.profit is not None:
@@ -24,7 +25,7 @@ class RoutingProblem(Problem):
             )
         numeric.refuse_unless_whole(vehicles, "--vehicles", 1)
         fleet = (0, routing.vehicles) if vehicles is None else (vehicles, vehicles)
-        instance = _without_hopeless_arcs(pricing.draft(routing, None, rounding).build("vehicles", ng=ng))
+        instance = _without_hopeless_arcs(finish(pricing.draft(routing, None, rounding), "vehicles"))
         customers = routing.ids[1:].tolist()
         super().__init__(customers, [Network(instance, fleet=fleet)], name=name)
         self._first_id = int(routing.ids.min())

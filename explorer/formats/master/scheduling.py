@@ -6,10 +6,11 @@ from itertools import islice
 import numpy as np
 
 from explorer.formats import unread
+from explorer.formats.draft import Draft
+from explorer.formats.finishing import Finish
 from explorer.model import limits, numeric, validation
 from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
-from explorer.model.instance import Instance
 from explorer.model.master.problem import Network, Problem
 
 _HEADER = re.compile(
@@ -52,10 +53,10 @@ def recognises(text: str) -> bool:
     return after_fleets == ["-1"] or (usual[0] and sum(usual) >= 0.75 * (len(usual) - 1))
 
 
-def parse(text: str, name: str, crews: int | None) -> Problem:
+def parse(text: str, name: str, crews: int | None, finish: Finish) -> Problem:
     if header := _HEADER.match(text):
         try:
-            return _parse(text, header, name, crews)
+            return _parse(text, header, name, crews, finish)
         except InputError:
             # Numbers may wrap anywhere, but only the usual layout shows that a faulty file is one of these.
             if recognises(text):
@@ -67,7 +68,7 @@ def parse(text: str, name: str, crews: int | None) -> Problem:
     )
 
 
-def _parse(text: str, header: re.Match[str], name: str, crews: int | None) -> Problem:
+def _parse(text: str, header: re.Match[str], name: str, crews: int | None, finish: Finish) -> Problem:
     numbers = _Numbers("\n" * text.count("\n", 0, header.end()) + text[header.end() :])
     first, second = numbers.values[:2].tolist()
     count = len(numbers.values)
@@ -77,11 +78,11 @@ def _parse(text: str, header: re.Match[str], name: str, crews: int | None) -> Pr
     if opens_as_matrix or (is_matrix and crews is None):
         if crews is not None:
             raise InputError("--crews applies only to the crew format; this MDVSP file has its own fleets")
-        return _vehicles(numbers, name)
-    return _crews(numbers, name, crews)
+        return _vehicles(numbers, name, finish)
+    return _crews(numbers, name, crews, finish)
 
 
-def _crews(numbers: _Numbers, name: str, crews: int | None) -> Problem:
+def _crews(numbers: _Numbers, name: str, crews: int | None, finish: Finish) -> Problem:
     values = numbers.values
     n, limit = int(values[0]), values[1]
     first_arc = 2 + 2 * n
@@ -91,40 +92,40 @@ def _crews(numbers: _Numbers, name: str, crews: int | None) -> Problem:
             f"the file is truncated: the crew format has two numbers for each of {n:,} tasks, "
             "then three for each transition",
         )
-    start, finish = values[2:first_arc].reshape(n, 2).T
-    numbers.refuse(finish < start, 3, 2, "the task finishes at {:.12g}, before it starts")
+    start, end = values[2:first_arc].reshape(n, 2).T
+    numbers.refuse(end < start, 3, 2, "the task finishes at {:.12g}, before it starts")
     tail, head, cost = values[first_arc:].reshape(-1, 3).T
     for offset, ends in enumerate((tail, head)):
         unknown = (ends < 1) | (ends > n) | (ends != np.floor(ends))
         numbers.refuse(unknown, first_arc + offset, 3, f"unknown task {{:.12g}} (the tasks are 1 to {n})")
     before, after = tail.astype(int) - 1, head.astype(int) - 1
-    overlap = (start[after] < finish[before]) | (before == after)
+    overlap = (start[after] < end[before]) | (before == after)
     numbers.refuse(overlap, first_arc + 1, 3, "task {:.12g} starts before the one that it follows finishes")
     if crews is None:
         raise InputError("the crew format leaves out the number of crews: give it with --crews")
     numeric.refuse_unless_whole(crews, "--crews", 1)
     tasks, none = np.arange(1, n + 1), np.zeros(n)
-    worked = np.concatenate([finish - start, finish[after] - finish[before], none])
+    worked = np.concatenate([end - start, end[after] - end[before], none])
     # The clock rules out no duty. It says when each task begins.
-    dawn, length = min(start, default=0.0), finish - start
+    dawn, length = min(start, default=0.0), end - start
     passed = np.concatenate([start - dawn, length[before], length])
-    instance = Instance.from_arrays(
-        np.concatenate([none, tail, tasks]),
-        np.concatenate([tasks, head, none + n + 1]),
+    found = Draft(
+        ["start", *range(1, n + 1), "end"],
+        ["time", "clock"],
+        np.concatenate([none, tail, tasks]).astype(int),
+        np.concatenate([tasks, head, none + n + 1]).astype(int),
         np.concatenate([none, cost, none]),
         np.column_stack([worked, passed]),
-        nodes=["start", *range(1, n + 1), "end"],
+        np.column_stack([np.zeros(n + 2), [dawn, *start, dawn]]),
+        np.column_stack([np.full(n + 2, limit), [np.inf, *start, np.inf]]),
         source="start",
         sink="end",
-        resources=["time", "clock"],
-        lower=np.column_stack([np.zeros(n + 2), [dawn, *start, dawn]]),
-        upper=np.column_stack([np.full(n + 2, limit), [np.inf, *start, np.inf]]),
-        name="crews",
     )
+    instance = finish(found, "crews")
     return Problem(range(1, n + 1), [Network(instance, fleet=(crews, crews))], name=f"{name}-{crews}")
 
 
-def _vehicles(numbers: _Numbers, name: str) -> Problem:
+def _vehicles(numbers: _Numbers, name: str, finish: Finish) -> Problem:
     values = numbers.values
     numbers.refuse(values[:2] % 1 != 0, 0, 1, "{:.12g} is not a whole number")
     m, n = int(values[0]), int(values[1])
@@ -150,14 +151,14 @@ def _vehicles(numbers: _Numbers, name: str) -> Problem:
             matrix[m:, depot],
         )
         tail, head = np.nonzero(costs >= 0)
-        instance = Instance.from_arrays(
-            tail,
-            head,
-            costs[tail, head],
-            nodes=["start", *range(1, n + 1), "end"],
-            source="start",
-            sink="end",
-            name=f"depot {depot + 1}",
+        ids, no_use, no_bound = (
+            ["start", *range(1, n + 1), "end"],
+            np.empty((len(tail), 0)),
+            np.empty((n + 2, 0)),
         )
+        found = Draft(
+            ids, [], tail, head, costs[tail, head], no_use, no_bound, no_bound, source="start", sink="end"
+        )
+        instance = finish(found, f"depot {depot + 1}")
         networks.append(Network(instance, fleet=(0, fleets[depot])))
     return Problem(range(1, n + 1), networks, name=name)

@@ -47,7 +47,7 @@ class ArcValues:
         """The resources that no row gives."""
         self._maps: dict[int, dict[int, MapSpec]] = {}
         self._table = replace(arcs.table, columns=list(arcs.table.columns))
-        for at in needed if arcs.table.from_python else ():
+        for at in needed:
             self._take_maps(at)
         try:
             self._numbers = self._numbers_of(names)
@@ -66,8 +66,8 @@ class ArcValues:
             self._maps[at] = {row: cell.value for row, cell in enumerate(cells) if isinstance(cell, Opaque)}
             self._table.columns[at] = [0 if isinstance(cell, Opaque) else cell for cell in cells]
 
-    def read(self, numbered: Numbered, undirected: Flags) -> Draft:
-        """With no windows yet."""
+    def read(self, numbered: Numbered, undirected: Flags, charges: Mapping[int, str]) -> Draft:
+        """With no windows yet. `charges` are by row."""
         table, ways = self._table, self._directions(undirected)
         for at, name in ({self._cost: table.header[self._cost]} | self.resources).items():
             osmnx = _OSMNX_UNITS.get(key(name)) if "osmid" in table.header else None
@@ -94,8 +94,22 @@ class ArcValues:
         }
         tail, head = ways.spread(numbered.tail, numbered.head), ways.spread(numbered.head, numbered.tail)
         shape = len(numbered.nodes), len(names)
+        by_arc = {
+            arc: charges[row]
+            for arc, row in enumerate(ways.rows.tolist() if charges else ())
+            if row in charges
+        }
         return Draft(
-            numbered.nodes, names, tail, head, cost, use, np.zeros(shape), np.full(shape, np.inf), maps=maps
+            numbered.nodes,
+            names,
+            tail,
+            head,
+            cost,
+            use,
+            np.zeros(shape),
+            np.full(shape, np.inf),
+            maps=maps,
+            charges=by_arc,
         )
 
     def _directions(self, undirected: Flags) -> Directions:

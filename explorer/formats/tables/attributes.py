@@ -16,7 +16,7 @@ from explorer.model import limits
 from explorer.model.errors import InputError
 from explorer.model.names import key, matching, words
 
-_RULES = ("limit", "windows", "at_least", "elementary", "neighbours", "max_res", "min_res")
+_RULES = ("limit", "windows", "at_least", "no_wait", "elementary", "neighbours", "max_res", "min_res")
 
 
 def columns_of(

@@ -1,16 +1,16 @@
 """The numbers in a table of nodes: windows, costs and uses, and coordinates."""
 
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from explorer.formats.dates import Calendar
-from explorer.formats.draft import Draft, Visits
+from explorer.formats.draft import Draft, Visits, hull
 from explorer.formats.tables.node_columns import SIDES, Meaning
 from explorer.formats.tables.numbers import Numbers
-from explorer.formats.tables.pairs import pair
+from explorer.formats.tables.pairs import Windows, windows
 from explorer.formats.tables.table import Cell, Table, is_blank, or_ignore
 from explorer.formats.units import Units, unit_in_brackets
 from explorer.model.arrays import Amounts, Flags
@@ -35,23 +35,33 @@ class NodeValues:
         self._meanings = [each._replace(column=at) for at, each in enumerate(meanings)]
         header = [nodes.header[each.column] for each in meanings]
         self._table = replace(nodes, header=header, columns=[_cells(nodes, each) for each in meanings])
+        self._several = {
+            (row, each.resource): found
+            for each in meanings
+            if each.paired and each.kind == "lower"
+            for row, found in _several(nodes.columns[each.column])
+        }
         amounts = [each.column for each in self._meanings if each.kind not in ("x", "y")]
         self._numbers = Numbers(self._table, amounts, decimal, units)
         self.constrained: Flags = np.zeros(len(nodes.rows), np.bool_)
         """The rows that bound, cost or use something."""
 
-    def read(self, shared: Mapping[int, tuple[Cell, Cell]]) -> None:
+    def read(self, shared: Mapping[int, Windows]) -> None:
         """`shared` are the windows of the nodes that have none of their own, by the resource's column."""
         bounds = [each for each in self._meanings if each.kind in SIDES]
         cells = [cell for each in bounds for cell in dict.fromkeys(self._table.columns[each.column])]
-        cells += [end for window in shared.values() for end in window]
+        cells += [
+            end for each in (*shared.values(), *self._several.values()) for both in each for end in both
+        ]
         self._units.calendar = Calendar(cell.strip() for cell in cells if isinstance(cell, str))
         for each in self._meanings:
             if each.resource >= 0:
                 self._note_unit(each)
-        for at, window in shared.items():
-            self._share(self._resources[at], window)
+        for at, given in shared.items():
+            self._set(range(len(self._found.nodes)), at, given, "of all")
         self._windows(bounds)
+        for (row, at), given in self._several.items():
+            self._set([row], at, given, f"of node {self._found.nodes[row]!r}")
         self._visits([each for each in self._meanings if each.kind in ("cost", "use", "service")])
         self._coordinates([each.column for each in self._meanings if each.kind in ("x", "y")])
 
@@ -68,14 +78,17 @@ class NodeValues:
             )
         self._numbers.adopt_unit(meaning.column, name, times=False)
 
-    def _share(self, r: int, window: tuple[Cell, Cell]) -> None:
-        found, name = self._found, self._found.resources[r]
-        table = Table(
-            "", [name, name], [[end] for end in window], [0], "windows", row_name=lambda _: "of all"
-        )
-        numbers = Numbers(table, [], "point", self._units)
-        found.lower = assigned(found.lower, np.s_[:, r], numbers.read(0, name, "lower", 0))
-        found.upper = assigned(found.upper, np.s_[:, r], numbers.read(1, name, "upper", np.inf))
+    def _set(self, rows: Sequence[int], at: int, given: Windows, whose: str) -> None:
+        found, r = self._found, self._resources[at]
+        name, sides = found.resources[r], list(zip(*given, strict=True))
+        table = Table("", [name, name], [*sides], range(len(given)), "windows", row_name=lambda _: whose)
+        numbers = Numbers(table, [], self._numbers.proven or "point", self._units)
+        lower, upper = numbers.read(0, name, "lower", 0), numbers.read(1, name, "upper", np.inf)
+        low, high = hull(every := np.column_stack([lower, upper]).tolist())
+        found.lower = assigned(found.lower, np.s_[rows, r], np.array(low))
+        found.upper = assigned(found.upper, np.s_[rows, r], np.array(high))
+        if len(every) > 1:
+            found.windows |= {(row, name): every for row in rows}
 
     def _windows(self, bounds: list[Meaning]) -> None:
         found, table = self._found, self._table
@@ -95,6 +108,8 @@ class NodeValues:
                 )
             ends[side], origins[side][rows, r] = assigned(ends[side], (rows, r), values[rows]), each.column
             self.constrained |= values != blank
+            for row in rows.tolist() if found.windows else ():
+                found.windows.pop((row, self._name(each)), None)  # the shared ones
         found.lower, found.upper = ends.values()
         for row, r in np.argwhere((found.lower > found.upper) & (origins["upper"] >= 0))[:1].tolist():
             raise InputError(
@@ -159,18 +174,25 @@ class NodeValues:
         self._found.coordinates = points
 
 
+def _several(cells: Sequence[Cell]) -> Iterator[tuple[int, Windows]]:
+    """The rows that have more than one window."""
+    found = {cell: each for cell in dict.fromkeys(cells) if len(each := windows(cell)) > 1}
+    return ((row, found[cell]) for row, cell in enumerate(cells if found else ()) if cell in found)
+
+
 def _cells(nodes: Table, meaning: Meaning) -> Sequence[Cell]:
-    """Of a column of pairs, the half that is meant."""
+    """Of a column of pairs, the half that is meant; of several windows, the first's."""
     cells = nodes.columns[meaning.column]
     if not meaning.paired:
         return cells
     halves: dict[Cell, Cell] = {}
     for cell in dict.fromkeys(cells):
-        both = None if is_blank(cell) else pair(cell)
+        both = None if is_blank(cell) else next(iter(windows(cell)), None)
         if not (both or is_blank(cell) or meaning.kind in ("x", "y")):
             place = nodes.place(cells.index(cell), meaning.column)
             raise InputError(
-                f"{place}: expected one window such as 0-60 or (0, 60), found {reprlib.repr(cell)}"
+                f"{place}: expected a window such as 0-60 or (0, 60), or several with ; between, "
+                f"found {reprlib.repr(cell)}"
             )
         halves[cell] = both[meaning.kind in ("upper", "y")] if both else ""
     return [halves[cell] for cell in cells]

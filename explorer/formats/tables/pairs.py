@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import TypeAlias
 
 from explorer.formats.clock import seconds
 from explorer.formats.dates import DAY
@@ -11,6 +12,8 @@ from explorer.formats.tables.objects import cell_of
 from explorer.formats.tables.table import Cell, sample
 from explorer.formats.units import NO_LIMIT, split_unit
 
+Windows: TypeAlias = list[tuple[Cell, Cell]]
+_BETWEEN_WINDOWS = [re.compile(each) for each in ("[;|]", r"(?<=[])]) *,? *(?=[\[(])", ", ")]
 _SEPARATORS = [re.compile(each) for each in (";", r"\s+to\s+|\.\.+|[–—~]|\s-\s", r",\s", "[,/]", "-", r"\s+")]
 _NUMBER = re.compile(r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 
@@ -33,10 +36,21 @@ def pair(cell: Cell) -> tuple[Cell, Cell] | None:
     return None
 
 
+def windows(cell: Cell) -> Windows:
+    """One pair, or several as a list or as text such as `0-60; 120-180`. Empty if it is neither."""
+    if both := pair(cell):
+        return [both]
+    ways = [each.split(cell) for each in _BETWEEN_WINDOWS] if isinstance(cell, str) else [cell]
+    for parts in ways:
+        if isinstance(parts, list | tuple) and all(found := [pair(cell_of(part)) for part in parts]):
+            return list(filter(None, found))
+    return []
+
+
 def mostly_pairs(cells: Iterable[Cell]) -> list[tuple[Cell, Cell]]:
     """The first pairs, if at least half of the first values are pairs and not numbers such as 1,5."""
     some = sample(cells)[:50]
-    found = list(filter(None, (None if is_bound(cell) else pair(cell) for cell in some)))
+    found = list(filter(None, (None if is_bound(cell) else next(iter(windows(cell)), None) for cell in some)))
     return found if 2 * len(found) >= len(some) else []
 
 

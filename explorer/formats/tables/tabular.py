@@ -5,20 +5,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from explorer.formats.draft import Draft
+from explorer.formats.draft import Draft, Understood
 from explorer.formats.options import Options
 from explorer.formats.tables import arc_columns, describing, directions, ids, trimming
 from explorer.formats.tables.arc_values import ArcValues
 from explorer.formats.tables.columns import Roles
+from explorer.formats.tables.formula_cells import FormulaCells
 from explorer.formats.tables.node_columns import SIDES, Meaning, NodeColumns, Stated
 from explorer.formats.tables.node_values import NodeValues
-from explorer.formats.tables.table import Cell, Table
+from explorer.formats.tables.pairs import Windows
+from explorer.formats.tables.table import Table
 from explorer.formats.text import naming
 from explorer.formats.units import Units
 from explorer.model import validation
 from explorer.model.arrays import Flags
-from explorer.model.errors import InputError, unknown
-from explorer.model.names import matching
+from explorer.model.errors import InputError, notice, unknown
+from explorer.model.names import key, matching
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Graph:
     uses: Mapping[int, str] = field(default_factory=dict)
     """The edges' columns that hold a resource's uses, with its name."""
     stated: Stated = field(default_factory=dict)
-    shared: Mapping[str, tuple[Cell, Cell]] = field(default_factory=dict)
+    shared: Mapping[str, Windows] = field(default_factory=dict)
     """The windows of the nodes that have none."""
 
 
@@ -67,11 +69,15 @@ class _Reader:
             if graph is None:
                 nodes = trimming.without_units(nodes, [self._id])
                 nodes = trimming.without_total(nodes, [self._id], [arcs.columns[at] for at in ends])
+        self._formulas = FormulaCells([*arcs.header, *at_nodes, *self._graph.uses.values()], options)
+        arcs, self._charges = self._formulas.charges(arcs) if self._may_charge(arcs) else (arcs, {})
+        nodes, self._node_charges = (None, {}) if nodes is None else self._formulas.charges(nodes)
         self._width, self._nodes, self._separate = len(arcs.header), nodes, graph is None
         if nodes is not None:
             wanted = [
                 *(options.resources or ()),
                 *options.limited,
+                *self._formulas.names(),
                 *(options.window or ()),
                 *self._named_by_graph(),
             ]
@@ -87,6 +93,26 @@ class _Reader:
             at for at in self._arcs.numeric if self._arcs.names[at] or at in self._arcs.listed
         ]
 
+    def _may_charge(self, arcs: Table) -> bool:
+        return "charge" not in (key(arcs.header[at]) for at in self._roles.values())
+
+    def _with_formulas(self, needed: list[int]) -> list[int]:
+        """A column that a formula reads or stands in is needed too, and may hold further formulas."""
+        arcs, seen = self._arcs, set[int]()
+        columns = list(arcs.table.columns)
+        while True:
+            read = [at for name in self._formulas.names() for at in arcs.named(name)[:1]]
+            needed = list(dict.fromkeys([*needed, *read]))
+            if not (
+                fresh := [at for at in (*needed, *arcs.numeric * (not self._networkx)) if at not in seen]
+            ):
+                arcs.table = replace(arcs.table, columns=columns)
+                return needed
+            for at in dict.fromkeys(fresh):
+                seen.add(at)
+                cells, columns[at] = columns[at], self._formulas.as_maps(columns[at])
+                needed += [at] * (columns[at] is not cells)
+
     def _named_by_graph(self) -> list[str]:
         return [*(name for _, name in self._graph.stated.values()), *self._graph.shared]
 
@@ -101,12 +127,12 @@ class _Reader:
         # A column that something bounds is a resource, however little it looks like one.
         bound = [at for name in (*options.limited, *self._graph.shared) for at in self._columns_of(name)]
         bound += [each.resource for each in meanings if each.kind in SIDES]
-        needed = list(dict.fromkeys([*arcs.listed, *(sorted(bound) if self._networkx else bound)]))
+        needed = self._with_formulas([*arcs.listed, *(sorted(bound) if self._networkx else bound)])
         wanted = needed if self._networkx else list(dict.fromkeys([*arcs.numeric, *needed]))
         numbered = self._graph.numbered or self._number()
         validation.size(len(numbered.nodes), len(numbered.tail), len(needed))
         values = ArcValues(arcs, self._names(wanted), needed, self._reverse, options, self._units)
-        found = values.read(numbered, self._graph.undirected)
+        found = values.read(numbered, self._graph.undirected, self._charges)
         resources = {at: r for r, at in enumerate(values.resources)}
         arc_columns.refuse_constraints(
             arcs, {*self._roles.values(), *needed, *values.others}, [*resources], options
@@ -125,10 +151,17 @@ class _Reader:
                 nodes = replace(nodes, usual_decimal=nodes.usual_decimal or values.decimal)
                 reader = NodeValues(nodes, meanings, resources, found, options.decimal, self._units)
                 reader.read({arcs.named(name)[0]: window for name, window in self._graph.shared.items()})
+                found.node_charges = {found.nodes[row]: text for row, text in self._node_charges.items()}
+                reader.constrained[list(self._node_charges)] = True
                 ids.check_strays(nodes, numbered, reader.constrained)
             found.columns += describing.nodes(
                 nodes, self._id, meanings, values.resources, self._graph.stated, self._separate
             )
+        for kind, charges in (("arcs", self._charges), ("nodes", self._node_charges)):
+            if charges:
+                found.columns.append(Understood("arcs" if kind == "arcs" else "nodes", "charge", "charge"))
+                if self._separate:
+                    notice(f"{arcs.table.path}: 'charge' holds a formula for {len(charges):,} of the {kind}")
         ids.mention_twins(arcs.table.path, found.nodes)
         by_name = {node.lower(): node for node in found.nodes if isinstance(node, str)}
         return replace(found, source=by_name.get("source"), sink=by_name.get("sink"))

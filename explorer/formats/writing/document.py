@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 from explorer.model.errors import InputError
 from explorer.model.fixed import NO_BOUND, to_exact
 from explorer.model.instance import Instance, constraints_of, places_in
-from explorer.model.maps import Points
 from explorer.model.places import NodeId, plain_id
 
 
@@ -33,7 +33,14 @@ def to_document(instance: Instance, *, for_python: bool = False) -> dict[str, An
     constraints = constraints_of(instance)
     if constraints.at_least:
         document["at_least"] = {names[r]: to_exact(least) for r, least in constraints.at_least.items()}
+    rules = constraints.rules
+    if rules.no_wait:
+        document["no_wait"] = [names[r] for r in rules.no_wait]
+    if rules.max_duration:
+        document["max_duration"] = {names[r]: to_exact(most) for r, most in rules.max_duration.items()}
     nodes: list[dict[str, Any]] = [{"id": node} for node in ids]
+    for node, formula in rules.node_charges.items():
+        nodes[node]["charge"] = formula.text
     if instance.coordinates is not None:
         for entry, (x, y) in zip(nodes, instance.coordinates.tolist(), strict=True):
             entry |= {} if math.isnan(x) else {"x": _plain(x), "y": _plain(y)}
@@ -44,6 +51,12 @@ def to_document(instance: Instance, *, for_python: bool = False) -> dict[str, An
             if (lower, upper) != (0, NO_BOUND):
                 window = [to_exact(lower), None if upper == NO_BOUND else to_exact(upper)]
                 owner.setdefault("windows", {})[name] = window
+    for (node, r), gaps in rules.gaps.items():
+        ends = [constraints.lower[node, r], *chain.from_iterable(gaps), constraints.upper[node, r]]
+        written = [None if end == NO_BOUND else to_exact(end) for end in ends]
+        nodes[node].setdefault("windows", {})[names[r]] = [
+            written[at : at + 2] for at in range(0, len(ends), 2)
+        ]
     return document | {"nodes": nodes, "arcs": _arcs(instance, ids, for_python)}
 
 
@@ -69,9 +82,12 @@ def _arcs(instance: Instance, ids: list[NodeId], for_python: bool) -> list[dict[
             if use:
                 entry.setdefault("use", {})[name] = to_exact(use)
     for (arc, r), extension in constraints.maps.items():
-        if not (for_python or isinstance(extension, Points)):
+        if callable(extension) and not for_python:
             place = places_in(instance).use(arc, r)
-            raise InputError(f"{place}: a Python callable cannot be written as JSON; give it as points")
-        spec = extension.spec() if isinstance(extension, Points) else extension
-        arcs[arc].setdefault("use", {})[names[r]] = spec
+            raise InputError(
+                f"{place}: a Python callable cannot be written as JSON; give it as points or a formula"
+            )
+        arcs[arc].setdefault("use", {})[names[r]] = extension if callable(extension) else extension.spec()
+    for arc, formula in constraints.rules.arc_charges.items():
+        arcs[arc]["charge"] = formula.text
     return arcs

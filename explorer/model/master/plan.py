@@ -9,7 +9,7 @@ from explorer.model.clocks import Clock, clock_of
 from explorer.model.instance import Instance
 from explorer.model.master.problem import Coefficients, Problem, rows_of
 from explorer.model.master.results import Schedule, Solution
-from explorer.model.profiles import Profile, profiles
+from explorer.model.profiles import Profile, outcome_of_rules, profiles
 
 _TIMES = ("arrival", "wait", "start", "earliest", "latest")
 
@@ -53,6 +53,9 @@ class Plan:
         instance = self.instances[schedule.network]
         values = [[each[name] for name in instance.resources] for each in schedule.resources]
         return {each.resource: each for each in profiles(instance, schedule.arcs, values)}
+
+    def outcome(self, schedule: Schedule) -> dict[str, Any]:
+        return outcome_of_rules(self.instances[schedule.network], schedule.arcs, schedule.resources)
 
     def by_task(self) -> tuple[list[str], list[list[Any]]]:
         """The columns, and a row each time that a schedule covers a task."""

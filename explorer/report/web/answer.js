@@ -43,6 +43,18 @@ function showAnswer({ trace, choice }) {
   const splits = trace.splitsBy([...trace.cells.values()], 0);
   const profiles = path.profiles.map((profile, r) => ({ ...profile, caused: splits[r] > 0 }));
   showProfiles(byId("answer-profiles"), profiles, names, (step) => go(path.nodes[step]));
+  showCharges(byId("answer-charges"), "charges", path.charges, names);
+}
+
+/** What each charge added to a path whose nodes have these names. */
+function showCharges(element, id, charges = [], names) {
+  const row = ({ step, kind, formula, amount }) => [
+    kind === "arc" ? `${names[step - 1]} → ${names[step]}` : String(names[step]),
+    formula,
+    number(amount),
+  ];
+  const title = `Charges, ${number(charges.reduce((sum, each) => sum + each.amount, 0))} in all`;
+  setContent(element, charges.length > 0 && table(id, title, ["on", "formula", "amount"], charges, row));
 }
 
 /** The section of a column generation run. Its tables come with the page. */
@@ -63,6 +75,7 @@ function showSolution({ run, solution, choice }) {
   box.hidden = !schedule.profiles.length;
   box.querySelector("h2").textContent = `Schedule ${choice + 1} against its windows and limits`;
   showProfiles(box.querySelector(".profiles"), schedule.profiles, schedule.names);
+  showCharges(box.querySelector(".charges"), `charges-${run.run}`, schedule.charges, schedule.names);
 }
 
 /** A band along its row, or a glow under its route. */

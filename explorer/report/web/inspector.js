@@ -43,8 +43,7 @@ function overshoot(trace, k, { resources, corner }) {
       `${named(names, r, number(value, 15))} > ${number(corner[r], 15)}`
     );
   };
-  // With no excess here, it is the map or the tail's window that leaves no room.
-  return resources.map(excess).filter(Boolean).join(", ") || "it cannot take the arc in time";
+  return resources.map(excess).filter(Boolean).join(", ");
 }
 
 /** The labels of the path that the selection stands for, and the entry of B that follows them, if any. */
@@ -150,8 +149,11 @@ function whyInB(trace, k, entry) {
   return [
     labelLink(parent),
     ` at ${trace.name(parent.node)} (${values(trace, k, parent)}) would reach ${trace.name(entry.node)} at cost `,
-    `${number(entry.cost)}, which would be the best in a cell there, but it overshoots the cell's corner: `,
-    `${overshoot(trace, k, entry)}.`,
+    number(entry.cost),
+    // With no excess, a map or the tail's window leaves no room, or a charge grows with what the label holds.
+    overshoot(trace, k, entry)
+      ? `, which would be the best in a cell there, but it overshoots the cell's corner: ${overshoot(trace, k, entry)}.`
+      : ". It holds too much for the arc: a label as cheap that held less would be the best in a cell there.",
   ];
 }
 

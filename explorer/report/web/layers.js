@@ -27,7 +27,7 @@ function points({ trace, k }, kind, items, x) {
     if (kind === "b")
       lines.push(
         `from ${trace.name(trace.labels.get(item.parent).node)}`,
-        `overshoots: ${overshoot(trace, k, item)}`,
+        `overshoots: ${overshoot(trace, k, item) || "it holds too much for the arc"}`,
         `outcome: ${item.outcome}`,
       );
     const heading =

@@ -18,7 +18,8 @@ function showProfiles(element, profiles, names, choose) {
         {},
         html("b", {}, profile.resource),
         " ",
-        (leastSlack(profile) < Infinity || profile.minimum != null) && badge(profile),
+        (leastSlack(profile) < Infinity || (profile.minimum ?? profile.max_duration) != null) &&
+          badge(profile),
         " ",
         html("span", { class: "caption" }, inWords(profile, names)),
       ),
@@ -43,8 +44,10 @@ function showProfiles(element, profiles, names, choose) {
 
 /** The upper bound, if it is the same at every node after the source. */
 const limitOf = ({ upper }) => (upper.slice(1).every((each) => each === upper.at(-1)) ? upper.at(-1) : null);
-const hasWindows = ({ lower, upper }) =>
-  lower.some((each) => each > lower[0]) || upper.slice(1).some((each) => each !== upper.at(-1));
+const hasWindows = ({ lower, upper, gaps }) =>
+  gaps.length > 0 ||
+  lower.some((each) => each > lower[0]) ||
+  upper.slice(1).some((each) => each !== upper.at(-1));
 const leastSlack = ({ slack }) => least(slack.filter((each) => each != null));
 
 function badge({ state, caused }) {
@@ -67,6 +70,10 @@ function inWords(profile, names) {
   if (limit == null && room < Infinity)
     parts.push(`${room ? `least slack ${number(room)}` : "no slack"} at ${at}`);
   if (minimum != null) parts.push(`uses ${number(total)}, and must use ${number(minimum)}`);
+  if (profile.max_duration != null) {
+    const duration = `${number(values.at(-1) - values[0])} of ${number(profile.max_duration)}`;
+    parts.push(`leaves at ${number(values[0], 18)}, for a duration of ${duration}`);
+  }
   if (waits) parts.push(`waits at ${plural(waits, "node")}`);
   return parts.join("; ");
 }
@@ -87,16 +94,18 @@ function drawProfile(profile, names, { width, height }, choose) {
   const line = (kind, x1, from, x2, to) => svg("line", { class: kind, x1, x2, y1: y(from), y2: y(to) });
   const bar = Math.min(14, Math.max(1, pitch * 0.6));
 
-  const windows = values.map((_, step) => {
-    const [from, to] = [y(upper[step] ?? high), y(lower[step] ?? low)];
-    return svg("rect", {
-      class: "window",
-      x: x(step) - bar / 2,
-      y: from,
-      width: bar,
-      height: Math.max(1, to - from),
-    });
-  });
+  const windowsAt = (step) => {
+    const gaps = profile.gaps.filter(([at]) => at === step);
+    const opens = [lower[step], ...gaps.map((gap) => gap[2])];
+    return [...gaps.map((gap) => gap[1]), upper[step]].map((closes, k) => [opens[k], closes]);
+  };
+  const windows = values.map((_, step) =>
+    windowsAt(step).map(([opens, closes]) => {
+      const [from, to] = [y(closes ?? high), y(opens ?? low)];
+      const height = Math.max(1, to - from);
+      return svg("rect", { class: "window", x: x(step) - bar / 2, y: from, width: bar, height });
+    }),
+  );
   // Windows that are slivers on this scale are drawn again below, each stretched to one height.
   const widths = values.map((_, step) => (upper[step] ?? Infinity) - (lower[step] ?? -Infinity));
   const slim =
@@ -116,7 +125,8 @@ function drawProfile(profile, names, { width, height }, choose) {
   };
   const hint = (step) => {
     const waited = arrivals[step] < values[step] ? `, after waiting from ${number(arrivals[step], 18)}` : "";
-    return `${names[step]}: ${number(values[step], 18)}${waited}; the window is ${range(lower[step], upper[step])}`;
+    const open = windowsAt(step).map((each) => range(...each));
+    return `${names[step]}: ${number(values[step], 18)}${waited}; the window is ${open.join(" or ")}`;
   };
   const stops = values.map((value, step) => {
     const tight = slack[step] === room && profile.state === (room ? "nearly binding" : "binding");

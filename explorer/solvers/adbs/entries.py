@@ -1,20 +1,21 @@
-"""The entries of B on one arc: listing them, asking the rule, and splitting."""
+"""What the sweep does for a demand on a cell: asking the filter and the rule, listing, and splitting."""
 
 import numpy as np
 
 from explorer.solvers.adbs.cells import Cells, Tree
-from explorer.solvers.adbs.filtering import FEW_VISITS, Filter, least_cost
-from explorer.solvers.adbs.selection import CAPPED, CHOSEN, SPLIT, UNRANKED, judge, score
+from explorer.solvers.adbs.filtering import FEW_VISITS, Filter, least_cost, promise_of, refuses
+from explorer.solvers.adbs.selection import BOUND, CAPPED, CHOSEN, SPLIT, TARGET, UNRANKED, judge, score
 from explorer.solvers.adbs.split import split
 from explorer.solvers.adbs.sweep_arrays import Entries, Sweep
 from explorer.solvers.compiled.jit import step, widen
 from explorer.solvers.labels.arrays import Workspace
-from explorer.solvers.labels.sets import fits
+from explorer.solvers.network.agenda import make_due
 from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.steps import is_coupled
 
 
 @step
-def meet_entries(
+def meet_entry(
     net: Network,
     into: Arcs,
     space: Workspace,
@@ -24,44 +25,63 @@ def meet_entries(
     entries: Entries,
     own: Sweep,
     a: int,
+    cost: float,
     origin: int,
     refusal: int,
 ) -> int:
-    """`origin` is the tail's cell that contains g; returns the one that does after the splits.
+    """List an entry of B, and split its tail's cell `origin` at g, in `space.values`, if the rule takes it.
 
-    `refusal` is the filter's outcome for the arc, or SPLIT if it passed.
+    `refusal` is the filter's outcome, or SPLIT if it passed. Returns the part that holds g, or -1.
     """
     rule, cursor, sieve, g = own.rule, own.cursor, bounds.sieve, space.values
-    cell, tail, cost = cursor.cell, widen(into.other[a]), into.cost[a]
-    value = cells.value[cell]
-    # An entry of B: the mark at the tail would undercut V, but does not fit.
-    while cells.value[origin] + cost < value and not fits(space.labels.resources[cells.mark[origin]], g):
-        outcome, dual, reduced = refusal, np.nan, np.nan
-        if refusal == SPLIT:
-            cursor.settled, gap = False, np.inf
-            if sieve.cycles_pay:
-                sieve.most_visits = FEW_VISITS
-            if rule.node_gap:
-                gap = value - least_cost(net, bounds.forward, cursor.node, cells.corner[cell])[0]
-            outcome, dual, reduced = judge(rule, space, value, gap, tail, cost, g)
-        if cursor.scoring:
-            if outcome == SPLIT:
-                own.scores[a] = min(own.scores[a], score(rule, cost, reduced))
-            break
-        if outcome == SPLIT and rule.ranking != UNRANKED and own.scores[a] != CHOSEN:
-            outcome = CAPPED
-        if outcome != SPLIT and cells.visits[cell] > 1:
-            break  # Listed on the first visit.
-        at = cursor.b_size
-        if len(entries.cell):
-            entries.cell[at], entries.arc[at], entries.tail_cell[at] = cell, into.arc[a], origin
-            entries.parent[at], entries.outcome[at] = cells.mark[origin], outcome
-            entries.dual[at], entries.reduced_cost[at] = dual, reduced
-        cursor.b_size += 1
-        if outcome != SPLIT:
-            break
-        covering = len(bounds.top) > 0
-        origin = split(space, cells, tree, own.used, origin, g, own.first_entry + at, not sieve.on, covering)
-        if not (rule.needs_label or sieve.on):
-            break
-    return origin
+    cell, tail, outcome, dual, reduced = cursor.cell, widen(into.other[a]), refusal, np.nan, np.nan
+    if refusal == SPLIT:
+        cursor.settled, gap = False, np.inf
+        if sieve.cycles_pay:
+            sieve.most_visits = FEW_VISITS
+        if rule.node_gap:
+            gap = cells.value[cell] - least_cost(net, bounds.forward, cursor.node, cells.corner[cell])[0]
+        outcome, dual, reduced = judge(rule, space, cells.value[cell], gap, tail, cost, g)
+    if cursor.scoring:
+        if outcome == SPLIT:
+            own.scores[a] = min(own.scores[a], score(rule, cost, reduced))
+        return -1
+    if outcome == SPLIT and rule.ranking != UNRANKED and own.scores[a] != CHOSEN:
+        outcome = CAPPED
+    if outcome != SPLIT and cells.visits[cell] > 1:
+        return -1  # Listed on the first visit.
+    at = cursor.b_size
+    if len(entries.cell):
+        entries.cell[at], entries.arc[at], entries.tail_cell[at] = cell, into.arc[a], origin
+        entries.parent[at], entries.outcome[at] = cells.mark[origin], outcome
+        if is_coupled(net.rules, into, a):
+            dual = reduced = np.nan  # They depend on a g that the trace does not hold.
+        entries.dual[at], entries.reduced_cost[at] = dual, reduced
+    cursor.b_size += 1
+    if outcome != SPLIT:
+        return -1
+    covering = len(bounds.top) > 0
+    return split(space, cells, tree, own.used, origin, g, own.first_entry + at, not sieve.on, covering)
+
+
+@step
+def is_crowded(cells: Cells, tree: Tree, entries: Entries, own: Sweep) -> bool:
+    """An arc's splits of one cell cut each resource at most once."""
+    used, width = own.used, cells.corner.shape[1]
+    crowded = used.cells + 2 * width > len(cells.node) or used.slots + 2 * width > len(tree.axis)
+    return bool(crowded or 0 < len(entries.cell) <= own.cursor.b_size + width)
+
+
+@step
+def refusal_of(net: Network, bounds: Filter, tail: int, onward: float, priced: float) -> int:
+    """The filter's outcome for `bounds.demand`, or SPLIT if it passes."""
+    promise = promise_of(net, bounds, tail, onward, priced)
+    if not refuses(bounds.sieve, promise):
+        return SPLIT
+    return BOUND if promise >= bounds.sieve.cutoff else TARGET
+
+
+@step
+def visit_later(own: Sweep, tail: int, onward: float, filtered: bool) -> None:
+    key = own.potential[tail] if len(own.potential) else 0.0
+    make_due(own.agenda, tail, key + onward if filtered else key)

@@ -10,7 +10,7 @@ from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.by_node import ceiling_of, claim, next_chunk, next_node
-from explorer.solvers.labels.extension import arrive, offer
+from explorer.solvers.labels.extension import arrive, cost_after, offer
 from explorer.solvers.labels.sets import fits
 from explorer.solvers.resources.arrays import Arcs, Network
 
@@ -40,6 +40,7 @@ def _extend_to_marks(net: Network, into: Arcs, space: Workspace, cells: Cells, t
             if len(values) == 1:
                 return
             continue
+        cost = cost_after(net, into, a, head, labels, label, values)
         value = cells.value[locate(tree, space.meter, head, values)]
         if cost < value:
             _lower_values(cells, tree, head, cost, values)

@@ -134,6 +134,7 @@ class Refinement(Method):
             taken=np.zeros(nodes, np.int32),
             used=partition.used,
             cursor=Cursor(),
+            room=np.empty((4, self.network.width), np.int64),
         )
         cells = partition.cells
         cells.visits[:count] = 0

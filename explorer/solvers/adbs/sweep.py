@@ -3,16 +3,19 @@
 import numpy as np
 
 from explorer.solvers.adbs.cells import Cells, Tree, demand
-from explorer.solvers.adbs.entries import meet_entries
-from explorer.solvers.adbs.filtering import Filter, note_source, pass_back, promise_of, refuses, refuses_arc
-from explorer.solvers.adbs.selection import BOUND, CHOSEN, COVERED, SPLIT, TARGET, UNRANKED, take_arcs
+from explorer.solvers.adbs.coupled import sweep_coupled
+from explorer.solvers.adbs.entries import is_crowded, meet_entry, refusal_of, visit_later
+from explorer.solvers.adbs.filtering import Filter, note_source, pass_back, refuses_arc
+from explorer.solvers.adbs.selection import CHOSEN, COVERED, SPLIT, UNRANKED, take_arcs
 from explorer.solvers.adbs.sweep_arrays import Cursor, Entries, Sweep
 from explorer.solvers.adbs.tree import locate
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
 from explorer.solvers.labels.arrays import Workspace
+from explorer.solvers.labels.sets import fits
 from explorer.solvers.network.agenda import Agenda, make_due, next_due
 from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.steps import is_coupled
 
 
 @step
@@ -80,16 +83,21 @@ def _sweep_cell(
     for place in range(cursor.place, cursor.arcs):
         a = widen(own.shortlist[np.uint64(place)])
         tail, cost = widen(into.other[np.uint64(a)]), into.cost[np.uint64(a)]
-        if not filtered:
+        if cursor.origin >= 0:
+            pass  # Its tail's cells were begun before room ran out.
+        elif not filtered:
             if own.cheapest[np.uint64(tail)] + cost >= value:
                 continue
         elif not sieve.to_list and refuses_arc(into, bounds, a, cell_onward, cell_priced):
             continue
-        # An arc's splits cut each resource at most once.
-        crowded = used.cells + 2 * len(g) > len(cells.node) or used.slots + 2 * len(g) > len(tree.axis)
-        if crowded or 0 < len(entries.cell) <= cursor.b_size + len(g):
+        coupled = is_coupled(net.rules, into, a)
+        if is_crowded(cells, tree, entries, own) or not sweep_coupled(
+            net, net.rules, into, space, cells, tree, bounds, entries, own, a
+        ):
             cursor.place = place
             return False
+        if coupled:
+            continue
         meter.work += 4 + len(g)
         refusal, onward, priced = SPLIT, cost + cell_onward, 0.0
         if filtered and (sieve.to_list or not covering):
@@ -97,11 +105,9 @@ def _sweep_cell(
             if not demand(net, into, own.earliest, node, reach, a, bounds.demand):
                 continue
             priced = bounds.priced[a] + cell_priced if len(bounds.priced) else 0.0
-            promise = promise_of(net, bounds, tail, onward, priced)
-            if refuses(sieve, promise):
-                refusal = BOUND if promise >= sieve.cutoff else TARGET
-                if not sieve.to_list:
-                    continue
+            refusal = refusal_of(net, bounds, tail, onward, priced)
+            if refusal != SPLIT and not sieve.to_list:
+                continue
         if not demand(net, into, own.earliest, node, cells.corner[cell], a, g):
             continue
         origin = locate(tree, meter, tail, g)
@@ -112,14 +118,18 @@ def _sweep_cell(
                 continue
             sieve.to_list -= not cursor.scoring
         before = used.cells
-        origin = meet_entries(net, into, space, cells, tree, bounds, entries, own, a, origin, refusal)
+        # An entry of B: the mark at the tail would undercut V, but does not fit.
+        while cells.value[origin] + cost < value and not fits(space.labels.resources[cells.mark[origin]], g):
+            part = meet_entry(net, into, space, cells, tree, bounds, entries, own, a, cost, origin, refusal)
+            origin = part if part >= 0 else origin
+            if part < 0 or not (own.rule.needs_label or filtered):
+                break
         cursor.looped |= tail == node
         passes = filtered and refusal == SPLIT and not cursor.scoring
         passes = passes and pass_back(net, cells, bounds, origin, onward, priced)
         cells.due[origin] |= passes
         if passes or used.cells > before:
-            key = own.potential[tail] if len(own.potential) else 0.0
-            make_due(own.agenda, tail, key + onward if filtered else key)
+            visit_later(own, tail, onward, filtered)
     meter.work += 1 + (cursor.arcs >> 1)
     return True
 

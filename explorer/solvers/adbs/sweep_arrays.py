@@ -32,6 +32,8 @@ class Cursor(Scalars):
     cell: int = -1
     place: int = -1
     """In the shortlist."""
+    origin: int = -1
+    """Among the cells at the tail of a coupled arc."""
     b_size: int = 0
     settled: bool = True
     """Whether the filter has refused every entry of B."""
@@ -58,3 +60,5 @@ class Sweep(NamedTuple):
     """Per node, of its quota."""
     used: Used
     cursor: Cursor
+    room: Fixed
+    """For four rows of resources."""

@@ -13,7 +13,7 @@ from explorer.solvers.elementary.arrays import Front, Waiting
 from explorer.solvers.elementary.fronts import among, find_joinable
 from explorer.solvers.elementary.waiting import drop_first, push
 from explorer.solvers.labels.arrays import Labels, Tally
-from explorer.solvers.labels.extension import arrive
+from explorer.solvers.labels.extension import arrive, cost_after
 from explorer.solvers.labels.sets import after_cost, fits, new_label
 from explorer.solvers.resources.arrays import Arcs, Network
 from explorer.solvers.resources.steps import dominance_price
@@ -76,7 +76,7 @@ def _is_outdone(work: Work, node: int, cost: float, values: Fixed, visited: Fixe
     other, left = widen(taken.last[node]), widen(taken.size[node])
     while 0 < wanted <= left:
         # Without `noise`, each lap of a cycle that costs 0 could seem to gain a last digit.
-        price = dominance_price(work.compared, labels.resources[other], values)
+        price = dominance_price(work.compared, None, labels.resources[other], values)
         dominates = labels.cost[other] + price <= cost + work.tally.noise * abs(cost)
         wanted -= dominates and among(work.visited[other], visited)
         other, left = widen(labels.by[other]), left - 1
@@ -118,6 +118,7 @@ def _extend(work: Work, backward: Front | None, label: int, node: int) -> None:
             continue
         if arrive(net, out, work.tally, widen(a), head, labels.resources[label], values) < 0:
             continue
+        cost = cost_after(net, out, widen(a), head, labels, label, values)
         for w in range(len(words)):
             words[w] = work.visited[label, w] & work.remembers[head, w]
         if bit >= 0:

@@ -99,6 +99,8 @@ class Enumeration(Labelling):
 
 
 def binding(network: CostedNetwork) -> Flags:
-    """The resources that can stop a path."""
+    """The resources that can stop a path, or change what it costs."""
     prepared = network.prepared
-    return np.asarray(~prepared.traits.adds | (prepared.net.upper < NO_BOUND).any(axis=0))
+    return np.asarray(
+        ~prepared.traits.adds | prepared.traits.ruled | (prepared.net.upper < NO_BOUND).any(axis=0)
+    )

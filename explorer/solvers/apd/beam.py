@@ -18,7 +18,7 @@ from explorer.solvers.labels.by_node import (
     next_node,
 )
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
-from explorer.solvers.labels.extension import arrive, offer
+from explorer.solvers.labels.extension import arrive, cost_after, offer
 from explorer.solvers.labels.sets import dominate, move
 from explorer.solvers.resources.arrays import Arcs, Network
 
@@ -55,9 +55,10 @@ def _extend(net: Network, into: Arcs, space: Workspace, completions: Staircases,
         moving = arrive(net, into, space.tally, a, head, labels.resources[label], values)
         if moving < 0:
             continue
-        promising = (
-            not bounded or cost + completion(net, completions, head, values, beam.cutoff - cost) < beam.cutoff
-        )
+        cost = cost_after(net, into, a, head, labels, label, values)
+        promising = not bounded or cost + floor < beam.cutoff
+        if promising and bounded and head != net.sink:  # where the bound holds a charge that is paid by now
+            promising = cost + completion(net, completions, head, values, beam.cutoff - cost) < beam.cutoff
         if promising and offer(space, head, cost, label, into.arc[a]) and head == net.sink:
             beam.cutoff = min(beam.cutoff, compiled_cutoff_below(cost, beam.gap))
         if not moving:

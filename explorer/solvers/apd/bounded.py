@@ -24,6 +24,8 @@ _HARD = 2
 
 
 class BoundedLabelling(Method):
+    trades = True
+
     def __init__(self, network: CostedNetwork, options: Options, budget: Budget) -> None:
         network.tighten()
         super().__init__(network, options, budget)

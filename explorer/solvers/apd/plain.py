@@ -8,12 +8,14 @@ from explorer.solvers.network.costed import CostedNetwork
 
 
 class PlainLabelling(Method):
+    trades = True
+
     def __init__(self, network: CostedNetwork, options: Options, budget: Budget) -> None:
         partial = options.algorithm == "apd-nd" and network.prepared.resources
         super().__init__(
             network, options, budget, network.named(options.dominance or ()) if partial else None
         )
-        self.exact = bool(self.compared.all())
+        self.exact = not partial or bool(self.compared.all())
 
     def mark(self, incumbent: float) -> None:
         extend_every_label(self.labelling)

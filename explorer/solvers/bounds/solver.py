@@ -8,6 +8,7 @@ import numpy as np
 from explorer.model.arrays import Flags, Floats
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Bound
+from explorer.solvers.bounds.ending import charged_at_the_end, ending
 from explorer.solvers.bounds.subgradient import ascend, relaxable, safely
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import OVERHEAD, Budget
@@ -16,8 +17,8 @@ from explorer.solvers.labels.keys import EXACT_KEYS
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.network.arcs import penalise
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.network.prepared import NO_MAPS
 from explorer.solvers.resources.arrays import Network
+from explorer.solvers.resources.tables import NO_MAPS
 
 Solved: TypeAlias = tuple[Bound | None, float, Floats]
 
@@ -57,6 +58,7 @@ class BoundSolver:
             self._net = Network(net.sink, -1, net.acyclic, order, lower[net.sink], lower, upper, NO_MAPS)
         self._arcs = network.into if forward else network.out
         self._use = self._arcs.use[kept].copy()
+        self._ending = None if forward else ending(network, self.resource, budget)
 
     @property
     def possible(self) -> bool:
@@ -102,6 +104,8 @@ class BoundSolver:
         penalise(self._arcs, multipliers, cost)
         arcs = self._arcs._replace(use=self._use, cost=cost)
         state = Labelling(network, self._budget, EXACT_KEYS, (self._net, arcs))
+        if self._ending:
+            state.start_from(-self._ending[0], self._ending[1])
         if network.best_first and not self._cycles_pay:
             state.go_best_first(
                 -network.potential if self._forward else network.potential, backward=not self._forward
@@ -126,9 +130,12 @@ def _ends_cycles(network: CostedNetwork) -> Flags:
 
 
 def _resource_to_keep(network: CostedNetwork, cycles_pay: bool) -> int:
-    """One that ends every cycle if cycles pay, or else the one with the tightest windows that wait; or -1."""
+    """One that ends every cycle if cycles pay, or else one that waits or that the sink charges for; or -1.
+
+    Of several, the one with the tightest windows.
+    """
     prepared, count = network.prepared, len(network.instance.resources)
-    wanted = _ends_cycles(network) if cycles_pay else prepared.traits.waits
+    wanted = _ends_cycles(network) if cycles_pay else prepared.traits.waits | charged_at_the_end(network)
     if not wanted[:count].any() or not network.usable.any():
         return -1
     earliest, latest = prepared.earliest[network.usable], network.net.upper[network.usable]

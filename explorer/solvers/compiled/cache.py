@@ -11,12 +11,12 @@ from typing import Any
 
 import platformdirs
 
-from explorer.model import fixed
+from explorer.model import fixed, formulas
 
 
 def _cache_folder() -> str | None:
     """Numba notices a change only in a kernel's own file, so the folder is named after all that they use."""
-    files = [*sorted(Path(__file__).parents[1].rglob("*.py")), Path(fixed.__file__)]
+    files = [*sorted(Path(__file__).parents[1].rglob("*.py")), Path(fixed.__file__), Path(formulas.__file__)]
     sources = b"".join(path.read_bytes() for path in files)
     name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("adbs-explorer")):

@@ -108,9 +108,9 @@ class Chain:
 
     def _learns_from_endless_cycle(self, attempt: Pass) -> bool:
         """Raises EndlessCycle if the path holds one that the instance allows."""
-        ancestry, use = attempt.ancestry(attempt.progress.label), self.network.prepared.use
+        ancestry = attempt.ancestry(attempt.progress.label)
         try:
-            refuse_endless_cycle(attempt.net, attempt.labels, use, ancestry, attempt.front.visited)
+            refuse_endless_cycle(self.network, attempt.labels, ancestry, attempt.front.visited)
         except EndlessCycle as cycle:
             if self._relaxation.learn(2 * cycle.args[0][1:]):
                 return True

@@ -10,6 +10,7 @@ from explorer.solvers.elementary.arrays import Work
 from explorer.solvers.elementary.fronts import among, find, insert
 from explorer.solvers.elementary.joining import bucket_of, find_partner, join_partner, lay_trail, take_trail
 from explorer.solvers.elementary.waiting import drop_first, push
+from explorer.solvers.labels.extension import cost_after
 from explorer.solvers.labels.repeats import is_among
 from explorer.solvers.labels.sets import after_cost, new_label, price_of
 from explorer.solvers.resources.arrays import CLOSED
@@ -138,6 +139,11 @@ def _extend(work: Work, label: int) -> bool:
         outcome = _arrive(work, label, widen(a), head)
         if outcome == _REFUSED:
             continue
+        if not own.backward:
+            cost = cost_after(net, arcs, widen(a), head, front.labels, label, work.values[0])
+            if not cost + floor < own.cutoff:
+                continue
+        main = work.values[0, r] if own.main >= 0 else main  # A rule may have made it wait for longer.
         # Backward labels only give bounds, and so may break a window. Forward labels never do.
         if outcome != _FEASIBLE and not own.backward:
             own.binding = outcome

@@ -65,7 +65,12 @@ class Pass(Labelling):
         visited, (depth, partner) = np.empty((size, words), np.int64), np.empty((2, size), np.int32)
         allowed = np.empty(size, np.bool_)
         visited[0] = packed(relaxation.critical == net.source, words)
-        lead[0], depth[0], allowed[0], partner[0] = visited[0, 0], 0, True, -1
+        lead[0], depth[0], allowed[0], partner[0] = (
+            visited[0, 0],
+            0,
+            prepared.traits.reversible or not backward,
+            -1,
+        )
         top = np.zeros(prepared.nodes)
         self.front = Front(self.labels, self.sets, keys, lead, top, visited, depth, allowed, partner)
         self._waiting = Waiting(np.empty(size, np.int64), np.empty(size), np.empty(size, np.int32))

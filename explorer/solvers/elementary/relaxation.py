@@ -61,9 +61,8 @@ class Relaxation:
     def __init__(self, network: CostedNetwork, learnt: LearntCycles | None = None) -> None:
         self._network, self._learnt, nodes = network, learnt or LearntCycles(), network.prepared.nodes
         self.main = main_resource(network)
-        self.compared: Flags = ~network.prepared.traits.rising | (
-            np.arange(network.width) == max(self.main, 0)
-        )
+        traits = network.prepared.traits
+        self.compared: Flags = ~traits.rising | traits.ruled | (np.arange(network.width) == max(self.main, 0))
         self.critical: Ints = np.empty(0, np.int32)
         """The node of each bit."""
         self.bit: Ints = np.full(nodes, -1, np.int32)

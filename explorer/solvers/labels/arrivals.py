@@ -8,7 +8,7 @@ from explorer.model.repeats import limits_repeats
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.jit import kernel, step
 from explorer.solvers.labels.arrays import Labels, Tally
-from explorer.solvers.labels.extension import arrive
+from explorer.solvers.labels.extension import arrive, cost_after
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.repeats import is_allowed, neighbours_of
 from explorer.solvers.resources.arrays import Arcs, Network
@@ -45,13 +45,14 @@ def _list_arrivals(
     for label in extended:
         node, first, overflow = labels.node[label], count, tally.overflow
         for a in range(last.first[node], last.first[node + 1]):
-            cost = labels.cost[label] + last.cost[a]
+            before, after = labels.resources[label], values[count]
             if (
-                cost < cutoff
-                and arrive(net, last, tally, a, net.sink, labels.resources[label], values[count]) >= 0
+                labels.cost[label] + last.cost[a] < cutoff
+                and arrive(net, last, tally, a, net.sink, before, after) >= 0
             ):
-                found[count, 0], found[count, 1], costs[count] = label, last.arc[a], cost
-                count += 1
+                found[count, 0], found[count, 1] = label, last.arc[a]
+                costs[count] = cost_after(net, last, a, net.sink, labels, label, after)
+                count += costs[count] < cutoff
         checked = len(place) and (count > first or tally.overflow != overflow)
         if checked and not _is_allowed(neighbours, labels, label, nodes, place):
             count, tally.overflow = first, overflow

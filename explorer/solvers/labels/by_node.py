@@ -60,7 +60,9 @@ def ceiling_of(net: Network, sets: Sets, keys: Keys, node: int) -> float:
     """A cost above which every arrival at the node is dominated, whatever its resources."""
     dearest = sets.first[node] + sets.size[node] - 1
     if sets.size[node] and (
-        sets.key[dearest] == net.lower[node, 0] - keys.base[0] if keys.exact else not keys.guard
+        sets.key[dearest] == net.lower[node, 0] - keys.base[0]
+        if keys.exact
+        else not (keys.guard or keys.traded)
     ):
         return float(min(sets.cost[dearest], NO_CEILING))
     return NO_CEILING

@@ -5,11 +5,11 @@ import numpy as np
 from explorer.model.arrays import Fixed
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import step
-from explorer.solvers.labels.arrays import Tally, Workspace
+from explorer.solvers.labels.arrays import Labels, Tally, Workspace
 from explorer.solvers.labels.keys import key_of
 from explorer.solvers.labels.sets import insert, is_dominated, new_label
 from explorer.solvers.resources.arrays import CLOSED, Arcs, Network
-from explorer.solvers.resources.steps import extend
+from explorer.solvers.resources.steps import arc_cost, extend, is_coupled
 
 
 @step
@@ -17,8 +17,9 @@ def arrive(net: Network, arcs: Arcs, tally: Tally, a: int, head: int, before: Fi
     """Fill `after`. Returns how many resources did not wait, or -1 if a window is broken.
 
     An arrival that waited in every resource dominates the extensions of all dearer labels along the arc.
+    A coupled arc counts as a resource that did not, since it may charge those labels less.
     """
-    moving = 0
+    moving = int(is_coupled(net.rules, arcs, a))
     for r in range(len(after)):
         value = extend(net, arcs.use[a], head, before, r)
         if value > net.upper[head, r]:
@@ -28,6 +29,14 @@ def arrive(net: Network, arcs: Arcs, tally: Tally, a: int, head: int, before: Fi
         moving += value > net.lower[head, r]
         after[r] = value
     return moving
+
+
+@step
+def cost_after(
+    net: Network, arcs: Arcs, a: int, head: int, labels: Labels, label: int, after: Fixed
+) -> float:
+    """Of the label's arrival with these values. `arcs.cost` is only the least that the arc can add."""
+    return float(labels.cost[label] + arc_cost(net.rules, arcs, a, head, labels.resources[label], after))
 
 
 @step
@@ -47,12 +56,11 @@ def extend_chunk(net: Network, into: Arcs, space: Workspace) -> None:
     head, a = visit.node, visit.arc
     for b in range(visit.first, visit.end):
         label = labels.chosen[b]
-        cost = labels.cost[label] + into.cost[a]
-        if cost == np.inf:
+        if labels.cost[label] + into.cost[a] == np.inf:
             break
         space.meter.work += 4 + len(values)
         moving = arrive(net, into, space.tally, a, head, labels.resources[label], values)
         if moving >= 0:
-            offer(space, head, cost, label, into.arc[a])
+            offer(space, head, cost_after(net, into, a, head, labels, label, values), label, into.arc[a])
         if not moving:
             break

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Flags
+from explorer.model.arrays import Fixed, Flags, Floats
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.network.prepared import PreparedNetwork
@@ -22,15 +22,22 @@ class Keys(NamedTuple):
     partial: bool
     exact: bool
     """One resource, so the key loses nothing."""
+    prices: Floats | None = None
+    """See `dominance_price`. They are None only on a network without rules."""
+    traded: bool = False
 
 
 _ZERO = np.zeros(1, np.int64)
 EXACT_KEYS = Keys(_ZERO - NO_BOUND, _ZERO, _ZERO + 2**62 - 1, _ZERO, np.ones(1, np.bool_), 2**62, False, True)
 
 
-def keys_for(prepared: PreparedNetwork, compared: Flags) -> Keys:
+def keys_for(prepared: PreparedNetwork, compared: Flags, prices: Floats | None = None) -> Keys:
+    """`prices` are NaN but for the resources that are traded."""
+    traded = prices is not None
+    if prepared.net.rules:
+        prices = np.zeros(len(compared)) if prices is None else np.nan_to_num(prices)
     if len(compared) == 1 and compared[0]:
-        return EXACT_KEYS
+        return EXACT_KEYS._replace(prices=prices)
     critical = sum(each.kind == "visits" for each in prepared.hidden)
     counters = range(prepared.resources - critical, prepared.resources)
     chosen = np.flatnonzero(compared).tolist()[:31]
@@ -44,7 +51,7 @@ def keys_for(prepared: PreparedNetwork, compared: Flags) -> Keys:
         shift[r], top[r], offset[r] = max(span.bit_length() - bits, 0), 2**bits - 1, used
         guard |= 1 << (used + bits)
         used += bits + 1
-    return Keys(base, shift, top, offset, compared, guard, not compared.all(), False)
+    return Keys(base, shift, top, offset, compared, guard, not compared.all(), False, prices, traded)
 
 
 @step

@@ -10,7 +10,7 @@ from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.by_node import ceiling_of, claim, enter, next_chunk
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
-from explorer.solvers.labels.extension import arrive, offer
+from explorer.solvers.labels.extension import arrive, cost_after, offer
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.resources.arrays import Arcs, Network
 
@@ -34,8 +34,10 @@ def _reach_sink(net: Network, into: Arcs, space: Workspace, goal: _Goal) -> int:
             if cost >= goal.cutoff:
                 break
             moving = arrive(net, into, space.tally, a, sink, labels.resources[label], space.values)
-            if moving >= 0 and offer(space, sink, cost, label, into.arc[a]):
-                goal.cutoff = compiled_cutoff_below(cost, 0.0)
+            if moving >= 0:
+                cost = cost_after(net, into, a, sink, labels, label, space.values)
+                if cost < goal.cutoff and offer(space, sink, cost, label, into.arc[a]):
+                    goal.cutoff = compiled_cutoff_below(cost, 0.0)
             if not moving:
                 break
     return DONE

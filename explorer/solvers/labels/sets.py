@@ -51,7 +51,7 @@ def fits(values: Fixed, under: Fixed) -> bool:
 @step
 def price_of(keys: Keys, values: Fixed, others: Fixed) -> float:
     """The dominance price, under this search's dominance."""
-    return dominance_price(keys.compared, values, others)
+    return dominance_price(keys.compared, keys.prices, values, others)
 
 
 @step

@@ -1,10 +1,12 @@
 """Extension with one plain resource, where a label set is a staircase: the dearer, the earlier."""
 
 from explorer.model.fixed import NO_BOUND
-from explorer.solvers.compiled.jit import step
+from explorer.solvers.compiled.jit import optional_step, step
 from explorer.solvers.labels.arrays import Sets, Workspace
+from explorer.solvers.labels.extension import extend_chunk
 from explorer.solvers.labels.sets import copy, dominate, move, new_label, relocate
-from explorer.solvers.resources.arrays import UNREACHED, Arcs, Network
+from explorer.solvers.resources.arrays import UNREACHED, Arcs, Network, RuleTables
+from explorer.solvers.resources.steps import is_coupled
 
 
 @step
@@ -19,6 +21,23 @@ def _all_dominated(sets: Sets, node: int, cost: float, key: int) -> bool:
 
 @step
 def merge(net: Network, into: Arcs, space: Workspace) -> None:
+    if not _extend_if_coupled(net, net.rules, into, space):
+        _merge(net, into, space)
+
+
+@optional_step
+def _extend_if_coupled(net: Network, rules: RuleTables | None, into: Arcs, space: Workspace) -> bool:
+    """The extensions along such an arc need not form a staircase."""
+    if rules is None:
+        return False
+    coupled = is_coupled(rules, into, space.visit.arc)
+    if coupled:
+        extend_chunk(net, into, space)
+    return coupled
+
+
+@step
+def _merge(net: Network, into: Arcs, space: Workspace) -> None:
     """Merge the chunk's extensions into the head's staircase, in one pass over both."""
     labels, sets, values, tally, visit = space.labels, space.sets, space.values, space.tally, space.visit
     head, a, first, end = visit.node, visit.arc, visit.first, visit.end

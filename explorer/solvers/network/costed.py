@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from explorer.model.arrays import Fixed, Flags, Floats
-from explorer.model.instance import Instance
+from explorer.model.fixed import SCALE
+from explorer.model.instance import Instance, constraints_of
 from explorer.model.records import Round
 from explorer.solvers.compiled.arrays import frozen, positions
 from explorer.solvers.network.agenda import agenda_for
@@ -25,6 +26,12 @@ class CostedNetwork:
         self.width = len(self.net.start)
         """The resources of a label, which is one even where the round has none."""
         self._cost = np.where(prepared.bypasses, np.inf, instance.cost) if prepared.via else instance.cost
+        self.charged = constraints_of(instance).rules.charged
+        """If so, each arc's cost here holds its charges at their least, which keeps every bound valid."""
+        if rules := self.net.rules:
+            self.net = self.net._replace(rules=rules._replace(cost=frozen(self._cost)))
+        if self.charged:
+            self._cost = self._cost + prepared.least_charges
         self.into = self._with_costs(prepared.into)
         self.noise = 0.0
         """A gain below this share of a cost may be rounding on a lap of a zero-cost cycle."""
@@ -37,7 +44,7 @@ class CostedNetwork:
         # Cheap labels that can no longer reach the sink would hide those that can, or go round for nothing.
         self.tighten()
         if not self.net.acyclic and self.into.cost.min() < 0:
-            self.noise = NOISE if (self.into.cost != np.rint(self.into.cost)).any() else 0.0
+            self.noise = NOISE if self.charged or (self.into.cost != np.rint(self.into.cost)).any() else 0.0
             self._find_potential()
         if self.negative_cycle and not instance.elementary and self.into.cost.max() == np.inf:
             # A cycle that pays for ever is no fault if only closed arcs lead on from it.
@@ -104,13 +111,20 @@ class CostedNetwork:
         )
         return (distance, total) if found else None
 
+    @cached_property
+    def dearest(self) -> Floats:
+        """By arc, the most that it can cost. Empty without charges, or if no cycle may be driven anyway."""
+        if self.instance.elementary or not self.charged:
+            return np.empty(0)
+        return self.instance.cost + self.prepared.charges_at(self.net.upper)
+
     def named(self, names: object) -> Flags:
         """Flags for the resources named in an option."""
         flags = np.zeros(self.width, np.bool_)
         flags[: len(self.instance.resources)] = np.isin(self.instance.resources, np.array(names, str))
         return flags
 
-    def record(self, compared: Flags) -> Round:
+    def record(self, compared: Flags, prices: Floats | None) -> Round:
         prepared, net, shown = self.prepared, self.net, np.s_[..., : self.prepared.resources]
         return Round(
             prepared.hidden,
@@ -122,4 +136,5 @@ class CostedNetwork:
             prepared.earliest[:, 0] != UNREACHED,
             net.upper[:, 0] != DEAD,
             compared[shown],
+            prices=None if prices is None else prices[shown] * SCALE,
         )

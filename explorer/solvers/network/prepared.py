@@ -1,28 +1,27 @@
 """Everything about a network that does not depend on its costs."""
 
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Flags, Ints
-from explorer.model.constraints import Constraints
+from explorer.model.arrays import Fixed, Flags, Floats, Ints
+from explorer.model.connectivity import paths_can_cycle
 from explorer.model.errors import InputError
-from explorer.model.fixed import SCALE
+from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.instance import Instance, constraints_of, derived
-from explorer.model.maps import Points
 from explorer.solvers.compiled.arrays import frozen, positions
 from explorer.solvers.compiled.budget import MEMORY, Budget, Stopped
 from explorer.solvers.compiled.pausing import SLICE
 from explorer.solvers.network.agenda import Agenda, agenda_for
 from explorer.solvers.network.arcs import group, postorder
 from explorer.solvers.network.windows import narrow, pull_earliest
-from explorer.solvers.resources.arrays import DEAD, MAPPED, UNREACHED, Arcs, Maps, Network
+from explorer.solvers.resources.arrays import DEAD, MAPPED, UNREACHED, Arcs, Network
 from explorer.solvers.resources.callables import Callables
-from explorer.solvers.resources.hidden import minimums, to_visit, visits
+from explorer.solvers.resources.formulas import charge_arcs
+from explorer.solvers.resources.hidden import MOST
+from explorer.solvers.resources.tables import tables_of
 from explorer.solvers.resources.traits import traits_of
 
-NO_MAPS = Maps(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64), 0)
 _NO_COSTS = np.empty(0)
 _BYTES = 32
 """That a hidden resource takes for each arc and node."""
@@ -61,44 +60,35 @@ class PreparedNetwork:
         self._tail, self._head = frozen(instance.tail), frozen(instance.head)
         source, sink = int(constraints.source), int(constraints.sink)
 
-        least = minimums(instance)
-        own = len(instance.resources)
-        self.resources = own + len(least) + len(via) + len(critical)
-        # The kernels assume a resource; one that never changes does no harm.
-        width, use, hidden = max(self.resources, 1), constraints.use, []
-        (lower, upper), start = np.zeros((2, nodes, width), np.int64), np.zeros(width, np.int64)
-        lower[:, :own], upper[:, :own] = constraints.lower, constraints.upper
-        start[:own] = constraints.lower[source]
-        if width > own:
-            use = np.zeros((len(use), width), np.int64)
-            use[:, :own] = constraints.use
-        # One at a time, and only what is not 0, as there may be hundreds.
-        visiting, counting = (
-            (to_visit(instance, node) for node in via),
-            (visits(instance, node) for node in critical),
+        self.hidden, start, lower, upper, self.use, maps, rules = tables_of(
+            instance, via, critical, callables, self._spend
         )
-        for r, column in enumerate(chain(least, visiting, counting), own):
-            self._spend(len(use))
-            hidden.append(column.hidden)
-            start[r], upper[:, r] = column.start, column.upper
-            for table, values in ((lower, column.lower), (use, column.use)):
-                rows = np.flatnonzero(values)
-                table[rows, r] = values[rows]
-        self.hidden = tuple(hidden)
-        if constraints.maps:
-            use = use.copy()
-            use[tuple(np.array(list(constraints.maps)).T)] = MAPPED + np.arange(len(constraints.maps))
-        self.use = frozen(use)
+        self.resources = len(instance.resources) + len(self.hidden)
         self._extent = np.array([[MAPPED], [-MAPPED]]).repeat(len(start), axis=1)
 
         self._sink = sink
         self.into = self._group(self._head, self._tail)
-        self._spend(use.size)
+        self._spend(self.use.size)
         order, stack, cursor, state = np.zeros((4, nodes), np.int32)
         acyclic = postorder(self.into, sink, order, stack, cursor, state)
-        self.net = Network(source, sink, acyclic, order, start, lower, upper, _maps(constraints, callables))
+        self.net = Network(source, sink, acyclic, order, start, lower, upper, maps, rules)
         self.least_use, self.most_use = self._extent.copy()
-        self.traits = traits_of(self.net, self.least_use, self.most_use)
+        self.traits = traits_of(self.net, constraints, self.least_use, self.most_use)
+        if not acyclic:
+            self._refuse_endless_mirrors(instance)
+
+    def _refuse_endless_mirrors(self, instance: Instance) -> None:
+        """With no floor, each lap of a cycle would give a label that none before it dominates."""
+        for r, (kind, subject) in enumerate(self.hidden, len(instance.resources)):
+            if kind != "mirror" or self.net.lower[:, r].min() > -MOST:
+                continue
+            free = self.latest[:, subject] == NO_BOUND
+            among = free[self._tail] & free[self._head]
+            if paths_can_cycle(self.nodes, self._tail[among], self._head[among], self._sink):
+                raise InputError(
+                    f"more of {instance.resources[subject]!r} can always help a path, so on a network with "
+                    "cycles it needs an upper bound (--limit)"
+                )
 
     def _group(self, near: Ints, far: Ints, among: Ints | None = None) -> Arcs:
         tail, use = self._tail, self.use
@@ -135,7 +125,8 @@ class PreparedNetwork:
 
     def _room(self) -> tuple[Ints, Fixed]:
         """For finding the earliest or the latest values."""
-        return np.full((len(self.net.start) + 2, self.nodes + 1), -1, np.int32), self.net.start.copy()
+        width = len(self.net.start)
+        return np.full((width + 2, self.nodes + 1), -1, np.int32), np.empty((3, width), np.int64)
 
     @cached_property
     def earliest(self) -> Fixed:
@@ -192,6 +183,23 @@ class PreparedNetwork:
             closed |= soonest > latest[:, r].copy()[self._head]
         return closed
 
+    def charges_at(self, values: Fixed) -> Floats:
+        """By arc, with these values at each node."""
+        assert self.net.rules
+        found = np.empty(len(self._tail))
+        charge_arcs(self.net.rules, self._tail, self._head, values, found)
+        return found
+
+    @cached_property
+    def least_charges(self) -> Floats:
+        return self.charges_at(self.earliest)
+
+    @cached_property
+    def limits_laps(self) -> Flags:
+        """By arc and resource, whether more of it may yet close the arc or break another's window."""
+        coupled = self.net.rules.coupled[:, None] if self.net.rules else False
+        return np.asarray((self.use >= MAPPED) | (coupled & self.traits.steers))
+
     @cached_property
     def least_entering(self) -> Fixed:
         """By node and rising resource, the least use of an arc into it; 0 otherwise."""
@@ -210,15 +218,3 @@ class PreparedNetwork:
             reach = max(int(waited[r]), start) + self.nodes * max(int(self.most_use[r]), 0)
             spans.append((low, max(min(int(highest[r]), reach) - low, 0)))
         return spans
-
-
-def _maps(constraints: Constraints, callables: Callables | None) -> Maps:
-    if not constraints.maps:
-        return NO_MAPS
-    points = [each if isinstance(each, Points) else Points((), ()) for each in constraints.maps.values()]
-    return Maps(
-        np.cumsum([0, *(len(each.x) for each in points)], dtype=np.int64),
-        np.fromiter(chain.from_iterable(each.x for each in points), np.int64),
-        np.fromiter(chain.from_iterable(each.y for each in points), np.int64),
-        callables.address if callables else 0,
-    )

@@ -2,11 +2,11 @@
 
 from explorer.model.arrays import Fixed, Flags, Ints
 from explorer.model.fixed import NO_BOUND
-from explorer.solvers.compiled.jit import kernel, step, widen
+from explorer.solvers.compiled.jit import kernel, optional_step, step, widen
 from explorer.solvers.network.agenda import Agenda, make_due, next_due
 from explorer.solvers.network.cycles import cycle_from
-from explorer.solvers.resources.arrays import CLOSED, DEAD, UNREACHED, Arcs, Network
-from explorer.solvers.resources.steps import extend, retract
+from explorer.solvers.resources.arrays import CLOSED, DEAD, UNREACHED, Arcs, Network, RuleTables
+from explorer.solvers.resources.steps import arrives, extend, is_coupled, retract
 
 PATIENCE = 50
 """Passes before cycles that lower a resource are looked for, and then passes that may find some."""
@@ -48,11 +48,44 @@ def _lower(net: Network, use: Fixed, earliest: Fixed, via: Ints, values: Fixed, 
     return usable and gains
 
 
+@optional_step
+def _shrink(
+    net: Network,
+    rules: RuleTables | None,
+    arcs: Arcs,
+    a: int,
+    head: int,
+    least: Fixed,
+    corner: Fixed,
+    room: Fixed,
+) -> bool:
+    """Cut a coupled arc's outer box, the first row of `room`, to what can arrive. False if nothing can."""
+    if rules is None:
+        return True
+    box, point, after = room[0], room[1], room[2]
+    for axis in range(len(box) if is_coupled(rules, arcs, a) else 0):
+        for r in range(len(box)):
+            point[r] = least[r]
+        low, high = least[axis] - 1, box[axis] + 1
+        point[axis] = box[axis]
+        while high - low > 1:
+            if arrives(net, arcs.use[a], head, point, corner, after):
+                low = point[axis]
+            else:
+                high = point[axis]
+            point[axis] = least[axis] if low < least[axis] else (low + high) // 2
+        if low < least[axis]:
+            return False
+        box[axis] = low
+    return True
+
+
 @step
 def _raise(
-    net: Network, use: Fixed, earliest: Fixed, latest: Fixed, via: Ints, values: Fixed, tail: int, head: int
+    net: Network, arcs: Arcs, a: int, earliest: Fixed, latest: Fixed, via: Ints, room: Fixed, head: int
 ) -> bool:
     """The mirror of `_lower`."""
+    use, tail, values = arcs.use[a], widen(arcs.other[a]), room[0]
     usable, gains, passes = True, False, via.shape[1] - 1
     for r in range(len(values)):
         values[r] = latest[head, r]
@@ -61,17 +94,21 @@ def _raise(
         values[r] = min(net.upper[tail, r], values[r])
         usable &= values[r] >= earliest[tail, r]
         gains |= values[r] > latest[tail, r]
-    for r in range(len(values) if usable and gains else 0):
+    if not (usable and gains and _shrink(net, net.rules, arcs, a, head, earliest[tail], latest[head], room)):
+        return False
+    gains = False
+    for r in range(len(values)):
         if values[r] > latest[tail, r]:
-            rushed = via[r, passes] > PATIENCE and latest[tail, r] != DEAD
+            gains, rushed = True, via[r, passes] > PATIENCE and latest[tail, r] != DEAD
             latest[tail, r] = net.upper[tail, r] if rushed else values[r]
             via[r, tail] = -1 if latest[tail, r] == net.upper[tail, r] else head
-    return usable and gains
+    return gains
 
 
 @kernel
-def pull_earliest(net: Network, into: Arcs, earliest: Fixed, via: Ints, values: Fixed) -> None:
+def pull_earliest(net: Network, into: Arcs, earliest: Fixed, via: Ints, room: Fixed) -> None:
     """On an acyclic network, which then needs no arcs by tail. Most nodes are settled by their first few."""
+    values = room[0]
     for node in net.order:
         for a in range(into.first[node], into.first[node + 1]):
             tail = widen(into.other[a])
@@ -93,7 +130,7 @@ def narrow(
     earliest: Fixed,
     latest: Fixed,
     via: Ints,
-    values: Fixed,
+    room: Fixed,
     passes: int,
 ) -> bool:
     """One pass, counted from 1, and whether another must follow.
@@ -104,7 +141,7 @@ def narrow(
     turning up, every value of the resource that still moves goes there. These are -1 at first: via[r, i], the
     node that a value came from; via[r, nodes], which counts the passes that found a cycle; and two more rows.
     """
-    resources, nodes, again, back = len(values), len(net.order), False, len(latest) > 0
+    resources, nodes, again, back = room.shape[1], len(net.order), False, len(latest) > 0
     found, ends, sign = (latest, net.upper, -1.0) if back else (earliest, net.lower, 1.0)
     visited, by = via[-2], (passes - 1) % resources
     for node in range(nodes):
@@ -116,9 +153,9 @@ def narrow(
         for a in range(arcs.first[near], arcs.first[near + 1]):
             far, use = widen(arcs.other[a]), arcs.use[a]
             if (
-                _raise(net, use, earliest, latest, via, values, far, near)
+                _raise(net, arcs, widen(a), earliest, latest, via, room, near)
                 if back
-                else _lower(net, use, earliest, via, values, near, far)
+                else _lower(net, use, earliest, via, room[0], near, far)
             ):
                 if visited[far] == passes:
                     agenda.due[far] = again = True

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from explorer.model.arrays import Fixed, Floats, Ints
+from explorer.model.arrays import Fixed, Flags, Floats, Ints
 
 # Values beyond every window, spaced so that adding a use to one never overflows.
 DEAD = -2 * 10**18
@@ -10,6 +10,10 @@ UNREACHED = 2 * 10**18
 CLOSED = 3 * 10**18
 MAPPED = 4 * 10**18
 """A use of MAPPED + k stands for map k."""
+FORMULA = 5 * 10**18
+"""A use of FORMULA + k stands for the formula whose code begins at k."""
+# How a resource is extended, after its use or map.
+PLAIN, MIRROR, STRICT_MIRROR, DURATION, DEPARTURE = range(5)
 
 
 class Arcs(NamedTuple):
@@ -31,6 +35,28 @@ class Maps(NamedTuple):
     callback: int
 
 
+class RuleTables(NamedTuple):
+    """Its types are the same for all rules, so that a new one compiles nothing."""
+
+    code: Floats
+    arc_charge: Ints
+    node_charge: Ints
+    """Where each charge's code begins, or -1."""
+    cost: Floats
+    """By arc, without charges. `Arcs.cost` has them at the least that they can be."""
+    coupled: Flags
+    """By arc, whether it must be tried to know what it costs, or which values arrive under a corner."""
+    kind: Ints
+    subject: Ints
+    """By resource: its kind, and the resource that it follows."""
+    lower: Fixed
+    upper: Fixed
+    """The windows, as no search has narrowed or turned them."""
+    first_gap: Ints
+    gaps: Fixed
+    """Node i's are from first_gap[i] to first_gap[i + 1]: a resource, a closing, and the next opening."""
+
+
 class Network(NamedTuple):
     source: int
     sink: int
@@ -41,3 +67,5 @@ class Network(NamedTuple):
     lower: Fixed
     upper: Fixed
     maps: Maps
+    rules: RuleTables | None = None
+    """Kernels ask through an `optional_step`, so a network with none compiles none of their code."""

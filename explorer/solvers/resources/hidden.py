@@ -1,5 +1,6 @@
-"""Hard minimums, nodes to visit and the elementary rule, as resources that the solver adds."""
+"""Resources that the solver adds, and those that only add: for minimums, nodes to visit and repeats."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,11 @@ from explorer.model.errors import InputError
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.limits import MAX_RESOURCE
+from explorer.model.maps import Points
 from explorer.model.records import Hidden
+from explorer.solvers.resources.arrays import PLAIN
 
-_MOST = MAX_RESOURCE * SCALE
+MOST = MAX_RESOURCE * SCALE
 
 
 class Column(NamedTuple):
@@ -21,6 +24,9 @@ class Column(NamedTuple):
     lower: Fixed
     upper: Fixed
     use: Fixed
+    kind: int = PLAIN
+    maps: Mapping[int, Points] = {}
+    """By arc."""
 
 
 def minimums(instance: Instance) -> list[Column]:
@@ -42,7 +48,7 @@ def minimums(instance: Instance) -> list[Column]:
                 f"at_least, {instance.resources[r]!r}: with cycles and negative uses, "
                 "every node needs an upper bound on this resource"
             )
-        floor = min(0, max(-least - lost if once else -_MOST, -_MOST))
+        floor = min(0, max(-least - lost if once else -MOST, -MOST))
         # From node i the total can still grow by at most b_sink - a_i.
         end = constraints.upper[constraints.sink, r]
         upper = np.clip(end - constraints.lower[:, r] - least, 0, NO_BOUND)

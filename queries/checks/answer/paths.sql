@@ -8,13 +8,19 @@ WITH steps AS (
     SELECT path, step, count(DISTINCT resource) AS known
     FROM steps s JOIN _samples m USING (run, arc) WHERE m.x = s.before[m.resource] GROUP BY ALL
 ), walked AS (
-    SELECT s.*, n.node, n.upper, a.cost, a.use, a.tail_id, a.head_id, m.callables, coalesce(k.known, 0) AS known,
-           CASE WHEN s.place = 0 THEN n.lower ELSE _extend(s.before, a.use, m.maps, n.lower) END AS due
+    SELECT s.*, n.node, n.upper, a.cost + _charged(s.before, s.resources, u.rules) AS cost, a.use, a.tail_id, a.head_id,
+           m.callables, coalesce(k.known, 0) AS known,
+           list_filter(u.rules['no_wait'], lambda r: _arrival(s.before, a.use, m.maps, r) < s.resources[r]) AS early,
+           CASE WHEN s.place > 0 THEN _step(s.before, a.use, m.maps, n.lower, u.rules)
+                ELSE list_transform(n.lower, lambda v, r: if(list_contains(timed, r), greatest(v, s.resources[r]), v)) END AS due
     FROM steps s
     CROSS JOIN the_run r
+    -- Under max_duration a path may leave at any time in the source's window.
+    CROSS JOIN (SELECT list(resource) AS timed FROM the_resources WHERE max_duration IS NOT NULL)
     LEFT JOIN the_nodes n ON n.node_id = s.node_id
     LEFT JOIN _arcs a ON a.instance_id = r.instance_id AND a.arc = s.arc
     LEFT JOIN the_maps m ON m.arc = s.arc
+    LEFT JOIN the_rules u ON u.arc = s.arc
     LEFT JOIN sampled k ON k.path = s.path AND k.step = s.step
 ), wholes AS (
     SELECT path, sum(cost ORDER BY step) AS cost, count(*) - count(DISTINCT node_id) AS repeats,
@@ -36,6 +42,7 @@ WITH steps AS (
         WHEN len(list_filter(resources, lambda v, i:
                  (v <= upper[i] OR v::DOUBLE - upper[i]::DOUBLE < blur * abs(v)) IS NOT TRUE)) > 0
             THEN 'it breaks the window'
+        WHEN len(early) > 0 THEN 'it waits, against no_wait'
         END AS fault
     -- Version 0.1.0 stored a path's resources through doubles.
     FROM walked, (SELECT source_id, sink_id, trace, if(version = '0.1.0', 1e-15, 0) AS blur FROM the_run)
@@ -54,9 +61,12 @@ WITH steps AS (
     LEFT JOIN the_neighbours n ON n.node_id = b.node_id AND n.neighbour_id = s.node_id
     GROUP BY s.path, s.step, s.node HAVING count(n.node_id) = count(*)
     UNION ALL
-    SELECT path, NULL, 'its total ' || name || ' is under the minimum'
+    SELECT path, NULL, CASE
+        WHEN sum(use[resource]) < at_least THEN 'its total ' || name || ' is under the minimum'
+        WHEN arg_max(resources[resource], step)::DECIMAL(19,6) - arg_min(resources[resource], step) > max_duration
+            THEN 'its duration in ' || name || ' is over the limit' END
     FROM walked, the_resources
-    GROUP BY path, resource, name, at_least HAVING sum(use[resource]) < at_least
+    GROUP BY path, resource, name, at_least, max_duration
     UNION ALL
     SELECT p.path, v.node, 'it does not visit this node'
     FROM _paths p JOIN the_run r USING (run) CROSS JOIN (SELECT unnest(via) AS node FROM the_run) v

@@ -12,9 +12,38 @@ FROM _colgen_networks n LEFT JOIN _instances i USING (instance_id) WHERE n.run =
 CREATE TEMP TABLE master_rows AS FROM _colgen_rows WHERE run = getvariable('run');
 CREATE TEMP TABLE master_iterations AS FROM _colgen_iterations WHERE run = getvariable('run');
 CREATE TEMP TABLE master_columns AS FROM _colgen_columns WHERE run = getvariable('run');
-CREATE TEMP TABLE column_steps AS FROM _colgen_steps WHERE run = getvariable('run');
 CREATE TEMP TABLE schedules AS FROM _colgen_schedules WHERE run = getvariable('run');
 CREATE TEMP TABLE tree AS FROM _colgen_tree WHERE run = getvariable('run');
+
+CREATE TEMP TABLE network_rules AS FROM _arc_rules SEMI JOIN networks USING (instance_id);
+
+-- `x` and `y` are NULL for a callable.
+CREATE TEMP TABLE network_maps AS
+SELECT instance_id, arc, list({'resource': resource, 'x': x, 'y': y}) AS maps, bool_or(x IS NULL) AS callable
+FROM _maps SEMI JOIN networks USING (instance_id) WHERE formula IS NULL GROUP BY ALL;
+
+-- A step's cost holds its charges, for which its column is walked.
+-- A callable is not stored, so the charges of a column that meets one are taken to be what its cost leaves for them.
+CREATE TEMP TABLE column_steps AS
+WITH RECURSIVE steps AS MATERIALIZED (
+    FROM _colgen_steps WHERE run = getvariable('run')
+), moves AS MATERIALIZED (
+    SELECT s.column_id, s.step, a.use, u.rules, i.lower AS start,
+           list_transform(a.use, lambda v, r: list_filter(m.maps, lambda f: f['resource'] = r)[1]) AS maps,
+           bool_or(m.callable IS TRUE) OVER (PARTITION BY s.column_id) AS opaque
+    FROM steps s SEMI JOIN _charges USING (instance_id)
+    JOIN _arcs a USING (instance_id, arc) JOIN network_rules u USING (instance_id, arc) LEFT JOIN network_maps m USING (instance_id, arc)
+    JOIN _nodes i ON i.instance_id = s.instance_id AND i.node_id = s.tail_id
+), walked(column_id, step, before, resources) AS (
+    SELECT column_id, 0::BIGINT, start, start FROM moves WHERE step = 1 AND NOT opaque
+    UNION
+    SELECT column_id, m.step, w.resources, _step(w.resources, m.use, m.maps, m.rules['lower'], m.rules)
+    FROM walked w JOIN moves m USING (column_id) WHERE m.step = w.step + 1
+)
+SELECT s.* REPLACE (s.cost + CASE WHEN NOT m.opaque THEN _charged(w.before, w.resources, m.rules)
+    WHEN m.step = 1 THEN c.cost - sum(s.cost) OVER (PARTITION BY column_id) ELSE 0 END AS cost)
+FROM steps s LEFT JOIN moves m USING (column_id, step) LEFT JOIN walked w USING (column_id, step)
+LEFT JOIN (SELECT column_id, any_value(cost) AS cost FROM master_columns GROUP BY ALL) c USING (column_id);
 
 CREATE TEMP TABLE fleets AS
 WITH RECURSIVE suppliers AS (
@@ -25,8 +54,13 @@ WITH RECURSIVE suppliers AS (
     FROM _colgen_coefficients k JOIN master_rows w USING (run, row_id) GROUP BY ALL
 ), spare_arcs AS MATERIALIZED (
     -- A spare path covers no task that has an upper bound.
-    SELECT n.network_id, a.tail_id, a.head_id, a.cost < 0 OR r.linked IS TRUE AS tempting
-    FROM networks n JOIN _arcs a USING (instance_id) LEFT JOIN roles r ON r.network_id = n.network_id AND r.arc = a.arc
+    -- A charge is least at the lower bounds, with the opposites at the upper bounds.
+    SELECT n.network_id, a.tail_id, a.head_id, r.linked IS TRUE OR 0 > a.cost + _charged(
+               i.lower || list_transform(i.upper, lambda v: -v), u.rules['lower'] || list_transform(u.rules['upper'], lambda v: -v),
+               struct_update(u.rules, mirrors := range(len(a.use) + 1, 2 * len(a.use) + 1))) AS tempting
+    FROM networks n JOIN _arcs a USING (instance_id) LEFT JOIN network_rules u USING (instance_id, arc)
+    LEFT JOIN _nodes i ON i.instance_id = u.instance_id AND i.node_id = a.tail_id
+    LEFT JOIN roles r ON r.network_id = n.network_id AND r.arc = a.arc
     WHERE r.capped IS NOT TRUE AND a.tail_id <> n.sink_id
 ), spare_walks(network_id, node_id, tempted) AS (
     SELECT network_id, source_id, false FROM networks
@@ -43,7 +77,8 @@ FROM suppliers n LEFT JOIN spare_walks w ON w.network_id = n.network_id AND w.no
 -- Version 0.1.0 promised less, and for a vast fleet took a reduced cost within rounding of 0 as 0.
 CREATE TEMP TABLE tolerances AS
 WITH costs AS (
-    SELECT CASE WHEN coalesce(bool_and(a.cost = round(a.cost)), true) THEN 1
+    SELECT CASE WHEN EXISTS (FROM _charges SEMI JOIN networks USING (instance_id)) THEN NULL
+                WHEN coalesce(bool_and(a.cost = round(a.cost)), true) THEN 1
                 WHEN max(abs(a.cost)) >= 1e6 THEN NULL
                 WHEN bool_and(a.cost = round(a.cost * 10) / 10) THEN 10
                 WHEN bool_and(a.cost = round(a.cost * 100) / 100) THEN 100 END AS parts,

@@ -7,8 +7,9 @@ SELECT l.born AS iteration, l.node, l.label, l.cost, l.resources, CASE
         THEN 'it has no parent, yet is not the start at the source' END
     WHEN (p.label < l.label AND p.extended = l.born) IS NOT TRUE THEN 'its parent was not extended then'
     WHEN (a.tail_id = p.node_id AND a.head_id = l.node_id) IS NOT TRUE THEN 'its arc does not lead from its parent'
-    WHEN NOT same_cost(l.cost, p.cost + a.cost) THEN 'its cost is not its parent''s plus its arc''s'
-    WHEN l.resources IS DISTINCT FROM _extend(p.resources, a.use, a.maps, w.lower)
+    WHEN NOT same_cost(l.cost, p.cost + (a.cost + _charged(p.resources, l.resources, a.rules)))
+        THEN 'its cost is not its parent''s plus its arc''s'
+    WHEN l.resources IS DISTINCT FROM _step(p.resources, a.use, a.maps, w.lower, a.rules)
         THEN 'its resources do not follow from its parent''s'
     WHEN NOT _fits(l.resources, w.upper) THEN 'it breaks its window'
     END AS fault
