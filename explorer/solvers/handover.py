@@ -1,13 +1,15 @@
 """When no algorithm is named: how much work ADBS gets before the fastest exact method goes on."""
 
+from explorer.solvers.bounds.ending import charged_at_the_end
+from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.network.prepared import PreparedNetwork
 
 _LEAST_WORK = 40_000_000
 """About half a second."""
 _PER_ARC_WITH_CYCLES, _PER_ARC, _PER_ARC_WHERE_IT_PAYS = 60, 200, 3000
 _MOST_WORK = 500_000_000
-_AGAINST_BIT_SETS = 1_000_000
-"""Where labelling has bit sets, cells finish only small networks in the time that it needs."""
+_AGAINST_BIT_SETS, _AGAINST_AN_ENDING = 1_000_000, 3_000_000
+"""Where labelling has bit sets, or the sink's charge in its bound, cells keep up only on small networks."""
 
 
 def fastest_exact(prepared: PreparedNetwork) -> str:
@@ -15,10 +17,13 @@ def fastest_exact(prepared: PreparedNetwork) -> str:
     return "apd" if prepared.resources <= 1 and prepared.net.acyclic else "apd-b"
 
 
-def work_for_adbs(prepared: PreparedNetwork, bit_sets: bool) -> int:
+def work_for_adbs(network: CostedNetwork, bit_sets: bool) -> int:
     """It gets most where it competes best, and where every method needs many times the arcs."""
     if bit_sets:
         return _AGAINST_BIT_SETS
+    prepared = network.prepared
+    if network.charged and prepared.resources > 1 and charged_at_the_end(network).any():
+        return _AGAINST_AN_ENDING
     per_arc = _PER_ARC_WHERE_IT_PAYS if prepared.resources > 1 else _PER_ARC
     per_arc = per_arc if prepared.net.acyclic else _PER_ARC_WITH_CYCLES
     return min(_LEAST_WORK + len(prepared.into.arc) * per_arc, _MOST_WORK)

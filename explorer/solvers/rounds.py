@@ -140,7 +140,7 @@ class Rounds:
             )
             return Remembering(self._chain, options, fresh, pricing=self._learnt is not None)
         if options.algorithm == DEFAULT and algorithm in REFINING and not self._critical:
-            budget.most_work = budget.work + work_for_adbs(network.prepared, self.bit_sets)
+            budget.most_work = budget.work + work_for_adbs(network, self.bit_sets)
         if self._critical:
             rules = network.prepared.via, self._critical, network.prepared.callables
             network = self._network(lambda: PreparedNetwork(self._instance, *rules, budget)) or network

@@ -29,6 +29,8 @@ _SURGE, _FEW_CELLS = 4, 2000
 """A sweep that adds so many times the cells added before it, and these few more, has too high a target."""
 _LISTED = 500
 """The refused demands that each sweep searches for entries of B. A large network has millions."""
+_COUPLED_VISITS = 12
+"""Where W may fall round a cycle, and each visit tries every cell at the tail of a coupled arc."""
 _MARGIN = 0.15
 """By what share of the gap a covering sweep lets W rise further than it must for now."""
 
@@ -56,6 +58,7 @@ class Bounding:
         """Whether the cells hold the W of a whole covering sweep."""
         self._tune_at = math.inf
         self._work_before = self._sweep_work = 0
+        self._laps_are_dear = network.negative_cycle and not network.prepared.traits.reversible
 
     def prepare(self, upper: float, cutoff: float, work: int) -> None:
         """Find the forward bounds that are due after this much work in the round."""
@@ -109,7 +112,7 @@ class Bounding:
             target=target,
             cutoff=cutoff,
             noise=0.0 if net.acyclic else NOISE,
-            most_visits=count + FEW_VISITS,
+            most_visits=FEW_VISITS + (min(count, _COUPLED_VISITS) if self._laps_are_dear else count),
             cycles_pay=network.negative_cycle and not self._options.presplit,
             to_list=_LISTED,
         )

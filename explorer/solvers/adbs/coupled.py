@@ -135,7 +135,9 @@ def sweep_coupled(
     while cursor.origin >= 0:
         if is_crowded(cells, tree, entries, own):
             return False
-        if cells.slot[cursor.origin] >= 0:
+        matters = bounds.sieve.on or cells.value[cursor.origin] + into.cost[a] < cells.value[cursor.cell]
+        space.meter.work += 1
+        if cells.slot[cursor.origin] >= 0 and matters:
             space.meter.work += 4 + 2 * len(space.values)
             _sweep_pair(net, into, space, cells, tree, bounds, entries, own, a, cursor.origin)
         cursor.origin = cells.next[cursor.origin]

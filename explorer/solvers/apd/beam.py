@@ -7,7 +7,7 @@ from explorer.solvers.bounds.staircases import Staircases, completion
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, PAUSED
 from explorer.solvers.compiled.scalars import Scalars
-from explorer.solvers.labels.arrays import Workspace
+from explorer.solvers.labels.arrays import Visit, Workspace
 from explorer.solvers.labels.by_node import (
     ceiling_of,
     choose,
@@ -20,6 +20,7 @@ from explorer.solvers.labels.by_node import (
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.extension import arrive, cost_after, offer
 from explorer.solvers.labels.sets import dominate, move
+from explorer.solvers.network.arcs import priced_cost
 from explorer.solvers.resources.arrays import Arcs, Network
 
 
@@ -39,6 +40,31 @@ def _ceiling(net: Network, space: Workspace, completions: Staircases, beam: Beam
         return ceiling
     floor = completions.floor[node]
     return float(min(ceiling, beam.cutoff - floor)) if floor < np.inf else -np.inf
+
+
+@step
+def _note_choice(net: Network, space: Workspace, completions: Staircases, priced: Floats) -> None:
+    """The least c + u·(T - latest[sink]) of what the node has chosen, under the latest multipliers."""
+    labels, least = space.labels, np.inf
+    for label in labels.chosen[space.visit.chosen_before : space.tally.chosen]:
+        cost = labels.cost[label]
+        for r in range(len(space.values)):
+            cost += completions.multipliers[-1, r] * (labels.resources[label, r] - net.upper[net.sink, r])
+        least = min(least, cost)
+    priced[space.visit.node] = least
+
+
+@step
+def _skip_hopeless(into: Arcs, visit: Visit, completions: Staircases, beam: Beam, priced: Floats) -> None:
+    """Pass over the next arcs along which nothing that their tails chose can beat the cutoff."""
+    a, most = visit.arc, beam.cutoff - completions.lowest[-1, visit.node]
+    while (
+        a != visit.stop
+        and priced[into.other[a]] + priced_cost(into, completions.multipliers[-1], True, a) >= most
+    ):
+        a += visit.stride
+    if a != visit.arc:
+        visit.arc, visit.done = a, 0
 
 
 @step
@@ -120,21 +146,35 @@ def _choose_most_promising(space: Workspace, beam: Beam, promises: Floats, node:
 
 @kernel
 def mark(
-    net: Network, into: Arcs, space: Workspace, completions: Staircases, beam: Beam, promises: Floats
+    net: Network,
+    into: Arcs,
+    space: Workspace,
+    completions: Staircases,
+    beam: Beam,
+    promises: Floats,
+    priced: Floats,
 ) -> int:
-    """`promises` is room for a number per label of the largest set."""
+    """`promises` is room for a number per label of the largest set, and `priced` for one per node or none."""
     visit = space.visit
     while space.meter.work <= space.meter.until:
         if not next_node(net, into, space):
             return DONE
-        while next_chunk(into, space.choices, visit, _ceiling(net, space, completions, beam)):
+        while True:
+            if len(priced):
+                _skip_hopeless(into, visit, completions, beam, priced)
+            if not next_chunk(into, space.choices, visit, _ceiling(net, space, completions, beam)):
+                break
             code = claim(space, visit.end - visit.first)
             if code != DONE:
                 return code
             _extend(net, into, space, completions, beam)
+            if visit.end == space.choices.end[into.other[visit.arc]]:
+                visit.arc, visit.done = visit.arc + visit.stride, 0
         if must_choose(space) and visit.node != net.sink:
             _weigh(net, space, completions, beam, promises, visit.node)
             _choose_most_promising(space, beam, promises, visit.node)
+            if len(priced):
+                _note_choice(net, space, completions, priced)
         leave(net, space)
     return PAUSED
 

@@ -51,7 +51,9 @@ class BoundedLabelling(Method):
                 self._tuned_at = max(state.meter.work, _STEPS * self._backward.work // _WIDENING)
                 self._tune(upper)
         state.sets.changed[:] = True
-        state.mark(lambda: mark(state.net, state.into, state.space, self._completions, beam, self._room()))
+        completions = self._completions
+        priced = np.full(self.network.prepared.nodes * (len(self._bounds) > 1), -np.inf)
+        state.mark(lambda: mark(state.net, state.into, state.space, completions, beam, self._room(), priced))
         self._least = least_promise(state.net, state.space, self._completions, beam, self._room())
 
     def _room(self) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from explorer.model.arrays import Flags, Floats
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Bound
-from explorer.solvers.bounds.ending import charged_at_the_end, ending
+from explorer.solvers.bounds.ending import Ending, charged_at_the_end
 from explorer.solvers.bounds.subgradient import ascend, relaxable, safely
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import OVERHEAD, Budget
@@ -58,7 +58,8 @@ class BoundSolver:
             self._net = Network(net.sink, -1, net.acyclic, order, lower[net.sink], lower, upper, NO_MAPS)
         self._arcs = network.into if forward else network.out
         self._use = self._arcs.use[kept].copy()
-        self._ending = None if forward else ending(network, self.resource, budget)
+        charged = network.charged and not forward and charged_at_the_end(network)[self.resource]
+        self._ending = Ending(network, self.resource) if charged else None
 
     @property
     def possible(self) -> bool:
@@ -102,10 +103,12 @@ class BoundSolver:
     def _by_labels(self, multipliers: Floats) -> Solved:
         network, cost = self._network, np.empty_like(self._arcs.cost)
         penalise(self._arcs, multipliers, cost)
+        if self._ending:
+            self.work = OVERHEAD + self._ending.work
+            self._budget.work += self.work
+            return self._ending.solve(multipliers, cost)
         arcs = self._arcs._replace(use=self._use, cost=cost)
         state = Labelling(network, self._budget, EXACT_KEYS, (self._net, arcs))
-        if self._ending:
-            state.start_from(-self._ending[0], self._ending[1])
         if network.best_first and not self._cycles_pay:
             state.go_best_first(
                 -network.potential if self._forward else network.potential, backward=not self._forward
@@ -132,10 +135,12 @@ def _ends_cycles(network: CostedNetwork) -> Flags:
 def _resource_to_keep(network: CostedNetwork, cycles_pay: bool) -> int:
     """One that ends every cycle if cycles pay, or else one that waits or that the sink charges for; or -1.
 
-    Of several, the one with the tightest windows.
+    Of several, it has the tightest windows.
     """
     prepared, count = network.prepared, len(network.instance.resources)
-    wanted = _ends_cycles(network) if cycles_pay else prepared.traits.waits | charged_at_the_end(network)
+    wanted = _ends_cycles(network) if cycles_pay else prepared.traits.waits
+    if network.charged:
+        wanted = wanted | charged_at_the_end(network)
     if not wanted[:count].any() or not network.usable.any():
         return -1
     earliest, latest = prepared.earliest[network.usable], network.net.upper[network.usable]

@@ -11,6 +11,8 @@ from explorer.solvers.compiled.jit import step
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.resources.arrays import Network
 
+_FEW_STEPS = 8
+
 
 class Staircases(NamedTuple):
     """Bound f has node i's steps from first[f, i] to first[f, i + 1], cheapest first."""
@@ -76,6 +78,10 @@ def combine(bounds: list[Bound], room: Fixed) -> Staircases:
 def height(stairs: Staircases, f: int, node: int, held: int) -> float:
     """The value of the node's cheapest step that lasts until `held`, or +inf."""
     at, end = stairs.first[f, node], stairs.first[f, node + 1]
+    size = end - at
+    while size > _FEW_STEPS:
+        half = size >> 1
+        at, size = at + half * (stairs.until[np.uint64(at + half - 1)] < held), size - half
     while at < end and stairs.until[at] < held:
         at += 1
     return float(stairs.value[at]) if at < end else np.inf

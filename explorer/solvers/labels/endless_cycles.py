@@ -28,7 +28,7 @@ def refuse_endless_cycle(
     net, path, earlier = network.net, *np.empty((2, len(ancestry)), np.int32)
     last = np.full(len(net.lower), -1, np.int32)
     limits = np.zeros((len(ancestry) + 1, len(net.start)), np.int32)
-    limited, dearest = network.prepared.limits_laps, network.dearest
+    limited, dearest = network.limits_laps, network.dearest
     end, start = _find_lap(net, labels, visited, limited, dearest, ancestry[-1], path, earlier, last, limits)
     if start:
         raise EndlessCycle(labels.node[path[end : start + 1][::-1]].tolist())

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Floats
+from explorer.model.arrays import Floats
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance, places_in
 from explorer.model.limits import MAX_RESOURCE
@@ -95,14 +95,6 @@ class Labelling:
     @property
     def count(self) -> int:
         return self.tally.labels
-
-    def start_from(self, values: Fixed, costs: Floats) -> None:
-        """A staircase of one resource, in place of the one label at the source."""
-        labels, sets, source, count = self.labels, self.sets, self.net.source, len(costs)
-        labels.cost[:count], labels.resources[:count, 0], labels.node[:count] = costs, values, source
-        labels.parent[:count] = labels.arc[:count] = labels.extended[:count] = labels.dominated[:count] = -1
-        sets.cost[:count], sets.key[:count], sets.label[:count] = costs, values - self.keys.base, range(count)
-        sets.size[source] = sets.room[source] = self.tally.labels = self.tally.pool = count
 
     def go_best_first(self, potential: Floats, prices: Floats = _NONE, backward: bool = False) -> None:
         """In the markings to come. See Ahead."""

@@ -13,7 +13,7 @@ from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.arcs import gather
 from explorer.solvers.network.distances import find_distances
 from explorer.solvers.network.prepared import PreparedNetwork
-from explorer.solvers.resources.arrays import DEAD, UNREACHED, Arcs
+from explorer.solvers.resources.arrays import DEAD, MAPPED, UNREACHED, Arcs
 
 NOISE = 1e-12
 """The share of a cost that a lap of a zero-cost cycle may seem to gain by rounding."""
@@ -110,6 +110,16 @@ class CostedNetwork:
             *ends,
         )
         return (distance, total) if found else None
+
+    @cached_property
+    def limits_laps(self) -> Flags:
+        """By arc and resource, whether more of it may yet close the arc or break another's window."""
+        prepared, rules = self.prepared, self.net.rules
+        if rules and self.instance.elementary:  # Any lap is then forbidden, and the sooner found the better.
+            return np.zeros(prepared.use.shape, np.bool_)
+        return np.asarray(
+            (prepared.use >= MAPPED) | ((rules.coupled[:, None] if rules else False) & prepared.traits.steers)
+        )
 
     @cached_property
     def dearest(self) -> Floats:

@@ -195,12 +195,6 @@ class PreparedNetwork:
         return self.charges_at(self.earliest)
 
     @cached_property
-    def limits_laps(self) -> Flags:
-        """By arc and resource, whether more of it may yet close the arc or break another's window."""
-        coupled = self.net.rules.coupled[:, None] if self.net.rules else False
-        return np.asarray((self.use >= MAPPED) | (coupled & self.traits.steers))
-
-    @cached_property
     def least_entering(self) -> Fixed:
         """By node and rising resource, the least use of an arc into it; 0 otherwise."""
         least, first = np.zeros_like(self.net.lower), self.into.first
