@@ -189,7 +189,7 @@ def print_paths(
     for name, value in outcomes[0].get("leave", {}).items():
         duration = shown(round(resources[-1][name] - value, 6))
         say()
-        say(f"leave {nodes[0]} at {name} {shown(value)}, for the least duration: {duration}")
+        say(f"leave at {name} {shown(value)}, for the least duration: {duration}")
     if len(paths) > 1:
         click.echo()
         names = [] if front is None else [front]

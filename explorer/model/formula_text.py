@@ -80,7 +80,7 @@ class Parser:
             leaves.append(_number(match[0]) if match["number"] else self._resource(_name(match) or ""))
             return f" _{len(leaves) - 1} "
 
-        plain = " ".join(_TOKEN.sub(placeholder, " ".join(text.splitlines())).split())
+        plain = " ".join(_TOKEN.sub(placeholder, text).split())
         if stray := re.search(r"[^-+*/(), _0-9a-z]|\*\*|//", plain):
             raise InputError(f"{stray[0]!r} is not understood; {_GRAMMAR}")
         if (parts := len(re.findall(r"[-+*/]|\w+", plain))) > limits.MAX_FORMULA_PARTS:

@@ -255,3 +255,6 @@ UNION ALL
 SELECT label, cheaper, 'chain', 0, node, node, NULL
 FROM (SELECT *, lag(label) OVER (PARTITION BY cell ORDER BY cost, resources, label) AS cheaper FROM _live)
 WHERE cheaper IS NOT NULL;
+
+CREATE OR REPLACE VIEW rounds AS
+SELECT o.run, o.round, o.iteration, coalesce(o.heuristic, false) AS heuristic, o.compared, o.prices FROM _rounds o;

@@ -25,6 +25,7 @@ from networks import (
 )
 from repository import ROOT
 from stored import RUN, command, corrupt, corrupted, database
+from test_runs_under_rules import CORRUPTIONS as UNDER_RULES
 
 import explorer
 from explorer.analysis.checks import check
@@ -310,7 +311,7 @@ def test_every_check_has_a_corruption():
     names = {file.stem for file in files} | {
         f"proof-{file.stem}" for file in ROOT.glob("queries/proofs/*.sql")
     }
-    assert names - {"proof-setup"} == {name for name, *_ in CORRUPTIONS + EARLIER_CORRUPTIONS}
+    assert names - {"proof-setup"} == {name for name, *_ in CORRUPTIONS + EARLIER_CORRUPTIONS + UNDER_RULES}
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ from repository import ROOT
         ("recipes", 3, ""),
         ("python", 2, "0 None 1\n1 6.0 0\n"),
         ("tables", 2, ""),
+        ("rules", 1, ""),
         ("colgen", 2, r"optimal [\d.]+ \[.+\]\n-[\d.]+\n"),
     ],
 )

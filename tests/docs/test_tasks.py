@@ -2,6 +2,7 @@
 ones."""
 
 import csv
+import json
 import math
 
 import networkx as nx
@@ -78,6 +79,20 @@ def test_a_street_route(tmp_path, monkeypatch):
     assert min(length for _, length in every) > 2500
     assert stored(tmp_path).sql("SELECT status FROM runs WHERE run = 3") == [{"status": "infeasible"}]
     assert run_python(text, monkeypatch)["result"].cost == 400
+
+
+@pytest.mark.slow
+def test_a_drivers_pay(tmp_path):
+    assert_true(task("A driver's pay"), tmp_path)
+    arcs = json.loads((FIXTURES / "driver.json").read_text(encoding="utf-8"))["arcs"]
+    day = nx.DiGraph((arc["tail"], arc["head"], {"cost": arc["cost"], **arc["use"]}) for arc in arcs)
+    costs = []
+    for path in nx.all_simple_paths(day, "on", "off"):
+        steps = [day.edges[arc] for arc in nx.utils.pairwise(path)]
+        cost, duty, driving = (sum(step.get(key, 0) for step in steps) for key in ("cost", "duty", "driving"))
+        if duty <= 840 and driving <= 540:
+            costs.append(cost + 2 * max(240, driving, duty / 2) + 2 * max(0, duty - 540))
+    assert stored(tmp_path).sql("SELECT cost FROM runs") == [{"cost": min(costs)}] == [{"cost": -180}]
 
 
 def test_pricing_inside_your_own_master(monkeypatch):

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from explorer.cli import main
 
 ROOT = Path(__file__).parents[2]
-PAGES = ("README.md", "docs/tutorial.md", "docs/colgen.md", "docs/branching.md")
+PAGES = ("README.md", "docs/tutorial.md", "docs/colgen.md", "docs/branching.md", "docs/rules.md")
 """The commands of each start from an empty database, as do those of each section of TASKS."""
 TASKS = "docs/tasks.md"
 PUBLIC = Path("solomon", "R101.txt")

@@ -1,6 +1,7 @@
 """Small random master problems, and their optima from a model that lists every path."""
 
 import random
+from operator import ge
 
 import exhaustive
 import highspy
@@ -55,7 +56,12 @@ def paths(network, arcs=(), values=None):
     """Every feasible path, as a tuple of positions of arcs."""
     nodes = [network["source"], *(network["arcs"][at]["head"] for at in arcs)]
     if nodes[-1] == network["sink"]:
-        yield arcs
+        leaving = exhaustive.departures(network)
+        for at in arcs:
+            leaving = exhaustive.go_on(network, network["arcs"][at], leaving)
+        longest = map(exhaustive.exact, network.get("max_duration", {}).values())
+        if all(map(ge, longest, exhaustive.least_durations(leaving))):
+            yield arcs
         return
     for at, arc in enumerate(network["arcs"]):
         if arc["tail"] == nodes[-1] and not (network["elementary"] and arc["head"] in nodes):
@@ -74,11 +80,16 @@ def column(document, network, path):
     """Its cost, and what it adds to each row."""
     terms = dict.fromkeys(rows(document), 0.0) | {network["name"]: 1.0}
     arcs = [network["arcs"][at] for at in path]
+    values, charged = exhaustive.start(network), 0
     for arc in arcs:
+        before, values = values, exhaustive.step(network, arc, values)
+        charged += exhaustive.cost_of(network, arc, before, values) - exhaustive.exact(arc["cost"])
         for task in [*arc.get("tasks", []), *[arc["head"]] * (arc["head"] in terms)]:
             terms[task] += 1
         terms["x"] += arc.get("links", {}).get("x", 0)
-    return sum(arc["cost"] for arc in arcs), np.array(list(terms.values()))
+    return sum(arc["cost"] for arc in arcs) + float(charged / exhaustive.MILLION), np.array(
+        list(terms.values())
+    )
 
 
 def optimum(document, integer):

@@ -167,3 +167,16 @@ def test_names_stay_text_and_runs_of_one_problem_are_compared(browser):
         page.check(f"[name=run][value='{LP}']")
         assert "The LP's solution" in page.inner_text(f"#solution-{LP}")
         assert page.locator(f"#chart-map-{LP} .point").count() >= 3
+
+
+@pytest.mark.slow
+def test_pages_show_charges_and_when_to_leave(browser):
+    rules = "--max-duration time=99 --charge '3 * max(0, `time` - 30)' --db rules.duckdb"
+    Path("rules.duckdb").unlink(missing_ok=True)
+    explorer(f"colgen two.txt {rules}")
+    explorer(f"solve two.txt {rules}")
+    for run, element, amount in ((1, ".chosen-schedule", "75"), (2, "#answer", "15")):
+        with opened(browser, f"{run} --db rules.duckdb") as page:
+            text = " ".join(page.inner_text(element).split())
+        assert "leaves at 15, for a duration of" in text
+        assert f"3 * max(0, `time` - 30) {amount}" in text

@@ -80,11 +80,12 @@ class Edges:
         # `to_networkx` leaves out uses of 0, also of a resource that only shares the cost's name.
         if self._have_dicts and not options.cost_column and self.cost not in options.limited:
             names += [name for name in options.resources or () if name == self.cost]
+        # Beside dicts, text under `charge` is the arcs' charges, even if a resource has that name too.
+        charged = self._have_dicts and not mostly_numbers(self._columns.get("charge", ()))
+        names += [name for name in options.resources or () if charged and name == "charge"]
         uses = {}
         for name in dict.fromkeys([*names, *used]):
-            # Beside a resource called `charge`, text under that name is the arcs' charges.
-            charges = name == "charge" and not mostly_numbers(self._columns.get(name, ()))
-            own = name in self._columns and name != self.cost and not charges
+            own = name in self._columns and name != self.cost and not (charged and name == "charge")
             flat = self._columns.pop(name) if own else [""] * len(dicts)
             values = zip(dicts, flat, strict=True)
             uses[name] = cells_of([use.get(name, 0 if other == "" else other) for use, other in values])

@@ -56,6 +56,13 @@ def nodes(
     return understood
 
 
+def charges(kind: Literal["arcs", "nodes"], table: Table, count: int, separate: bool) -> list[Understood]:
+    """For a column that holds so many formulas."""
+    if count and separate:
+        notice(f"{table.path}: 'charge' holds a formula for {count:,} of the {kind}")
+    return [Understood(kind, "charge", "charge")] * bool(count)
+
+
 def _understood(
     kind: Literal["arcs", "nodes"], table: Table, meanings: list[tuple[int, str]], width: int
 ) -> list[Understood]:

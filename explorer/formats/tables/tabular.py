@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from explorer.formats.draft import Draft, Understood
+from explorer.formats.draft import Draft
 from explorer.formats.options import Options
 from explorer.formats.tables import arc_columns, describing, directions, ids, trimming
 from explorer.formats.tables.arc_values import ArcValues
@@ -19,7 +19,7 @@ from explorer.formats.text import naming
 from explorer.formats.units import Units
 from explorer.model import validation
 from explorer.model.arrays import Flags
-from explorer.model.errors import InputError, notice, unknown
+from explorer.model.errors import InputError, unknown
 from explorer.model.names import key, matching
 
 
@@ -157,11 +157,8 @@ class _Reader:
             found.columns += describing.nodes(
                 nodes, self._id, meanings, values.resources, self._graph.stated, self._separate
             )
-        for kind, charges in (("arcs", self._charges), ("nodes", self._node_charges)):
-            if charges:
-                found.columns.append(Understood("arcs" if kind == "arcs" else "nodes", "charge", "charge"))
-                if self._separate:
-                    notice(f"{arcs.table.path}: 'charge' holds a formula for {len(charges):,} of the {kind}")
+            found.columns += describing.charges("nodes", nodes, len(self._node_charges), self._separate)
+        found.columns += describing.charges("arcs", table, len(self._charges), self._separate)
         ids.mention_twins(arcs.table.path, found.nodes)
         by_name = {node.lower(): node for node in found.nodes if isinstance(node, str)}
         return replace(found, source=by_name.get("source"), sink=by_name.get("sink"))

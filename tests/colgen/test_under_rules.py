@@ -1,0 +1,72 @@
+"""Column generation under charges and the other rules, against a MIP over every path."""
+
+import json
+import os
+import random
+
+import duckdb
+import problems
+import pytest
+from commands import explorer as command
+from networks import with_rules
+from repository import FIXTURES
+
+import explorer
+from explorer import colgen
+
+pytestmark = pytest.mark.slow
+
+
+def ruled_problem(seed):
+    document, rng = problems.problem(seed), random.Random(seed)
+    for network in document["networks"]:
+        for node in network["nodes"]:
+            opens = rng.choice([0, 0, 3, 5]) * (node["id"] != network["source"])
+            node["windows"] = {"time": [opens, 12], "load": [0, 6]}
+        for arc in network["arcs"]:
+            arc["cost"] = rng.randint(-3, 9) + 9 * (arc["tail"] == network["source"])
+        with_rules(network, seed)
+    return document
+
+
+@pytest.mark.parametrize("seed", range(400 if os.environ.get("EXPLORER_THOROUGH") else 40))
+def test_random_problems(tmp_path, seed):
+    document, file, db = ruled_problem(seed), tmp_path / "problem.json", tmp_path / "runs.duckdb"
+    file.write_text(json.dumps(document))
+    best, checked = problems.optimum(document, integer=True), seed % 8 == 0
+    try:
+        solution = colgen.solve(
+            colgen.read(file), pricing=["auto", "adbs-l"][seed % 2], store=db if checked else None
+        )
+    except explorer.InputError as error:
+        assert "no network can cover" in str(error) and best is None
+        return
+    assert solution.status == ("infeasible" if best is None else "optimal")
+    assert solution.objective == pytest.approx(best)
+    assert solution.lp_objective == pytest.approx(problems.optimum(document, integer=False))
+    assert not checked or explorer.open(db).check(1, pricing=True).proved
+
+
+@pytest.mark.parametrize(
+    ("sql", "failed"),
+    [
+        ("UPDATE _formulas SET numbers = list_transform(numbers, lambda n: if(n = 3, 2, n))", "columns"),
+        ("UPDATE _resources SET max_duration = 20 WHERE name = 'time'", "walks"),
+        ("UPDATE _resources SET no_wait = true WHERE name = 'time'", "walks"),
+    ],
+)
+def test_routes_under_flags_are_shown_and_checked(tmp_path, sql, failed):
+    db, flags = tmp_path / "runs.duckdb", "--max-duration time=150 --charge '3 * max(0, time - 100)'"
+    answer = json.loads(command(f"colgen {FIXTURES / 'deliveries.txt'} {flags} --json --db {db}").stdout)
+    shown = json.loads(command(f"show --json --db {db}").stdout)
+    for each, again in zip(answer["schedules"], shown["schedules"], strict=True):
+        end = each["resources"][-1]["time"]
+        assert end - each["leave"]["time"] <= 150
+        assert each["charges"][0]["amount"] == pytest.approx(3 * max(0, end - 100))
+        assert (each["leave"], each["charges"]) == (again["leave"], again["charges"])
+    assert explorer.open(db).check(1).passed
+    with duckdb.connect(db) as connection:
+        connection.execute(sql)
+    assert {failed, "problem"} <= {
+        each.name for each in explorer.open(db).check(1).findings if each.outcome == "failed"
+    }
