@@ -96,7 +96,7 @@ class Draft:
     ) -> Instance:
         """`name` serves when the draft has none. The keywords win over what it holds, but a charge adds."""
         source, sink = self.ends(source, sink)
-        self.charge_visits(source)
+        self.move_visits_to_arcs(source)
         for resource in (*(limit or ()), *(at_least or ()), *(max_duration or ())):
             if resource in self.unused and not self.lower[:, self.resources.index(resource)].any():
                 raise InputError(f"{resource!r} is limited, but no arc and no node uses it")
@@ -145,8 +145,8 @@ class Draft:
             found[self.nodes[node], name] = kept or windows
         return found
 
-    def charge_visits(self, source: NodeId) -> None:
-        """Move them onto the arcs. A path does not arrive at the source, so that is charged on leaving."""
+    def move_visits_to_arcs(self, source: NodeId) -> None:
+        """A path does not arrive at the source, so that one counts on leaving."""
         if self.visits is None:
             return
         (cost, use, service), self.visits = self.visits, None

@@ -133,9 +133,9 @@ def refuse_conflicts(constraints: Constraints, places: Places) -> None:
             raise InputError(f"max_duration, {name!r}: a duration needs plain uses, and {mapped} has a map")
         if r in mirrored and not is_reset(extension):
             readers = (place for place, each in _placed(constraints, places) if r in each.reads(OPPOSITE))
-            place = next((f"{each}: the formula falls as {name!r} grows" for each in readers), "no_wait")
+            place = next((f"{each}: the formula falls as {name!r} grows, which" for each in readers), "no_wait")
             raise InputError(
-                f"{place}; that needs a mirror of {name!r}, which can only add and reset, and {mapped} "
+                f"{place} needs a mirror of {name!r}; a mirror can only add and reset, and {mapped} "
                 "has another kind of map of it"
             )
     for r in rules.max_duration:

@@ -123,7 +123,7 @@ POINTS = {(1, "load"): {"points": [[0, 1], [9, 9]]}}
             {"node_charges": {2: "9 - load"}, "maps": POINTS},
             "node 2, charge: the formula falls as 'load' grows",
         ),
-        ({"no_wait": ["load"], "maps": POINTS}, "no_wait; that needs a mirror of 'load'"),
+        ({"no_wait": ["load"], "maps": POINTS}, "no_wait needs a mirror of 'load'"),
         ({"no_wait": ["lode"]}, "no_wait: unknown resource 'lode'"),
         ({"max_duration": {"load": 5}, "maps": POINTS}, "a duration needs plain uses"),
         ({"max_duration": {"time": -1}}, "expected 0 or more"),

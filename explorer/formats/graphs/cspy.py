@@ -33,7 +33,7 @@ def apply(
         raise InputError("a graph with 'res_cost' needs its limits: pass max_res=[...], as to cspy")
     most, least = (_per_resource(settings, key, len(names)) for key in ("max_res", "min_res"))
     ends = validation.ends(found.nodes, *found.ends())
-    found.charge_visits(found.nodes[ends[0]])
+    found.move_visits_to_arcs(found.nodes[ends[0]])
     at_least = {}
     for r, name in enumerate(names):
         if least and most and least[r] > most[r]:
