@@ -10,6 +10,8 @@ _PER_ARC_WITH_CYCLES, _PER_ARC, _PER_ARC_WHERE_IT_PAYS = 60, 200, 3000
 _MOST_WORK = 500_000_000
 _AGAINST_BIT_SETS, _AGAINST_AN_ENDING = 1_000_000, 3_000_000
 """Where labelling has bit sets, or the sink's charge in its bound, cells keep up only on small networks."""
+_AGAINST_A_DURATION = 12_000_000
+"""Its two hidden resources multiply the cells where the departure is free, and hardly the labels."""
 
 
 def fastest_exact(prepared: PreparedNetwork) -> str:
@@ -24,6 +26,8 @@ def work_for_adbs(network: CostedNetwork, bit_sets: bool) -> int:
     prepared = network.prepared
     if network.charged and prepared.resources > 1 and charged_at_the_end(network).any():
         return _AGAINST_AN_ENDING
+    if prepared.net.acyclic and any(each.kind == "duration" for each in prepared.hidden):
+        return _AGAINST_A_DURATION
     per_arc = _PER_ARC_WHERE_IT_PAYS if prepared.resources > 1 else _PER_ARC
     per_arc = per_arc if prepared.net.acyclic else _PER_ARC_WITH_CYCLES
     return min(_LEAST_WORK + len(prepared.into.arc) * per_arc, _MOST_WORK)
