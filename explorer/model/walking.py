@@ -112,6 +112,8 @@ class Walk:
 
 
 def _added(value: int, uses: list[int], lower: list[int]) -> list[int]:
+    if min(values := list(accumulate(uses, initial=value))) >= max(lower):
+        return values  # A shortcut for long paths that never wait.
     values = [value]
     for use, opens in zip(uses, lower[1:], strict=True):
         value += use

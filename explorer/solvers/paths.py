@@ -99,7 +99,7 @@ def path_along(network: CostedNetwork, arcs: Sequence[int]) -> Path:
     for r, values in enumerate(walk.values):
         if max(values) >= NO_BOUND:
             raise overflow(instance, arcs[[value >= NO_BOUND for value in values].index(True) - 1], r)
-    nodes = [instance.source, *(instance.nodes[node] for node in instance.head[list(arcs)].tolist())]
+    nodes = [instance.nodes[node] for node in walk.nodes]
     table = np.array(walk.values, np.int64).reshape(-1, len(nodes)).T
     return Path(walk.cost, nodes, list(arcs), _named(instance.resources, table), walk.charges)
 

@@ -65,7 +65,8 @@ def _cheapest_first(
             enumeration = Enumeration(network, budget, relaxation, bounds, count, cutoff)
             allowed, found = True, 0
             for label in islice(enumeration, count):
-                allowed &= not relaxation.learn(enumeration.nodes_of(label))
+                if limits_repeats(network.instance):
+                    allowed &= not relaxation.learn(enumeration.nodes_of(label))
                 if allowed:
                     found += 1
                     yield enumeration.arcs_of(label)
