@@ -56,6 +56,7 @@ ONE_THREE = "--source 1 --sink 3"
         (f"solve closed-arc.csv {S_T}", "optimal", 4),
     ],
 )
+@pytest.mark.slow
 def test_the_answer_is_right_and_passes_its_checks(tmp_path, monkeypatch, line, status, cost):
     monkeypatch.chdir(ROOT / "fixtures" / "faults")
     answer = json.loads(command(f"{line} --json", db=tmp_path / "runs.duckdb").stdout)

@@ -35,6 +35,14 @@ class Profile(NamedTuple):
     gaps: list[list[float]]
     """Between several windows: a step, a closing and the next opening."""
 
+    def window(self, step: int) -> tuple[float, float]:
+        """Of several, the one that the path is in."""
+        value, gaps = self.values[step], [gap[1:] for gap in self.gaps if gap[0] == step]
+        return (
+            max([self.lower[step], *(opens for _, opens in gaps if opens <= value)]),
+            min([self.upper[step], *(closes for closes, _ in gaps if closes >= value)]),
+        )
+
 
 def with_open_ends(lower: Floats) -> Floats:
     """Lower bounds, with -inf for no bound."""

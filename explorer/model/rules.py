@@ -133,7 +133,7 @@ def refuse_conflicts(constraints: Constraints, places: Places) -> None:
             raise InputError(f"max_duration, {name!r}: a duration needs plain uses, and {mapped} has a map")
         if r in mirrored and not is_reset(extension):
             readers = (place for place, each in _placed(constraints, places) if r in each.reads(OPPOSITE))
-            place = next((f"{each}: the formula falls as {name!r} grows, which" for each in readers), "no_wait")
+            place = next((f"{at}: the formula falls as {name!r} grows, which" for at in readers), "no_wait")
             raise InputError(
                 f"{place} needs a mirror of {name!r}; a mirror can only add and reset, and {mapped} "
                 "has another kind of map of it"

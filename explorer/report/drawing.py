@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from explorer.model.arrays import Array
+from explorer.model.fixed import SCALE
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.profiles import nodes_on, with_open_ends
 from explorer.report import layout
@@ -48,7 +49,7 @@ def extract(
     if (closed := int(np.isinf(instance.cost).sum())) and count <= layout.FEW:
         left_out.append(f"The network leaves out the closed arcs, of which there are {closed:,}.")
 
-    if constraints_of(instance).rules.charged and count <= layout.FEW:
+    if (rules := constraints_of(instance).rules).charged and count <= layout.FEW:
         left_out.append(
             "The network shows the arcs' costs without their charges; labels' costs include them."
         )
@@ -67,6 +68,7 @@ def extract(
         "clock": places.clock and places.clock.resource,
         "nodes": {"steps": _steps(nodes), "names": names, "window": which.tolist(), "x": x, "y": y},
         "windows": [[half.tolist() for half in np.split(window, 2)] for window in windows],
+        "gaps": [[*at, *np.divide(gap, SCALE).tolist()] for at, gaps in rules.gaps.items() for gap in gaps],
         "places": Rows(["node", "column", "y"], [(node, *place) for node, place in order.items()]),
         "arcs": Rows(["arc", "tail", "head", "cost", "use"], _arcs(instance) if few else []),
         "streets": _steps(drawn),

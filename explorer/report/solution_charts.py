@@ -179,7 +179,7 @@ def _bars(plan: Plan, schedule: Schedule, look: _Bar) -> Iterator[_Bar]:
 
 
 def _from_its_start(time: Profile, step: int) -> tuple[float, float, str]:
-    start, window = time.values[step], f"{number(time.lower[step])} to {number(time.upper[step])}"
+    start, window = time.values[step], " to ".join(map(number, time.window(step)))
     end = max([start, *time.arrivals[step + 1 : step + 2]])
     return start, end, f"starts at {number(start)}, in a window of {window}"
 

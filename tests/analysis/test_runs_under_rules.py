@@ -64,26 +64,30 @@ def of_run(table, change, where="true"):
 
 
 def of_instance(table, change, where="true"):
-    return f"UPDATE {table} SET {change} WHERE instance_id = (SELECT instance_id FROM _runs WHERE run = {{run}}) AND {where}"
+    own = "SELECT instance_id FROM _runs WHERE run = {run}"
+    return f"UPDATE {table} SET {change} WHERE instance_id = ({own}) AND {where}"
 
 
 def numbers(old, new):
     return of_instance("_formulas", f"numbers = list_transform(numbers, lambda n: if(n = {old}, {new}, n))")
 
 
-CHEAPER_PAY = numbers(2, 1.9)
+CHEAPER_PAY, LATER = numbers(2, 1.9), of_instance("_gaps", "opens = 13")
 CORRUPTIONS = [
     ("paths", "sweep", CHEAPER_PAY, "its arcs cost"),
     ("paths", "traded", of_run("_path_steps", "resources = [resources[1], 0]", "step = 2"), "do not follow"),
-    ("paths", "strict", of_instance("_gaps", "opens = 13"), "do not follow"),
-    ("paths", "strict", of_instance("_gaps", "opens = 13") + ";" + of_run("_path_steps", "resources = [13, 0]", "step = 1"),
-     "against no_wait"),
+    ("paths", "strict", LATER, "do not follow"),
+    ("paths", "strict", f"{LATER};" + of_run("_path_steps", "resources = [13, 0]", "step = 1"), "no_wait"),
     ("paths", "duration", of_instance("_resources", "max_duration = 9", "resource = 1"), "its duration"),
     ("paths", "duration", of_run("_path_steps", "resources = [-1, 0]", "step = 0"), "do not follow"),
     ("labels", "marks", CHEAPER_PAY, "its cost"),
     ("labels", "short", of_run("_labels", "resources = resources[:2] || [-1]", "label = 1"), "its resources"),
-    ("labels", "duration", of_run("_labels", "resources = resources[:2] || [0, resources[4]]", "parent > 0"),
-     "its resources"),
+    (
+        "labels",
+        "duration",
+        of_run("_labels", "resources = resources[:2] || [0, resources[4]]", "parent > 0"),
+        "its resources",
+    ),
     ("entries", "marks", of_instance("_charges", "node_id = 0"), ""),
     ("dominance", "traded", of_run("_rounds", "prices = [NULL, 0.1]"), ""),
     ("removals", "traded", of_run("_rounds", "prices = [NULL, 900]"), "does not dominate"),
@@ -96,19 +100,37 @@ CORRUPTIONS = [
     ("proof-latest", "narrowed", of_run("_round_nodes", "latest = [9, latest[2]]", "node_id = 1"), ""),
     ("proof-passes", "passes", of_instance("_arcs", "use = [use[1] / 2, use[2]]"), ""),
     ("proof-rules", "sweep", numbers(2, -2), "could decrease"),
-    ("proof-rules", "sweep", of_instance("_formulas", "operations = operations[:-2], numbers = numbers[:-2]"),
-     "no program"),
-    ("proof-rules", "sweep", of_instance("_formulas", "operations = ['opposite'] || operations[2:]"), "no mirror"),
+    (
+        "proof-rules",
+        "sweep",
+        of_instance("_formulas", "operations = operations[:-2], numbers = numbers[:-2]"),
+        "no program",
+    ),
+    (
+        "proof-rules",
+        "sweep",
+        of_instance("_formulas", "operations = ['opposite'] || operations[2:]"),
+        "no mirror",
+    ),
     ("proof-rules", "traded", of_run("_rounds", "prices = [NULL, 1.9]"), "more than its price"),
     ("proof-rules", "traded", of_run("_rounds", "prices = [0, 2]"), "can stop a path"),
     ("proof-rules", "short", numbers(10_000_000, 11_000_000), "forgets a surplus"),
     ("proof-rules", "strict", of_run("_round_nodes", "upper = upper[:2] || [-3]"), "minus its resource"),
-    ("proof-rules", "duration", of_instance("_resources", "max_duration = 71", "resource = 1"), "shorter duration"),
+    (
+        "proof-rules",
+        "duration",
+        of_instance("_resources", "max_duration = 71", "resource = 1"),
+        "shorter duration",
+    ),
     ("proof-rules", "duration", of_instance("_resources", "max_duration = NULL"), "no such limit"),
-    ("proof-rules", "duration", of_run("_rounds", "start = start[:3] || [0] || start[5:]"),
-     "leave at any time"),
+    (
+        "proof-rules",
+        "duration",
+        of_run("_rounds", "start = start[:3] || [0] || start[5:]"),
+        "leave at any time",
+    ),
     ("proof-rules", "passes", of_run("_passes", "compared = [true, true, false, true]"), "does not compare"),
-]  # fmt: skip
+]
 
 
 def test_the_runs_are_proved_and_repeat(db):

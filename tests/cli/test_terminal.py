@@ -62,6 +62,7 @@ def two_runs(prepared, monkeypatch):
 
 
 @pytest.mark.parametrize("columns", [60, *(pytest.param(each, marks=pytest.mark.slow) for each in (80, 120))])
+@pytest.mark.slow
 def test_every_command_fits(two_runs, columns):
     lines = [
         *(

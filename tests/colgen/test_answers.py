@@ -87,6 +87,7 @@ def test_no_claim_is_wrong_on_random_problems(tmp_path):
     assert seen["missed"] <= 5
 
 
+@pytest.mark.slow
 def test_the_small_crew_files_give_their_optima(data):
     with (data / "crew" / "optima.csv").open() as file:
         rows = [

@@ -33,6 +33,7 @@ def test_a_mispricing_falls_back_on_the_master_s_own_duals():
 @pytest.mark.parametrize(
     "problem", [VEHICLES, colgen.crew_pairing(40), EIGHT], ids=["vehicles", "pairing", "routes"]
 )
+@pytest.mark.slow
 def test_estimated_duals_lead_to_the_same_lp_and_prove_bounds(monkeypatch, tmp_path, problem):
     plain = colgen.solve(problem, lp_only=True, plain_duals=True).lp_objective
     monkeypatch.setattr(estimating, "_HARD", 0)

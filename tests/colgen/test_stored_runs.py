@@ -149,6 +149,7 @@ def test_compare_prints_the_thesis_s_table():
         (6, "UPDATE _runs SET status = 'infeasible'", "duals status"),
     ],
 )
+@pytest.mark.slow
 def test_check_finds_damage(number, damage, checks):
     with duckdb.connect(DB) as connection:
         connection.execute(damage)

@@ -136,6 +136,7 @@ def agrees(document, store=None, **settings):
     return {*kinds, *(node.outcome for node in tree), *("dropped" for node in tree if node.dropped)}
 
 
+@pytest.mark.slow
 def test_random_problems_are_solved_and_checked(tmp_path):
     seen = set().union(*(agrees(hard_problem(seed), tmp_path / "db", mip_time=0) for seed in range(8)))
     assert seen >= {"branched", "dropped", "integer", "pruned", "paths:"}
@@ -188,6 +189,7 @@ def test_a_tree_that_runs_out_of_time_gives_its_bound(monkeypatch, tmp_path, fla
 
 
 @pytest.mark.parametrize("last", [0, 2, 4])
+@pytest.mark.slow
 def test_a_run_that_dies_in_the_tree_passes_its_checks(monkeypatch, tmp_path, last):
     def watch(record):
         if isinstance(record, TreeNode) and record.tree_node == last:
@@ -256,6 +258,7 @@ def test_pricing_takes_a_tree_node(eight_stored, tmp_path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_check_finds_damage_to_the_tree(eight_stored, tmp_path, damage, checks):
     with duckdb.connect(db := shutil.copy(eight_stored, tmp_path)) as connection:
         connection.execute(damage)

@@ -9,10 +9,10 @@ from repository import ROOT
 @pytest.mark.parametrize(
     ("page", "count", "printed"),
     [
-        ("recipes", 3, ""),
+        pytest.param("recipes", 3, "", marks=pytest.mark.slow),
         ("python", 2, "0 None 1\n1 6.0 0\n"),
         ("tables", 2, ""),
-        ("rules", 1, ""),
+        pytest.param("rules", 1, "", marks=pytest.mark.slow),
         ("colgen", 2, r"optimal [\d.]+ \[.+\]\n-[\d.]+\n"),
     ],
 )

@@ -9,7 +9,7 @@ import pytest
 from transcripts import PAGES, PUBLIC, ROOT, TASKS, assert_true, python_in, read, rerun, sections
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [pytest.param(p, marks=[pytest.mark.slow] * ("rules" in p)) for p in PAGES])
 def test_the_commands_print_what_the_page_shows(tmp_path, page):
     assert_true(read(page), tmp_path)
 

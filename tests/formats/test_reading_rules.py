@@ -42,7 +42,8 @@ DOCUMENT = {
     ],
     "arcs": [
         {"tail": "A", "head": "B", "cost": 1, "use": {"flying_time": 100, "elapsed": 150}},
-        {"tail": "B", "head": "C", "cost": 2, "use": {"paid": {"formula": "rest"}}, "charge": "0.5 * elapsed"},
+        {"tail": "B", "head": "C", "cost": 2, "use": {"paid": {"formula": "rest"}},
+         "charge": "0.5 * elapsed"},
         {"tail": "A", "head": "C", "cost": 500, "charge": "7",
          "use": {"flying_time": 10, "elapsed": {"reset": 0}, "paid": {"formula": "paid + 30"}}},
         {"tail": "C", "head": "D", "cost": 0, "use": {"flying_time": 10, "elapsed": 20}},

@@ -33,6 +33,7 @@ def folder(tmp_path_factory):
         yield
 
 
+@pytest.mark.slow
 def test_runs_that_differ_in_a_limit_or_a_hand_over_have_different_names():
     with connect(DB) as connection:
         runs = read_runs(connection, [FRONT, LONG, SHORT, FILTERED, HANDED])

@@ -1,6 +1,7 @@
 """The solution of column generation: its page, its figures and its rows."""
 
 import xml.etree.ElementTree as ET
+import json
 from contextlib import chdir
 from pathlib import Path
 
@@ -180,3 +181,18 @@ def test_pages_show_charges_and_when_to_leave(browser):
             text = " ".join(page.inner_text(element).split())
         assert "leaves at 15, for a duration of" in text
         assert f"3 * max(0, `time` - 30) {amount}" in text
+
+
+@pytest.mark.slow
+def test_a_node_shows_its_windows_and_a_task_the_one_that_it_is_in(browser):
+    arcs = [{"tail": tail, "head": head, "cost": 1, "use": {"time": 7}} for tail, head in ("sa", "at")]
+    nodes = [{"id": "s"}, {"id": "a", "windows": {"time": [[1, 5], [10, 20], [30, 40]]}}, {"id": "t"}]
+    network = {"resources": ["time"], "source": "s", "sink": "t", "nodes": nodes, "arcs": arcs}
+    Path("gaps.json").write_text(json.dumps(network))
+    Path("covered.json").write_text(json.dumps({"tasks": ["a"], "networks": [network]}))
+    (row,) = parsed("colgen covered.json --by-task --no-store")
+    assert [row[key] for key in ("arrival", "start", "earliest", "latest")] == [7, 10, 10, 20]
+    explorer("solve gaps.json --db gaps.duckdb")
+    with opened(browser, "--db gaps.duckdb") as page:
+        page.click("#answer-steps >> text=a")
+        assert "1 to 5 or 10 to 20 or 30 to 40" in page.inner_text("#inspector")

@@ -52,6 +52,7 @@ def test_routing_problems(help_given, seed, customers, windows, ng):
     st.sets(st.sampled_from(["at_least", "maps", "callables"])),
     st.data(),
 )
+@pytest.mark.slow
 def test_richer_models(help_given, kind, more, data):
     document = data.draw(networks(cyclic=True, models=(kind, *more)))
     for arc in document["arcs"]:

@@ -76,6 +76,7 @@ DRIFTING += [(1, 6, 27, 1), (0, 6, 9792, 1), (0, 1, 217, 3), (1, 6, 225, 2), (1,
 @settings(max_examples=10)
 @given(st.builds(level_cycle, st.integers(0, 2**32)), st.sampled_from([np.inf, 9]), st.booleans())
 @example(DRIFTING, 9, False)
+@pytest.mark.slow
 def test_a_cycle_that_costs_0_but_for_rounding_ends_as_one_that_costs_0(arcs, upper, elementary):
     whole = build(arcs, resources=["r0"], upper=upper, elementary=elementary)
     for algorithm, question in QUESTIONS:

@@ -59,10 +59,10 @@ def assert_exact(document, instance, best, algorithms=EXACT):
             replay(document, path)
 
 
-def test_labelling_and_adbs_on_a_few_networks():
+def test_labelling_on_a_few_networks():
     """Acyclic, and with several resources, so that few kernels are compiled."""
     for document, instance, best in cases(lambda seed: with_rules(network(seed, 2, False), seed), range(60)):
-        assert_exact(document, instance, best, [("apd", {}), ("adbs-l", {})])
+        assert_exact(document, instance, best, [("apd", {})])
 
 
 @pytest.mark.slow

@@ -79,5 +79,5 @@ def _plain(value: object) -> object:
 
 def _times(time: Profile, step: int) -> list[float | None]:
     arrival, start = time.arrivals[step], time.values[step]
-    window = (bound if np.isfinite(bound) else None for bound in (time.lower[step], time.upper[step]))
+    window = (bound if np.isfinite(bound) else None for bound in time.window(step))
     return [arrival, round(start - arrival, 6), start, *window]

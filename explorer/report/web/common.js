@@ -59,6 +59,12 @@ function padded(numbers, share) {
   return [low - margin, high + margin];
 }
 
+/** The windows that these gaps leave. Each gap ends in a closing and the next opening. */
+function between(lower, upper, gaps) {
+  const opens = [lower, ...gaps.map((gap) => gap.at(-1))];
+  return [...gaps.map((gap) => gap.at(-2)), upper].map((closes, k) => [opens[k], closes]);
+}
+
 /** The ends of windows, but not one so far off that the values would shrink to a dot. */
 function nearEnds(limits, values) {
   const [low, high] = [least(values), most(values)];

@@ -77,7 +77,11 @@ const steps = (items) =>
 function aboutNode(view) {
   const { trace, k, node } = view;
   const [lower, upper] = trace.network.windows[trace.network.nodes.get(node).window];
-  const windows = lower.map((_, r) => named(trace.resourceNames(0), r, range(lower[r], upper[r])));
+  const windows = lower.map((_, r) => {
+    const gaps = trace.network.gaps.filter(([at, resource]) => at === node && resource === r);
+    const open = between(lower[r], upper[r], gaps).map((each) => range(...each));
+    return named(trace.resourceNames(0), r, open.join(" or "));
+  });
   const live = trace.labelsOf.get(node)?.filter((label) => trace.isLive(label, k)) ?? [];
   const cheapest = trace.detailed.has(node) && live.sort((a, b) => a.cost - b.cost)[0];
   const best = shownPath(view);

@@ -96,8 +96,7 @@ function drawProfile(profile, names, { width, height }, choose) {
 
   const windowsAt = (step) => {
     const gaps = profile.gaps.filter(([at]) => at === step);
-    const opens = [lower[step], ...gaps.map((gap) => gap[2])];
-    return [...gaps.map((gap) => gap[1]), upper[step]].map((closes, k) => [opens[k], closes]);
+    return between(lower[step], upper[step], gaps);
   };
   const windows = values.map((_, step) =>
     windowsAt(step).map(([opens, closes]) => {
