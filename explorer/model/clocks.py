@@ -26,6 +26,7 @@ def clock_of(instance: Instance) -> Clock | None:
     for r, name in enumerate(instance.resources):
         windows = constraints.lower[inner, r], constraints.upper[inner, r]
         windowed = any((bounds != bounds[:1]).any() for bounds in windows)
+        windowed |= any(resource == r for _, resource in constraints.rules.gaps)
         if (windowed or says_time(name)) and not _may_fall(constraints, r):
             clocks.append(Clock(r, name, windowed))
     return max(clocks, key=lambda clock: (clock.windowed, says_time(clock.name)), default=None)

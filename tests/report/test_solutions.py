@@ -1,7 +1,7 @@
 """The solution of column generation: its page, its figures and its rows."""
 
-import xml.etree.ElementTree as ET
 import json
+import xml.etree.ElementTree as ET
 from contextlib import chdir
 from pathlib import Path
 
