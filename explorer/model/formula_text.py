@@ -70,6 +70,7 @@ class Parser:
     def _parse(self, text: str) -> "_Term | Fraction":
         if len(text) > limits.MAX_FORMULA_LENGTH:
             raise InputError(f"{len(text):,} characters pass the limit of {limits.MAX_FORMULA_LENGTH:,}")
+        _refuse_commas_in_numbers(text)
         leaves: list[_Term | Fraction] = []
 
         def placeholder(match: re.Match[str]) -> str:
@@ -99,6 +100,20 @@ class Parser:
             advice = "; a name with other signs than letters, digits and spaces goes in `backticks`" * odd
             raise InputError(f"there is an {unknown('resource', name, self._resources)}{advice}")
         return _Term(((op.RESOURCE, float(found[0])),), 1, limits.MAX_RESOURCE)
+
+
+def _refuse_commas_in_numbers(text: str) -> None:
+    """`max(240, 1,5 * time)` would pass for three arguments, and `max(1,000, time)` too."""
+    open_parts = [""]
+    for piece in re.split(r"([()])", f"{re.sub(_QUOTED, 'x', text)})"):
+        if piece == "(":
+            open_parts.append("")
+        elif piece == ")" and open_parts:
+            part = open_parts.pop()
+            if (found := re.search(r"\b\d+,\d+", part)) and (", " in part or not open_parts):
+                raise InputError(f"{found[0]!r} is unclear; decimals take a point, and arguments a space")
+        elif open_parts:
+            open_parts[-1] += f"{piece}x"
 
 
 def _shown(text: str) -> str:

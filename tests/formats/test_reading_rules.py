@@ -103,11 +103,45 @@ def test_a_resource_named_charge_goes_with_charges():
     assert content_hash(explorer.read(instance.to_networkx())) == content_hash(instance)
 
 
-def test_a_misspelt_formula_in_a_table_is_refused_unless_it_is_left_out():
-    table = "from,to,cost,time,charge\nA,D,1,5,2 * tiem\n"
+@pytest.mark.parametrize("formula", ["2 * tiem", "tiem / 2", "tiem - 5", "step(tiem)", "tiem+1"])
+@pytest.mark.parametrize("numbers", [0, 3])
+def test_a_misspelt_formula_in_a_table_is_refused_unless_it_is_left_out(formula, numbers):
+    table = f"from,to,cost,time,charge\nA,D,1,5,{formula}\n" + "A,D,1,5,7\n" * numbers
     with pytest.raises(InputError, match=r"arc 0 .*did you mean 'time'"):
         explorer.read(text(table), source="A", sink="D")
     assert explorer.read(text(table), source="A", sink="D", ignore=["charge"]).resources == ("time",)
+
+
+@pytest.mark.parametrize(
+    ("column", "cell"),
+    [("charge", "3 EUR/hgv @ (Mo-Fr)"), ("charge", "plug-in"), ("other", "time"), ("other", "=A1")],
+)
+def test_text_that_bears_on_nothing_is_no_formula(column, cell):
+    table = f"from,to,cost,time,{column}\nA,D,1,5,{cell}\nA,D,1,5,1\nA,D,1,5,2\n"
+    instance = explorer.read(text(table), source="A", sink="D")
+    assert (instance.resources, constraints_of(instance).formulas()) == (("time",), [])
+
+
+def test_an_arc_back_has_its_own_formula_or_else_the_row_s():
+    table = """from,to,cost,reverse_cost,time,reverse_time,load,charge
+        A,B,1,-1,time + 1,0,1,
+        B,D,1,1,2 * time,7,load + time,load
+        D,A,1,1,3,3 * time,2,"""
+    instance = explorer.read(text(table), source="A", sink="D", limit={"time": 99})
+    assert [(arc["use"], arc.get("charge")) for arc in to_document(instance)["arcs"]] == [
+        ({"time": {"formula": "time + 1"}, "load": 1}, None),
+        ({"time": {"formula": "2 * time"}, "load": {"formula": "load + time"}}, "load"),
+        ({"time": 3, "load": 2}, None),
+        ({"time": 7, "load": {"formula": "load + time"}}, "load"),
+        ({"time": {"formula": "3 * time"}, "load": 2}, None),
+    ]
+
+
+@pytest.mark.parametrize("cells", ["time,4", "4,time"])
+def test_a_second_column_of_charges_is_refused(cells):
+    table = f"from,to,cost,reverse_cost,time,charge,reverse_charge\nA,D,1,1,5,{cells}\n"
+    with pytest.raises(InputError, match="column 'reverse_charge': formulas are read from one column"):
+        explorer.read(text(table), source="A", sink="D")
 
 
 def test_a_charge_reads_a_demand_that_only_nodes_have():

@@ -47,7 +47,7 @@ class ArcValues:
         """The resources that no row gives."""
         self._maps: dict[int, dict[int, MapSpec]] = {}
         self._table = replace(arcs.table, columns=list(arcs.table.columns))
-        for at in needed:
+        for at in (*needed, *(reverse[at] for at in needed if at in reverse)):
             self._take_maps(at)
         try:
             self._numbers = self._numbers_of(names)
@@ -87,30 +87,17 @@ class ArcValues:
         for r, values in enumerate(uses.values()):
             use = assigned(use, np.s_[:, r], values)
         maps = {
-            (arc, self.resources[at]): by_row[row]
-            for at, by_row in self._maps.items()
-            for arc, row in enumerate(ways.rows.tolist())
-            if row in by_row
+            (arc, name): each
+            for at, name in self.resources.items()
+            for arc, each in ways.by_arc(
+                self._maps.get(at, {}), self._maps.get(self._reverse.get(at, at), {})
+            ).items()
         }
         tail, head = ways.spread(numbered.tail, numbered.head), ways.spread(numbered.head, numbered.tail)
         shape = len(numbered.nodes), len(names)
-        by_arc = {
-            arc: charges[row]
-            for arc, row in enumerate(ways.rows.tolist() if charges else ())
-            if row in charges
-        }
-        return Draft(
-            numbered.nodes,
-            names,
-            tail,
-            head,
-            cost,
-            use,
-            np.zeros(shape),
-            np.full(shape, np.inf),
-            maps=maps,
-            charges=by_arc,
-        )
+        windows = np.zeros(shape), np.full(shape, np.inf)
+        by_arc = ways.by_arc(charges, charges)
+        return Draft(numbered.nodes, names, tail, head, cost, use, *windows, maps=maps, charges=by_arc)
 
     def _directions(self, undirected: Flags) -> Directions:
         table = self._table

@@ -1,7 +1,7 @@
 """Which arcs a row stands for: one, one each way, or as pgRouting's `reverse_cost` says."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from explorer.model.arrays import Amounts, Array, Flags
 from explorer.model.errors import InputError, notice
 from explorer.model.names import key, matching
 
+T = TypeVar("T")
 _ONE_WAY = dict.fromkeys(("true", "yes", "y", "t", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "0", ""), False
 )
@@ -23,12 +24,18 @@ class Directions(NamedTuple):
     backward: Array
     """The rows that give an arc that way. Those forward come first."""
 
-    @property
-    def rows(self) -> Array:
-        return np.append(self.forward, self.backward)
-
     def spread(self, forward: Amounts, backward: Amounts) -> Amounts:
         return np.append(forward[self.forward], backward[self.backward])
+
+    def by_arc(self, forward: Mapping[int, T], backward: Mapping[int, T]) -> dict[int, T]:
+        """As `spread`, for what only some rows have."""
+        ways = (0, self.forward, forward), (len(self.forward), self.backward, backward)
+        return {
+            arc: by_row[row]
+            for first, rows, by_row in ways
+            for arc, row in enumerate(rows.tolist() if by_row else (), first)
+            if row in by_row
+        }
 
 
 def reverse_columns(arcs: Table, cost: int, options: Options) -> dict[int, int]:

@@ -6,11 +6,16 @@ from dataclasses import replace
 
 from explorer.formats.options import Options
 from explorer.formats.tables.arc_columns import ignored
-from explorer.formats.tables.numbers import is_number, mostly_numbers
+from explorer.formats.tables.numbers import is_number
 from explorer.formats.tables.objects import Opaque
-from explorer.formats.tables.table import Cell, Table, as_text, is_blank
+from explorer.formats.tables.table import Cell, Table, as_text, is_blank, or_ignore
+from explorer.model.errors import InputError
 from explorer.model.formula_text import names_in
 from explorer.model.names import key, matching
+
+_CHARGES = ("charge", "reversecharge", "chargereverse")
+_COMPUTES = re.compile(r"\b(max|min|step) *\(|[\w)] *[*+] *[\w(]|[a-z)] *(/| -) *\d", re.IGNORECASE)
+"""Finds a formula whose names are all misspelt, but not text such as `n/a` or OpenStreetMap's `3 EUR/hgv`."""
 
 
 class FormulaCells:
@@ -28,19 +33,24 @@ class FormulaCells:
 
     def charges(self, table: Table) -> tuple[Table, dict[int, str]]:
         """The table without its column of charges, and those by row. One of numbers is no such column."""
-        for at, name in enumerate(table.header):
-            if key(name) != "charge" or at in ignored(table, self._options):
-                continue
-            cells = table.columns[at]
-            distinct = dict.fromkeys(cells)
-            computes = not mostly_numbers(cells) and any(re.search(r"[*+(]", str(cell)) for cell in distinct)
-            if computes or any(map(self._is_formula, distinct)):
-                texts = {cell: _text(cell) for cell in distinct if not is_blank(cell) and cell == cell}
-                self._texts += texts.values()
-                return _blanked(table, at), {
-                    row: texts[cell] for row, cell in enumerate(cells) if cell in texts
-                }
-        return table, {}
+        left_out = ignored(table, self._options)
+        named = [at for at, name in enumerate(table.header) if key(name) in _CHARGES and at not in left_out]
+        if not any(self._charges_by_formula(table.columns[at]) for at in named):
+            return table, {}
+        at, *others = sorted(named, key=lambda at: key(table.header[at]) != "charge")
+        for other in others if key(table.header[at]) == "charge" else [at]:
+            raise InputError(
+                f"{table.called(other)}: formulas are read from one column 'charge', for both ways; "
+                f"give each arc a row of its own, {or_ignore(table.header[other])}"
+            )
+        cells = table.columns[at]
+        texts = {cell: _text(cell) for cell in dict.fromkeys(cells) if not is_blank(cell) and cell == cell}
+        self._texts += texts.values()
+        return _blanked(table, at), {row: texts[cell] for row, cell in enumerate(cells) if cell in texts}
+
+    def _charges_by_formula(self, cells: Sequence[Cell]) -> bool:
+        texts = (cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and not is_number(cell))
+        return any(_COMPUTES.search(text) or self._is_formula(text) for text in texts)
 
     def as_maps(self, cells: Sequence[Cell]) -> Sequence[Cell]:
         """A resource's column, with each formula as the map that Python would give."""

@@ -97,21 +97,17 @@ class _Reader:
         return "charge" not in (key(arcs.header[at]) for at in self._roles.values())
 
     def _with_formulas(self, needed: list[int]) -> list[int]:
-        """A column that a formula reads or stands in is needed too, and may hold further formulas."""
-        arcs, seen = self._arcs, set[int]()
+        """A column that a formula reads is needed too, and may hold further formulas."""
+        arcs, seen = self._arcs, list[int]()
         columns = list(arcs.table.columns)
         while True:
-            read = [at for name in self._formulas.names() for at in arcs.named(name)[:1]]
-            needed = list(dict.fromkeys([*needed, *read]))
-            if not (
-                fresh := [at for at in (*needed, *arcs.numeric * (not self._networkx)) if at not in seen]
-            ):
+            read = (at for name in self._formulas.names() for at in arcs.named(name)[:1])
+            if not (fresh := [at for at in dict.fromkeys([*needed, *read]) if at not in seen]):
                 arcs.table = replace(arcs.table, columns=columns)
-                return needed
-            for at in dict.fromkeys(fresh):
-                seen.add(at)
-                cells, columns[at] = columns[at], self._formulas.as_maps(columns[at])
-                needed += [at] * (columns[at] is not cells)
+                return seen
+            seen += fresh
+            for at in (*fresh, *(self._reverse[at] for at in fresh if at in self._reverse)):
+                columns[at] = self._formulas.as_maps(columns[at])
 
     def _named_by_graph(self) -> list[str]:
         return [*(name for _, name in self._graph.stated.values()), *self._graph.shared]
