@@ -146,6 +146,17 @@ def test_cycles_on_a_resource_that_nothing_bounds(algorithm):
         solved(charges={1: "20"}, node_charges={2: "-time"})
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("algorithm", "options"), EXACT)
+def test_a_mark_that_gains_only_a_last_digit_hides_no_cheaper_path(algorithm, options):
+    """-0.8 + 0.7 is just under -0.1, and is dropped as rounding. ADBS waited for it, and cut no cell."""
+    arcs = [(0, 1, -0.8, 7), (0, 1, -0.5, 0), (1, 1, 1, 1), (0, 2, -0.1, 0), (1, 2, 0, 0)]
+    for order in (arcs, arcs[::-1]):
+        instance = build(order, upper=9, charges={order.index(arcs[-1]): "r0 / 10"})
+        result = explorer.solve(instance, algorithm, **options)
+        assert (result.status, result.cost) == ("optimal", -0.5)
+
+
 def test_chapter_4_refuses():
     for algorithm in PROJECTING:
         with pytest.raises(explorer.InputError, match="takes no formula"):

@@ -32,13 +32,11 @@ def _cost_from(net: Network, into: Arcs, own: Sweep, a: int, values: Fixed) -> f
 def _find_cut(net: Network, into: Arcs, own: Sweep, a: int, mark: Fixed, before: float, most: float) -> int:
     """A resource on which to cut, just under the point, which is the least that no longer undercuts `most`.
 
-    The lower corner undercuts it at a cost of `before`. Returns -1 if the mark does too.
+    From a cost of `before`, the lower corner undercuts it and the mark does not.
     """
     low, point, axis = own.room[_LOW], own.room[_POINT], -1
     for r in range(len(low)):
         point[r] = max(mark[r], low[r])
-    if before + _cost_from(net, into, own, a, mark) < most:
-        return -1
     for r in range(len(low) - 1, -1, -1):
         held, point[r] = point[r], low[r]
         if held > low[r] and before + _cost_from(net, into, own, a, point) < most:
@@ -100,8 +98,11 @@ def _sweep_pair(
     part, before, value = -1, cells.value[origin], cells.value[cell]
     if before + cost < value:
         space.meter.work += 40 * len(low)
-        axis = _find_cut(net, into, own, a, space.labels.resources[cells.mark[origin]], before, value)
-        if axis >= 0:
+        mark = space.labels.resources[cells.mark[origin]]
+        offered = before + _cost_from(net, into, own, a, mark)
+        # A new mark that undercuts V will lower it. An old one was dropped, as on a cycle for rounding.
+        if value <= offered or (before + cost < offered and space.labels.extended[cells.mark[origin]] >= 0):
+            axis = _find_cut(net, into, own, a, mark, before, min(value, offered))
             for r in range(len(low)):
                 g[r] = own.room[_POINT, r] - 1 if r == axis else cells.corner[origin, r]
             part = meet_entry(net, into, space, cells, tree, bounds, entries, own, a, cost, origin, refusal)
