@@ -195,7 +195,9 @@ def _infeasibility(
         if at_sink and longest is not None and duration > longest:
             best = number(min(leaves, steps[-1]["resources"][r] - total))
             excess = f"{number(duration - longest)} over the max_duration of {number(longest)}"
-            message = f"Even leaving at {best}, its best {name}, it lasts {number(duration)}, or {excess}."
+            message = (
+                f"Even leaving at {name} {best}, which is best, it lasts {number(duration)}, or {excess}."
+            )
             return Diagnosis("duration", nodes[-1], message)
         if at_sink and least is not None and total < least:
             short = f"{number(least - total)} under the minimum of {number(least)}"

@@ -182,7 +182,7 @@ def test_a_random_run_is_proved_and_no_higher_claim_is(tmp_path, seed):
             "duration",
             [4, 53, 33, 40],
             "duration",
-            "leaving at 75.6, its best time, it lasts 72.9, or 2.9 over",
+            "leaving at time 75.6, which is best, it lasts 72.9, or 2.9 over",
         ),
     ],
 )
