@@ -200,7 +200,8 @@ def _scaled(term: _Term | Fraction, factor: Fraction) -> _Term | Fraction:
     if size > _LARGEST:
         raise InputError(f"the factors come to more than the limit of {limits.MAX_COST:.0e}")
     if factor < 0:
-        program = tuple((_DUALS.get(each, each), -n if each == op.NUMBER else n) for each, n in program)
+        # Not -n: the store keeps no -0.0, and the instance's hash would change.
+        program = tuple((_DUALS.get(each, each), 0.0 - n if each == op.NUMBER else n) for each, n in program)
     # Times 1 and over 10 leaves 30 at exactly 3, which times 0.1 would not.
     times, over = abs(factor).as_integer_ratio() if factor.denominator < 2**53 else (abs(float(factor)), 1)
     scaling = [(each, float(n)) for each, n in ((op.TIMES, times), (op.OVER, over)) if n != 1]

@@ -26,6 +26,8 @@ def ruled_problem(seed):
         for arc in network["arcs"]:
             arc["cost"] = rng.randint(-3, 9) + 9 * (arc["tail"] == network["source"])
         with_rules(network, seed)
+        # Only time ends the cycles, and the oracle lists every path.
+        network["elementary"] |= any(isinstance(arc["use"]["time"], dict) for arc in network["arcs"])
     return document
 
 
@@ -45,6 +47,16 @@ def test_random_problems(tmp_path, seed):
     assert solution.objective == pytest.approx(best)
     assert solution.lp_objective == pytest.approx(problems.optimum(document, integer=False))
     assert not checked or explorer.open(db).check(1, pricing=True).proved
+
+
+def test_a_formula_that_subtracts_zero_keeps_its_hash_in_the_store(tmp_path):
+    """Its program held -0.0, which came back as 0.0, and `check` took that for damage."""
+    db, problem = (
+        tmp_path / "runs.duckdb",
+        colgen.read(FIXTURES / "deliveries.txt", charge="20 - max(0, load)"),
+    )
+    colgen.solve(problem, store=db)
+    assert explorer.open(db).check(1).passed
 
 
 @pytest.mark.parametrize(
