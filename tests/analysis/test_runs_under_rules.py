@@ -157,6 +157,15 @@ def test_a_check_fails_on_a_corrupted_run(db, name, run, sql, fault):
     assert fault in " ".join(str(value) for row in finding.examples for value in row.values())
 
 
+def test_a_resource_that_only_its_duration_bounds_is_not_traded(tmp_path):
+    """It was, and the proof refused the run."""
+    arcs = [{"tail": "s", "head": "t", "cost": cost, "use": {"time": time}} for cost, time, _ in WAYS]
+    network = {"resources": ["time", "idle"], "source": "s", "sink": "t", "arcs": arcs}
+    instance = explorer.read(from_document(network).to_networkx(), charge="time", max_duration={"time": 9})
+    assert explorer.solve(instance, "apd", store=tmp_path / "runs.duckdb").cost == 2
+    assert explorer.open(tmp_path / "runs.duckdb").check(1).proved
+
+
 @pytest.mark.parametrize("seed", range(400 if os.environ.get("EXPLORER_THOROUGH") else 8))
 def test_a_random_run_is_proved_and_no_higher_claim_is(tmp_path, seed):
     rng, db, result = random.Random(seed), tmp_path / "runs.duckdb", None

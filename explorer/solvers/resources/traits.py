@@ -62,6 +62,7 @@ def _price(constraints: Constraints, r: int) -> float:
     ]
     if (
         (constraints.upper[:, r] != NO_BOUND).any()
+        or r in rules.max_duration
         or any(resource == r for _, resource in rules.gaps)
         or any(r in each.reads() for each in {id(each): each for each in on_the_way}.values())
     ):
