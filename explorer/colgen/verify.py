@@ -9,9 +9,8 @@ from explorer.model.arrays import Floats
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Schedule
-from explorer.model.profiles import nodes_on
 from explorer.model.repeats import forbidden_repeats
-from explorer.model.walking import Walk
+from explorer.model.walking import Walk, nodes_on
 
 
 def unmet(problem: Problem, activity: Floats, gross: Floats, *, whole: bool) -> list[int]:

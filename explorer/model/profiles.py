@@ -12,7 +12,7 @@ from explorer.model.fixed import SCALE, Amount, to_millionths
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.limits import MAX_RESOURCE
 from explorer.model.results import Charge
-from explorer.model.walking import charges_along
+from explorer.model.walking import charges_along, nodes_on
 
 
 class Profile(NamedTuple):
@@ -47,11 +47,6 @@ class Profile(NamedTuple):
 def with_open_ends(lower: Floats) -> Floats:
     """Lower bounds, with -inf for no bound."""
     return np.where(lower <= -MAX_RESOURCE, -math.inf, lower)
-
-
-def nodes_on(instance: Instance, arcs: Sequence[int]) -> list[int]:
-    """A path's nodes, as positions."""
-    return [int(constraints_of(instance).source), *instance.head[list(arcs)].tolist()]
 
 
 def profiles(instance: Instance, arcs: Sequence[int], values: Sequence[Sequence[float]]) -> list[Profile]:

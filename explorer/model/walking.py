@@ -18,6 +18,11 @@ from explorer.model.maps import Points
 from explorer.model.results import Charge
 
 
+def nodes_on(instance: Instance, arcs: Sequence[int]) -> list[int]:
+    """A path's nodes, as positions."""
+    return [int(constraints_of(instance).source), *instance.head[list(arcs)].tolist()]
+
+
 class Breach(NamedTuple):
     """A rule that a path breaks, and the value in millionths that breaks it."""
 
@@ -39,7 +44,7 @@ class Walk:
 
     @cached_property
     def nodes(self) -> list[int]:
-        return [int(self._constraints.source), *self._instance.head[self._arcs].tolist()]
+        return nodes_on(self._instance, self._arcs)
 
     @cached_property
     def values(self) -> list[list[int]]:

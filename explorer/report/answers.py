@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from explorer.analysis.wording import cost_without_noise, number
 from explorer.model.instance import Instance
-from explorer.model.profiles import charges_at, nodes_on, profiles
+from explorer.model.profiles import charges_at, profiles
+from explorer.model.walking import nodes_on
 from explorer.report.charts import COLOURS, Chart, Series
 from explorer.report.runs import Run
 from explorer.store.reading import Connection, fetch

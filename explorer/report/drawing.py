@@ -10,7 +10,8 @@ import numpy as np
 from explorer.model.arrays import Array
 from explorer.model.fixed import SCALE
 from explorer.model.instance import Instance, constraints_of
-from explorer.model.profiles import nodes_on, with_open_ends
+from explorer.model.profiles import with_open_ends
+from explorer.model.walking import nodes_on
 from explorer.report import layout
 from explorer.report.answers import Answer
 from explorer.report.payload import Extract, to_script

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from explorer.model.instance import Instance
-from explorer.model.profiles import nodes_on
+from explorer.model.walking import nodes_on
 from explorer.report import trace
 from explorer.report.answers import Answer, described, front_chart
 from explorer.report.payload import Extract, to_script

@@ -10,7 +10,8 @@ from explorer.analysis.wording import number
 from explorer.model.instance import Instance
 from explorer.model.master.plan import Plan
 from explorer.model.master.results import Schedule
-from explorer.model.profiles import Profile, nodes_on
+from explorer.model.profiles import Profile
+from explorer.model.walking import nodes_on
 from explorer.report.charts import GREY, Chart, Line, Series
 
 # All are dark enough for white text.
