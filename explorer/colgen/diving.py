@@ -5,9 +5,9 @@ from collections.abc import Generator, Mapping
 
 import numpy as np
 
-from explorer.colgen.columns import NEARLY, Pool, whole
 from explorer.colgen.iterations import Iterations
-from explorer.colgen.master import Optimum
+from explorer.colgen.master.columns import NEARLY, Pool, whole
+from explorer.colgen.master.simplex import Optimum
 from explorer.model.arrays import Flags, Floats
 from explorer.model.master.problem import rows_of
 from explorer.model.master.results import Step

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from explorer.colgen import scaling, verify
 from explorer.colgen.iterations import Iterations
+from explorer.colgen.master import scaling, verify
 from explorer.colgen.settings import CRUDE, HEURISTIC, Stage
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError

@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
-from explorer.colgen.bounds import Bounds
-from explorer.colgen.columns import Column, Pool
-from explorer.colgen.decisions import UNRESTRICTED, Restrictions
-from explorer.colgen.master import Master, Optimum
-from explorer.colgen.pricing import Prices, Subproblem
-from explorer.colgen.reach import refuse_uncoverable
+from explorer.colgen.master.columns import Column, Pool
+from explorer.colgen.master.decisions import UNRESTRICTED, Restrictions
+from explorer.colgen.master.simplex import Master, Optimum
+from explorer.colgen.pricing.stages import Stages
+from explorer.colgen.pricing.subproblem import Prices, Subproblem
+from explorer.colgen.proofs.bounds import Bounds
+from explorer.colgen.proofs.reach import refuse_uncoverable
 from explorer.colgen.settings import HEURISTIC, Settings, Stage
-from explorer.colgen.stages import Stages
 from explorer.colgen.state import State
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats

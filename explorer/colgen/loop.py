@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from explorer.colgen import diving, greedy, mip
+from explorer.colgen import diving, greedy
 from explorer.colgen.iterations import Iterations
-from explorer.colgen.lp import LpSolver
+from explorer.colgen.lp.solver import LpSolver
+from explorer.colgen.master import mip
 from explorer.colgen.settings import Settings
-from explorer.colgen.tree import Tree
+from explorer.colgen.tree.search import Tree
 from explorer.model.errors import notice
 from explorer.model.master.problem import Problem
 from explorer.model.master.results import Record, Solution

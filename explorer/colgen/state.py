@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-from explorer.colgen import verify
-from explorer.colgen.bounds import Bounds
-from explorer.colgen.columns import Pool
-from explorer.colgen.master import Optimum
+from explorer.colgen.master import verify
+from explorer.colgen.master.columns import Pool
+from explorer.colgen.master.simplex import Optimum
+from explorer.colgen.proofs.bounds import Bounds
 from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError, listing
 from explorer.model.master.results import Solution

@@ -14,8 +14,8 @@ import pytest
 from repository import ROOT
 
 from explorer import InputError, Instance, colgen
-from explorer.colgen import verify
 from explorer.colgen.loop import Generation
+from explorer.colgen.master import verify
 from explorer.colgen.settings import Settings
 from explorer.model.master.results import Step
 

@@ -8,7 +8,7 @@ from test_answers import SHIFTS, VEHICLES, network, steps
 
 import explorer
 from explorer import colgen
-from explorer.colgen import estimating
+from explorer.colgen.lp import estimating
 from explorer.store.reading import query
 
 EIGHT = colgen.read(ROOT / "fixtures" / "faults" / "eight-customers.json")

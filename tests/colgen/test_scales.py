@@ -15,7 +15,7 @@ from test_answers import network, steps
 
 import explorer
 from explorer import InputError, colgen
-from explorer.colgen.fleets import most_paths
+from explorer.colgen.proofs.fleets import most_paths
 
 THOROUGH = bool(os.environ.get("EXPLORER_THOROUGH"))
 COSTS = ("big M", "mixed", "scaled")

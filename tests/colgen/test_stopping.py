@@ -12,8 +12,8 @@ from repository import FIXTURES
 from test_tree import EIGHT
 
 from explorer import colgen
-from explorer.colgen import highs
 from explorer.colgen.loop import Generation
+from explorer.colgen.master import highs
 from explorer.colgen.settings import Settings
 
 ALARMS = """
@@ -123,7 +123,11 @@ def exhausted(*_, **__):
             "writing the database; a run with --trace summary",
         ),
         ("colgen shifts.json", "explorer.solvers.search.Search._decide", "while solving; --threads 1"),
-        ("colgen faults/eight-customers.json", "explorer.colgen.highs.Model.apart", "the MIP; --mip-time 0"),
+        (
+            "colgen faults/eight-customers.json",
+            "explorer.colgen.master.highs.Model.apart",
+            "the MIP; --mip-time 0",
+        ),
     ],
 )
 def test_the_advice_on_memory_fits_what_ran_out_of_it(monkeypatch, tmp_path, line, place, words):

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import highspy
 import numpy as np
 
-from explorer.colgen.columns import Matrix
+from explorer.colgen.master.columns import Matrix
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError

@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 import numpy as np
 from highspy import HighsVarType
 
-from explorer.colgen import scaling
-from explorer.colgen.columns import Matrix, Pool, whole
-from explorer.colgen.highs import Model
-from explorer.colgen.master import Optimum
+from explorer.colgen.master import scaling
+from explorer.colgen.master.columns import Matrix, Pool, whole
+from explorer.colgen.master.highs import Model
+from explorer.colgen.master.simplex import Optimum
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.master.problem import rows_of

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.colgen.bounds import ROUNDING
-from explorer.colgen.columns import Column
-from explorer.colgen.kept_cells import KeptCells
+from explorer.colgen.master.columns import Column
+from explorer.colgen.pricing.kept_cells import KeptCells
+from explorer.colgen.proofs.bounds import ROUNDING
 from explorer.colgen.settings import HEURISTIC
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Flags, Floats

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Generator, Iterator
 
-from explorer.colgen import estimating
-from explorer.colgen.columns import whole
 from explorer.colgen.iterations import Iterations
-from explorer.colgen.master import Optimum, Stuck, Unbounded
-from explorer.colgen.smoothing import Smoothing
+from explorer.colgen.lp import estimating
+from explorer.colgen.lp.smoothing import Smoothing
+from explorer.colgen.master.columns import whole
+from explorer.colgen.master.simplex import Optimum, Stuck, Unbounded
 from explorer.colgen.state import Lp
 from explorer.model.errors import InputError
 from explorer.model.master.results import Phase, Step

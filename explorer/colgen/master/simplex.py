@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
-from explorer.colgen import probing, scaling, verify
-from explorer.colgen.columns import Matrix, Pool
-from explorer.colgen.decisions import UNRESTRICTED, Count, Restrictions, coefficients
-from explorer.colgen.highs import DUAL, PRIMAL, Model
-from explorer.colgen.polish import polished
+from explorer.colgen.master import probing, scaling, verify
+from explorer.colgen.master.columns import Matrix, Pool
+from explorer.colgen.master.decisions import UNRESTRICTED, Count, Restrictions, coefficients
+from explorer.colgen.master.highs import DUAL, PRIMAL, Model
+from explorer.colgen.master.polish import polished
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Array, Flags, Floats, Ints
 from explorer.model.master.problem import rows_of

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from explorer.colgen.bounds import Bounds
-from explorer.colgen.master import Optimum
+from explorer.colgen.master.simplex import Optimum
+from explorer.colgen.proofs.bounds import Bounds
 from explorer.model.arrays import Floats
 from explorer.model.master.results import Priced
 

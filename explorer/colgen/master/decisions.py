@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.colgen.columns import Pool
+from explorer.colgen.master.columns import Pool
 from explorer.model.arrays import Array, Flags, Floats
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from explorer.colgen import scaling
-from explorer.colgen.columns import Pool
-from explorer.colgen.decisions import UNRESTRICTED, Restrictions
-from explorer.colgen.fleets import most_paths
+from explorer.colgen.master import scaling
+from explorer.colgen.master.columns import Pool
+from explorer.colgen.master.decisions import UNRESTRICTED, Restrictions
+from explorer.colgen.proofs.fleets import most_paths
 from explorer.model.arrays import Floats
 from explorer.model.instance import constraints_of
 from explorer.model.master.problem import rows_of

@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from explorer.colgen import mip
-from explorer.colgen.columns import whole
-from explorer.colgen.decisions import UNRESTRICTED, Decision, Restrictions
 from explorer.colgen.iterations import Iterations
-from explorer.colgen.lp import LpSolver
-from explorer.colgen.master import Basis, Optimum, Stuck, Unbounded
-from explorer.colgen.splitting import Splitter
+from explorer.colgen.lp.solver import LpSolver
+from explorer.colgen.master import mip
+from explorer.colgen.master.columns import whole
+from explorer.colgen.master.decisions import UNRESTRICTED, Decision, Restrictions
+from explorer.colgen.master.simplex import Basis, Optimum, Stuck, Unbounded
 from explorer.colgen.state import Lp
+from explorer.colgen.tree.splitting import Splitter
 from explorer.model.errors import InputError
 from explorer.model.master.results import Dropped, Outcome, Record, Split, Step, TreeNode
 

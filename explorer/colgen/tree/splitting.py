@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from explorer.colgen.columns import NEARLY, Pool
-from explorer.colgen.decisions import Count, coefficients
-from explorer.colgen.master import Master, Optimum
+from explorer.colgen.master.columns import NEARLY, Pool
+from explorer.colgen.master.decisions import Count, coefficients
+from explorer.colgen.master.simplex import Master, Optimum
 from explorer.model.arrays import Array, Floats
 from explorer.model.instance import constraints_of, places_in
 from explorer.model.master.problem import rows_of

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
-from explorer.colgen.highs import DUAL, Model
+from explorer.colgen.master.highs import DUAL, Model
 from explorer.model.arrays import Floats
 
 _PIVOTS = 100

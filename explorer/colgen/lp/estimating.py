@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from explorer.colgen.columns import Matrix
 from explorer.colgen.iterations import Iterations
-from explorer.colgen.master import Optimum
+from explorer.colgen.master.columns import Matrix
+from explorer.colgen.master.simplex import Optimum
 from explorer.colgen.state import Lp
 from explorer.model.arrays import Floats
 from explorer.model.master.problem import rows_of

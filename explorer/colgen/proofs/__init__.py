@@ -1,0 +1,1 @@
+"""What can be proved of a problem, before solving it and from duals."""
