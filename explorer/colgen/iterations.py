@@ -151,7 +151,7 @@ class Iterations:
             duals=found.duals[: len(rows_of(self.problem))],
             networks=found.priced,
             columns=[
-                NewColumn(n, each.network, each.cost, each.path.cost, each.path.arcs) for n, each in columns
+                NewColumn(n, each.network, each.cost, each.reduced_cost, each.arcs) for n, each in columns
             ],
             tree_node=restrictions.tree_node,
             decision_duals=dict(zip(splits, restrictions.own(found.duals).tolist(), strict=True)),

@@ -1,7 +1,7 @@
 """The cheapest distinct paths that a search has met."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from operator import attrgetter
 
@@ -93,8 +93,15 @@ class Paths:
 
 
 def path_along(network: CostedNetwork, arcs: Sequence[int]) -> Path:
-    instance, callables = network.instance, network.prepared.callables
-    walk = Walk(instance, arcs, callables.value if callables else None)
+    callables = network.prepared.callables
+    return path_of(network.instance, arcs, callables.value if callables else None)
+
+
+def path_of(
+    instance: Instance, arcs: Sequence[int], call: Callable[[int, int, int], int] | None = None
+) -> Path:
+    """`call` is as for Walk."""
+    walk = Walk(instance, arcs, call)
     # Two halves that were joined may each be within the range, and a limit beyond it was taken for none.
     for r, values in enumerate(walk.values):
         if max(values) >= NO_BOUND:

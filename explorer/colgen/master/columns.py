@@ -10,7 +10,8 @@ import numpy as np
 from explorer.model.arrays import Array, Floats, Ints
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import ArcSet, Schedule
-from explorer.model.results import Path
+from explorer.model.walking import Walk
+from explorer.solvers.paths import path_of
 
 NEARLY = 1e-6
 """A count this near a whole number is one."""
@@ -25,11 +26,34 @@ def whole(counts: Mapping[int, float]) -> dict[int, int] | None:
 
 class Column(NamedTuple):
     network: int
-    path: Path
+    arcs: list[int]
     cost: float
-    """Without duals, unlike the path's."""
+    """Without duals."""
     terms: dict[int, float]
     """Its coefficients by row, in the order in which the path meets them."""
+    reduced_cost: float = math.nan
+    """Under the duals of the iteration that records it."""
+
+    @classmethod
+    def of(cls, problem: Problem, network: int, arcs: list[int], reduced_cost: float = math.nan) -> "Column":
+        """The path along these arcs."""
+        listed, rows, values = rows_of(problem).coefficients[network]
+        taken = np.array(arcs, listed.dtype)
+        met: dict[int, list[float]] = {}
+        for first, end in zip(
+            listed.searchsorted(taken).tolist(), listed.searchsorted(taken, "right").tolist(), strict=True
+        ):
+            for at in range(first, end):
+                met.setdefault(rows.item(at), []).append(values.item(at))
+        terms = {row: each[0] if len(each) == 1 else _total(each) for row, each in met.items()}
+        cost = math.fsum(Walk(problem.networks[network].instance, arcs).costs)
+        return cls(network, arcs, cost, terms, reduced_cost)
+
+
+def _total(terms: list[float]) -> float:
+    """0 for 0.1 + 0.2 - 0.3, which a bound of 0 must admit."""
+    total = math.fsum(terms)
+    return total if abs(total) > 2e-16 * sum(map(abs, terms)) else 0.0
 
 
 class Matrix(NamedTuple):
@@ -89,10 +113,10 @@ class Pool:
 
     def add(self, column: Column) -> int:
         """The column's number, which is an old one if the path came before."""
-        number = self._numbers.setdefault((column.network, *column.path.arcs), len(self.columns))
+        number = self._numbers.setdefault((column.network, *column.arcs), len(self.columns))
         if number == len(self.columns):
             self.columns.append(column)
-            self._arcs.append(self.first_arc[column.network] + column.path.arcs)
+            self._arcs.append(self.first_arc[column.network] + column.arcs)
         return number
 
     def matrix(self, numbers: Iterable[int]) -> Matrix:
@@ -117,23 +141,25 @@ class Pool:
         return self.matrix(counts).activity(values, len(rows_of(self.problem)))
 
     def schedules(self, counts: Mapping[int, float]) -> list[Schedule]:
-        tasks = self.problem.tasks
         order = sorted(
             counts, key=lambda number: (self.columns[number].network, [*self.columns[number].terms])
         )
-        return [
-            Schedule(
-                network=self.problem.networks[column.network].name,
-                count=counts[number],
-                cost=column.cost,
-                tasks=[tasks[row] for row in _visits(column, len(tasks))],
-                path=column.path.nodes,
-                arcs=column.path.arcs,
-                resources=column.path.resources,
-                column=number,
-            )
-            for number, column in ((number, self.columns[number]) for number in order)
-        ]
+        return [self._schedule(number, counts[number]) for number in order]
+
+    def _schedule(self, number: int, count: float) -> Schedule:
+        column, tasks = self.columns[number], self.problem.tasks
+        instance = self.problem.networks[column.network].instance
+        path = path_of(instance, column.arcs)
+        return Schedule(
+            network=instance.name,
+            count=count,
+            cost=column.cost,
+            tasks=[tasks[row] for row in _visits(column, len(tasks))],
+            path=path.nodes,
+            arcs=path.arcs,
+            resources=path.resources,
+            column=number,
+        )
 
 
 def _visits(column: Column, tasks: int) -> list[int]:

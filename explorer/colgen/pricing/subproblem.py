@@ -28,6 +28,7 @@ from explorer.solvers.alternatives.useful_arcs import useful_arcs
 from explorer.solvers.compiled.budget import Budget
 from explorer.solvers.compiled.jit import loading_seconds
 from explorer.solvers.elementary.relaxation import LearntCycles
+from explorer.solvers.paths import path_of
 from explorer.solvers.projection.passes import LearntMultipliers
 
 _SHARING = 30
@@ -53,10 +54,9 @@ class Subproblem:
 
     def __init__(self, problem: Problem, network: int, switch: StopSwitch, fresh_cells: bool) -> None:
         self.network, self._switch, self._tasks = network, switch, len(problem.tasks)
-        self._instance = problem.networks[network].instance
+        self._problem, self._instance = problem, problem.networks[network].instance
         master_rows = rows_of(problem)
         self._coefficients = arcs, rows, _ = master_rows.coefficients[network]
-        self._first = np.searchsorted(arcs, np.arange(len(self._instance.tail) + 1))
         order = np.argsort(rows, kind="stable")
         self._arcs_of = np.split(arcs[order], np.searchsorted(rows[order], np.arange(1, len(master_rows))))
         self._multipliers: LearntMultipliers | None = None
@@ -102,23 +102,23 @@ class Subproblem:
                 if forgiven.lower_bound is not None and forgiven.lower_bound >= 0:
                     first = replace(first, lower_bound=0.0)
         columns: list[Column] = []
-        taken: set[int] = set()
+        taken = np.zeros(len(reduced.cost), np.bool_)
         options = HEURISTIC.options if self._elementary and options.algorithm == "auto" else options
         while True:
             closed = self._take([p for p in result.paths if p.cost < -tolerance], columns, taken, most)
             if not closed or len(columns) >= most or self._switch.reason():
                 break
-            cost = reduced.cost.copy()
-            cost[np.concatenate([self._arcs_of[row] for row in closed])] = math.inf
-            reduced = replace(reduced, cost=cost)
+            reduced = replace(reduced, cost=np.where(taken, math.inf, reduced.cost))
             result, search = self._search(reduced, options, before, cells, sweeps=not kept)
             searches, labels = searches + 1, labels + search.labels_made
             if kept:
                 kept.note(search)
         if self._elementary:
-            known = [column.path for column in columns]
-            others = [path for path in first.paths[:_SHARING] if path.cost < -tolerance and path not in known]
-            columns += filter(None, (self._column(path, set()) for path in others[: most - len(columns)]))
+            known = [column.arcs for column in columns]
+            others = [
+                path for path in first.paths[:_SHARING] if path.cost < -tolerance and path.arcs not in known
+            ]
+            columns += map(self._column, others[: most - len(columns)])
         return _priced(first, searches, labels, began), columns
 
     def useless_arcs(self, prices: Prices, margin: float) -> Flags:
@@ -148,7 +148,9 @@ class Subproblem:
         if result.stopped_by:
             return replace(result, paths=[], lower_bound=None), search
         known = [
-            replace(column.path, cost=math.fsum(Walk(reduced, column.path.arcs).costs) - dual)
+            replace(
+                path_of(self._instance, column.arcs), cost=math.fsum(Walk(reduced, column.arcs).costs) - dual
+            )
             for column, dual in bounded
         ]
         others = [path for path in result.paths if all(path.arcs != each.arcs for each in known)]
@@ -161,8 +163,8 @@ class Subproblem:
         """The paths that one search meets with a reduced cost within `gap`, disjoint or not."""
         began, reduced = _cpu_seconds(), self._reduced(prices)
         result, search = self._search(reduced, options, self._multipliers, self._start(), below=math.inf)
-        columns = (self._column(path, set()) for path in result.paths if path.cost <= gap)
-        return _priced(result, 1, search.labels_made, began), list(filter(None, columns))
+        columns = [self._column(path) for path in result.paths if path.cost <= gap]
+        return _priced(result, 1, search.labels_made, began), columns
 
     def _start(self) -> Corners | None:
         return self._kept.start() if self._kept else None
@@ -201,34 +203,22 @@ class Subproblem:
         except InputError as error:
             raise InputError(f"network {self._instance.name!r}, under the master's duals: {error}") from None
 
-    def _take(self, paths: Sequence[Path], columns: list[Column], taken: set[int], most: int) -> list[int]:
-        """Add the paths that share no task with earlier ones to `columns`, and return their tasks."""
+    def _take(self, paths: Sequence[Path], columns: list[Column], taken: Flags, most: int) -> list[int]:
+        """Add the paths that share no task with earlier ones to `columns`, and return their tasks.
+
+        `taken` has the arcs that cover those of the earlier ones.
+        """
         closed: list[int] = []
         for path in paths:
-            if len(columns) < most and (column := self._column(path, taken)):
-                tasks = [row for row in column.terms if row < self._tasks]
-                taken.update(tasks)
-                closed += tasks
-                columns.append(column)
+            if len(columns) < most and not taken[path.arcs].any():
+                columns.append(column := self._column(path))
+                for row in (row for row in column.terms if row < self._tasks):
+                    taken[self._arcs_of[row]] = True
+                    closed.append(row)
         return closed
 
-    def _column(self, path: Path, taken: set[int]) -> Column | None:
-        """None if the path meets a task that is taken."""
-        first, (_, rows, values) = self._first, self._coefficients
-        met: dict[int, list[float]] = {}
-        for arc in path.arcs:
-            for at in range(first.item(arc), first.item(arc + 1)):
-                if (row := rows.item(at)) in taken:
-                    return None
-                met.setdefault(row, []).append(values.item(at))
-        terms = {row: each[0] if len(each) == 1 else _total(each) for row, each in met.items()}
-        return Column(self.network, path, math.fsum(Walk(self._instance, path.arcs).costs), terms)
-
-
-def _total(terms: list[float]) -> float:
-    """0 for 0.1 + 0.2 - 0.3, which a bound of 0 must admit."""
-    total = math.fsum(terms)
-    return total if abs(total) > 2e-16 * sum(map(abs, terms)) else 0.0
+    def _column(self, path: Path) -> Column:
+        return Column.of(self._problem, self.network, path.arcs, path.cost)
 
 
 def _cpu_seconds() -> float:
