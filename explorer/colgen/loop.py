@@ -1,17 +1,22 @@
 """A whole run: the LP, then a dive, a MIP and branch-and-price for an integer solution."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from explorer.colgen import diving, greedy
-from explorer.colgen.iterations import Iterations
+from explorer.colgen.iterations import Found, Iterations
 from explorer.colgen.lp.solver import LpSolver
 from explorer.colgen.master import mip
+from explorer.colgen.master.columns import Column
+from explorer.colgen.master.decisions import UNRESTRICTED
 from explorer.colgen.settings import Settings
 from explorer.colgen.tree.search import Tree
 from explorer.model.errors import notice
-from explorer.model.master.problem import Problem
-from explorer.model.master.results import Record, Solution
+from explorer.model.master.problem import Problem, rows_of
+from explorer.model.master.results import Priced, Record, Solution
 from explorer.system.activity import Figures
 
 _LP_SHARE = 0.7
@@ -21,8 +26,11 @@ _LP_SHARE = 0.7
 class Generation:
     """Iterate over it for a record per iteration and tree node. Building it refuses bad input."""
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.problem, self.settings = problem, settings
+    def __init__(
+        self, problem: Problem, settings: Settings, start: Sequence[tuple[Column, int]] = ()
+    ) -> None:
+        """`start` has legal columns with their counts. They may be only part of a solution."""
+        self.problem, self.settings, self._start = problem, settings, start
         self._iterations = Iterations(problem, settings)
         self._switch, self._state = self._iterations.switch, self._iterations.state
         self._limit = math.inf if settings.time_limit is None else settings.time_limit
@@ -55,6 +63,8 @@ class Generation:
         self._switch.start(self._limit * (1 if self.settings.lp_only else _LP_SHARE))
         with self._iterations.executor:
             try:
+                if self._start:
+                    yield self._take_start()
                 solver = LpSolver(self._iterations, self._state.root, self._stopped)
                 yield from solver.solve()
                 if solver.trouble:
@@ -67,6 +77,18 @@ class Generation:
                 self._switch.interrupt()
                 raise
         self._seconds = self._switch.seconds
+
+    def _take_start(self) -> Record:
+        """An iteration without a search records its columns, under duals of 0."""
+        iterations, counts = self._iterations, Counter[int]()
+        for column, count in self._start:
+            counts[iterations.pool.add(column._replace(reduced_cost=column.cost))] += count
+        self._state.consider(dict(counts))
+        iterations.master.add(list(counts))
+        priced = [Priced("start", None, -math.inf, 0, 0, 0.0)] * len(self.problem.networks)
+        duals = np.zeros(len(rows_of(self.problem)))
+        found = Found(duals, UNRESTRICTED, "start", priced, list(counts), range(len(counts)), 0.0)
+        return iterations.step("greedy", found, iterations.pool.cost(counts), 0.0, len(counts))
 
     def _stopped(self) -> bool:
         """Whether the LP must end. Until it has a solution to dive from, it may have all the time."""
