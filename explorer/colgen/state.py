@@ -48,8 +48,9 @@ class State:
         pool = self._pool
         if counts is None or self._lp_only or verify.unmet(pool.problem, *pool.activity(counts), whole=True):
             return
-        if self.upper_bound is None or pool.cost(counts) < self.upper_bound:
-            self.best, self.upper_bound = counts, pool.cost(counts)
+        cost = pool.cost(counts)
+        if self.upper_bound is None or cost < self.upper_bound:
+            self.best, self.upper_bound = counts, cost
 
     @property
     def infeasible(self) -> bool:
@@ -98,10 +99,14 @@ class State:
             lp_objective=root.objective if root else None,
             lp_schedules=self._pool.schedules(root.counts if root else {}),
             lower_bound=self.lower_bound,
-            unmet=[] if root or best else [verify.row_name(problem, row) for row in self.root.unmet],
+            unmet=[]
+            if root or best is not None
+            else [verify.row_name(problem, row) for row in self.root.unmet],
             iterations=self.iterations,
             seconds=seconds,
             stopped_by=self.stopped_by,
             tree_nodes=self.tree_nodes,
             open_tree_nodes=self.open_tree_nodes,
+            slacks=[] if best is None else self._pool.slacks(best),
+            lp_slacks=self._pool.slacks(root.counts) if root else [],
         )

@@ -144,7 +144,7 @@ def stored_problem_hash(connection: Connection, run: int) -> str:
     lower, upper = np.array([row[3:] for row in rows]).T
     coefficients = tuple(_coefficients(connection, run, at) for at, _ in networks)
     return master_hash(
-        MasterRows(tuple(row[1:3] for row in rows), lower, upper, range(0), coefficients),
+        MasterRows(tuple(row[1:3] for row in rows), lower, upper, lower, upper, range(0), coefficients, ()),
         [load_instance(connection, number, "", to_solve=False) for _, number in networks],
     )
 

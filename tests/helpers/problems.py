@@ -21,6 +21,19 @@ def problem(seed):
     }
 
 
+def with_prices(document, seed):
+    """On some sides of its tasks and its link, of about the size of its costs or far from it."""
+    rng = random.Random(f"prices {seed}")
+    unit = max((abs(arc["cost"]) for each in document["networks"] for arc in each["arcs"]), default=0) or 1
+    choices = rng.choice([[0, 1, 3, 8, 20, 50], [0.5, 2.25, 7, 30], [unit / 7, unit, 3 * unit, 100 * unit]])
+    link = document["links"]["x"] = {"range": document["links"]["x"]}
+    for row in (*document["tasks"], link, link):
+        for side, end in zip(("under", "over"), row.get("cover") or row["range"], strict=True):
+            if end is not None and rng.random() < 0.5:
+                row[side] = rng.choice(choices)
+    return document
+
+
 def _network(rng, name, tasks, unit):
     cyclic = rng.random() < 0.3
     pairs = [("o", task) for task in tasks] + [(task, "d") for task in tasks]
@@ -71,9 +84,21 @@ def paths(network, arcs=(), values=None):
 
 
 def rows(document):
-    ranges = {task["id"]: task["cover"] for task in document["tasks"]} | document["links"]
+    ranges = {task["id"]: task["cover"] for task in document["tasks"]}
+    ranges |= {k: row["range"] if isinstance(row, dict) else row for k, row in document["links"].items()}
     ranges |= {network["name"]: network["fleet"] for network in document["networks"]}
     return {k: (-np.inf if a is None else a, np.inf if b is None else b) for k, (a, b) in ranges.items()}
+
+
+def slack_columns(document):
+    """The price of each side that has one, and what a unit of it adds to each row."""
+    stated = [*document["tasks"], *document["links"].values()]
+    return [
+        (row[side], sign * np.eye(len(rows(document)))[at])
+        for at, row in enumerate(stated)
+        for side, sign in (("under", 1), ("over", -1))
+        if side in row
+    ]
 
 
 def column(document, network, path):
@@ -102,10 +127,10 @@ def optimum(document, integer):
     for lower, upper in rows(document).values():
         model.addRow(lower, upper, 0, [], [])
     model.addCol(0, 0, 0, 0, [], [])  # HiGHS does not judge a model without columns
-    for number, (cost, terms) in enumerate(columns, 1):
+    for number, (cost, terms) in enumerate(columns + slack_columns(document), 1):
         (held,) = np.nonzero(terms)
         model.addCol(cost / scale, 0, np.inf, len(held), held, terms[held])
-        if integer:
+        if integer and number <= len(columns):
             model.changeColIntegrality(number, highspy.HighsVarType.kInteger)
     model.run()
     status = model.getModelStatus()

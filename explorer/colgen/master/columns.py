@@ -9,7 +9,7 @@ import numpy as np
 
 from explorer.model.arrays import Array, Floats, Ints
 from explorer.model.master.problem import Problem, rows_of
-from explorer.model.master.results import ArcSet, Schedule
+from explorer.model.master.results import ArcSet, Schedule, Slack
 from explorer.model.walking import Walk
 from explorer.solvers.paths import path_of
 
@@ -133,7 +133,34 @@ class Pool:
         return ArcSet(network.astype(np.int32), (arcs - self.first_arc[network]).astype(np.int32))
 
     def cost(self, counts: Mapping[int, float]) -> float:
-        return math.fsum(self.columns[number].cost * count for number, count in counts.items())
+        """With the price of what they leave open or over."""
+        own = (self.columns[number].cost * count for number, count in counts.items())
+        _, amounts, prices = self._slacks(counts)
+        return math.fsum([*own, *(np.abs(amounts) * prices).tolist()])
+
+    def slacks(self, counts: Mapping[int, float]) -> list[Slack]:
+        names, tasks = rows_of(self.problem).names, self.problem.tasks
+        return [
+            Slack(
+                kind=names[row][0],
+                name=tasks[row] if row < len(tasks) else names[row][1],
+                side="under" if amount < 0 else "over",
+                amount=abs(amount),
+                price=price,
+                cost=abs(amount) * price,
+            )
+            for row, amount, price in zip(*(each.tolist() for each in self._slacks(counts)), strict=True)
+        ]
+
+    def _slacks(self, counts: Mapping[int, float]) -> tuple[Array, Floats, Floats]:
+        """The rows that pass a side with a price; by how much, which is negative if under; and that price."""
+        rows = rows_of(self.problem)
+        outside = np.zeros(len(rows))
+        if rows.priced.any():
+            outside = rows.outside(*self.activity(counts), whole=not any(n % 1 for n in counts.values()))
+        prices = rows.prices_of(outside)
+        passed = np.flatnonzero((outside != 0) & np.isfinite(prices))
+        return passed, outside[passed], prices[passed]
 
     def activity(self, counts: Mapping[int, float]) -> tuple[Floats, Floats]:
         """What the columns supply to each row, and the same in absolute values."""

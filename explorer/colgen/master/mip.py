@@ -46,15 +46,20 @@ def improve(
     # A count that is nearly whole would make room in a link where its coefficient is large.
     strict = {"mip_feasibility_tolerance": 1e-10} if problem.links else {}
     model = Model(rows.lower / units, rows.upper / units, switch, **limits, **strict)
-    size = sum(abs(pool.columns[n].cost) * count for n, count in (start or root.counts).items())
+    known, slacks = root.counts if start is None else start, scaling.slack_columns(problem)
+    size = sum(abs(pool.columns[n].cost) * count for n, count in known.items())
+    size += sum(each.cost for each in pool.slacks(known))
     unit = scaling.cost_unit(max(size, scaling.least_cost(problem), -matrix.cost.min() / 2**10))
-    model.add_columns(matrix, units, np.minimum(matrix.cost, _DEAREST * unit) / unit)
+    for each in (matrix, slacks):
+        model.add_columns(each, units, np.minimum(each.cost, _DEAREST * unit) / unit)
     positions = np.arange(len(numbers), dtype=np.int32)
     model.changeColsIntegrality(
         len(numbers), positions, np.full(len(numbers), HighsVarType.kInteger.value, np.uint8)
     )
     if start is not None:
-        model.setSolution(len(numbers), positions, np.array([start.get(n, 0) for n in numbers], np.float64))
+        outside = rows.outside(*pool.activity(start), whole=True)[slacks.row]
+        values = np.append([start.get(n, 0) for n in numbers], np.maximum(-outside / slacks.value, 0))
+        model.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
     # HiGHS may not look at the clock for many seconds, so each solution is taken as it comes.
     found: list[Floats] = []
     model.cbMipImprovingSolution.subscribe(lambda event: found.append(np.rint(event.data_out.mip_solution)))
@@ -62,4 +67,4 @@ def improve(
         ended = model.apart(model.run, give_up=lambda: not switch.left or switch.seconds > end)
     if ended is not None and not model.is_broken and model.getSolution().value_valid:
         found.append(np.rint(model.getSolution().col_value))
-    return [whole(dict(zip(numbers, each.tolist(), strict=True))) for each in found.copy()]
+    return [whole(dict(zip(numbers, each.tolist(), strict=False))) for each in found.copy()]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from explorer.colgen.master.columns import Matrix
 from explorer.model.arrays import Floats
 from explorer.model.instance import derived
 from explorer.model.master.problem import Problem, rows_of
@@ -85,16 +86,20 @@ def arc_costs(problem: Problem) -> Floats:
 
 
 def least_cost(problem: Problem) -> float:
-    """The smallest in absolute value but 0, or 1 if there is none."""
-    costs = np.abs(arc_costs(problem))
-    return float(costs[costs > 0].min()) if costs.any() else 1.0
+    """The smallest in absolute value but 0, of the arcs and the prices; or 1 if there is none."""
+    rows = rows_of(problem)
+    amounts = np.ones(len(rows))
+    for row, coefficients in link_coefficients(problem).items():
+        amounts[row] = np.abs(coefficients).min(initial=1)
+    costs = np.abs(np.concatenate([arc_costs(problem), rows.under * amounts, rows.over * amounts]))
+    costs = costs[(costs > 0) & (costs < np.inf)]
+    return float(costs.min()) if len(costs) else 1.0
 
 
 def dearest_cost(problem: Problem) -> float:
-    """The largest in absolute value, with the least charges; 0 if there is none."""
-    costs = np.concatenate(
-        [each.instance.cost + derived(each.instance, least_charges) for each in problem.networks]
-    )
+    """The largest in absolute value, of the arcs with their least charges and of the prices; or 0."""
+    arcs = [each.instance.cost + derived(each.instance, least_charges) for each in problem.networks]
+    costs = np.concatenate([*arcs, slack_columns(problem).cost])
     return float(np.abs(costs[costs < np.inf]).max(initial=0))
 
 
@@ -108,6 +113,20 @@ def link_coefficients(problem: Problem) -> dict[int, Floats]:
     links = master_rows.links
     parts = np.split(values[linked][order], np.searchsorted(rows[linked][order], links[1:]))
     return dict(zip(links, parts, strict=False))
+
+
+def slack_columns(problem: Problem) -> Matrix:
+    """One for each side that has a price. That of a link is about as large as the arcs' coefficients."""
+    rows = rows_of(problem)
+    sizes = np.ones(len(rows))
+    for row, coefficients in link_coefficients(problem).items():
+        sizes[row] = power_of_two(float(np.abs(coefficients).max(initial=0)) or 1.0)
+    prices = np.array([rows.under, rows.over])
+    side, held = np.nonzero(np.isfinite(prices))
+    starts = np.arange(len(held) + 1, dtype=np.int32)
+    return Matrix(
+        prices[side, held] * sizes[held], starts, held.astype(np.int32), (1 - 2 * side) * sizes[held]
+    )
 
 
 def row_units(problem: Problem) -> Floats:

@@ -50,7 +50,7 @@ class Basis(NamedTuple):
     artificials: Array
     columns: Array
     rows: Array
-    """These three hold HiGHS's statuses, as numbers."""
+    """These three hold HiGHS's statuses, as numbers. The first begins with those of the slacks."""
 
 
 class Master:
@@ -58,6 +58,7 @@ class Master:
         self._pool, self._switch, self._problem = pool, switch, pool.problem
         self._own_units, self._least_cost = scaling.row_units(pool.problem), scaling.least_cost(pool.problem)
         self._first_penalty = 2 * scaling.dearest_cost(pool.problem) or 1.0
+        self._slacks = scaling.slack_columns(pool.problem)
         self.pivots = 0
         """Of the last solve."""
         self._build(UNRESTRICTED, [], self._first_penalty)
@@ -71,23 +72,30 @@ class Master:
         self._diving = self._sharp = False
         self._surplus, self._strategy = np.empty(0, np.int32), PRIMAL
         self.numbers: list[int] = []
-        """The pool's columns that the LP holds, after the artificial ones."""
+        """The pool's columns that the LP holds, after the slacks and the artificial ones."""
 
         # With no path at all, these rows are out of bounds; an artificial column makes up each.
-        self._short = short = np.flatnonzero((self._lower > 0) | (self._upper < 0)).astype(np.int32)
+        lower, upper = (
+            np.append(rows.hard[0], restrictions.lower),
+            np.append(rows.hard[1], restrictions.upper),
+        )
+        self._short = short = np.flatnonzero((lower > 0) | (upper < 0)).astype(np.int32)
+        self._first = len(self._slacks.cost) + len(short)
+        """The place of the first path among the LP's columns."""
         # That of a link supplies all that it lacks, and no more: paths could push it out of bounds for ever.
-        is_link, lacking = rows.are_links(short), np.where(self._lower > 0, self._lower, self._upper)[short]
+        is_link, lacking = rows.are_links(short), np.where(lower > 0, lower, upper)[short]
         self._supply, self._most = np.where(is_link, lacking, 1.0), np.where(is_link, 1.0, np.inf)
         self._open_model()
         self._aim(True, penalty)
         self.add(numbers)
 
     def _open_model(self) -> None:
-        """With the rows and the artificial columns."""
+        """With the rows, the slacks and the artificial columns."""
         units, count = self._row_units, len(self._short)
         # A count that is slightly negative would make room in a link where its coefficient is large.
         strict = {"primal_feasibility_tolerance": 1e-10} if self._problem.links else {}
         self._highs = Model(self._lower / units, self._upper / units, self._switch, presolve="off", **strict)
+        self._highs.add_columns(self._slacks, units, np.zeros(len(self._slacks.cost)))
         starts, costs = np.arange(count + 1, dtype=np.int32), np.zeros(count)
         self._highs.add_columns(Matrix(costs, starts, self._short, self._supply), units, costs)
 
@@ -108,7 +116,7 @@ class Master:
         """Become a tree node's master, with its parent's columns."""
         kept = restrictions.allow(self._pool, start.numbers.tolist()) | (start.columns == _BASIC)
         self._build(restrictions, start.numbers[kept].tolist(), self._dear_penalty(root_duals))
-        artificials = np.append(start.artificials, [_AT_ZERO] * (len(self._short) - len(start.artificials)))
+        artificials = np.append(start.artificials, [_AT_ZERO] * (self._first - len(start.artificials)))
         rows = np.append(start.rows, [_BASIC] * (len(self._lower) - len(start.rows)))
         basis = HighsBasis()
         basis.col_status = [_STATUSES[each] for each in np.append(artificials, start.columns[kept]).tolist()]
@@ -117,7 +125,7 @@ class Master:
         self._strategy = DUAL
 
     def basis(self) -> Basis:
-        basis, first = self._highs.getBasis(), len(self._short)
+        basis, first = self._highs.getBasis(), self._first
         columns = np.full(first + len(self.numbers), _AT_ZERO, np.int8)
         rows = np.full(len(self._lower), _BASIC, np.int8)
         if basis.valid:
@@ -126,7 +134,7 @@ class Master:
 
     def probe(self, counts: Sequence[Count], values: Sequence[float]) -> Floats:
         """By count, the objective's rise in each of its two children. Only `branch` may follow."""
-        rows = np.pad(coefficients(self._pool, counts, self.numbers), ((0, 0), (len(self._short), 0)))
+        rows = np.pad(coefficients(self._pool, counts, self.numbers), ((0, 0), (self._first, 0)))
         return probing.rises(self._highs, rows, values) * self._unit.value
 
     @property
@@ -163,15 +171,15 @@ class Master:
         self._show_costs()
 
     def _costs(self) -> Floats:
-        """Of the LP's columns, artificial ones first."""
+        """Of the LP's columns, in their order."""
         own = [self._pool.columns[number].cost * self._priced for number in self.numbers]
-        return np.array([self.penalty] * len(self._short) + own, np.float64)
+        return np.concatenate([self._slacks.cost * self._priced, [self.penalty] * len(self._short), own])
 
     def _show_bounds(self) -> None:
-        first, count = len(self._short), len(self._short) + len(self.numbers)
+        first, count = self._first, self._first + len(self.numbers)
         lower, upper = np.zeros(count), np.full(count, np.inf)
         lower[first:] = [self._fixed.get(number, 0.0) for number in self.numbers]
-        upper[:first] = self._most if self.penalty else 0.0
+        upper[len(self._slacks.cost) : first] = self._most if self.penalty else 0.0
         self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), lower, upper)
 
     def _show_costs(self) -> None:
@@ -238,13 +246,14 @@ class Master:
         if self._highs.is_broken:
             self._replace_model()
             return False
-        first, problem = len(self._short), self._problem
+        first, problem = self._first, self._problem
         counts = np.maximum(ray[first:], 0) if found else np.zeros(len(self.numbers))
         net, gross = self._pool.activity(dict(zip(self.numbers, counts.tolist(), strict=True)))
         rows = rows_of(problem)
-        blocked = np.where(net > 0, np.isfinite(rows.upper), np.isfinite(rows.lower))
-        gains = costs[first:] @ counts < -1e-12 * (np.abs(costs[first:]) @ counts)
-        return bool(gains and not (blocked & (np.abs(net) > 1e-12 * gross)).any())
+        bounded = np.where(net > 0, np.isfinite(rows.upper), np.isfinite(rows.lower))
+        outside = np.where(bounded & (np.abs(net) > 1e-12 * gross), net, 0.0)
+        paid = rows.prices_of(outside) @ np.abs(outside)
+        return bool(costs[first:] @ counts + paid < -1e-12 * (np.abs(costs[first:]) @ counts))
 
     def _run(self) -> HighsModelStatus:
         status = self._run_by(self._strategy)
@@ -271,12 +280,13 @@ class Master:
         return model.getModelStatus()
 
     def _optimum(self, costs: Floats) -> Optimum:
-        problem, solution, first = self._problem, self._highs.getSolution(), len(self._short)
+        problem, solution, first = self._problem, self._highs.getSolution(), self._first
         values, reduced = np.array(solution.col_value), np.array(solution.col_dual)[first:]
         duals = np.array(solution.row_dual)
         if (self._sharp or problem.links) and not self._diving:
             values, duals = polished(self._highs, values, duals)
-        unmet = {self._short.item(at): values.item(at) for at in np.flatnonzero(values[:first] > ZERO)}
+        artificial = values[len(self._slacks.cost) : first]
+        unmet = {self._short.item(at): artificial.item(at) for at in np.flatnonzero(artificial > ZERO)}
         # A tiny value is rounding, unless a row with large coefficients needs it.
         for tiny in (1e-11, 0.0):
             used = np.flatnonzero(values > tiny)
@@ -284,24 +294,31 @@ class Master:
             feasible = not unmet and not verify.unmet(problem, *self._pool.activity(counts), whole=False)
             if feasible or unmet:
                 break
-        used = used[used >= first] if feasible else used
-        objective, self._surplus = math.fsum(costs[used] * values[used]), np.empty(0, np.int32)
-        rows = len(self._lower)
+        # The slacks of a solution follow from its paths, and HiGHS's may fall short by its tolerance.
+        objective = (
+            self._pool.cost(counts) * self._priced + 0.0
+            if feasible
+            else math.fsum(costs[used] * values[used])
+        )
+        rows, self._surplus = len(self._lower), np.empty(0, np.int32)
         # While the objective stands still, dropped columns could come and go for ever.
         if len(reduced) > _ALLOWED * rows + 500 and objective < self._dropped_at - self.tolerance:
             self._dropped_at = objective
             dearest = np.argsort(reduced, kind="stable")[_KEPT * rows + 300 :]
             idle = (reduced[dearest] > 10 * ZERO) & (values[first:][dearest] <= ZERO)
             self._surplus = np.sort(dearest[idle]).astype(np.int32)
-        # A dual of the wrong sign is rounding, and would void the bound.
+        # A dual of the wrong sign or beyond a price is rounding, and would void the bound.
         least = np.where(np.isinf(self._upper), 0.0, -np.inf)
         most = np.where(np.isinf(self._lower), 0.0, np.inf)
+        least[: len(self._own_units)], most[: len(self._own_units)] = rows_of(problem).dual_range(
+            not self._priced
+        )
         duals = np.clip(duals * self._unit.value / self._row_units, least, most)
         return Optimum(objective, duals, counts, unmet, feasible)
 
     def _drop_surplus(self) -> None:
         """Let go of columns far from the basis. Pricing finds them again if they are needed."""
         if len(self._surplus):
-            self._highs.deleteCols(len(self._surplus), self._surplus + len(self._short))
+            self._highs.deleteCols(len(self._surplus), self._surplus + self._first)
             self.numbers = np.delete(self.numbers, self._surplus).tolist()
             self._surplus = np.empty(0, np.int32)

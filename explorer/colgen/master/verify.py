@@ -14,14 +14,9 @@ from explorer.model.walking import Walk, nodes_on
 
 
 def unmet(problem: Problem, activity: Floats, gross: Floats, *, whole: bool) -> list[int]:
-    """The rows that are out of bounds by more than rounding. `gross` is the activity in absolute values.
-
-    The counts round too unless they are `whole`. Beside links they are allowed little, since a large
-    coefficient can turn a sliver of a path into a gain.
-    """
-    slack = gross * (1e-14 if whole or problem.links else 1e-9)
+    """The rows that pass a side without a price by more than rounding. See `MasterRows.outside`."""
     rows = rows_of(problem)
-    return np.flatnonzero((activity < rows.lower - slack) | (activity > rows.upper + slack)).tolist()
+    return np.flatnonzero(np.isinf(rows.prices_of(rows.outside(activity, gross, whole=whole)))).tolist()
 
 
 def row_name(problem: Problem, row: int) -> str:

@@ -11,7 +11,7 @@ from explorer.colgen.master.decisions import UNRESTRICTED, Restrictions
 from explorer.colgen.proofs.fleets import most_paths
 from explorer.model.arrays import Floats
 from explorer.model.instance import constraints_of
-from explorer.model.master.problem import rows_of
+from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
 from explorer.model.results import TOLERANCE
 
@@ -29,8 +29,7 @@ class Bounds:
         self._problem = problem = pool.problem
         self.most_paths = most_paths(problem)
         costs = scaling.arc_costs(problem)
-        charged = any(constraints_of(each.instance).rules.charged for each in problem.networks)
-        self._parts = 0 if charged else _parts(costs)
+        self._parts = _parts(problem)
         """Every solution's cost times this is whole; 0 if there is no such number."""
         self._small = scaling.least_cost(problem)
         self._cancelling_cost, self._cancelling = _cancelling(costs), np.zeros(len(rows_of(problem)))
@@ -51,7 +50,7 @@ class Bounds:
         It bounds the LP over all paths, whatever the duals. With `free` arcs, above 0 proves infeasibility.
         `counts` are a solution's, and tell how large the sums are that may have been rounded.
         """
-        terms = self.dual_terms(duals, restrictions).tolist()
+        terms = self.dual_terms(duals, restrictions, free).tolist()
         for network, most in zip(priced, self.most_paths.tolist(), strict=True):
             if network.bound < 0 and most:
                 terms.append(network.bound * most)
@@ -68,11 +67,16 @@ class Bounds:
         least = np.array([min(each.reduced_cost or 0.0, 0.0) for each in priced])
         return float(self.dual_terms(duals).sum() + least @ np.minimum(self.most_paths, len(duals)))
 
-    def dual_terms(self, duals: Floats, restrictions: Restrictions = UNRESTRICTED) -> Floats:
-        """By row, those of the dual objective."""
+    def dual_terms(
+        self, duals: Floats, restrictions: Restrictions = UNRESTRICTED, free: bool = False
+    ) -> Floats:
+        """By row, those of the dual objective. A dual beyond its row's price gives -inf."""
         rows = rows_of(self._problem)
         ends = [np.append(rows.lower, restrictions.lower), np.append(rows.upper, restrictions.upper)]
-        return duals * np.select([duals > 0, duals < 0], ends)
+        terms: Floats = duals * np.select([duals > 0, duals < 0], ends)
+        own = duals[: len(rows)]
+        terms[: len(rows)][own != np.clip(own, *rows.dual_range(free))] = -np.inf
+        return terms
 
     def meets(self, cost: float, bound: float, share: float = _CLOSE) -> bool:
         """Whether a cost is no more than a bound, but for rounding."""
@@ -109,7 +113,18 @@ def _slack(parts: float) -> float:
     return min(1e-6 + _CLOSE * abs(parts), 0.5)
 
 
-def _parts(costs: Floats) -> int:
+def _parts(problem: Problem) -> int:
+    rows = rows_of(problem)
+    if any(constraints_of(each.instance).rules.charged for each in problem.networks):
+        return 0
+    # A price is paid a whole number of times, unless its link has fractions.
+    by_formula = {term.row for terms in rows.formulas for term in terms}
+    for row, coefficients in scaling.link_coefficients(problem).items():
+        amounts = np.append(coefficients, [rows.lower[row], rows.upper[row]])
+        if rows.priced[row] and (row in by_formula or (amounts != np.rint(amounts)).any()):
+            return 0
+    costs = np.concatenate([scaling.arc_costs(problem), rows.under, rows.over])
+    costs = costs[costs < np.inf]
     for parts in (1, 10, 100) if np.abs(costs).max(initial=0) < _LARGEST_DECIMAL else (1,):
         if (np.rint(costs * parts) / parts == costs).all():
             return parts

@@ -12,13 +12,13 @@ from explorer.model.walking import least_charges
 def most_paths(problem: Problem) -> Floats:
     """By network: its fleet, or what the tasks allow if that is less; inf if nothing is known.
 
-    A path that covers a task with an upper bound counts against that bound. Any other path is *spare*. If
-    spare paths cannot pay or touch a link, they serve only lower bounds, and those beyond can be dropped.
+    A path that covers a task with a hard upper bound counts against that bound. Any other path is *spare*.
+    If spare paths cannot pay or touch a link, they serve only lower bounds, and those beyond can be dropped.
     queries/checks/colgen/setup.sql derives the same numbers.
     """
     rows = rows_of(problem)
     tasks, fleets = np.s_[: len(problem.tasks)], np.s_[rows.first_fleet :]
-    covers = np.where(np.isfinite(rows.upper), rows.upper, rows.lower)[tasks].sum()
+    covers = np.where(np.isfinite(rows.hard[1]), rows.upper, rows.lower)[tasks].sum()
     most: Floats = rows.upper[fleets].copy()
     for at, needed in enumerate(covers + rows.lower[fleets]):
         if needed < most[at] and not _spare_paths_may_pay(problem, at):
@@ -31,7 +31,7 @@ def _spare_paths_may_pay(problem: Problem, network: int) -> bool:
     instance, master_rows = problem.networks[network].instance, rows_of(problem)
     constraints, (arcs, rows, values) = constraints_of(instance), master_rows.coefficients[network]
     spare, tempting = instance.tail != constraints.sink, instance.cost + derived(instance, least_charges) < 0
-    spare[arcs[(rows < len(problem.tasks)) & np.isfinite(master_rows.upper[rows])]] = False
+    spare[arcs[(rows < len(problem.tasks)) & np.isfinite(master_rows.hard[1][rows])]] = False
     tempting[arcs[master_rows.are_links(rows) & (values != 0)]] = True
     if not (tempting := tempting & spare).any():
         return False

@@ -20,7 +20,11 @@ def refuse_uncoverable(problem: Problem) -> None:
     ):
         if master_rows.upper[master_rows.first_fleet + at]:
             covered[rows[_usable(network.instance)[arcs]]] = True
-    missing = [task for row, task in enumerate(problem.tasks) if master_rows.lower[row] and not covered[row]]
+    missing = [
+        problem.tasks[row]
+        for row in np.flatnonzero((master_rows.hard[0] > 0) & ~covered)
+        if row < len(problem.tasks)
+    ]
     if missing:
         kind, them = ("task", "it") if len(missing) == 1 else ("tasks", "them")
         raise InputError(

@@ -1,7 +1,7 @@
 """A master problem as the dicts and lists of its JSON format."""
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 from msgspec import UNSET, Struct, UnsetType
 
@@ -12,6 +12,9 @@ from explorer.formats.writing.document import to_document as instance_document
 from explorer.model.errors import InputError, listing, notice
 from explorer.model.instance import Instance, constraints_of
 from explorer.model.master.problem import Network, Problem, Range, TaskId, distinct, rows_of
+
+Price: TypeAlias = float | UnsetType | None
+"""Null says that the side is hard, whatever the problem's price."""
 
 
 class Node(document.Node, forbid_unknown_fields=True, gc=False):
@@ -32,13 +35,23 @@ class NetworkDocument(document.Document, forbid_unknown_fields=True, kw_only=Tru
 class Task(Struct, forbid_unknown_fields=True):
     id: TaskId
     cover: Range | UnsetType = UNSET
+    under: Price = UNSET
+    over: Price = UNSET
+
+
+class Link(Struct, forbid_unknown_fields=True):
+    range: Range
+    under: Price = UNSET
+    over: Price = UNSET
 
 
 class ProblemDocument(Struct, forbid_unknown_fields=True, kw_only=True):
     name: str | UnsetType = UNSET
     cover: Range | UnsetType = UNSET
+    under: Price = UNSET
+    over: Price = UNSET
     tasks: list[TaskId | Task]
-    links: dict[str, Range] | UnsetType = UNSET
+    links: dict[str, Range | Link] | UnsetType = UNSET
     networks: list[NetworkDocument]
 
 
@@ -47,11 +60,19 @@ def from_document(given: ProblemDocument, name: str, units: Units, finish: Finis
     tasks = [task if isinstance(task, Task) else Task(task) for task in given.tasks]
     distinct((task.id for task in tasks), "task")
     return Problem(
-        {task.id: task.cover or given.cover or (1, 1) for task in tasks},
+        {task.id: {"cover": task.cover or given.cover or (1, 1), **_prices(task)} for task in tasks},
         [_network(network, at, units, finish) for at, network in enumerate(given.networks)],
-        links=given.links or {},
+        links={
+            link: {"range": row.range, **_prices(row)} if isinstance(row, Link) else row
+            for link, row in (given.links or {}).items()
+        },
         name=name if given.name is UNSET else given.name,
+        **_prices(given),
     )
+
+
+def _prices(given: Task | Link | ProblemDocument) -> dict[str, float | None]:
+    return {side: price for side in ("under", "over") if (price := getattr(given, side)) is not UNSET}
 
 
 def _network(given: NetworkDocument, at: int, units: Units, finish: Finish) -> Network:
@@ -93,17 +114,34 @@ def _notice_dead_ends(instance: Instance) -> None:
 def to_document(problem: Problem) -> dict[str, Any]:
     """Plain dicts and lists that read back as the same problem."""
     rows = rows_of(problem)
-    ranges = [
-        [None if math.isinf(end) else int(end) if end.is_integer() else end for end in ends]
-        for ends in zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)
+    ranges = [list(map(_plain, ends)) for ends in zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)]
+    prices = [
+        {side: _plain(price) for side, price in (("under", under), ("over", over)) if price < math.inf}
+        for under, over in zip(rows.under.tolist(), rows.over.tolist(), strict=True)
     ]
+    usual = prices[0] if all(each == prices[0] for each in prices[: len(problem.tasks)]) else {}
     tasks = [
-        task if cover == [1, 1] else {"id": task, "cover": cover}
-        for task, cover in zip(problem.tasks, ranges, strict=False)
+        {"id": task, **own}
+        if (own := ({} if cover == [1, 1] else {"cover": cover}) | ({} if usual else price))
+        else task
+        for task, cover, price in zip(problem.tasks, ranges, prices, strict=False)
     ]
-    links = dict(zip(problem.links, ranges[len(tasks) :], strict=False))
+    links = {
+        link: {"range": ranges[row], **prices[row]} if prices[row] else ranges[row]
+        for link, row in zip(problem.links, rows.links, strict=True)
+    }
     networks = list(map(_network_document, problem.networks, ranges[rows.first_fleet :]))
-    return {"name": problem.name, "tasks": tasks, **({"links": links} if links else {}), "networks": networks}
+    return {
+        "name": problem.name,
+        **usual,
+        "tasks": tasks,
+        **({"links": links} if links else {}),
+        "networks": networks,
+    }
+
+
+def _plain(number: float) -> float | None:
+    return None if math.isinf(number) else int(number) if number.is_integer() else number
 
 
 def _network_document(network: Network, fleet: list[Any]) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import NamedTuple, TypeAlias
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from explorer.model import limits, numeric, validation
 from explorer.model.arrays import Flags, Floats, Ints
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import complaint
+from explorer.model.formulas import Formula
 from explorer.model.instance import Instance, constraints_of, places_in
 from explorer.model.places import NodeId
 
 TaskId: TypeAlias = str | int
 Range: TypeAlias = tuple[float | None, float | None]
 """The least and the most; None for no bound."""
+Row: TypeAlias = Range | Mapping[str, Any]
+"""A range, or as in JSON a dict of it, as `cover` or `range`, and of the prices `under` and `over`."""
 
 MAX_AMOUNT = 1e9
 """Of a count, a link's bound or a coefficient: the simplex method's tolerances fail beyond it."""
@@ -56,6 +60,14 @@ class Coefficients(NamedTuple):
         return cost - np.bincount(self.arc, self.value * duals[self.row], len(cost))
 
 
+class FormulaTerm(NamedTuple):
+    """What an arc adds to a link, from the values at its tail."""
+
+    arc: int
+    row: int
+    formula: Formula
+
+
 @dataclass(frozen=True, eq=False)
 class MasterRows:
     """The rows of the master: the tasks, then the links, then a fleet per network."""
@@ -64,9 +76,13 @@ class MasterRows:
     """Each row's kind and name."""
     lower: Floats
     upper: Floats
+    under: Floats
+    over: Floats
+    """The price of each unit below `lower` and above `upper`; inf where that side is hard, or is open."""
     links: range
     coefficients: tuple[Coefficients, ...]
-    """By network."""
+    formulas: tuple[tuple[FormulaTerm, ...], ...]
+    """These two are by network."""
 
     def __len__(self) -> int:
         return len(self.names)
@@ -78,20 +94,60 @@ class MasterRows:
     def are_links(self, rows: Ints) -> Flags:
         return (rows >= self.links.start) & (rows < self.links.stop)
 
+    @cached_property
+    def priced(self) -> Flags:
+        """The rows that have a price on either side."""
+        return np.isfinite(self.under) | np.isfinite(self.over)
+
+    @cached_property
+    def hard(self) -> tuple[Floats, Floats]:
+        """`lower` and `upper`, but open where they have a price."""
+        return (
+            np.where(np.isinf(self.under), self.lower, -np.inf),
+            np.where(np.isinf(self.over), self.upper, np.inf),
+        )
+
+    def dual_range(self, free: bool = False) -> tuple[Floats, Floats]:
+        """The least and the most at which each row's dual gives a bound. With `free`, every price is 0."""
+        if free:
+            lower, upper = self.hard
+            return np.where(np.isinf(upper), 0.0, -np.inf), np.where(np.isinf(lower), 0.0, np.inf)
+        return np.where(np.isinf(self.upper), 0.0, -self.over), np.where(
+            np.isinf(self.lower), 0.0, self.under
+        )
+
+    def outside(self, activity: Floats, gross: Floats, *, whole: bool) -> Floats:
+        """By row, how far over its range, or if negative under it; 0 where that may be rounding.
+
+        `gross` is the activity in absolute values. The counts round too unless they are `whole`. Beside links
+        they are allowed little, since a large coefficient can turn a sliver of a path into a gain.
+        """
+        excess = activity - np.clip(activity, self.lower, self.upper)
+        return np.where(np.abs(excess) > gross * (1e-14 if whole or self.links else 1e-9), excess, 0.0)
+
+    def prices_of(self, outside: Floats) -> Floats:
+        """By row, the price of the side that it has passed, or 0."""
+        return np.where(outside < 0, self.under, np.where(outside > 0, self.over, 0.0))
+
 
 class Problem:
     """Tasks to cover, networks that supply paths, and links: linear rows over the networks' arcs.
 
-    `tasks` lists those to cover exactly once, or maps each to its range, such as `(1, None)`.
+    `tasks` lists those to cover exactly once, or maps each to its range, such as `(1, None)`. `under` and
+    `over` are the prices of each unit by which a task's cover falls short or goes over; without one, it must
+    not. A task or a link with prices of its own maps to a dict, such as `{"cover": (2, 2), "under": 50}` or
+    `{"range": (None, 100), "over": 3}`.
     """
 
     def __init__(
         self,
-        tasks: Iterable[TaskId] | Mapping[TaskId, Range],
+        tasks: Iterable[TaskId] | Mapping[TaskId, Row],
         networks: Iterable[Network],
         *,
-        links: Mapping[str, Range] | None = None,
+        links: Mapping[str, Row] | None = None,
         name: str = "problem",
+        under: float | None = None,
+        over: float | None = None,
     ) -> None:
         links = links or {}
         self.name = validation.text(name, "name")
@@ -113,13 +169,16 @@ class Problem:
             *(("fleet", network.name) for network in self.networks),
         )
         ranges = [*covers, *links.values(), *(network.fleet for network in self.networks)]
-        bounds = [_bounds(given, *row) for given, row in zip(ranges, names, strict=True)]
-        lower, upper = np.array(bounds, dtype=np.float64).T.copy()
+        usual = _price(under, "under"), _price(over, "over")
+        stated = [_row(given, *row, usual) for given, row in zip(ranges, names, strict=True)]
+        lower, upper, unders, overs = np.array(stated, dtype=np.float64).T.copy()
         link_rows = range(len(self.tasks), len(self.tasks) + len(self.links))
         coefficients = tuple(
             self._gather(each, row) for row, each in enumerate(self.networks, link_rows.stop)
         )
-        self._rows = MasterRows(names, lower, upper, link_rows, coefficients)
+        self._rows = MasterRows(
+            names, lower, upper, unders, overs, link_rows, coefficients, ((),) * len(coefficients)
+        )
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.tasks):,} tasks, {len(self.networks):,} networks>"
@@ -185,8 +244,35 @@ def _is_open(end: object, sign: int) -> bool:
     return end is None or (isinstance(end, int | float | np.number) and sign * end >= limits.INFINITE)
 
 
-def _bounds(given: object, kind: str, name: str) -> tuple[float, float]:
+def _price(value: object, place: str) -> float:
+    if value is None or (price := numeric.number(value, place)) == math.inf:
+        return math.inf
+    if not 0 <= price <= limits.MAX_COST:
+        raise InputError(f"{place}: a price is a number from 0 to {limits.MAX_COST:.0e}, not {price:g}")
+    return price + 0.0
+
+
+def _row(given: object, kind: str, name: str, usual: tuple[float, float]) -> list[float]:
+    """Its lower and upper bounds, and their prices. The `usual` ones are for tasks that have none."""
     place = f"network {name!r}, fleet" if kind == "fleet" else f"{kind} {name!r}"
+    keys = "cover" if kind == "task" else "range", "under", "over"
+    own = given if isinstance(given, Mapping) and kind != "fleet" else {keys[0]: given}
+    for key in own:
+        if key not in keys:
+            raise InputError(f"{place}: {unknown('key', key, keys)}")
+    if kind == "link" and "range" not in own:
+        raise InputError(f"{place}: the key 'range' is missing")
+    ends, prices = _bounds(own.get(keys[0], (1, 1)), kind, place), []
+    for side, end, default in zip(keys[1:], ends, usual, strict=True):
+        price = _price(own.get(side), f"{place}, {side}")
+        if math.isinf(end) and price < math.inf:
+            lacking = "least" if side == "under" else "most"
+            raise InputError(f"{place}: {side!r} would never be paid, as its {keys[0]} has no {lacking}")
+        prices.append(default if kind == "task" and side not in own and math.isfinite(end) else price)
+    return [*ends, *prices]
+
+
+def _bounds(given: object, kind: str, place: str) -> tuple[float, float]:
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise InputError(f"{place}: expected a pair, the least and the most, found {given!r}")
     floor = -math.inf if kind == "link" else 0.0

@@ -13,7 +13,7 @@ from explorer.model.places import NodeId
 from explorer.model.results import Status
 
 Phase: TypeAlias = Literal[
-    "lp", "estimate", "feasibility", "dive", "greedy", "mip", "branch", "branch-feasibility"
+    "lp", "estimate", "feasibility", "dive", "greedy", "improve", "mip", "branch", "branch-feasibility"
 ]
 Outcome: TypeAlias = Literal["branched", "integer", "pruned", "infeasible", "unproved", "open"]
 """docs/colgen.md explains the phases, and docs/branching.md the outcomes."""
@@ -130,6 +130,19 @@ class Schedule:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Slack:
+    """A task or a link that a solution leaves under or over its range, at a price."""
+
+    kind: str
+    name: TaskId
+    side: Literal["under", "over"]
+    amount: float
+    price: float
+    cost: float
+    """The amount times the price."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Solution:
     """The answer. `optimal` and `infeasible` are given only with a proof."""
 
@@ -152,6 +165,9 @@ class Solution:
     tree_nodes: int = 0
     open_tree_nodes: int = 0
     """Those that a limit left unsolved."""
+    slacks: list[Slack] = field(default_factory=list)
+    """What the integer solution leaves open or over. `objective` includes the cost."""
+    lp_slacks: list[Slack] = field(default_factory=list)
 
     @property
     def gap(self) -> float | None:
