@@ -11,6 +11,7 @@ from explorer.cli.colgen_answer import Progress, print_solution
 from explorer.cli.common import Form, by_task_option, db_option, example, rows_options
 from explorer.cli.live import live_line
 from explorer.cli.output import write_output
+from explorer.cli.path_text import path_in
 from explorer.cli.reading import READING
 from explorer.model.errors import InputError, StoreError, notice
 from explorer.model.options import flag
@@ -67,6 +68,7 @@ def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.command(
     epilog=example(
         "explorer colgen problem.json",
+        "explorer colgen problem.json --start plan.csv --fix 1-5,8 --forbid a,b",
         "explorer colgen csp50.txt --crews 27",
         "explorer colgen R101.txt --customers 25 -o R101.sol",
         "explorer colgen P-n16-k8.vrp --vehicles 8 --branch-time 60",
@@ -74,6 +76,15 @@ def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
     )
 )
 @click.argument("file", metavar="PROBLEM", type=click.Path(path_type=Path))
+@click.option(
+    "--start",
+    metavar="FILE|RUN",
+    help="Begin from a solution: the answer of --json, the table of --by-task, a .sol, or a stored run.",
+)
+@click.option("--fix", metavar="N,N-M|all", multiple=True, help="Keep these schedules of the start.")
+@click.option(
+    "--forbid", metavar="A,B", multiple=True, help="Bar task B from coming next after A. Repeatable."
+)
 @_settings
 @db_option
 @click.option("--no-store", is_flag=True, help="Leave the database alone.")
@@ -95,6 +106,9 @@ def _settings(command: Callable[..., Any]) -> Callable[..., Any]:
 )
 def colgen(
     file: Path,
+    start: str | None,
+    fix: tuple[str, ...],
+    forbid: tuple[str, ...],
     options: dict[str, Any],
     db: Path,
     no_store: bool,
@@ -131,12 +145,17 @@ def colgen(
             else:
                 write_output(problem.solution_text(solution).encode(), output, keep=[file, db])
 
+    with live_line("preparing"):
+        from explorer.colgen.planning.request import Request
+        from explorer.colgen.running import fulfil
+
+        tasks = dict.fromkeys(map(str, problem.tasks))
+        pairs = [path_in(text, tasks, "--forbid") for text in forbid]
+        is_run = start and start.isdecimal() and len(start) < 10 and not Path(start).is_file()
+        request = Request(problem, int(start) if start and is_run else start, fix or None, pairs, db)
     try:
         with live_line("preparing"), Progress(settings.mip_time) as progress:
-            from explorer.colgen.loop import Generation
-            from explorer.colgen.running import run
-
-            solution = run(Generation(problem, settings), None if no_store else db, progress)
+            solution = fulfil(request, settings, None if no_store else db, progress)
     except InputError as error:
         raise error if str(error).startswith(f"{db}: ") else InputError(f"{file}: {error}") from None
     except StoreError as error:

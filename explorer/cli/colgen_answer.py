@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _KEYS = (
     *("run", "status", "objective", "lp_status", "lp_objective", "lower_bound", "gap"),
     *("iterations", "seconds", "stopped_by", "unmet", "tree_nodes", "open_tree_nodes"),
+    "restrictions",
 )
 _SCHEDULE = ("network", "count", "cost", "tasks", "path", "arcs", "resources")
 _WIDTHS = {
@@ -100,9 +101,11 @@ def print_solution(solution: "Solution", form: Form, plan: "Plan", by_task: bool
 def show_colgen(db: Path, run: int, form: Form) -> None:
     """`explorer show`, for a run of column generation."""
     from explorer.cli.runs import as_flags
+    from explorer.model.master.stated import restrictions_in
     from explorer.store.colgen_reading import describe_colgen
 
     found, iterations = describe_colgen(db, run)
+    found["restrictions"] = restrictions_in(found["options"])
     if form == "csv":
         print_rows(*iterations, form)
     elif form == "json":
@@ -174,6 +177,8 @@ def _print_verdict(answer: Mapping[str, Any], err: bool = False) -> None:
         say(f"LP value {value}, not proved optimal; {known}", err)
     if nodes := answer["tree_nodes"]:
         say(f"{nodes:,} tree node{'s' * (nodes != 1)}{_what_is_left(answer)}", err)
+    if restrictions := answer["restrictions"]:
+        say(f"the status and the bounds hold under {listing(restrictions, 6)}", err)
     count = f"{answer['iterations']:,} iteration" + "s" * (answer["iterations"] != 1)
     stored = "" if answer["run"] is None else f", stored as run {answer['run']}"
     say(f"{count} in {answer['seconds']:.3f} s{stored}", err)

@@ -1,4 +1,4 @@
-"""The path that `--path` names: A,B,C as in CSV, or A > B > C or [A, B, C] as the commands print it."""
+"""The nodes or tasks that a flag names: A,B,C as in CSV, or A > B > C or [A, B, C] as commands print it."""
 
 import csv
 from collections.abc import Collection
@@ -8,7 +8,7 @@ import click
 from explorer.cli.common import printable
 
 
-def path_in(text: str, known: Collection[str]) -> list[str]:
+def path_in(text: str, known: Collection[str], flag: str = "--path") -> list[str]:
     """An id may hold a comma or a > itself, so the reading that names only known nodes is taken."""
     try:
         (by_commas,) = csv.reader([text], skipinitialspace=True, strict=True)
@@ -19,7 +19,7 @@ def path_in(text: str, known: Collection[str]) -> list[str]:
     text = text.strip()
     listed = text[1:-1] if text[:1] + text[-1:] == "[]" else ""
     if nodes := _as_printed(text, ">", known) or _as_printed(listed, ",", known):
-        if len(nodes) == 1:  # as when the shell has taken > for itself
+        if len(nodes) == 1 and flag == "--path":  # as when the shell has taken > for itself
             raise click.BadParameter("give two nodes or more, in quotes: 'A > B'", param_hint="--path")
         return nodes
     # Some node is unknown. The likeliest reading lets the error say which.
@@ -29,7 +29,7 @@ def path_in(text: str, known: Collection[str]) -> list[str]:
         return _pieces(listed, ",")
     if not by_commas:
         hint = 'put an id that holds a comma, a quote or a line break in double quotes, and write " as ""'
-        raise click.BadParameter(hint, param_hint="--path")
+        raise click.BadParameter(hint, param_hint=flag)
     return by_commas
 
 

@@ -36,6 +36,9 @@ def as_flags(options: dict[str, object]) -> str:
         if name == "via" and isinstance(value, list | tuple):
             words += [word for node in value for word in (flag(name), shown(node))]
             continue
+        if name == "forbid" and isinstance(value, list):
+            words += [word for pair in value for word in (flag(name), ",".join(map(shown, pair)))]
+            continue
         words.append(flag(name))
         if value is not True:
             words.append(",".join(map(shown, value)) if isinstance(value, list | tuple) else shown(value))

@@ -1,11 +1,13 @@
 """Column generation from start to end, with each iteration stored as it ends."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from explorer.colgen.loop import Generation
+from explorer.colgen.planning.request import Fix, Forbid, Request
 from explorer.colgen.settings import Settings
-from explorer.model.errors import InputError
+from explorer.formats.text import Given
+from explorer.model.errors import InputError, StoreError
 from explorer.model.master.problem import Problem
 from explorer.model.master.results import Record, Solution
 from explorer.runner import Interrupts, Store, check_store
@@ -17,12 +19,20 @@ def solve(
     pricing: str | Sequence[str] = "auto",
     time_limit: float | None = None,
     store: Store = None,
+    *,
+    start: Given = None,
+    fix: Fix = None,
+    forbid: Forbid = None,
     **options: Any,
 ) -> Solution:
     """Solve the LP by column generation, then the integer problem by branch-and-price.
 
     `store` is the path of a database that keeps the run. The options are the command line's flags:
     `lp_only=True`, `threads=1`. A limit or Ctrl-C returns the best so far.
+
+    `start` is a `Solution`, a file or a DataFrame that holds one, or the number of a run in `store`. `fix`
+    has the numbers of its schedules to keep, from 1, or is `"all"`. `forbid` lists pairs of tasks, of which
+    the second must not be the next after the first.
     """
     if not isinstance(problem, Problem):
         raise InputError(
@@ -30,10 +40,30 @@ def solve(
         )
     check_store(store)
     settings = Settings.of(pricing=pricing, time_limit=time_limit, **options)
-    return run(Generation(problem, settings), store, lambda record: None)
+    return fulfil(Request(problem, start, fix, forbid, store), settings, store, lambda record: None)
 
 
-def run(generation: Generation, store: Store, watch: Callable[[Record], object]) -> Solution:
+def fulfil(request: Request, settings: Settings, store: Store, watch: Callable[[Record], object]) -> Solution:
+    try:
+        generation = Generation(request.restricted.problem, settings, request.restricted.start)
+    except InputError as error:
+        flags = " and ".join(f"--{name}" for name in ("fix", "forbid") if name in request.options)
+        raise InputError(f"under {flags}, {error}") if flags else error from None
+    try:
+        return request.answer(run(generation, store, watch, request.options))
+    except StoreError as error:
+        if isinstance(error.result, Solution):
+            error.result = request.answer(error.result)
+        raise
+
+
+def run(
+    generation: Generation,
+    store: Store,
+    watch: Callable[[Record], object],
+    asked: Mapping[str, Any] | None = None,
+) -> Solution:
+    """`asked` is stored among the options."""
     solving, storing = Activity(SOLVING, generation.figures), Activity("storing")
     if store is None:
         with Interrupts(generation.stop).caught(), solving:
@@ -50,7 +80,7 @@ def run(generation: Generation, store: Store, watch: Callable[[Record], object])
     recording: Any = ColgenRecording(store)
     with recording, Interrupts(stop).caught(), solving:
         with storing:
-            recording.start(generation.problem, generation.settings.given())
+            recording.start(generation.problem, {**generation.settings.given(), **(asked or {})})
         for record in generation:
             with storing:
                 recording.write(record)

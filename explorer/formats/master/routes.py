@@ -1,5 +1,7 @@
 """A routing file as a master problem, and its routes in CVRPLIB's format for solutions."""
 
+import re
+
 import numpy as np
 
 from explorer.formats.finishing import Finish
@@ -10,6 +12,9 @@ from explorer.model.errors import InputError, notice
 from explorer.model.instance import Instance, constraints_of, with_arcs
 from explorer.model.master.problem import Network, Problem
 from explorer.model.master.results import Solution
+from explorer.model.master.stated import Stated
+
+_ROUTE = re.compile(r"^[ \t]*route[ \t]*#?[ \t]*(\d{1,9})[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
 
 
 class RoutingProblem(Problem):
@@ -35,6 +40,29 @@ class RoutingProblem(Problem):
         routes = ([int(task) - self._first_id for task in each.tasks] for each in solution.schedules)
         lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(routes, 1)]
         return "\n".join([*lines, f"Cost {solution.objective:.12g}", ""])
+
+    def routes_in(self, text: str) -> list[Stated]:
+        """The reverse of `solution_text`. Lines that are no route, such as the cost, are passed over."""
+        routes: dict[int, Stated] = {}
+        for line, content in enumerate(text.split("\n"), 1):
+            if not (found := _ROUTE.match(content)):
+                if re.match(r"\s*route\b[\s#]*\d", content, re.IGNORECASE):
+                    raise InputError(f"line {line}: a route is written as in `Route #1: 4 2 7`")
+                continue
+            number, stops = int(found[1]), found[2].split()
+            if wrong := [stop for stop in stops if not re.fullmatch(r"[0-9]{1,18}", stop)]:
+                raise InputError(f"line {line}: expected a customer's number, found {wrong[0]!r}")
+            if number in routes:
+                raise InputError(f"line {line}: route {number} is listed twice")
+            if customers := [
+                str(int(stop) + self._first_id) for stop in stops if int(stop)
+            ]:  # 0 is the depot
+                routes[number] = Stated(number, customers)
+        return list(routes.values())
+
+
+def lists_routes(text: str) -> bool:
+    return bool(_ROUTE.search(text))
 
 
 def describe(routing: Routing, vehicles: int | None, rounding: str | None, file: str) -> None:

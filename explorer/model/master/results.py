@@ -168,6 +168,8 @@ class Solution:
     slacks: list[Slack] = field(default_factory=list)
     """What the integer solution leaves open or over. `objective` includes the cost."""
     lp_slacks: list[Slack] = field(default_factory=list)
+    restrictions: list[str] = field(default_factory=list)
+    """The flags `--fix` and `--forbid`, under which alone the status and the bounds hold."""
 
     @property
     def gap(self) -> float | None:

@@ -1,0 +1,1 @@
+"""What a planner asks of a problem: a start, schedules to keep, and successions to bar."""
