@@ -1,6 +1,7 @@
 """How `colgen` and `show` print the iterations and the answer of column generation."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -78,6 +79,7 @@ def print_solution(solution: "Solution", form: Form, plan: "Plan", by_task: bool
     answer["schedules"] = [
         {key: getattr(each, key) for key in _SCHEDULE} | plan.outcome(each) for each in solution.schedules
     ]
+    answer["slacks"] = list(map(asdict, solution.slacks))
     if by_task:
         print_rows(*plan.by_task(), form)
         if form == "table":
@@ -95,6 +97,7 @@ def print_solution(solution: "Solution", form: Form, plan: "Plan", by_task: bool
         print_rows([*summary, "schedule", *_SCHEDULE[:5]], lines, form)
     else:
         _print_schedules(answer)
+        _print_slacks(answer)
         _print_verdict(answer)
 
 
@@ -127,6 +130,7 @@ def show_colgen(db: Path, run: int, form: Form) -> None:
             click.echo()
             print_rows([*columns, "seconds"], rows)
         _print_schedules(found, after=True)
+        _print_slacks(found, after=True)
 
 
 def _print_schedules(answer: Mapping[str, Any], after: bool = False) -> None:
@@ -146,6 +150,21 @@ def _print_schedules(answer: Mapping[str, Any], after: bool = False) -> None:
     click.echo(nl=after)
     print_rows(["schedule", *columns, "tasks"], rows)
     click.echo(nl=not after)
+
+
+def _print_slacks(answer: Mapping[str, Any], after: bool = False) -> None:
+    if slacks := answer["slacks"]:
+        rows = (
+            [
+                f"{each['kind']} {each['name']}",
+                each["side"],
+                *(_rounded(each[key]) for key in ("amount", "price", "cost")),
+            ]
+            for each in slacks
+        )
+        click.echo(nl=after)
+        print_rows(["left open or over", "side", "amount", "price", "cost"], rows)
+        click.echo(nl=not after)
 
 
 def _print_verdict(answer: Mapping[str, Any], err: bool = False) -> None:
@@ -169,6 +188,12 @@ def _print_verdict(answer: Mapping[str, Any], err: bool = False) -> None:
     if stopped_by := answer["stopped_by"]:
         verdict += f" (stopped by {'Ctrl-C' if stopped_by == 'interrupt' else '--' + stopped_by})"
     say(f"{status}: {verdict}", err)
+    if slacks := answer["slacks"]:
+        left = listing(
+            f"{each['kind']} {each['name']} {each['side']} by {shown(_rounded(each['amount']))}"
+            for each in slacks
+        )
+        say(f"of that cost, {shown(_rounded(sum(each['cost'] for each in slacks)))} is for {left}", err)
     value = shown(_rounded(answer["lp_objective"]))
     if answer["lp_status"] == "optimal":
         say(f"LP optimum {value}, proved", err)

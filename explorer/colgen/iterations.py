@@ -57,7 +57,7 @@ class Iterations:
         self.pool = Pool(problem)
         self.bounds = Bounds(self.pool)
         self.master = Master(self.pool, self.switch)
-        self.state = State(self.pool, self.bounds, settings.lp_only)
+        self.state = State(self.pool, self.bounds, settings)
         self._countless = self.bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)
         self._elementary = any(limits_repeats(network.instance) for network in problem.networks)
         self._threads = min(settings.threads or _cores(), len(problem.networks))

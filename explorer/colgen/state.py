@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from explorer.colgen.master import verify
 from explorer.colgen.master.columns import Pool
 from explorer.colgen.master.simplex import Optimum
-from explorer.colgen.proofs.bounds import Bounds
+from explorer.colgen.proofs.bounds import Bound, Bounds
+from explorer.colgen.settings import Settings
 from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError, listing
 from explorer.model.master.results import Solution
+from explorer.model.options import EXACT
 from explorer.model.results import Status
 
 
@@ -26,17 +28,20 @@ class Lp:
     bound: float = -math.inf
     iteration: int = -1
     duals: Floats | None = None
-    """These two are of the bound."""
+    base: float = -math.inf
+    """These three are of the bound, unless that is the trivial one."""
 
-    def raise_bound(self, bound: float, iteration: int, duals: Floats) -> None:
-        if bound > self.bound:
-            self.bound, self.iteration, self.duals = bound, iteration, duals
+    def raise_bound(self, bound: Bound, iteration: int, duals: Floats) -> None:
+        if (bound, bound.base) > (self.bound, self.base):
+            self.bound, self.base, self.iteration, self.duals = float(bound), bound.base, iteration, duals
 
 
 class State:
-    def __init__(self, pool: Pool, bounds: Bounds, lp_only: bool) -> None:
-        self._pool, self._bounds, self._lp_only = pool, bounds, lp_only
-        self.root = Lp()
+    def __init__(self, pool: Pool, bounds: Bounds, settings: Settings) -> None:
+        self._pool, self._bounds, self._lp_only = pool, bounds, settings.lp_only
+        self.root = Lp(
+            bound=bounds.trivial if settings.stages()[-1].options.algorithm in EXACT else -math.inf
+        )
         self.best: dict[int, int] | None = None
         self.upper_bound: float | None = None
         self.tree_bound = -math.inf

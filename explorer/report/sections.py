@@ -15,7 +15,7 @@ from explorer.report.master_charts import master_charts, read_master
 from explorer.report.payload import to_script
 from explorer.report.runs import Run
 from explorer.report.solution_charts import colours, solution_charts
-from explorer.store.colgen_reading import stored_plan
+from explorer.store.colgen_reading import stored_plan, stored_slacks
 from explorer.store.reading import Connection, fetch
 from explorer.store.restoring import instance_of
 
@@ -40,6 +40,7 @@ class Section:
     """What a front or a list of paths holds."""
     charts: list[Chart] = field(default_factory=list)
     schedules: list[dict[str, Any]] = field(default_factory=list)
+    slacks: list[dict[str, Any]] = field(default_factory=list)
     duals: list[dict[str, Any]] = field(default_factory=list)
     tree: list[dict[str, Any]] = field(default_factory=list)
 
@@ -88,7 +89,10 @@ def colgen_section(connection: Connection, run: Run) -> Section:
         for each in plan.schedules
     ]
     script = to_script({"charts": charts, "schedules": paths})
-    return Section(run, script, charts=charts, schedules=schedules, duals=master.duals, tree=master.tree)
+    slacks = stored_slacks(connection, run.number, "lp" if run.facts["objective"] is None else "integer")
+    return Section(
+        run, script, charts=charts, schedules=schedules, slacks=slacks, duals=master.duals, tree=master.tree
+    )
 
 
 def verdict_on(connection: Connection, run: Run, full: bool) -> Verdict:

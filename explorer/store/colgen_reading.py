@@ -10,11 +10,12 @@ from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.instance import Instance, unpriced, with_arcs
 from explorer.model.master.plan import Plan
-from explorer.model.master.problem import Coefficients, MasterRows
+from explorer.model.master.problem import Coefficients, FormulaTerm, MasterRows, Problem
+from explorer.model.master.rebuilding import rebuilt
 from explorer.model.master.results import Schedule
 from explorer.store.access import File
 from explorer.store.reading import Connection, Rows, connect, fetch, find_run, is_ruled
-from explorer.store.restoring import load_instance, master_hash
+from explorer.store.restoring import formula_of, load_instance, master_hash
 
 _SPLIT_COLUMNS = """(
     SELECT t.run, t.tree_node, c.arcs, c.network_id
@@ -35,12 +36,22 @@ def describe_colgen(file: File, run: int) -> tuple[dict[str, Any], Rows]:
         ).dicts()
         for schedule in found["schedules"]:
             schedule["resources"] = json.loads(schedule["resources"])
+        found["slacks"] = stored_slacks(connection, run, "integer")
         if found["schedules"] and is_ruled(connection, run):
             plan = stored_plan(connection, run)
             for schedule, each in zip(found["schedules"], plan.schedules, strict=True):
                 schedule |= plan.outcome(each)
         sql = f"SELECT * EXCLUDE (run) FROM colgen_iterations WHERE run = {run} ORDER BY iteration"
         return found, fetch(connection, sql)
+
+
+def stored_slacks(connection: Connection, run: int, solution: str) -> list[dict[str, Any]]:
+    """What the `integer` or the `lp` solution leaves open or over, in the order of the master's rows."""
+    sql = """
+        SELECT s.* EXCLUDE (run, solution) FROM colgen_slacks s JOIN _colgen_rows w USING (run, kind, name)
+        WHERE run = ? AND solution = ? ORDER BY w.row_id
+    """
+    return fetch(connection, sql, [int(run), solution]).dicts()
 
 
 def stored_plan(connection: Connection, run: int) -> Plan:
@@ -136,22 +147,57 @@ def stored_prices(
     )
 
 
+def stored_problem(connection: Connection, run: int) -> Problem:
+    """The whole problem of a run. A task's id is text, unless it is the integer id of a node."""
+    name, rows = _find(connection, run)["instance"], _rows(connection, run)
+    return rebuilt(name, rows, _instances(connection, run, to_solve=True))
+
+
 def stored_problem_hash(connection: Connection, run: int) -> str:
     """Of the problem as it now stands in the tables."""
-    of_run = f"WHERE run = {int(run)} ORDER BY 1"
-    rows = fetch(connection, f"SELECT row_id, kind, name, lower, upper FROM _colgen_rows {of_run}").rows
-    networks = fetch(connection, f"SELECT network_id, instance_id FROM _colgen_networks {of_run}").rows
-    lower, upper = np.array([row[3:] for row in rows]).T
-    coefficients = tuple(_coefficients(connection, run, at) for at, _ in networks)
-    return master_hash(
-        MasterRows(tuple(row[1:3] for row in rows), lower, upper, lower, upper, range(0), coefficients, ()),
-        [load_instance(connection, number, "", to_solve=False) for _, number in networks],
+    return master_hash(_rows(connection, run), _instances(connection, run, to_solve=False))
+
+
+def _instances(connection: Connection, run: int, to_solve: bool) -> list[Instance]:
+    sql = f"SELECT network, instance_id FROM _colgen_networks WHERE run = {int(run)} ORDER BY network_id"
+    networks, loaded = fetch(connection, sql).rows, dict[int, Instance]()
+    for name, number in networks:
+        if number not in loaded:
+            loaded[number] = load_instance(connection, number, name, to_solve=to_solve)
+    return [replace(loaded[number], name=name) for name, number in networks]
+
+
+def _rows(connection: Connection, run: int) -> MasterRows:
+    of_run = f"WHERE run = {int(run)}"
+    prices = """coalesce(under, 'inf'), coalesce("over", 'inf')"""
+    rows = fetch(
+        connection, f"SELECT kind, name, lower, upper, {prices} FROM _colgen_rows {of_run} ORDER BY row_id"
+    ).rows
+    networks = fetch(connection, f"SELECT network_id FROM _colgen_networks {of_run} ORDER BY 1").rows
+    lower, upper, under, over = np.array([row[2:] for row in rows]).T
+    return MasterRows(
+        tuple(row[:2] for row in rows),
+        lower,
+        upper,
+        under,
+        over,
+        range(sum(row[0] == "task" for row in rows), len(rows) - len(networks)),
+        tuple(_coefficients(connection, run, at) for (at,) in networks),
+        tuple(_formulas(connection, run, at) for (at,) in networks),
     )
 
 
 def _coefficients(connection: Connection, run: int, network: int) -> Coefficients:
-    of_network = f"{int(run)} AND network_id = {network} ORDER BY rowid"
+    of_network = f"{int(run)} AND network_id = {int(network)} ORDER BY place"
     return Coefficients(*_arrays(connection, "arc, row_id, value FROM _colgen_coefficients", of_network))
+
+
+def _formulas(connection: Connection, run: int, network: int) -> tuple[FormulaTerm, ...]:
+    sql = "SELECT arcs, row_id, text, operations, numbers FROM _colgen_formulas"
+    rows = fetch(connection, f"{sql} WHERE run = {int(run)} AND network_id = {int(network)}").rows
+    groups = [(arcs, row, formula_of(*program)) for arcs, row, *program in rows]
+    terms = (FormulaTerm(arc, row, formula) for arcs, row, formula in groups for arc in arcs)
+    return tuple(sorted(terms, key=lambda term: term[:2]))
 
 
 def _find(connection: Connection, run: int) -> dict[str, Any]:

@@ -15,9 +15,38 @@ runs = table(
     unmet=sa.ARRAY(TEXT),
     optional="lp_objective objective unmet",
 )
-networks = table("_colgen_networks", run=INT, network_id=INT, network=TEXT, instance_id=INT)
-rows = table("_colgen_rows", run=INT, row_id=INT, kind=TEXT, name=TEXT, lower=DOUBLE, upper=DOUBLE)
-coefficients = table("_colgen_coefficients", run=INT, network_id=INT, arc=INT, row_id=INT, value=DOUBLE)
+networks = table(
+    "_colgen_networks",
+    run=INT,
+    network_id=INT,
+    network=TEXT,
+    instance_id=INT,
+    coefficients_of=INT,
+    optional="coefficients_of",
+)
+rows = table(
+    "_colgen_rows",
+    run=INT,
+    row_id=INT,
+    kind=TEXT,
+    name=TEXT,
+    lower=DOUBLE,
+    upper=DOUBLE,
+    under=DOUBLE,
+    over=DOUBLE,
+    optional="under over",
+)
+coefficients = table("_colgen_own_coefficients", run=INT, network_id=INT, arc=INT, row_id=INT, value=DOUBLE)
+formulas = table(
+    "_colgen_formulas",
+    run=INT,
+    network_id=INT,
+    row_id=INT,
+    text=TEXT,
+    operations=sa.ARRAY(TEXT),
+    numbers=sa.ARRAY(DOUBLE),
+    arcs=sa.ARRAY(INT),
+)
 iterations = table(
     "_colgen_iterations",
     run=INT,
@@ -62,6 +91,7 @@ columns = table(
 schedules = table(
     "_colgen_schedules", run=INT, solution=TEXT, schedule=INT, column_id=INT, count=DOUBLE, resources=TEXT
 )
+slacks = table("_colgen_slacks", run=INT, solution=TEXT, row_id=INT, side=TEXT, amount=DOUBLE)
 tree = table(
     "_colgen_tree",
     run=INT,

@@ -1,5 +1,6 @@
 """Writing one column generation run: a transaction to begin, one per batch of records, and one to finish."""
 
+import hashlib
 import json
 import time
 from collections.abc import Mapping
@@ -8,12 +9,12 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from explorer.model.master.problem import Problem, rows_of
+from explorer.model.master.problem import Coefficients, Problem, grouped, rows_of
 from explorer.model.master.results import Record, Solution, Step, TreeNode
 from explorer.store import colgen_tables as tables
 from explorer.store.bulk import insert
 from explorer.store.colgen_records import insert_steps, insert_tree_nodes
-from explorer.store.instances import store_instance
+from explorer.store.instances import formula_columns, store_instance
 from explorer.store.lease import Lease
 from explorer.store.recording import Recording
 from explorer.store.restoring import master_hash
@@ -34,6 +35,7 @@ class ColgenWriter:
         self._lease, self._lp_only = lease, bool(options.get("lp_only"))
         self._waiting: list[Record] = []
         self._due = 0.0
+        self._row_ids = {name: row for row, name in enumerate(rows_of(problem).names)}
         with lease.transaction() as connection:
             self.run = run = begin_run(
                 connection,
@@ -92,6 +94,16 @@ class ColgenWriter:
                     count=np.array([each.count for each in schedules], np.float64),
                     resources=[json.dumps(each.resources) for each in schedules],
                 )
+            for kind, slacks in (("integer", solution.slacks), ("lp", solution.lp_slacks)):
+                insert(
+                    connection,
+                    tables.slacks,
+                    run=self.run,
+                    solution=kind,
+                    row_id=[self._row_ids[each.kind, str(each.name)] for each in slacks],
+                    side=[each.side for each in slacks],
+                    amount=np.array([each.amount for each in slacks], np.float64),
+                )
             names = ("lp_status", "lp_objective", "objective", "unmet")
             self._update(connection, **{name: getattr(solution, name) for name in names})
             update_run(
@@ -126,9 +138,37 @@ def _store_problem(connection: sa.Connection, run: int, problem: Problem) -> Non
         name=[name for _, name in rows.names],
         lower=rows.lower,
         upper=rows.upper,
+        under=np.where(np.isinf(rows.under), np.nan, rows.under),
+        over=np.where(np.isinf(rows.over), np.nan, rows.over),
     )
-    for at, (network, (arc, row, value)) in enumerate(zip(problem.networks, rows.coefficients, strict=True)):
-        keys = {"run": run, "network_id": at}
-        number = store_instance(connection, network.instance)
-        insert(connection, tables.networks, **keys, network=network.name, instance_id=number)
-        insert(connection, tables.coefficients, **keys, arc=arc, row_id=row, value=value)
+    owners: dict[bytes, int] = {}
+    for at, (network, own) in enumerate(zip(problem.networks, rows.coefficients, strict=True)):
+        keys, owner = {"run": run, "network_id": at}, owners.setdefault(_digest(own, rows.first_fleet), at)
+        insert(
+            connection,
+            tables.networks,
+            **keys,
+            network=network.name,
+            instance_id=store_instance(connection, network.instance),
+            coefficients_of=None if owner == at else owner,
+        )
+        if owner == at:
+            insert(connection, tables.coefficients, **keys, arc=own.arc, row_id=own.row, value=own.value)
+        groups = grouped(rows.formulas[at])
+        columns = formula_columns([formula for _, formula in groups])
+        insert(
+            connection,
+            tables.formulas,
+            **keys,
+            row_id=[row for row, _ in groups],
+            arcs=[*groups.values()],
+            **columns,
+        )
+
+
+def _digest(coefficients: Coefficients, first_fleet: int) -> bytes:
+    """With all fleets as one row."""
+    arc, row, value = coefficients
+    return hashlib.sha256(
+        b"".join(each.tobytes() for each in (arc, np.minimum(row, first_fleet), value))
+    ).digest()

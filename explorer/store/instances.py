@@ -1,5 +1,8 @@
 """Instances, stored once per content."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import sqlalchemy as sa
 
@@ -70,8 +73,17 @@ def store_instance(connection: sa.Connection, instance: Instance) -> int:
     return number
 
 
+def formula_columns(formulas: Sequence[Formula]) -> dict[str, list[Any]]:
+    """In a program, as everywhere in SQL, resources count from 1."""
+    return {
+        "text": [each.text for each in formulas],
+        "operations": [[OPERATIONS[op] for op, _ in each.program] for each in formulas],
+        "numbers": [[n + (op in (RESOURCE, OPPOSITE)) for op, n in each.program] for each in formulas],
+    }
+
+
 def _store_rules(connection: sa.Connection, number: int, constraints: Constraints) -> None:
-    """And the maps. In a program, as everywhere in SQL, resources count from 1."""
+    """And the maps."""
     maps, rules, formulas = constraints.maps, constraints.rules, constraints.formulas()
     numbers = {each.text: at for at, each in enumerate(formulas)}
     insert(
@@ -79,9 +91,7 @@ def _store_rules(connection: sa.Connection, number: int, constraints: Constraint
         tables.formulas,
         instance_id=number,
         formula=list(numbers.values()),
-        text=list(numbers),
-        operations=[[OPERATIONS[op] for op, _ in each.program] for each in formulas],
-        numbers=[[n + (op in (RESOURCE, OPPOSITE)) for op, n in each.program] for each in formulas],
+        **formula_columns(formulas),
     )
     for key, charges in (("arc", rules.arc_charges), ("node_id", rules.node_charges)):
         formula = [numbers[each.text] for each in charges.values()]

@@ -13,7 +13,7 @@ from explorer.model.errors import InputError
 from explorer.model.formulas import OPERATIONS, Formula
 from explorer.model.instance import Instance, assembled, constraints_of, has_rules
 from explorer.model.maps import Points
-from explorer.model.master.problem import MasterRows
+from explorer.model.master.problem import MasterRows, grouped
 from explorer.model.neighbours import Neighbours
 from explorer.model.options import Options
 from explorer.model.places import Places, plain_id
@@ -79,6 +79,15 @@ def master_hash(rows: MasterRows, instances: Sequence[Instance]) -> str:
     digest = hashlib.sha256(json.dumps([rows.names, list(map(content_hash, instances))]).encode())
     for array in (rows.lower, rows.upper, *(a for arrays in rows.coefficients for a in arrays)):
         digest.update((array + 0.0).astype("<f8").tobytes())
+    # Only where they are given, so that every other problem keeps the hash that it has always had.
+    if (rows.under != np.inf).any() or (rows.over != np.inf).any():
+        digest.update(np.array([rows.under, rows.over], "<f8").tobytes())
+    if any(rows.formulas):
+        listed = [
+            [(row, f.text, f.program, arcs) for (row, f), arcs in grouped(each).items()]
+            for each in rows.formulas
+        ]
+        digest.update(json.dumps(listed).encode())
     return digest.hexdigest()[:32]
 
 
@@ -128,7 +137,7 @@ def load_instance(connection: Connection, instance_id: int, name: str, *, to_sol
     ((source, sink, elementary),) = rows("source_id, sink_id, elementary", "_instances", "1")
     resources = rows(f"name, {_fixed('at_least')}", "_resources", "resource")
     formulas = {
-        number: _formula(*rest)
+        number: formula_of(*rest)
         for number, *rest in rows("formula, text, operations, numbers", "_formulas", "1")
     }
     points = ", ".join(f"list_transform({axis}, lambda v: {_fixed('v')})" for axis in "xy")
@@ -161,7 +170,7 @@ def load_instance(connection: Connection, instance_id: int, name: str, *, to_sol
     return assembled(name, places, cost, elementary, constraints, coordinates)
 
 
-def _formula(text: str, operations: list[str], numbers: list[float]) -> Formula:
+def formula_of(text: str, operations: list[str], numbers: list[float]) -> Formula:
     pairs = zip(operations, numbers, strict=True)
     return Formula(
         text, tuple((OPERATIONS.index(op), n - (op in ("resource", "opposite"))) for op, n in pairs)

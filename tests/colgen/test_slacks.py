@@ -34,4 +34,9 @@ def agrees(document, folder, pricing="auto", checked=False):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_problems(tmp_path, seed):
-    agrees(problems.with_prices(problems.problem(seed), seed), tmp_path, ["auto", "adbs-l"][seed % 2])
+    agrees(
+        problems.with_prices(problems.problem(seed), seed),
+        tmp_path,
+        ["auto", "adbs-l"][seed % 2],
+        seed % 7 == 0,
+    )

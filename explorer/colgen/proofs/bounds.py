@@ -8,7 +8,7 @@ import numpy as np
 from explorer.colgen.master import scaling
 from explorer.colgen.master.columns import Pool
 from explorer.colgen.master.decisions import UNRESTRICTED, Restrictions
-from explorer.colgen.proofs.fleets import most_paths
+from explorer.colgen.proofs.fleets import least_path_costs, most_paths
 from explorer.model.arrays import Floats
 from explorer.model.instance import constraints_of
 from explorer.model.master.problem import Problem, rows_of
@@ -23,11 +23,27 @@ _LARGEST_DECIMAL = 1e6
 """A larger cost's decimals are held too roughly to be counted on."""
 
 
+class Bound(float):
+    """The best of the bounds that one set of duals gives."""
+
+    base: float
+    """The one that a path raises by its whole reduced cost, which is why only it can drop arcs."""
+
+    def __new__(cls, best: float, base: float = -math.inf) -> "Bound":
+        bound = super().__new__(cls, best)
+        bound.base = base
+        return bound
+
+
 class Bounds:
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
         self._problem = problem = pool.problem
         self.most_paths = most_paths(problem)
+        self._fewest_paths = rows_of(problem).lower[rows_of(problem).first_fleet :]
+        self._least_costs = least = least_path_costs(problem)
+        self.trivial = -math.inf if least is None else math.fsum(least * self._fewest_paths)
+        """The bound that needs no duals."""
         costs = scaling.arc_costs(problem)
         self._parts = _parts(problem)
         """Every solution's cost times this is whole; 0 if there is no such number."""
@@ -44,23 +60,31 @@ class Bounds:
         restrictions: Restrictions = UNRESTRICTED,
         *,
         free: bool = False,
-    ) -> float:
-        """The dual objective, less what each network's paths could gain at its least reduced cost; or -inf.
+    ) -> Bound:
+        """The dual objective, corrected for each network's least reduced cost; -inf if one is not known.
 
         It bounds the LP over all paths, whatever the duals. With `free` arcs, above 0 proves infeasibility.
         `counts` are a solution's, and tell how large the sums are that may have been rounded.
         """
-        terms = self.dual_terms(duals, restrictions, free).tolist()
-        for network, most in zip(priced, self.most_paths.tolist(), strict=True):
-            if network.bound < 0 and most:
-                terms.append(network.bound * most)
-        if (bound := math.fsum(terms)) == -math.inf:
-            return bound
-        # Large terms that cancel, here or inside pricing, leave their rounding behind.
-        _, gross = self._pool.activity(counts)
-        size = math.fsum(map(abs, terms)) + float(np.abs(duals[: len(gross)]) @ (gross + self._cancelling))
-        doubt = ROUNDING * (size + (0 if free else self._cancelling_cost))
-        return bound if doubt <= min(1e-13 * abs(bound), 0.01) else bound - doubt
+        reduced = np.where(self.most_paths > 0, [each.bound for each in priced], 0.0)
+        if reduced.min() == -math.inf:
+            return Bound(-math.inf)
+        dual, gross = self.dual_terms(duals, restrictions, free), self._pool.activity(counts)[1]
+        hidden = float(np.abs(duals[: len(gross)]) @ (gross + self._cancelling))
+        hidden += 0 if free else self._cancelling_cost
+        gains = np.minimum(reduced, 0) * np.where(reduced < 0, self.most_paths, 0)
+        base = _lowered_sum([dual, gains], hidden)
+        if free:
+            return Bound(base, base)
+        # The paths that a fleet must supply each cost their reduced cost more.
+        owed = np.where((reduced > 0) & (reduced < math.inf), reduced, 0) * self._fewest_paths
+        best = max(base, self.trivial, _lowered_sum([dual, gains, owed], hidden))
+        if (least := self._least_costs) is not None and (paying := (reduced < 0) & (least > 0)).any():
+            # Farley's rule: these paths gain at most a share of their cost, and so of the optimum.
+            share = float((-reduced[paying] / least[paying]).max())
+            if share < math.inf:
+                best = max(best, _lowered_sum([dual, gains[~paying], owed], hidden) / (1 + share))
+        return Bound(best, base)
 
     def guess(self, duals: Floats, priced: Sequence[Priced]) -> float:
         """The bound, if the reduced costs that were found were the least and no fleet were vast."""
@@ -106,6 +130,15 @@ class Bounds:
         if not (self._parts and math.isfinite(bound)):
             return bound
         return math.ceil(bound * self._parts - _slack(bound * self._parts)) / self._parts
+
+
+def _lowered_sum(parts: Sequence[Floats], hidden: float) -> float:
+    """Large terms that cancel, here or as `hidden` ones inside pricing, leave their rounding behind."""
+    terms = np.concatenate(parts)
+    if (total := math.fsum(terms.tolist())) == -math.inf:
+        return total
+    doubt = ROUNDING * (float(np.abs(terms).sum()) + hidden)
+    return total if doubt <= min(1e-13 * abs(total), 0.01) else total - doubt
 
 
 def _slack(parts: float) -> float:

@@ -1,4 +1,4 @@
-"""How many paths of each network an optimal solution needs at most."""
+"""How many paths of each network an optimal solution needs at most, and what one costs at least."""
 
 import numpy as np
 
@@ -39,3 +39,21 @@ def _spare_paths_may_pay(problem: Problem, network: int) -> bool:
     from_source = reached(n, tail, head, constraints.source)
     to_sink = reached(n, head, tail, constraints.sink)
     return bool((tempting & from_source[instance.tail] & to_sink[instance.head]).any())
+
+
+def least_path_costs(problem: Problem) -> Floats | None:
+    """By network, what its cheapest first and last arcs cost together; None if any arc may cost under 0."""
+    found = []
+    for instance in (network.instance for network in problem.networks):
+        constraints = constraints_of(instance)
+        cost = np.where(
+            instance.tail == constraints.sink, np.inf, instance.cost + derived(instance, least_charges)
+        )
+        if (cost < 0).any():
+            return None
+        first, last = instance.tail == constraints.source, instance.head == constraints.sink
+        direct, leaving, ending = (
+            cost[each].min(initial=np.inf) for each in (first & last, first & ~last, last & ~first)
+        )
+        found.append(min(direct, leaving + ending))
+    return np.where(np.isinf(found), 0.0, found)

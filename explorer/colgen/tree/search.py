@@ -128,8 +128,8 @@ class Tree:
         iterations, restrictions, cost = self._iterations, node.restrictions, self._state.upper_bound
         if cost is None or lp.duals is None or restrictions.column_duals(lp.duals):
             return None
-        margin = iterations.bounds.bound_that_proves(cost) - lp.bound
-        if margin > _NARROWER * node.margin:
+        margin = iterations.bounds.bound_that_proves(cost) - lp.base
+        if margin == math.inf or margin > _NARROWER * node.margin:
             return None
         node.margin, prices = margin, iterations.prices(lp.duals, restrictions)
         useless = np.concatenate(
@@ -140,7 +140,7 @@ class Tree:
         node.restrictions = restrictions._replace(
             dropped=useless if restrictions.dropped is None else useless | restrictions.dropped
         )
-        self._least_closed = min(self._least_closed, lp.bound + margin)
+        self._least_closed = min(self._least_closed, lp.base + margin)
         return Dropped(iterations.pool.by_network(np.flatnonzero(useless)), lp.iteration, margin)
 
     def _look_for_a_solution(self) -> None:

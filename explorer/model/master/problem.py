@@ -68,6 +68,15 @@ class FormulaTerm(NamedTuple):
     formula: Formula
 
 
+def grouped(terms: Iterable[FormulaTerm]) -> dict[tuple[int, Formula], list[int]]:
+    """The arcs of each row and formula."""
+    # By text, since hashing a program is slow.
+    found: dict[tuple[int, str], tuple[Formula, list[int]]] = {}
+    for arc, row, formula in terms:
+        found.setdefault((row, formula.text), (formula, []))[1].append(arc)
+    return {(row, formula): arcs for (row, _), (formula, arcs) in found.items()}
+
+
 @dataclass(frozen=True, eq=False)
 class MasterRows:
     """The rows of the master: the tasks, then the links, then a fleet per network."""
@@ -82,7 +91,7 @@ class MasterRows:
     links: range
     coefficients: tuple[Coefficients, ...]
     formulas: tuple[tuple[FormulaTerm, ...], ...]
-    """These two are by network."""
+    """These two are by network, in the order of the arcs."""
 
     def __len__(self) -> int:
         return len(self.names)

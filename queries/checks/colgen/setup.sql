@@ -13,6 +13,7 @@ CREATE TEMP TABLE master_rows AS FROM _colgen_rows WHERE run = getvariable('run'
 CREATE TEMP TABLE master_iterations AS FROM _colgen_iterations WHERE run = getvariable('run');
 CREATE TEMP TABLE master_columns AS FROM _colgen_columns WHERE run = getvariable('run');
 CREATE TEMP TABLE schedules AS FROM _colgen_schedules WHERE run = getvariable('run');
+CREATE TEMP TABLE slacks AS FROM _colgen_slacks WHERE run = getvariable('run');
 CREATE TEMP TABLE tree AS FROM _colgen_tree WHERE run = getvariable('run');
 
 CREATE TEMP TABLE network_rules AS FROM _arc_rules SEMI JOIN networks USING (instance_id);
@@ -22,68 +23,109 @@ CREATE TEMP TABLE network_maps AS
 SELECT instance_id, arc, list({'resource': resource, 'x': x, 'y': y}) AS maps, bool_or(x IS NULL) AS callable
 FROM _maps SEMI JOIN networks USING (instance_id) WHERE formula IS NULL GROUP BY ALL;
 
--- A step's cost holds its charges, for which its column is walked.
+CREATE TEMP TABLE link_formulas AS
+SELECT network_id, row_id, unnest(arcs) AS arc, list_transform(operations, lambda o, k: [
+    list_position(['number', 'resource', 'opposite', 'add', 'max', 'min', 'times', 'over', 'step', 'drop'], o),
+    numbers[k]]::DOUBLE[]) AS program
+FROM _colgen_formulas WHERE run = getvariable('run');
+
+-- A step's cost holds its charges. For those and for the formulas of links, its column is walked.
 -- A callable is not stored, so the charges of a column that meets one are taken to be what its cost leaves for them.
 CREATE TEMP TABLE column_steps AS
 WITH RECURSIVE steps AS MATERIALIZED (
     FROM _colgen_steps WHERE run = getvariable('run')
 ), moves AS MATERIALIZED (
-    SELECT s.column_id, s.step, a.use, u.rules, i.lower AS start,
+    SELECT s.column_id, s.step, a.use, u.rules, i.lower AS start, j.lower,
            list_transform(a.use, lambda v, r: list_filter(m.maps, lambda f: f['resource'] = r)[1]) AS maps,
            bool_or(m.callable IS TRUE) OVER (PARTITION BY s.column_id) AS opaque
-    FROM steps s SEMI JOIN _charges USING (instance_id)
-    JOIN _arcs a USING (instance_id, arc) JOIN network_rules u USING (instance_id, arc) LEFT JOIN network_maps m USING (instance_id, arc)
+    FROM steps s
+    SEMI JOIN (SELECT network_id FROM networks SEMI JOIN _charges USING (instance_id) UNION SELECT network_id FROM link_formulas)
+        USING (network_id)
+    JOIN _arcs a USING (instance_id, arc) LEFT JOIN network_rules u USING (instance_id, arc) LEFT JOIN network_maps m USING (instance_id, arc)
     JOIN _nodes i ON i.instance_id = s.instance_id AND i.node_id = s.tail_id
+    JOIN _nodes j ON j.instance_id = s.instance_id AND j.node_id = s.head_id
 ), walked(column_id, step, before, resources) AS (
     SELECT column_id, 0::BIGINT, start, start FROM moves WHERE step = 1 AND NOT opaque
     UNION
-    SELECT column_id, m.step, w.resources, _step(w.resources, m.use, m.maps, m.rules['lower'], m.rules)
+    SELECT column_id, m.step, w.resources, _step(w.resources, m.use, m.maps, m.lower, m.rules)
     FROM walked w JOIN moves m USING (column_id) WHERE m.step = w.step + 1
 )
 SELECT s.* REPLACE (s.cost + CASE WHEN NOT m.opaque THEN _charged(w.before, w.resources, m.rules)
-    WHEN m.step = 1 THEN c.cost - sum(s.cost) OVER (PARTITION BY column_id) ELSE 0 END AS cost)
+    WHEN m.step = 1 THEN c.cost - sum(s.cost) OVER (PARTITION BY column_id) ELSE 0 END AS cost), w.before
 FROM steps s LEFT JOIN moves m USING (column_id, step) LEFT JOIN walked w USING (column_id, step)
 LEFT JOIN (SELECT column_id, any_value(cost) AS cost FROM master_columns GROUP BY ALL) c USING (column_id);
 
+CREATE TEMP TABLE coefficients AS FROM _colgen_coefficients WHERE run = getvariable('run');
+
+-- What each step adds to the master's rows.
+CREATE TEMP TABLE column_terms AS
+SELECT run, column_id, row_id, value FROM column_steps JOIN coefficients USING (run, network_id, arc)
+UNION ALL
+SELECT run, column_id, row_id, coalesce(_formula(program, before, []::INTEGER[]) / 1e6, 'nan')
+FROM column_steps JOIN link_formulas USING (network_id, arc);
+
+-- The arcs that a path can take, at the least that they can cost.
+-- A charge is least at the lower bounds, with the opposites at the upper bounds.
+CREATE TEMP TABLE least_costs AS
+SELECT n.network_id, a.arc, a.tail_id, a.head_id, a.tail_id = n.source_id AS first, a.head_id = n.sink_id AS last,
+       a.cost + CASE WHEN coalesce(u.rules['charge'], u.rules['head_charge']) IS NULL THEN 0 ELSE _charged(
+           i.lower || list_transform(i.upper, lambda v: -v), u.rules['lower'] || list_transform(u.rules['upper'], lambda v: -v),
+           struct_update(u.rules, mirrors := range(len(a.use) + 1, 2 * len(a.use) + 1))) END AS cost
+FROM networks n JOIN _arcs a USING (instance_id) LEFT JOIN network_rules u USING (instance_id, arc)
+LEFT JOIN _nodes i ON i.instance_id = u.instance_id AND i.node_id = a.tail_id
+WHERE a.tail_id <> n.sink_id;
+
+-- `least_cost` is that of any path of the network. It is NULL if some arc of the problem may cost less than 0.
 CREATE TEMP TABLE fleets AS
 WITH RECURSIVE suppliers AS (
     SELECT n.*, w.lower, w.upper FROM networks n JOIN master_rows w ON w.kind = 'fleet' AND w.name = n.network
-), roles AS (
-    SELECT k.network_id, k.arc, bool_or(w.kind = 'task' AND isfinite(w.upper)) AS capped,
-           bool_or(w.kind = 'link' AND k.value <> 0) AS linked
-    FROM _colgen_coefficients k JOIN master_rows w USING (run, row_id) GROUP BY ALL
+), tasks AS (
+    SELECT *, isfinite(upper) AND "over" IS NULL AS capped FROM master_rows WHERE kind = 'task'
+), linked AS (
+    SELECT network_id, arc FROM coefficients JOIN master_rows USING (row_id) WHERE kind = 'link' AND value <> 0
+    UNION SELECT network_id, arc FROM link_formulas
 ), spare_arcs AS MATERIALIZED (
-    -- A spare path covers no task that has an upper bound.
-    -- A charge is least at the lower bounds, with the opposites at the upper bounds.
-    SELECT n.network_id, a.tail_id, a.head_id, r.linked IS TRUE OR 0 > a.cost + _charged(
-               i.lower || list_transform(i.upper, lambda v: -v), u.rules['lower'] || list_transform(u.rules['upper'], lambda v: -v),
-               struct_update(u.rules, mirrors := range(len(a.use) + 1, 2 * len(a.use) + 1))) AS tempting
-    FROM networks n JOIN _arcs a USING (instance_id) LEFT JOIN network_rules u USING (instance_id, arc)
-    LEFT JOIN _nodes i ON i.instance_id = u.instance_id AND i.node_id = a.tail_id
-    LEFT JOIN roles r ON r.network_id = n.network_id AND r.arc = a.arc
-    WHERE r.capped IS NOT TRUE AND a.tail_id <> n.sink_id
+    -- A spare path covers no task that has a hard upper bound.
+    SELECT a.network_id, a.tail_id, a.head_id, l.arc IS NOT NULL OR a.cost < 0 AS tempting
+    FROM least_costs a LEFT JOIN linked l USING (network_id, arc)
+    ANTI JOIN (SELECT network_id, arc FROM coefficients JOIN tasks USING (row_id) WHERE capped) c USING (network_id, arc)
 ), spare_walks(network_id, node_id, tempted) AS (
     SELECT network_id, source_id, false FROM networks
     UNION
     SELECT w.network_id, a.head_id, w.tempted OR a.tempting
     FROM spare_walks w JOIN spare_arcs a ON a.network_id = w.network_id AND a.tail_id = w.node_id
+), cheapest AS (
+    SELECT network_id, least(min(cost) FILTER (first AND last),
+                             min(cost) FILTER (first AND NOT last) + min(cost) FILTER (last AND NOT first)) AS cost
+    FROM least_costs GROUP BY ALL
 )
 -- If no spare path can pay or touch a link, some optimal solution has no more paths than the rows ask for.
-SELECT n.network_id, CASE WHEN w.tempted THEN n.upper ELSE least(n.upper, n.lower + (
-    SELECT sum(if(isfinite(upper), upper, lower)) FROM master_rows WHERE kind = 'task')) END AS most
-FROM suppliers n LEFT JOIN spare_walks w ON w.network_id = n.network_id AND w.node_id = n.sink_id AND w.tempted;
+SELECT n.network_id, n.lower AS fewest,
+       CASE WHEN w.tempted THEN n.upper ELSE least(n.upper, n.lower + (SELECT sum(if(capped, upper, lower)) FROM tasks)) END AS most,
+       CASE WHEN NOT EXISTS (FROM least_costs WHERE (cost >= 0) IS NOT TRUE) THEN if(isfinite(c.cost), c.cost, 0) END AS least_cost
+FROM suppliers n LEFT JOIN cheapest c USING (network_id)
+LEFT JOIN spare_walks w ON w.network_id = n.network_id AND w.node_id = n.sink_id AND w.tempted;
 
 -- Every solution's cost is a whole number of parts, if there are any.
 -- Version 0.1.0 promised less, and for a vast fleet took a reduced cost within rounding of 0 as 0.
 CREATE TEMP TABLE tolerances AS
-WITH costs AS (
-    SELECT CASE WHEN EXISTS (FROM _charges SEMI JOIN networks USING (instance_id)) THEN NULL
+WITH links AS (
+    SELECT row_id, bool_and(value = round(value)) AS whole, least(1, min(abs(value)) FILTER (value <> 0)) AS amount
+    FROM coefficients SEMI JOIN (FROM master_rows WHERE kind = 'link') USING (row_id) GROUP BY ALL
+), prices AS (
+    -- A price is paid a whole number of times, unless its link has fractions.
+    SELECT unnest([under, "over"]) AS cost, coalesce(amount, 1) AS amount,
+           whole IS NOT FALSE AND lower = round(lower) AND upper = round(upper)
+           AND row_id NOT IN (SELECT row_id FROM link_formulas) AS whole
+    FROM master_rows LEFT JOIN links USING (row_id)
+), costs AS (
+    SELECT CASE WHEN EXISTS (FROM _charges SEMI JOIN networks USING (instance_id)) OR NOT bool_and(a.whole) THEN NULL
                 WHEN coalesce(bool_and(a.cost = round(a.cost)), true) THEN 1
                 WHEN max(abs(a.cost)) >= 1e6 THEN NULL
                 WHEN bool_and(a.cost = round(a.cost * 10) / 10) THEN 10
                 WHEN bool_and(a.cost = round(a.cost * 100) / 100) THEN 100 END AS parts,
-           coalesce(min(abs(a.cost)) FILTER (a.cost <> 0), 1) AS small
-    FROM _arcs a JOIN networks USING (instance_id) WHERE isfinite(a.cost)
+           coalesce(min(abs(a.cost) * a.amount) FILTER (a.cost <> 0), 1) AS small
+    FROM (FROM prices UNION ALL SELECT cost, 1, true FROM _arcs JOIN networks USING (instance_id)) a WHERE isfinite(a.cost)
 )
 SELECT version = '0.1.0' AS lenient, parts, if(lenient, greatest(1, small), small) AS small,
        if(lenient, 1e-6, 1e-9) AS lp_share, if(lenient, 1e-9, 1e-10) AS share, if(lenient, 1e-6, 1e-8) AS floor
@@ -105,11 +147,16 @@ WITH RECURSIVE way AS (
 FROM way;
 
 -- Each iteration's bound. The LP's own iterations belong to the root.
+-- `base` counts only negative reduced costs, each times the most paths. A path raises it by its whole reduced cost.
 CREATE TEMP TABLE iteration_bounds AS
 WITH terms AS (
-    SELECT d.iteration, d.dual, w.lower, w.upper FROM _colgen_duals d JOIN master_rows w USING (run, row_id)
+    -- A dual beyond its row's price leaves the iteration with no bound. In a feasibility phase every price is 0.
+    SELECT d.iteration, d.dual, if(d.dual > w.under * i.costed, '-inf'::DOUBLE, w.lower) AS lower,
+           if(-d.dual > w."over" * i.costed, 'inf'::DOUBLE, w.upper) AS upper
+    FROM _colgen_duals d JOIN master_rows w USING (run, row_id)
+    JOIN (SELECT iteration, (phase NOT LIKE '%feasibility')::INTEGER AS costed FROM master_iterations) i USING (iteration)
     UNION ALL
-    -- A dual of a decision that is not the tree node's own leaves the iteration with no bound.
+    -- So does a dual of a decision that is not the tree node's own.
     SELECT d.iteration, if(d.dual < 0 AND w.upper = 0, 0, d.dual), coalesce(w.lower, '-inf'), coalesce(w.upper, 'inf')
     FROM _colgen_decision_duals d
     JOIN _colgen_iterations i USING (run, iteration)
@@ -119,22 +166,28 @@ WITH terms AS (
     SELECT iteration, sum(abs(dual)) AS size,
            fsum(CASE WHEN dual > 0 THEN dual * lower WHEN dual < 0 THEN dual * upper ELSE 0 END) AS value
     FROM terms GROUP BY ALL
-), gains AS (
-    SELECT p.iteration, sum(CASE
+), by_network AS (
+    SELECT p.iteration, CASE
         WHEN p.bound >= 0 OR f.most = 0 OR (lenient AND f.most > 1e5 AND p.bound >= -1e-6 * (1 + o.size)) THEN 0
-        ELSE p.bound * f.most END) AS value
+        ELSE p.bound * f.most END AS gain,
+        if(p.bound > 0 AND isfinite(p.bound), p.bound * f.fewest, 0) AS owed,
+        -- Farley's rule: the network's paths gain at most this share of their cost, and so of the optimum.
+        CASE WHEN gain < 0 AND f.least_cost > 0 THEN -p.bound / f.least_cost END AS of_cost
     FROM _colgen_pricings p JOIN fleets f USING (network_id) JOIN dual_objectives o USING (iteration), tolerances
     WHERE p.run = getvariable('run')
-    GROUP BY ALL
+), sums AS (
+    SELECT iteration, o.value + sum(gain) AS base, o.value + sum(gain + owed) AS counted, CASE WHEN isfinite(max(of_cost))
+        THEN (o.value + sum(if(of_cost IS NULL, gain + owed, 0))) / (1 + max(of_cost)) END AS farley
+    FROM by_network JOIN dual_objectives o USING (iteration) GROUP BY iteration, o.value
 )
 SELECT i.iteration, coalesce(i.tree_node, 0) AS tree_node, CASE
-    WHEN i.phase IN ('lp', 'estimate', 'branch') THEN o.value + g.value
-    WHEN i.phase IN ('feasibility', 'branch-feasibility') AND o.value + g.value > 0 THEN 'inf'
-    ELSE '-inf' END AS bound
-FROM master_iterations i JOIN dual_objectives o USING (iteration) JOIN gains g USING (iteration)
-WHERE NOT isnan(o.value + g.value);
+    WHEN i.phase IN ('lp', 'estimate', 'branch') THEN greatest(s.counted, s.farley)
+    WHEN i.phase IN ('feasibility', 'branch-feasibility') AND s.base > 0 THEN 'inf'
+    ELSE '-inf' END AS bound, if(i.phase IN ('lp', 'estimate', 'branch'), s.base, '-inf') AS base
+FROM master_iterations i JOIN sums s USING (iteration)
+WHERE NOT isnan(s.counted);
 
--- A tree node has the best bound of its own iterations and of those above it.
+-- A tree node has the best bound of its own iterations and of those above it, or the trivial one.
 -- It is divided if its two children leave out no whole value of its split.
 CREATE TEMP TABLE tree_bounds AS
 WITH own AS (
@@ -149,19 +202,20 @@ WITH own AS (
            AND max(lower) = round(max(lower)) AS divided
     FROM tree GROUP BY parent
 )
-SELECT w.tree_node, coalesce(max(o.bound), '-inf') AS bound, coalesce(bool_or(c.divided), false) AS divided,
-       arg_max(o.iteration, (o.bound, -o.iteration)) AS iteration
+SELECT w.tree_node, greatest(max(o.bound), (SELECT coalesce(sum(fewest * least_cost), '-inf') FROM fleets)) AS bound,
+       coalesce(bool_or(c.divided), false) AS divided,
+       arg_max(o.iteration, (o.bound, -o.iteration)) FILTER (o.bound > '-inf') AS iteration
 FROM (SELECT tree_node, tree_node AS above FROM nodes UNION ALL SELECT tree_node, above FROM decisions) w
 LEFT JOIN own o ON o.tree_node = w.above
 LEFT JOIN children c ON c.tree_node = w.tree_node
-GROUP BY ALL;
+GROUP BY w.tree_node;
 
 -- A solution lies in a tree node that is not divided, or takes a dropped arc.
 CREATE TEMP TABLE proved AS
 WITH leaves AS (
     SELECT bound FROM tree_bounds WHERE NOT divided
     UNION ALL
-    SELECT coalesce(b.bound + t.margin, '-inf')
+    SELECT coalesce(b.base + t.margin, '-inf')
     FROM tree t LEFT JOIN iteration_bounds b ON b.iteration = t.dropped_at AND b.tree_node = t.tree_node
     WHERE t.tree_node IN (SELECT tree_node FROM _colgen_dropped_arcs WHERE run = getvariable('run'))
 )
@@ -170,7 +224,7 @@ FROM tree_bounds r WHERE r.tree_node = 0;
 
 -- The iterations on whose pricing a bound rests. `dropping` is a tree node that dropped arcs under its duals.
 CREATE TEMP TABLE supports AS
-SELECT DISTINCT iteration, NULL::INTEGER AS dropping, NULL::DOUBLE AS margin FROM tree_bounds WHERE bound > '-inf'
+SELECT DISTINCT iteration, NULL::INTEGER AS dropping, NULL::DOUBLE AS margin FROM tree_bounds WHERE iteration IS NOT NULL
 UNION
 SELECT dropped_at, NULL, NULL FROM tree WHERE dropped_at IS NOT NULL
 UNION
@@ -191,8 +245,7 @@ WITH pairs AS (
     UNION ALL
     SELECT column_id, iteration, -k.value * d.dual
     FROM pairs
-    JOIN column_steps USING (column_id)
-    JOIN _colgen_coefficients k USING (run, network_id, arc)
+    JOIN column_terms k USING (column_id)
     JOIN _colgen_duals d USING (run, iteration, row_id)
     UNION ALL
     SELECT column_id, iteration, -dual
@@ -207,8 +260,11 @@ SELECT column_id, iteration, sum(term) AS reduced_cost, sum(abs(term)) AS size F
 
 -- What is taken on trust: no path of the network, or none on a `dropped` arc, has a reduced cost under `least`.
 CREATE TEMP VIEW pricing_claims AS
-SELECT s.iteration, n.network_id, n.network, n.instance_id, coalesce(s.margin, least(p.bound, 0)) AS least, d.dropped
+SELECT s.iteration, n.network_id, n.network, n.instance_id,
+       coalesce(s.margin, if(f.fewest > 0 AND isfinite(p.bound) AND i.phase NOT LIKE '%feasibility', p.bound, least(p.bound, 0))) AS least,
+       d.dropped
 FROM supports s
+JOIN master_iterations i USING (iteration)
 CROSS JOIN networks n
 JOIN _colgen_pricings p ON p.run = n.run AND p.iteration = s.iteration AND p.network_id = n.network_id
 JOIN fleets f ON f.network_id = n.network_id AND f.most > 0
