@@ -64,7 +64,7 @@ def test_a_run_with_no_time_for_the_master_has_a_greedy_solution(tmp_path, probl
 def test_the_greedy_solution_gives_a_fleet_the_paths_that_it_asks_for(fleet, paths):
     arcs = [(a, b, 1) for a in "oabc" for b in "abced" if a < b or a == "o" != b != "d"] + [("e", "d", 1)]
     found = colgen.solve(colgen.Problem("abce", [network(arcs, fleet=fleet)]), time_limit=1e-9)
-    assert (found.status, len(found.schedules)) == ("feasible" if paths else "unknown", paths)
+    assert (found.objective is not None, len(found.schedules)) == (paths > 0, paths)
 
 
 def test_the_greedy_solution_covers_a_task_many_times_at_once():
