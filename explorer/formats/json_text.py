@@ -12,7 +12,7 @@ def _indented(document: dict[str, object], indent: bytes) -> bytes:
     encode = msgspec.json.Encoder(decimal_format="number").encode
     entries = []
     for key, value in document.items():
-        if key in ("networks", "nodes", "arcs") and isinstance(value, list) and value:
+        if key in ("networks", "nodes", "arcs", "costs") and isinstance(value, list) and value:
             inner = indent + b"  "
             lines = (_indented(each, inner) for each in value) if key == "networks" else map(encode, value)
             content = b"[\n" + inner + (b",\n" + inner).join(lines) + b"\n" + indent + b" ]"

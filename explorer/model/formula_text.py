@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
+from itertools import accumulate
 from typing import NamedTuple
 
 from explorer.model import formulas as op
@@ -200,9 +201,29 @@ def _scaled(term: _Term | Fraction, factor: Fraction) -> _Term | Fraction:
     if size > _LARGEST:
         raise InputError(f"the factors come to more than the limit of {limits.MAX_COST:.0e}")
     if factor < 0:
-        # Not -n: the store keeps no -0.0, and the instance's hash would change.
-        program = tuple((_DUALS.get(each, each), 0.0 - n if each == op.NUMBER else n) for each, n in program)
+        program = _negated(program)
     # Times 1 and over 10 leaves 30 at exactly 3, which times 0.1 would not.
     times, over = abs(factor).as_integer_ratio() if factor.denominator < 2**53 else (abs(float(factor)), 1)
     scaling = [(each, float(n)) for each, n in ((op.TIMES, times), (op.OVER, over)) if n != 1]
     return _Term((*program, *scaling), term.depth, size)
+
+
+def _negated(program: tuple[tuple[int, float], ...]) -> tuple[tuple[int, float], ...]:
+    # Not -n: the store keeps no -0.0, and the instance's hash would change.
+    return tuple((_DUALS.get(each, each), 0.0 - n if each == op.NUMBER else n) for each, n in program)
+
+
+def weighted_sum(parts: Sequence[tuple[float, Formula]]) -> Formula:
+    """No weight may be 0, and each formula after the first must be one that `can_be_added`."""
+    program: list[tuple[int, float]] = []
+    for at, (weight, formula) in enumerate(parts):
+        program += formula.program if weight > 0 else _negated(formula.program)
+        program += [(op.TIMES, abs(weight))] * (abs(weight) != 1) + [(op.ADD, 0.0)] * (at > 0)
+    return Formula(" + ".join(f"{weight!r} * ({formula.text})" for weight, formula in parts), tuple(program))
+
+
+def can_be_added(formula: Formula) -> bool:
+    """Whether it leaves one of the stack's eight places for a running sum."""
+    return (
+        max(accumulate((each <= op.OPPOSITE) - (op.ADD <= each <= op.MIN) for each, _ in formula.program)) < 8
+    )

@@ -256,6 +256,23 @@ def assembled(
     )
 
 
+def sharing(instance: Instance, other: Instance) -> Instance:
+    """The same network, with `other`'s objects wherever they are equal to its own."""
+
+    def equal(name: str) -> bool:
+        own, theirs = getattr(instance, name), getattr(other, name)
+        if isinstance(own, Neighbours) and isinstance(theirs, Neighbours):
+            return all(map(np.array_equal, own, theirs))
+        if isinstance(own, np.ndarray) and isinstance(theirs, np.ndarray):
+            return np.array_equal(own, theirs, equal_nan=True)
+        return type(own) is type(theirs) and bool(own == theirs)
+
+    names = {each.name for each in fields(instance)} - {"name", "_derived"}
+    same = set(filter(equal, names))
+    prepared = {"_derived"} if same >= names - {"cost"} else set()
+    return replace(instance, **{name: getattr(other, name) for name in same | prepared})
+
+
 def places_in(instance: Instance) -> Places:
     return Places(instance.nodes, instance.resources, instance.tail, instance.head)
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, listing, notice, unknown
-from explorer.model.instance import Instance, unpriced, with_arcs
+from explorer.model.instance import Instance, with_arcs
+from explorer.model.master.link_formulas import FormulaTerm, LinkCharges
 from explorer.model.master.plan import Plan
-from explorer.model.master.problem import Coefficients, FormulaTerm, MasterRows, Problem
+from explorer.model.master.problem import Coefficients, MasterRows, Problem
 from explorer.model.master.rebuilding import rebuilt
 from explorer.model.master.results import Schedule
 from explorer.store.access import File
@@ -128,7 +129,8 @@ def stored_prices(
     of_network = f"{of_iteration} AND network_id = {int(network)}"
     ((phase,),) = fetch(connection, f"SELECT phase FROM _colgen_iterations WHERE run = {of_iteration}").rows
     (duals,) = _arrays(connection, "dual FROM _colgen_duals", f"{of_iteration} ORDER BY row_id")
-    instance = unpriced(instance) if phase.endswith("feasibility") else instance
+    charges = LinkCharges(instance, _formulas(connection, run, network))
+    instance = charges.under(duals, free=phase.endswith("feasibility"))
     own = instance.cost
     coefficients = _coefficients(connection, run, network)
     above = "FROM _colgen_decision_duals JOIN {} USING (run, tree_node)".format

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from explorer.model.master.problem import Coefficients, Problem, grouped, rows_of
+from explorer.model.master.link_formulas import grouped
+from explorer.model.master.problem import Coefficients, Problem, rows_of
 from explorer.model.master.results import Record, Solution, Step, TreeNode
 from explorer.store import colgen_tables as tables
 from explorer.store.bulk import insert

@@ -85,8 +85,9 @@ def find_run(connection: Connection, run: int) -> dict[str, Any]:
 
 
 def is_ruled(connection: Connection, run: int) -> bool:
-    """Whether any of the run's networks has rules."""
+    """Whether any of the run's networks has rules, or a formula in a link."""
     used = " UNION ALL ".join(
         f"SELECT instance_id FROM {table} WHERE run = {int(run)}" for table in ("_runs", "_colgen_networks")
     )
-    return bool(connection.execute(f"FROM _ruled WHERE instance_id IN ({used})").fetchall())
+    linked = f"SELECT 1 FROM _colgen_formulas WHERE run = {int(run)}"
+    return bool(connection.execute(f"FROM _ruled WHERE instance_id IN ({used}) UNION {linked}").fetchall())

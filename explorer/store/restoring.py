@@ -13,7 +13,8 @@ from explorer.model.errors import InputError
 from explorer.model.formulas import OPERATIONS, Formula
 from explorer.model.instance import Instance, assembled, constraints_of, has_rules
 from explorer.model.maps import Points
-from explorer.model.master.problem import MasterRows, grouped
+from explorer.model.master.link_formulas import grouped
+from explorer.model.master.problem import MasterRows
 from explorer.model.neighbours import Neighbours
 from explorer.model.options import Options
 from explorer.model.places import Places, plain_id

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import pytest
 import rational
-from problems import paths, rows
+from problems import paths, rows, slack_columns
 from test_answers import network, steps
 
 import explorer
@@ -79,6 +79,17 @@ def problem(seed, costs, links):
     }
 
 
+def with_prices(document, seed):
+    """Of any size, on some sides of the tasks and the links."""
+    rng = random.Random(f"prices {seed}")
+    document["links"] = {link: {"range": ends} for link, ends in document["links"].items()}
+    for row in (*document["tasks"], *document["links"].values()):
+        for side, end in zip(("under", "over"), row.get("cover") or row["range"], strict=True):
+            if end is not None and rng.random() < 0.5:
+                row[side] = float(f"{rng.randint(1, 9)}e{rng.randint(-7, 8)}")
+    return document
+
+
 def exact(number):
     return number if math.isinf(number) else Fraction(str(number))
 
@@ -93,22 +104,25 @@ def column(network, path):
 
 def full_model(document):
     columns = [column(each, path) for each in document["networks"] for path in paths(each)]
-    return [cost for cost, _ in columns], [
-        ([terms[name] for _, terms in columns], *map(exact, ends)) for name, ends in rows(document).items()
-    ]
+    count, ranges = len(columns), rows(document)
+    for price, terms in slack_columns(document):
+        columns.append((exact(price), dict(zip(ranges, map(int, terms), strict=True))))
+    listed = [([terms[name] for _, terms in columns], *map(exact, ends)) for name, ends in ranges.items()]
+    return [cost for cost, _ in columns], listed, count
 
 
 def outcome(document, folder, check):
     """Hold every claim against the full model. Returns "settled" if the LP got its right verdict."""
     (file := folder / "problem.json").write_text(json.dumps(document))
     model = full_model(document)
-    lp, _ = rational.minimise(*model)
+    lp, _ = rational.minimise(*model[:2])
     try:
         history, found = steps(colgen.read(file), threads=1, branch_time=0.3)
     except InputError as error:
         assert ("unbounded" if lp == -math.inf else "no network can cover") in str(error)
         assert math.isinf(lp)
         return "settled"
+    prices = slack_columns(document)
     least = min(
         (abs(arc["cost"]) for each in document["networks"] for arc in each["arcs"] if arc["cost"]), default=1
     )
@@ -137,12 +151,16 @@ def outcome(document, folder, check):
             each, terms = column(networks[schedule.network], schedule.arcs)
             cost += each * schedule.count
             supplied.update({name: value * schedule.count for name, value in terms.items()})
+        for price, terms in prices:
+            name, (low, high) = list(rows(document).items())[abs(terms).argmax()]
+            amount = max(exact(low) - supplied[name] if terms.sum() > 0 else supplied[name] - exact(high), 0)
+            cost, supplied[name] = cost + exact(price) * amount, supplied[name] + int(terms.sum()) * amount
         assert all(
             exact(low) <= supplied[name] <= exact(high) for name, (low, high) in rows(document).items()
         )
         if found.status == "optimal":
             with suppress(rational.GaveUp):
-                whole = all(each.denominator == 1 for each in model[0])
+                whole = not prices and all(each.denominator == 1 for each in model[0])
                 assert cost - rational.minimise_whole(*model) <= (0 if whole else slack(cost, 2e-9))
     if check:
         run = colgen.solve(colgen.read(file), store=folder / "runs.duckdb", branch_time=0.3).run

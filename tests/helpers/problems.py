@@ -34,6 +34,22 @@ def with_prices(document, seed):
     return document
 
 
+def with_formulas(document, seed):
+    """In its link, which rise or fall with the resources, beside charges now and then."""
+    rng = random.Random(f"formulas {seed}")
+    rising = ["max(0, time - 4)", "time / 4", "step(load - 1)", "min(time, 2 * load) / 2"]
+    texts = rng.choice([rising, [*rising, "max(0, 5 - time)", "load - time / 2"]])
+    document["links"]["x"] = rng.choice([[None, 2], [None, 5], [3, None], [6, 9], [0, 4], [4, 4]])
+    for network in document["networks"]:
+        charged = rng.random() < 0.3
+        for arc in network["arcs"]:
+            if rng.random() < 0.4:
+                arc["links"] = {"x": {"formula": rng.choice(texts)}}
+            if charged and rng.random() < 0.3:
+                arc["charge"] = rng.choice(texts)
+    return document
+
+
 def _network(rng, name, tasks, unit):
     cyclic = rng.random() < 0.3
     pairs = [("o", task) for task in tasks] + [(task, "d") for task in tasks]
@@ -111,7 +127,9 @@ def column(document, network, path):
         charged += exhaustive.cost_of(network, arc, before, values) - exhaustive.exact(arc["cost"])
         for task in [*arc.get("tasks", []), *[arc["head"]] * (arc["head"] in terms)]:
             terms[task] += 1
-        terms["x"] += arc.get("links", {}).get("x", 0)
+        if isinstance(amount := arc.get("links", {}).get("x", 0), dict):
+            amount = float(exhaustive.worth(network, amount["formula"], before) / exhaustive.MILLION)
+        terms["x"] += amount
     return sum(arc["cost"] for arc in arcs) + float(charged / exhaustive.MILLION), np.array(
         list(terms.values())
     )

@@ -60,15 +60,15 @@ def minimise(costs, rows):
     return table[-1][0], [values.get(at, 0) for at in range(width)]
 
 
-def minimise_whole(costs, rows, nodes=300):
-    """The same over integers, by branch and bound, for a bounded LP."""
+def minimise_whole(costs, rows, whole=None, nodes=300):
+    """The same over integers, or with the first `whole` of them so, by branch and bound, for a bounded LP."""
     best, stack = math.inf, [rows]
     for _ in range(nodes):
         if not stack:
             return best
         value, counts = minimise(costs, given := stack.pop())
         if value < best:
-            at = next((at for at, count in enumerate(counts) if count % 1), None)
+            at = next((at for at, count in enumerate(counts[:whole]) if count % 1), None)
             if at is None:
                 best = value
                 continue

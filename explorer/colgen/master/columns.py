@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.model.arrays import Array, Floats, Ints
+from explorer.model.master.link_formulas import terms_along
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import ArcSet, Schedule, Slack
 from explorer.model.walking import Walk
@@ -45,9 +46,11 @@ class Column(NamedTuple):
         ):
             for at in range(first, end):
                 met.setdefault(rows.item(at), []).append(values.item(at))
+        walk = Walk(problem.networks[network].instance, arcs)
+        for row, amount in terms_along(walk, arcs, rows_of(problem).formulas[network]):
+            met.setdefault(row, []).append(amount)
         terms = {row: each[0] if len(each) == 1 else _total(each) for row, each in met.items()}
-        cost = math.fsum(Walk(problem.networks[network].instance, arcs).costs)
-        return cls(network, arcs, cost, terms, reduced_cost)
+        return cls(network, arcs, math.fsum(walk.costs), terms, reduced_cost)
 
 
 def _total(terms: list[float]) -> float:

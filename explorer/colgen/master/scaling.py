@@ -1,12 +1,15 @@
 """The units in which HiGHS sees costs and links. Its tolerances are absolute, and users' numbers are not."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from explorer.colgen.master.columns import Matrix
 from explorer.model.arrays import Floats
-from explorer.model.instance import derived
+from explorer.model.fixed import NO_BOUND, SCALE
+from explorer.model.instance import constraints_of, derived
+from explorer.model.master.link_formulas import grouped
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.walking import least_charges
 
@@ -104,15 +107,28 @@ def dearest_cost(problem: Problem) -> float:
 
 
 def link_coefficients(problem: Problem) -> dict[int, Floats]:
-    """By row, those that are not 0."""
+    """By row, those that are not 0. For a formula, some values that it may take."""
     master_rows = rows_of(problem)
-    rows = np.concatenate([each.row for each in master_rows.coefficients])
-    values = np.concatenate([each.value for each in master_rows.coefficients])
+    samples = np.array(list(_samples(problem))).reshape(-1, 2)
+    rows = np.concatenate([*(each.row for each in master_rows.coefficients), samples[:, 0].astype(np.int32)])
+    values = np.concatenate([*(each.value for each in master_rows.coefficients), samples[:, 1]])
     linked = master_rows.are_links(rows) & (values != 0)
     order = np.argsort(rows[linked], kind="stable")
     links = master_rows.links
     parts = np.split(values[linked][order], np.searchsorted(rows[linked][order], links[1:]))
     return dict(zip(links, parts, strict=False))
+
+
+def _samples(problem: Problem) -> Iterator[tuple[int, float]]:
+    """Each formula's row, and its value where the windows of one of its tails open and close."""
+    for network, terms in zip(problem.networks, rows_of(problem).formulas, strict=True):
+        constraints = constraints_of(network.instance)
+        for (row, formula), arcs in grouped(terms).items():
+            lower, upper = (
+                each[network.instance.tail[arcs[-1]]] for each in (constraints.lower, constraints.upper)
+            )
+            for values in (lower, np.where(upper == NO_BOUND, lower + SCALE, upper)):
+                yield row, formula.charge(values.tolist())
 
 
 def slack_columns(problem: Problem) -> Matrix:

@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.model.arrays import Floats
 from explorer.model.instance import Instance, constraints_of
+from explorer.model.master.link_formulas import terms_along
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Schedule
 from explorer.model.repeats import forbidden_repeats
@@ -28,10 +29,15 @@ def violations(problem: Problem, schedules: Sequence[Schedule]) -> Iterator[str]
     """Everything that keeps the schedules from being a solution."""
     master_rows = rows_of(problem)
     activity, gross = np.zeros((2, len(master_rows)))
-    for network, (arcs, rows, values) in zip(problem.networks, master_rows.coefficients, strict=True):
+    for at, network in enumerate(problem.networks):
+        arcs, rows, values = master_rows.coefficients[at]
         flow = np.zeros(len(network.instance.tail))
         for schedule in (each for each in schedules if each.network == network.name):
             np.add.at(flow, schedule.arcs, schedule.count)
+            walk = Walk(network.instance, schedule.arcs)
+            for row, amount in terms_along(walk, schedule.arcs, master_rows.formulas[at]):
+                activity[row] += amount * schedule.count
+                gross[row] += abs(amount) * schedule.count
             for fault in _faults(network.instance, schedule):
                 yield f"column {schedule.column} of network {network.name!r} {fault}"
         activity += np.bincount(rows, values * flow[arcs], len(activity))

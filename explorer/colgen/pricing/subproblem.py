@@ -15,7 +15,8 @@ from explorer.colgen.settings import HEURISTIC
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
-from explorer.model.instance import Instance, unpriced
+from explorer.model.instance import Instance
+from explorer.model.master.link_formulas import LinkCharges
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
 from explorer.model.options import REFINING, Options
@@ -57,6 +58,7 @@ class Subproblem:
         self._problem, self._instance = problem, problem.networks[network].instance
         master_rows = rows_of(problem)
         self._coefficients = arcs, rows, _ = master_rows.coefficients[network]
+        self._charges = LinkCharges(self._instance, master_rows.formulas[network])
         order = np.argsort(rows, kind="stable")
         self._arcs_of = np.split(arcs[order], np.searchsorted(rows[order], np.arange(1, len(master_rows))))
         self._multipliers: LearntMultipliers | None = None
@@ -66,7 +68,9 @@ class Subproblem:
     def check(self, options: Options) -> None:
         """Refuse options that do not fit this network."""
         try:
-            Search(self._instance, options)
+            # Under duals of either sign, the formulas of links are charges.
+            for duals in rows_of(self._problem).dual_range():
+                Search(self._charges.under(np.sign(duals), free=False), options)
         except InputError as error:
             raise InputError(f"network {self._instance.name!r}: {error}") from None
 
@@ -131,7 +135,7 @@ class Subproblem:
         return np.zeros_like(is_open) if useful is None else is_open & ~useful
 
     def _reduced(self, prices: Prices) -> Instance:
-        own = unpriced(self._instance) if prices.free else self._instance
+        own = self._charges.under(prices.duals, prices.free)
         return replace(own, cost=self._coefficients.reduced(own.cost, prices.duals) + prices.surcharges)
 
     def _sizes(self, prices: Prices) -> Floats:

@@ -33,6 +33,7 @@ def _spare_paths_may_pay(problem: Problem, network: int) -> bool:
     spare, tempting = instance.tail != constraints.sink, instance.cost + derived(instance, least_charges) < 0
     spare[arcs[(rows < len(problem.tasks)) & np.isfinite(master_rows.hard[1][rows])]] = False
     tempting[arcs[master_rows.are_links(rows) & (values != 0)]] = True
+    tempting[[term.arc for term in master_rows.formulas[network]]] = True
     if not (tempting := tempting & spare).any():
         return False
     n, tail, head = len(instance.nodes), instance.tail[spare], instance.head[spare]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,9 +15,13 @@ from explorer.model import limits, numeric, validation
 from explorer.model.arrays import Flags, Floats, Ints
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import complaint
-from explorer.model.formulas import Formula
-from explorer.model.instance import Instance, constraints_of, places_in
+from explorer.model.formula_text import Parser
+from explorer.model.instance import Instance, constraints_of, places_in, sharing
+from explorer.model.master.link_formulas import FormulaTerm, refuse_unpriceable
 from explorer.model.places import NodeId
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 TaskId: TypeAlias = str | int
 Range: TypeAlias = tuple[float | None, float | None]
@@ -40,12 +45,32 @@ class Network:
     """The tasks that entering a node covers. A node that is not listed covers the task of its own id."""
     arc_tasks: Mapping[int, Sequence[TaskId]] = field(default_factory=dict, repr=False)
     """The tasks that an arc covers, by the arc's position."""
-    links: Mapping[str, Mapping[int, float]] = field(default_factory=dict, repr=False)
-    """For each link, its coefficients by the arcs' positions."""
+    links: Mapping[str, Mapping[int, float | Mapping[str, str]]] = field(default_factory=dict, repr=False)
+    """For each link, its coefficients by the arcs' positions: numbers, or `{"formula": ...}`."""
 
     @property
     def name(self) -> str:
         return self.instance.name
+
+    def like(
+        self, other: str | Instance, *, fleet: Range | None = None, cost: ArrayLike | None = None
+    ) -> Network:
+        """Another network on the same arcs, with the same tasks and links. What is equal is shared.
+
+        `other` is its name, or an instance with these nodes and arcs, and other ends, windows or rules.
+        `cost` has a new cost for each arc, and an infinite one closes it.
+        """
+        own = self.instance
+        if not isinstance(other, Instance):
+            instance = replace(own, name=validation.text(other, "name"))
+        else:
+            instance = sharing(other, own)
+            if not (instance.nodes is own.nodes and instance.tail is own.tail and instance.head is own.head):
+                raise InputError(
+                    f"{other.name!r} cannot be like {own.name!r}: their nodes or their arcs differ"
+                )
+        instance = instance if cost is None else instance.with_costs(cost)
+        return replace(self, instance=instance, fleet=self.fleet if fleet is None else fleet)
 
 
 class Coefficients(NamedTuple):
@@ -58,23 +83,6 @@ class Coefficients(NamedTuple):
     def reduced(self, cost: Floats, duals: Floats) -> Floats:
         """Arc costs under which a path costs its reduced cost (3.20). A dual of -inf closes a task's arcs."""
         return cost - np.bincount(self.arc, self.value * duals[self.row], len(cost))
-
-
-class FormulaTerm(NamedTuple):
-    """What an arc adds to a link, from the values at its tail."""
-
-    arc: int
-    row: int
-    formula: Formula
-
-
-def grouped(terms: Iterable[FormulaTerm]) -> dict[tuple[int, Formula], list[int]]:
-    """The arcs of each row and formula."""
-    # By text, since hashing a program is slow.
-    found: dict[tuple[int, str], tuple[Formula, list[int]]] = {}
-    for arc, row, formula in terms:
-        found.setdefault((row, formula.text), (formula, []))[1].append(arc)
-    return {(row, formula): arcs for (row, _), (formula, arcs) in found.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,33 +190,44 @@ class Problem:
         stated = [_row(given, *row, usual) for given, row in zip(ranges, names, strict=True)]
         lower, upper, unders, overs = np.array(stated, dtype=np.float64).T.copy()
         link_rows = range(len(self.tasks), len(self.tasks) + len(self.links))
-        coefficients = tuple(
-            self._gather(each, row) for row, each in enumerate(self.networks, link_rows.stop)
-        )
+        coefficients: list[Coefficients] = []
+        formulas: list[tuple[FormulaTerm, ...]] = []
+        for row, network in enumerate(self.networks, link_rows.stop):
+            twin = next(at for at, each in enumerate(self.networks) if _same_terms(each, network))
+            try:
+                if twin < len(coefficients):
+                    own, terms = coefficients[twin], formulas[twin]
+                    own = own._replace(row=np.where(own.row < link_rows.stop, own.row, np.int32(row)))
+                else:
+                    own, terms = self._gather(network, row)
+                _check_formulas(network.instance, terms, names, lower, upper)
+            except InputError as error:
+                raise InputError(f"network {network.name!r}: {error}") from None
+            coefficients.append(own)
+            formulas.append(terms)
         self._rows = MasterRows(
-            names, lower, upper, unders, overs, link_rows, coefficients, ((),) * len(coefficients)
+            names, lower, upper, unders, overs, link_rows, tuple(coefficients), tuple(formulas)
         )
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.tasks):,} tasks, {len(self.networks):,} networks>"
 
-    def _gather(self, network: Network, fleet_row: int) -> Coefficients:
-        instance = network.instance
-        try:
-            arc, row = _node_covers(network, self.tasks)
-            listed = np.array([*_arc_covers(network, self.tasks), *self._link_terms(network)]).reshape(-1, 3)
-        except InputError as error:
-            raise InputError(f"network {network.name!r}: {error}") from None
+    def _gather(self, network: Network, fleet_row: int) -> tuple[Coefficients, tuple[FormulaTerm, ...]]:
+        instance, (arc, row) = network.instance, _node_covers(network, self.tasks)
+        covers, (constants, formulas) = list(_arc_covers(network, self.tasks)), self._link_terms(network)
+        listed = np.array([*covers, *constants]).reshape(-1, 3)
         # A path enters the sink once, so those arcs count the fleet.
         last = np.flatnonzero(instance.head == constraints_of(instance).sink)
         arcs = np.concatenate([arc, last, listed[:, 0]]).astype(np.int32)
         rows = np.concatenate([row, np.full(len(last), fleet_row), listed[:, 1]])
         values = np.concatenate([np.ones(len(arc) + len(last)), listed[:, 2]])
         order = np.argsort(arcs, kind="stable")
-        return Coefficients(arcs[order], rows.astype(np.int32)[order], values[order])
+        return Coefficients(arcs[order], rows.astype(np.int32)[order], values[order]), tuple(sorted(formulas))
 
-    def _link_terms(self, network: Network) -> Iterable[tuple[int, int, float]]:
-        places = places_in(network.instance)
+    def _link_terms(self, network: Network) -> tuple[list[tuple[int, int, float]], list[FormulaTerm]]:
+        """The numbers and the formulas."""
+        places, parse = places_in(network.instance), Parser(network.instance.resources, {})
+        constants, formulas = [], []
         for link, terms in network.links.items():
             if link not in self.links:
                 raise InputError(unknown("link", link, self.links))
@@ -217,7 +236,38 @@ class Problem:
             row = len(self.tasks) + self.links.index(link)
             for arc, value in terms.items():
                 place = f"{places.arc(_arc(arc, network))}, link {link!r}"
-                yield arc, row, _amount(value, place)
+                if not isinstance(value, Mapping):
+                    constants.append((arc, row, _amount(value, place)))
+                elif list(value) == ["formula"]:
+                    formulas.append(FormulaTerm(int(arc), row, parse(value["formula"], place)))
+                else:
+                    raise InputError(f'{place}: expected a number or {{"formula": ...}}, found {value!r}')
+        return constants, formulas
+
+
+def _same_terms(one: Network, other: Network) -> bool:
+    """Whether their arcs surely add the same to the rows, as they do if one was made `like` the other."""
+    first, second = one.instance, other.instance
+    return (
+        first.head is second.head
+        and (first.nodes, first.resources, first.source, first.sink)
+        == (second.nodes, second.resources, second.source, second.sink)
+        and all(getattr(one, key) is getattr(other, key) for key in ("node_tasks", "arc_tasks", "links"))
+    )
+
+
+def _check_formulas(
+    instance: Instance,
+    terms: Sequence[FormulaTerm],
+    names: Sequence[tuple[str, str]],
+    lower: Floats,
+    upper: Floats,
+) -> None:
+    for row, own in groupby(sorted(terms, key=lambda term: term.row), lambda term: term.row):
+        try:
+            refuse_unpriceable(instance, list(own), lower[row], upper[row])
+        except InputError as error:
+            raise InputError(f"link {names[row][1]!r}: {error}") from None
 
 
 def rows_of(problem: Problem) -> MasterRows:
