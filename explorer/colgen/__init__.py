@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from explorer.colgen.generators import crew_pairing, vehicle_scheduling
+    from explorer.colgen.planning.timetables import connections
     from explorer.colgen.running import solve
     from explorer.formats.master.problems import read
     from explorer.model.master.problem import Network, Problem
@@ -16,6 +17,7 @@ __all__ = [
     "Problem",
     "Schedule",
     "Solution",
+    "connections",
     "crew_pairing",
     "pricing_instance",
     "read",
@@ -26,6 +28,7 @@ __all__ = [
 # Loaded on first use: generating a problem needs none of Numba, HiGHS and DuckDB.
 _HOMES = {
     "colgen.generators": ("crew_pairing", "vehicle_scheduling"),
+    "colgen.planning.timetables": ("connections",),
     "colgen.running": ("solve",),
     "formats.master.problems": ("read",),
     "model.master.results": ("Schedule", "Solution"),

@@ -10,6 +10,15 @@ from explorer.model.instance import Instance, constraints_of
 from explorer.model.maps import is_reset
 from explorer.model.names import says_time
 
+MINUTE_OF_DAY = "minute of day"
+"""A clock of this name counts from the first midnight, and is shown as a time of day."""
+
+
+def time_of_day(minutes: float) -> str:
+    """Hours go on past 24, as in timetables."""
+    whole, seconds = divmod(round(abs(minutes) * 60), 60)
+    return f"{'-' * (minutes < 0)}{whole // 60:02}:{whole % 60:02}" + f":{seconds:02}" * bool(seconds)
+
 
 class Clock(NamedTuple):
     resource: int
@@ -21,6 +30,8 @@ class Clock(NamedTuple):
 def clock_of(instance: Instance) -> Clock | None:
     """A resource that never falls: one with windows before one without, and by its name among those."""
     constraints = constraints_of(instance)
+    if MINUTE_OF_DAY in instance.resources:
+        return Clock(instance.resources.index(MINUTE_OF_DAY), MINUTE_OF_DAY, True)
     inner = np.delete(np.arange(len(instance.nodes)), [constraints.source, constraints.sink])
     clocks = []
     for r, name in enumerate(instance.resources):

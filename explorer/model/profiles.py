@@ -35,6 +35,10 @@ class Profile(NamedTuple):
     gaps: list[list[float]]
     """Between several windows: a step, a closing and the next opening."""
 
+    def span(self, step: int) -> tuple[float, float]:
+        """From the value at a node to the arrival at the next."""
+        return self.values[step], max([self.values[step], *self.arrivals[step + 1 : step + 2]])
+
     def window(self, step: int) -> tuple[float, float]:
         """Of several, the one that the path is in."""
         value, gaps = self.values[step], [gap[1:] for gap in self.gaps if gap[0] == step]

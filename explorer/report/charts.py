@@ -56,6 +56,8 @@ class Chart:
     """A sentence for whoever asks for it when it is empty."""
     height: int = 225
     """Of curves on the page, in pixels."""
+    x_ticks: list[tuple[float, str]] = field(default_factory=list)
+    """Places and their names, where the axis is not to show numbers."""
 
     @property
     def empty(self) -> bool:

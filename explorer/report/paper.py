@@ -77,6 +77,8 @@ def _draw(axes: "Axes", chart: Chart, width: float) -> None:
         every = math.ceil(len(chart.rows) / _MOST_ROWS)
         axes.set_yticks(range(0, len(chart.rows), every), chart.rows[::every], fontsize=7)
         axes.set_ylim(len(chart.rows) - 0.4, -0.6)
+    if chart.x_ticks:
+        axes.set_xticks([at for at, _ in chart.x_ticks], [name for _, name in chart.x_ticks])
     if chart.shape == "tree":
         axes.set(xticks=[], yinverted=True)
         axes.spines["bottom"].set_visible(False)

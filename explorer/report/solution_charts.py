@@ -1,12 +1,14 @@
 """A solution in pictures: its routes on a map, and its schedules against the time."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from explorer.analysis.wording import number
+from explorer.model.clocks import MINUTE_OF_DAY, time_of_day
 from explorer.model.instance import Instance
 from explorer.model.master.plan import Plan
 from explorer.model.master.results import Schedule
@@ -125,8 +127,12 @@ def _gantt(plan: Plan) -> Chart:
         series.append(
             Series(kind, starts, rows, colour, in_legend=several or other, weight=weight, **details)
         )
+    ticks = []
     if plan.clock is None:
         x, note = "tasks in order", "No resource tells the time, so each task takes one place."
+    elif plan.clock.name == MINUTE_OF_DAY:
+        x, note = "time of day", "A bar runs from the start of a task to its end."
+        ticks = _hours(min(bar.start for bar in bars), max(bar.end for bar in bars))
     elif plan.clock.windowed:
         x, note = plan.clock.name, "A bar runs from the start of a task to the arrival at the next node."
     else:
@@ -145,7 +151,20 @@ def _gantt(plan: Plan) -> Chart:
         shape="rows",
         rows=names,
         needs="It needs a solution.",
+        x_ticks=ticks,
     )
+
+
+def _hours(first: float, last: float) -> list[tuple[float, str]]:
+    """Up to a dozen round times. Over several days, each midnight names its day."""
+    span, day = last - first, 1440
+    step = next(
+        (s for s in (15, 30, 60, 120, 180, 360, 720) if span <= 11 * s), day * math.ceil(span / 11 / day)
+    )
+    return [
+        (at, f"day {at // day + 1}" if span > day and not at % day else time_of_day(at % day))
+        for at in range(math.ceil(first / step) * step, math.floor(last) + 1, step)
+    ]
 
 
 def _drawing_order(bar: _Bar) -> tuple[bool, str, str]:
@@ -153,8 +172,10 @@ def _drawing_order(bar: _Bar) -> tuple[bool, str, str]:
 
 
 def _bars(plan: Plan, schedule: Schedule, look: _Bar) -> Iterator[_Bar]:
+    told: Callable[[float], str] = time_of_day if plan.clock and plan.clock.name == MINUTE_OF_DAY else number
+
     def other(kind: str, start: float, end: float) -> _Bar:
-        hint = f"{kind}, from {number(start)} to {number(end)}"
+        hint = f"{kind}, from {told(start)} to {told(end)}"
         return _Bar(kind, _OTHER_BARS[kind], look.row, start, end, hint=hint)
 
     tasks = plan.tasks(schedule)
@@ -180,8 +201,9 @@ def _bars(plan: Plan, schedule: Schedule, look: _Bar) -> Iterator[_Bar]:
 
 
 def _from_its_start(time: Profile, step: int) -> tuple[float, float, str]:
-    start, window = time.values[step], " to ".join(map(number, time.window(step)))
-    end = max([start, *time.arrivals[step + 1 : step + 2]])
+    (start, end), window = time.span(step), " to ".join(map(number, time.window(step)))
+    if time.resource == MINUTE_OF_DAY:
+        return start, end, f"from {time_of_day(start)} to {time_of_day(end)}"
     return start, end, f"starts at {number(start)}, in a window of {window}"
 
 

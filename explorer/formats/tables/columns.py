@@ -34,6 +34,11 @@ _NAMES = {
     ],
     "customer": [["customer", "customerid", "custno", "cust"], ["id", "node", "nodeid"]],
     "dual": [["dual", "duals", "dualvalue"], ["profit", "prize", "price", "pi", "value"]],
+    "task": [["task", "taskid"], ["trip", "tripid", "flight", "flightid"], ["id"], ["name"]],
+    "start": [["start", "starttime"], ["departure", "departuretime", "departs", "dep"]],
+    "end": [["end", "endtime"], ["arrival", "arrivaltime", "arrives", "arr", "finish"]],
+    "from": [["from"], ["origin", "fromstop"]],
+    "to": [["to"], ["destination", "tostop"]],
 }
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.model.clocks import Clock, clock_of
+from explorer.model.clocks import MINUTE_OF_DAY, Clock, clock_of, time_of_day
 from explorer.model.instance import Instance
 from explorer.model.master.problem import Coefficients, Problem, rows_of
 from explorer.model.master.results import Schedule, Solution
@@ -62,14 +62,15 @@ class Plan:
         clock = self.clock.name if self.clock and self.clock.windowed else None
         every = dict.fromkeys(name for instance in self.instances.values() for name in instance.resources)
         others = [name for name in every if name != clock]
+        headings, times = (("start", "end"), _times_of_day) if clock == MINUTE_OF_DAY else (_TIMES, _times)
         rows = []
         for number, schedule in enumerate(self.schedules, 1):
             time = self.profiles(schedule)[clock] if clock is not None else None
             for step, tasks in enumerate(self.tasks(schedule)):
-                where = [str(schedule.path[step]), *(_times(time, step) if time else ())]
+                where = [str(schedule.path[step]), *(times(time, step) if time else ())]
                 values = [schedule.resources[step].get(name) for name in others]
                 rows += [[number, schedule.network, schedule.count, task, *where, *values] for task in tasks]
-        columns = ["schedule", "network", "count", "task", "node", *_TIMES * (clock is not None), *others]
+        columns = ["schedule", "network", "count", "task", "node", *headings * (clock is not None), *others]
         return columns, [list(map(_plain, row)) for row in rows]
 
 
@@ -77,7 +78,11 @@ def _plain(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _times(time: Profile, step: int) -> list[float | None]:
+def _times_of_day(time: Profile, step: int) -> Sequence[object]:
+    return [time_of_day(each) for each in time.span(step)]
+
+
+def _times(time: Profile, step: int) -> Sequence[object]:
     arrival, start = time.arrivals[step], time.values[step]
     window = (bound if np.isfinite(bound) else None for bound in time.window(step))
     return [arrival, round(start - arrival, 6), start, *window]

@@ -101,14 +101,17 @@ const mapLayout = () => ({
   yaxis: { showgrid: false, title: null, scaleanchor: "x" },
 });
 
-function rowsLayout({ rows, x }) {
+function rowsLayout({ rows, x, x_ticks: ticks }) {
   const every = Math.ceil(rows.length / 80);
   const named = rows.map((_, row) => row).filter((row) => row % every === 0);
   return {
     height: 20 + Math.min(1200, rows.length * Math.max(17, Math.min(45, 430 / rows.length))),
     barmode: "overlay",
     uniformtext: { minsize: 7, mode: "hide" },
-    xaxis: x.startsWith("tasks") ? { tickformat: "d", tick0: 1, dtick: 1 } : {},
+    xaxis: {
+      ...(x.startsWith("tasks") && { tickformat: "d", tick0: 1, dtick: 1 }),
+      ...(ticks.length && { tickvals: ticks.map(([at]) => at), ticktext: ticks.map(([, name]) => name) }),
+    },
     yaxis: {
       showgrid: false,
       range: [rows.length - 0.5, -0.5],
