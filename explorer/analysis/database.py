@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, overload
 
 from explorer.analysis import checks, comparison, graphs, library, lookup, verification
 from explorer.analysis.pricing_proofs import check_with_pricing
 from explorer.analysis.rows import Table
 from explorer.analysis.why import Explanation, why
+from explorer.model.errors import InputError
 from explorer.model.instance import Instance
+from explorer.model.master.problem import TaskId
 from explorer.model.places import NodeId
 from explorer.store import reading, restoring, summaries
 from explorer.store.access import File
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from explorer.analysis.why_schedule import Appraisal
 
 
 def open(path: File = "explorer.duckdb") -> "Database":
@@ -74,6 +78,7 @@ class Database:
         """Solve the run again, and name the first difference."""
         return verification.verify(self.path, run)
 
+    @overload
     def why(
         self,
         run: int,
@@ -81,8 +86,42 @@ class Database:
         *,
         arcs: Sequence[int] | None = None,
         iteration: int | None = None,
-    ) -> Explanation:
-        """Where the path through these nodes, or along these arcs, stopped and why."""
+    ) -> Explanation: ...
+
+    @overload
+    def why(
+        self,
+        run: int,
+        *,
+        tasks: Sequence[TaskId],
+        network: str | None = None,
+        iteration: int | None = None,
+        force: bool = False,
+        time_limit: float | None = None,
+    ) -> "Appraisal": ...
+
+    def why(
+        self,
+        run: int,
+        path: Sequence[NodeId] | None = None,
+        *,
+        arcs: Sequence[int] | None = None,
+        iteration: int | None = None,
+        tasks: Sequence[TaskId] | None = None,
+        network: str | None = None,
+        force: bool = False,
+        time_limit: float | None = None,
+    ) -> "Explanation | Appraisal":
+        """Where the path through these nodes, or along these arcs, stopped and why.
+
+        Of column generation: whether the schedule of these `tasks` is legal, and what it costs.
+        """
+        if tasks is not None and path is None and arcs is None:
+            from explorer.analysis.why_schedule import why_schedule
+
+            return why_schedule(self.path, run, tasks, network, iteration, force, time_limit)
+        if force or any(each is not None for each in (tasks, network, time_limit)):
+            raise InputError("network, force and time_limit go with tasks, and path and arcs do not")
         with reading.connect(self.path) as connection:
             return why(connection, run, path, arcs, iteration)
 

@@ -32,7 +32,7 @@ def run_query(connection: Connection, name: str, /, **parameters: Any) -> Rows:
 
 def events(connection: Connection, run: int, iteration: int | None = None, node: object = None) -> Rows:
     """What each iteration did, in order."""
-    path = "replay/events"
+    path = "replay/colgen" if lookup.find_run(connection, run)["kind"] == "colgen" else "replay/events"
     return _run(connection, path, script(path), {"run": run, "iteration": iteration, "node": node})
 
 
@@ -57,6 +57,10 @@ def _found(connection: Connection, query: Script, given: dict[str, Any]) -> dict
         found["iteration"] = lookup.find_iteration(run, given["iteration"])
     if "label" in given:
         found["label"] = lookup.find_label(connection, run, given["label"])
-    if "node" in given:
+    if "node" in given and run["kind"] == "colgen":
+        found["node"], known = str(given["node"]), lookup.master_names(connection, run)
+        if found["node"] not in known:
+            raise InputError(f"run {run['run']}: {unknown('task, link or network', found['node'], known)}")
+    elif "node" in given:
         (found["node"],) = lookup.find_nodes(connection, run, [given["node"]])
     return found

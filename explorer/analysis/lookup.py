@@ -39,6 +39,21 @@ def path_run(connection: Connection, run: object) -> Run:
     return found
 
 
+def colgen_run(connection: Connection, run: object) -> Run:
+    found = find_run(connection, run)
+    if found["kind"] != "colgen":
+        raise InputError(f"run {run} is a shortest path run, which has no tasks; give a path with --path")
+    return found
+
+
+def master_names(connection: Connection, run: Run, kind: str | None = None) -> Collection[str]:
+    """Of the tasks, the links and the networks, or of one kind of row."""
+    sql = (
+        f"SELECT name FROM _colgen_rows WHERE run = {run['run']} AND kind = coalesce(?, kind) ORDER BY row_id"
+    )
+    return dict.fromkeys(name for (name,) in fetch(connection, sql, [kind]).rows)
+
+
 def traced_run(connection: Connection, run: object) -> Run:
     found = path_run(connection, run)
     require_trace(found)

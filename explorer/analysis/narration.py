@@ -1,9 +1,21 @@
-"""The rows of queries/replay/events.sql, in words."""
+"""The rows of queries/replay, in words."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from explorer.analysis.wording import box, number, priced
+from explorer.analysis.wording import box, number, priced, route
+
+_PHASES = {
+    "lp": "the LP is solved by pricing under the master's duals",
+    "estimate": "the LP goes on under estimated duals",
+    "feasibility": "every cost is 0 until the artificial columns are gone",
+    "greedy": "a solution is put together from whole paths",
+    "dive": "columns are fixed, and the rest is priced again",
+    "improve": "part of the best solution is set free and solved again",
+    "mip": "columns near the optimum are gathered for a MIP",
+    "branch": "the LP is solved under the decisions",
+    "branch-feasibility": "every cost is 0 until the decisions are met",
+}
 
 
 def describe(event: dict[str, Any], names: Sequence[str], ruled: bool) -> str:
@@ -55,3 +67,28 @@ def describe(event: dict[str, Any], names: Sequence[str], ruled: bool) -> str:
         case "bounds":
             return f"upper bound {number(event['cost'])}, lower bound {number(event['value'])}: {note}"
     return label
+
+
+def describe_colgen(event: dict[str, Any]) -> str:
+    def short(key: str, missing: str = "none") -> str:
+        return missing if event[key] is None else number(float(f"{event[key]:.8g}"))
+
+    count, note = event["number"], event["note"]
+    match event["event"]:
+        case "phase":
+            return f"{note}: {_PHASES.get(note, 'it begins')}" + f" of tree node {count}" * (
+                count is not None
+            )
+        case "dual":
+            return f"{note}, from {short('before', 'closed')} to {short('value', 'closed')}"
+        case "column":
+            tasks = route(event["tasks"]) or "no task"
+            return f"column {count} (cost {short('cost')}, reduced cost {short('value')}): {tasks}"
+        case "priced":
+            moved = f"{event['moved']:,} dual{'s' * (event['moved'] != 1)} moved"
+            least = f", least reduced cost {short('value')}" * (event["value"] is not None)
+            return f"{moved}; {note} gave {count:,} new column{'s' * (count != 1)}{least}"
+        case "tree":
+            decision = event["decision"] or "the root"
+            return f"tree node {count} ({decision}): {note}, with bound {short('lower_bound')}"
+    return f"objective {short('value')}, lower bound {short('lower_bound')}, best solution {short('cost')}"

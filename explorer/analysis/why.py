@@ -47,6 +47,11 @@ def why(
     iteration: int | None = None,
 ) -> Explanation:
     """The path is given from the source on, by its nodes or by its arcs. It may stop short of the sink."""
+    if lookup.find_run(connection, run)["kind"] == "colgen":
+        raise InputError(
+            f"run {run} is column generation, so name a schedule with --tasks; for a path of one of its "
+            f"searches, `explorer pricing {run} --iteration K` makes a shortest path run"
+        )
     found = lookup.path_run(connection, run)
     k = lookup.find_iteration(found, iteration)
     if (path is None) == (arcs is None):

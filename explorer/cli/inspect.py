@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,11 @@ from explorer.cli.live import live_line
 from explorer.cli.reading import reading_options
 from explorer.cli.rows import print_rows
 from explorer.cli.terminal import say
-from explorer.model.errors import listing
+from explorer.model.errors import InputError, listing
+from explorer.model.options import flag
+
+_MOST_GROUPS, _MOST_NETWORKS = 8, 3
+"""How many kinds of tasks and of links are listed, and how many networks are described in full."""
 
 
 @click.command(epilog="\b\nExample:\n  explorer inspect arcs.csv --nodes nodes.csv --source A --sink B")
@@ -21,27 +26,79 @@ from explorer.model.errors import listing
 @reading_options
 @db_option
 def inspect(file: Path, as_json: bool, reading: dict[str, Any], db: Path) -> None:
-    """Show what was understood of a network, without solving it."""
+    """Show what was understood of a network or a master problem, without solving it."""
     with live_line("reading"):
-        from explorer.formats import understand
-        from explorer.model.summary import summarise
-
-        instance, kind, columns = understand(file, **reading)
-        summary = summarise(instance) | {"format": kind, "columns": [each._asdict() for each in columns]}
+        summary = _summary(file, reading)
     if as_json:
         click.echo(json.dumps(summary))
         return
-    for label, text in _lines(summary):
-        say(f"{label:<10}{text}", indent=10)
-    if columns:
+    for label, text in _problem_lines(summary) if "networks" in summary else _lines(summary):
+        say(f"{label:<10}{text}".rstrip(), indent=10)
+    if columns := summary.get("columns"):
         click.echo()
-        print_rows(["table", "column", "read as"], columns)
+        print_rows(["table", "column", "read as"], [list(each.values()) for each in columns])
+
+
+def _summary(file: Path, reading: dict[str, Any]) -> dict[str, Any]:
+    from explorer.formats import NotOneNetwork, understand
+    from explorer.formats.master.problems import read
+    from explorer.model.master.summary import summarise_problem
+    from explorer.model.summary import summarise
+
+    try:
+        instance, kind, columns = understand(file, **reading)
+    except NotOneNetwork:
+        for name in sorted(reading.keys() - signature(read).parameters.keys()):
+            raise InputError(f"{file}: {flag(name)} does not apply to a master problem") from None
+        return summarise_problem(read(file, **reading))
+    return summarise(instance) | {"format": kind, "columns": [each._asdict() for each in columns]}
+
+
+def _problem_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "name", repr(summary["name"])
+    yield "format", f"{summary['format']}, for `explorer colgen`"
+    for kind, verb in (("tasks", "with a cover of"), ("links", "with a total of")):
+        for group in summary[kind][:_MOST_GROUPS]:
+            prices = "".join(
+                f", {group[s]:.12g} for each {s}" for s in ("under", "over") if group[s] is not None
+            )
+            held = f"{verb} {_range(*group['range'])}{prices}"
+            yield kind, f"{len(group['names']):,} {held}: {listing(group['names'], 4)}"
+        if more := sum(len(group["names"]) for group in summary[kind][_MOST_GROUPS:]):
+            yield kind, f"{more:,} others, which --json lists"
+    if summary["on_no_arc"]:
+        yield "on no arc", listing(summary["on_no_arc"])
+    for at, network in enumerate(summary["networks"]):
+        if at <= _MOST_NETWORKS:
+            yield "", ""
+        facts = f"a fleet of {_range(*network['fleet'])}, {network['tasks']:,} of the tasks"
+        facts += _if(network["links"], ", {:,} of the links")
+        if at < _MOST_NETWORKS:
+            yield "network", f"{network['name']!r}: {facts}"
+            yield from _network_lines(network)
+        else:
+            yield (
+                "network",
+                f"{network['name']!r}: {facts}, {network['nodes']:,} nodes, {network['arcs']:,} arcs",
+            )
+
+
+def _range(low: float | None, high: float | None) -> str:
+    if low is not None and high is not None:
+        return f"exactly {low:.12g}" if low == high else _span(low, high)
+    if high is not None:
+        return f"at most {high:.12g}"
+    return "any amount" if low is None else f"{low:.12g} or more"
 
 
 def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    nodes, connected = summary["nodes"], summary["connected_nodes"]
     yield "name", repr(summary["name"])
     yield "format", summary["format"]
+    yield from _network_lines(summary)
+
+
+def _network_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    nodes, connected = summary["nodes"], summary["connected_nodes"]
     kind = ", elementary" * summary["elementary"]
     if summary["neighbours"] is not None:
         kind = f", ng-routes with up to {summary['neighbours']:,} neighbours per node"

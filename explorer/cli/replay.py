@@ -2,6 +2,7 @@
 
 import dataclasses
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
@@ -15,7 +16,7 @@ from explorer.cli.terminal import is_terminal, say, terminal_width
 @click.command(epilog=example("explorer replay 1 --iteration 0 --node hotel", "explorer replay 1 --verify"))
 @click.argument("run", type=int, required=False)
 @click.option("--iteration", type=int, help="Only this iteration.")
-@click.option("--node", help="Only what happens at this node.")
+@click.option("--node", help="Only what happens at this node, or to this task, link or network.")
 @click.option(
     "--verify", is_flag=True, help="Solve the stored instance again, and name the first difference."
 )
@@ -27,6 +28,7 @@ def replay(
     """Tell what each iteration did, in order.
 
     With no RUN, it takes the latest. On a terminal it steps forward and back; piped, it prints everything.
+    Of column generation it tells the phases, the duals that moved, the new columns, the bounds and the tree.
     With --verify, the exit code is 1 if the run differs.
     """
     if verify and (iteration is not None or node is not None):
@@ -35,22 +37,24 @@ def replay(
     if verify:
         _verify(db, run, form)
         return
-    from explorer.analysis import library, lookup
+    from explorer.analysis import library, lookup, narration
     from explorer.cli.stepping import Story, step_through
     from explorer.store.reading import connect, is_ruled
 
     with live_line("reading"), connect(db) as connection:
         events = library.events(connection, run, iteration, node)
-        names = lookup.resource_names(connection, lookup.find_run(connection, run))
-        ruled = is_ruled(connection, run)
+        found = lookup.find_run(connection, run)
+        names, ruled = lookup.resource_names(connection, found), is_ruled(connection, run)
+    of_paths = partial(narration.describe, names=names, ruled=ruled)
+    describe = narration.describe_colgen if found["kind"] == "colgen" else of_paths
     if form != "table":
         print_rows(*events, form)
     elif not events.rows:
-        say(f"run {run} has no iteration stored", err=True)
+        say(f"run {run} has no {'such event' if found['iterations'] else 'iteration'} stored", err=True)
     elif _on_terminal():
-        step_through(Story(events, names, ruled))
+        step_through(Story(events, describe))
     else:
-        story = Story(events, names, ruled)
+        story = Story(events, describe)
         for start in range(0, len(story), 1000):
             click.echo("\n".join(story.lines(start, start + 1000, terminal_width())))
 

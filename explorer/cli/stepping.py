@@ -2,8 +2,7 @@
 
 import shutil
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -30,10 +29,8 @@ _ALIASES = {
 class Story:
     """Events are put into words only when they are shown."""
 
-    def __init__(self, events: "Rows", names: Sequence[str], ruled: bool = False) -> None:
-        from explorer.analysis.narration import describe
-
-        self._events, self._describe = events, partial(describe, names=names, ruled=ruled)
+    def __init__(self, events: "Rows", describe: Callable[[dict[str, Any]], str]) -> None:
+        self._events, self._describe = events, describe
         self.iterations: list[int] = self._column("iteration")
         self.nodes: list[str | None] = self._column("node")
         self._width = min(max(len(printable(node or "")) for node in set(self.nodes)), 24)

@@ -19,6 +19,10 @@ from explorer.model.instance import Instance
 __all__ = ["dumps", "from_document", "read", "to_document", "understand"]
 
 
+class NotOneNetwork(InputError):
+    """The file holds a master problem."""
+
+
 class Reading(NamedTuple):
     instance: Instance
     format: str
@@ -46,7 +50,7 @@ def understand(path: Given, **options: Any) -> Reading:
             found = recognise.load(source, kind, given, units)
         except InputError:
             if not (given.columns or given.format) and is_problem(text):
-                raise InputError("this is a master problem, which `explorer colgen` takes") from None
+                raise NotOneNetwork("this is a master problem, which `explorer colgen` takes") from None
             raise
         return Reading(finished(found, source.stem, given, units), kind, found.columns)
 

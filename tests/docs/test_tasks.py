@@ -4,6 +4,7 @@ ones."""
 import csv
 import json
 import math
+from datetime import datetime
 
 import networkx as nx
 import pytest
@@ -126,3 +127,95 @@ def test_why_a_path_was_lost(tmp_path):
     lost = database.why(1, [0, *best, "sink"])
     assert (lost.reason, lost.node, lost.by_path) == ("dominated", "5", ["0", "10", "5"])
     assert (10, *best) not in routes()
+
+
+def chains(legs, follows, chain=()):
+    """Every sequence of the legs in which each `follows` the one before."""
+    for leg in legs:
+        if not chain or follows(chain[-1], leg):
+            yield (*chain, leg)
+            yield from chains(legs, follows, (*chain, leg))
+
+
+def cheapest_covers(tasks, costs):
+    """The two least costs of covering each task exactly once, so that a tie shows."""
+    best = {frozenset(): [0]}
+
+    def cover(left):
+        if left not in best:
+            first = min(left)
+            fitting = ((each, cost) for each, cost in costs.items() if first in each and left >= set(each))
+            best[left] = sorted(cost + rest for each, cost in fitting for rest in cover(left - set(each)))[:2]
+        return best[left]
+
+    return cover(frozenset(tasks))
+
+
+def duty_costs():
+    def minutes(text):
+        return 60 * int(text[:2]) + int(text[3:])
+
+    def empty(*places):
+        return {"CH": 25, "CU": 20, "HU": 35}.get("".join(sorted(place[0] for place in places)), 0)
+
+    def idle(a, b):
+        return minutes(b["start"]) - minutes(a["end"]) - empty(a["to"], b["from"])
+
+    costs = {}
+    for duty in chains(rows_of(FIXTURES / "trips.csv"), lambda a, b: 5 <= idle(a, b) <= 150):
+        out, back = empty("Centre", duty[0]["from"]), empty(duty[-1]["to"], "Centre")
+        ways = [out, *(empty(a["to"], b["from"]) for a, b in nx.utils.pairwise(duty))]
+        stints = [0]
+        for at, trip in enumerate(duty):
+            stints += [0] * (at > 0 and idle(duty[at - 1], trip) >= 30)
+            stints[-1] += ways[at] + minutes(trip["end"]) - minutes(trip["start"])
+        spread = out + minutes(duty[-1]["end"]) - minutes(duty[0]["start"]) + back
+        if spread <= 540 and max(*stints, stints[-1] + back) <= 240:
+            costs[tuple(trip["trip"] for trip in duty)] = sum(ways) + back + max(240, spread)
+    return costs
+
+
+@pytest.mark.slow
+def test_from_trips_to_duties(tmp_path):
+    assert_true(text := task("From trips to duties"), tmp_path)
+    costs, trips = duty_costs(), {row["trip"] for row in rows_of(FIXTURES / "trips.csv")}
+    plan, again = stored(tmp_path).sql("SELECT cost FROM runs ORDER BY run")
+    best, second = cheapest_covers(trips, costs)
+    assert plan["cost"] == best < second
+    assert again["cost"] == cheapest_covers(trips - {"U3", "U4", "H7", "H8"}, costs)[0]
+    forced = ("U1", "U2", "H5", "H6")
+    best, second = cheapest_covers(trips - set(forced), costs)
+    assert best < second
+    assert f"with it costs {best + costs[forced]}," in text
+    assert ">12:00</text>" in (tmp_path / "duties.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_from_flights_to_pairings(tmp_path):
+    def between(first, last):
+        return (datetime.fromisoformat(last) - datetime.fromisoformat(first)).total_seconds() / 60
+
+    def follows(a, b):
+        return a["to"] == b["from"] and 40 <= between(a["arrival"], b["departure"]) <= 1440
+
+    def span(legs):
+        return between(legs[0]["departure"], legs[-1]["arrival"])
+
+    def flown(legs):
+        return sum(span([leg]) for leg in legs)
+
+    assert_true(task("From flights to pairings"), tmp_path)
+    flights, costs = rows_of(FIXTURES / "flights.csv"), {}
+    for legs in chains(flights, follows):
+        duties = [[legs[0]]]
+        for a, b in nx.utils.pairwise(legs):
+            duties += [[]] * (between(a["arrival"], b["departure"]) >= 600)
+            duties[-1].append(b)
+        if legs[0]["from"] == legs[-1]["to"] in ("Aberg", "Brenna") and all(
+            span(duty) <= 780 and flown(duty) <= 480 for duty in duties
+        ):
+            pay = 150 * (len(duties) - 1) + max(300, flown(legs), span(legs) / 3)
+            costs[tuple(leg["flight"] for leg in legs)] = pay
+    best, second = cheapest_covers([flight["flight"] for flight in flights], costs)
+    assert stored(tmp_path).sql("SELECT cost FROM runs") == [{"cost": best}]
+    assert best < second
