@@ -191,14 +191,19 @@ def arcs_among(key: SomeArcs, places: Places, place: str) -> Sequence[int]:
 def maps(
     given: Mapping[tuple[SomeArcs, str], MapSpec], places: Places, convert: Converter, parse: Parser
 ) -> dict[tuple[int, int], Map]:
-    parsed = {}
+    parsed, known = {}, dict[object, Map]()
     for key, spec in given.items():
-        place = f"maps: the key {reprlib.repr(key)} is not (position of an arc, resource)"
+        shown = repr(key) if type(key) is tuple and list(map(type, key)) == [int, str] else reprlib.repr(key)
+        place = f"maps: the key {shown} is not (position of an arc, resource)"
         if not (isinstance(key, tuple) and len(key) == 2):
             raise InputError(place)
         if arcs := arcs_among(key[0], places, place):
             resource = places.resource(key[1], places.arc(arcs[0]))
-            extension = parse_map(spec, places.use(arcs[0], resource), convert, parse)
+            # One reset or formula may stand on most arcs of a timetable, and is parsed once.
+            plain = isinstance(spec, dict) and all(type(each) in (int, float, str) for each in spec.values())
+            if not plain or (extension := known.get(repr(spec))) is None:
+                extension = parse_map(spec, places.use(arcs[0], resource), convert, parse)
+                known |= {repr(spec): extension} if plain else {}
             for arc in arcs:
                 if (arc, resource) in parsed:
                     raise InputError(f"{places.use(arc, resource)}: it is given two maps")

@@ -57,6 +57,35 @@ def test_check_accepts_the_trivial_bound_and_no_more(tmp_path):
     assert failed(tmp_path / "db", tmp_path, "UPDATE _runs SET lower_bound = 12.5") == {"duals"}
 
 
+def test_a_minimum_of_pay_on_the_last_arc_counts_as_a_paths_least_cost(tmp_path):
+    instance = explorer.Instance.from_arrays(
+        *([0, 1], [1, 2], [0, 0], [[300, 0], [0, 0]]),
+        resources=["flying", "pay"],
+        source=0,
+        sink=2,
+        maps={(1, "pay"): {"formula": "pay + max(240, flying)"}},
+        node_charges={2: "2 * pay + 5"},
+    )
+    problem = colgen.Problem([1], [colgen.Network(instance, fleet=(1, 1))])
+    assert colgen.solve(problem, time_limit=0, lp_only=True, store=tmp_path / "db").lower_bound == 485
+    assert explorer.open(tmp_path / "db").check(1).passed
+    assert failed(tmp_path / "db", tmp_path, "UPDATE _runs SET lower_bound = 485.001") == {"duals"}
+
+
+@pytest.mark.slow
+def test_only_pricing_refutes_a_positive_reduced_cost_that_a_fleet_multiplies(tmp_path):
+    problem = colgen.Problem({"a": (0, None), "b": (0, None)}, [network(TWO, fleet=(2, 2))])
+    colgen.solve(problem, "apd", max_iterations=1, lp_only=True, store=tmp_path / "db")
+    damage = "UPDATE _colgen_duals SET dual = 0; UPDATE _colgen_pricings SET bound = 12.5"
+    damage += "; DELETE FROM _colgen_columns"
+    damage += "; UPDATE _runs SET status = 'unknown', cost = NULL, proof = NULL, lower_bound = 25"
+    damage += (
+        "; UPDATE _colgen_runs SET lp_status = 'unknown', lp_objective = NULL; DELETE FROM _colgen_schedules"
+    )
+    assert failed(tmp_path / "db", tmp_path, damage) == set()
+    assert failed(tmp_path / "db", tmp_path, damage, pricing=True) == {"pricing"}
+
+
 def test_no_bound_of_a_run_is_under_zero_where_nothing_pays():
     history, _ = steps(colgen.vehicle_scheduling(20, seed=1), pricing="apd", lp_only=True)
     assert min(step.lower_bound for step in history) >= 0

@@ -9,6 +9,7 @@ from dataclasses import asdict
 import problems
 import pytest
 import test_scales
+import test_tree
 from repository import FIXTURES
 from stored import command
 from test_answers import network
@@ -67,6 +68,21 @@ def test_random_formulas_in_links(tmp_path, seed):
     document = problems.with_formulas(problems.problem(seed), seed)
     document = problems.with_prices(document, seed) if seed % 3 == 0 else document
     agrees(document, tmp_path, ["auto", "adbs-l"][seed % 2], seed % 13 == 0)
+
+
+@pytest.mark.slow
+def test_trees_under_prices_and_formulas(tmp_path):
+    """With no arc under 0, so that Farley's rule is in play where arcs are dropped."""
+    seen = set()
+    for seed in range(300 if THOROUGH else 30):
+        document = test_tree.hard_problem(seed)
+        for arc in (arc for each in document["networks"] for arc in each["arcs"]):
+            arc["cost"] = abs(arc["cost"])
+        document = problems.with_prices(
+            problems.with_formulas(document, seed) if seed % 2 else document, seed
+        )
+        seen |= test_tree.agrees(document, tmp_path / "db" if seed % 5 == 0 else None, mip_time=0)
+    assert seen >= {"branched", "dropped", "pruned"}
 
 
 @pytest.mark.slow

@@ -152,5 +152,12 @@ def optimum(document, integer):
             model.changeColIntegrality(number, highspy.HighsVarType.kInteger)
     model.run()
     status = model.getModelStatus()
+    if integer and slack_columns(document) and status == highspy.HighsModelStatus.kOptimal:
+        # The MIP's slacks fall short by its tolerance, so they are found again for its counts.
+        for number, count in enumerate(np.rint(model.getSolution().col_value[: len(columns) + 1])):
+            model.changeColIntegrality(number, highspy.HighsVarType.kContinuous)
+            model.changeColBounds(number, count, count)
+        model.clearSolver()
+        model.run()
     assert status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
     return model.getObjectiveValue() * scale if status == highspy.HighsModelStatus.kOptimal else None

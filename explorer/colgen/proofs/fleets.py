@@ -4,7 +4,9 @@ import numpy as np
 
 from explorer.model.arrays import Floats
 from explorer.model.connectivity import reached
-from explorer.model.instance import constraints_of, derived
+from explorer.model.fixed import SCALE
+from explorer.model.formulas import Formula, as_value
+from explorer.model.instance import Instance, constraints_of, derived
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.walking import least_charges
 
@@ -52,9 +54,30 @@ def least_path_costs(problem: Problem) -> Floats | None:
         )
         if (cost < 0).any():
             return None
+        cost += derived(instance, _surely_charged)
         first, last = instance.tail == constraints.source, instance.head == constraints.sink
         direct, leaving, ending = (
             cost[each].min(initial=np.inf) for each in (first & last, first & ~last, last & ~first)
         )
         found.append(min(direct, leaving + ending))
     return np.where(np.isinf(found), 0.0, found)
+
+
+def _surely_charged(instance: Instance) -> Floats:
+    """By arc, what the sink charges beyond its least, since the arc's uses are formulas with a least value.
+
+    A guaranteed minimum of pay is stated so.
+    """
+    constraints, found = constraints_of(instance), np.zeros(len(instance.tail))
+    if not (charge := constraints.rules.node_charges.get(sink := constraints.sink)):
+        return found
+    lower, upper = constraints.lower.tolist(), constraints.upper.tolist()
+    least = charge.least(lower[sink], upper[sink])
+    for arc in np.flatnonzero(instance.head == sink).tolist():
+        tail, values = instance.tail.item(arc), lower[sink].copy()
+        for r, opens in enumerate(values):
+            if isinstance(use := constraints.maps.get((arc, r)), Formula):
+                values[r] = max(opens, as_value(use.least(lower[tail], upper[tail]) * SCALE))
+        if values != lower[sink]:
+            found[arc] = charge.least(values, upper[sink]) - least
+    return found

@@ -65,14 +65,27 @@ SELECT run, column_id, row_id, coalesce(_formula(program, before, []::INTEGER[])
 FROM column_steps JOIN link_formulas USING (network_id, arc);
 
 -- The arcs that a path can take, at the least that they can cost.
--- A charge is least at the lower bounds, with the opposites at the upper bounds.
+-- A formula is least at the lower bounds, with the opposites at the upper bounds.
+-- At the sink, a resource is also no less than a formula that is the arc's use of it.
 CREATE TEMP TABLE least_costs AS
+WITH boxes AS (
+    SELECT u.instance_id, u.arc, u.rules, a.head_id = s.sink_id AS last, i.lower || list_transform(i.upper, lambda v: -v) AS at_tail,
+           range(len(a.use) + 1, 2 * len(a.use) + 1) AS mirrors
+    FROM network_rules u JOIN _arcs a USING (instance_id, arc) JOIN _instances s USING (instance_id)
+    JOIN _nodes i ON i.instance_id = u.instance_id AND i.node_id = a.tail_id
+    WHERE coalesce(u.rules['charge'], u.rules['head_charge']) IS NOT NULL
+), charged AS (
+    SELECT instance_id, arc, _charged(at_tail, at_head, struct_update(rules, mirrors := mirrors)) AS amount
+    FROM (
+        SELECT *, list_transform(rules['lower'], lambda v, r: if(last AND rules['formulas'][r] IS NOT NULL, greatest(v, floor(
+            least(greatest(_formula(rules['formulas'][r], at_tail, mirrors) + 1e-3, -9e17), 9e17))::DECIMAL(18,0) * 0.000001), v)
+        )::DECIMAL(18,6)[] || list_transform(rules['upper'], lambda v: -v) AS at_head
+        FROM boxes
+    )
+)
 SELECT n.network_id, a.arc, a.tail_id, a.head_id, a.tail_id = n.source_id AS first, a.head_id = n.sink_id AS last,
-       a.cost + CASE WHEN coalesce(u.rules['charge'], u.rules['head_charge']) IS NULL THEN 0 ELSE _charged(
-           i.lower || list_transform(i.upper, lambda v: -v), u.rules['lower'] || list_transform(u.rules['upper'], lambda v: -v),
-           struct_update(u.rules, mirrors := range(len(a.use) + 1, 2 * len(a.use) + 1))) END AS cost
-FROM networks n JOIN _arcs a USING (instance_id) LEFT JOIN network_rules u USING (instance_id, arc)
-LEFT JOIN _nodes i ON i.instance_id = u.instance_id AND i.node_id = a.tail_id
+       a.cost + coalesce(c.amount, 0) AS cost
+FROM networks n JOIN _arcs a USING (instance_id) LEFT JOIN charged c USING (instance_id, arc)
 WHERE a.tail_id <> n.sink_id;
 
 -- `least_cost` is that of any path of the network. It is NULL if some arc of the problem may cost less than 0.
