@@ -74,18 +74,16 @@ def why_schedule(
         stated, k = Stated(0, list(map(str, tasks)), network), _iteration(connection, found, iteration)
         objective, solution = _solution(connection, resolver, run)
         rows = [resolver.rows[str(task)] for task in tasks]
-        used = {
-            number: column
-            for number, (column, _) in enumerate(solution, 1)
-            if resolver.tasks_of(column) == rows and column.network in resolver.networks(network)
-        }
-        if not (columns := list(used.values())[:1] or resolver.columns(stated)):
+        named = (column for column, _ in solution if column.network in resolver.networks(network))
+        used = [column for column in named if resolver.tasks_of(column) == rows]
+        if not (columns := used[:1] or resolver.columns(stated)):
             at, fault = resolver.obstacle(stated)
             others = network is None and len(problem.networks) > 1
             return _illegal(found, problem.networks[at].instance, fault, others, objective)
         priced = [(_reduced_cost(connection, resolver, run, k, each), each) for each in columns]
     reduced, column = min(priced, key=lambda each: each[0] or 0.0)
-    instance, schedule = problem.networks[column.network].instance, next(iter(used), None)
+    instance = problem.networks[column.network].instance
+    schedule = next((at for at, (each, _) in enumerate(solution, 1) if each[:2] == column[:2]), None)
     said = [f"It is legal in network {instance.name!r}, and costs {number(column.cost)}."]
     if others_legal := [problem.networks[each.network].name for each in columns if each is not column]:
         said.append(f"It is also legal in {listing(map(repr, others_legal), 5)}; --network names one.")

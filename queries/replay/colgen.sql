@@ -20,7 +20,7 @@ WITH chosen AS (
 ), listed AS MATERIALIZED (
     SELECT c.* FROM new_columns c, most WHERE place <= most
 ), terms AS (
-    SELECT s.column_id, list(w.name ORDER BY s.step, w.row_id) FILTER (w.kind = 'task') AS tasks,
+    SELECT s.column_id, list(w.name ORDER BY s.step, k.place) FILTER (w.kind = 'task') AS tasks,
            bool_or(w.name = getvariable('node')) AS named
     FROM (SELECT run, column_id, network_id, unnest(arcs) AS arc, generate_subscripts(arcs, 1) AS step FROM listed) s
     JOIN _colgen_coefficients k USING (run, network_id, arc) JOIN master_rows w USING (row_id)

@@ -57,6 +57,14 @@ def test_every_form_of_an_answer_starts_the_same_solution(command):
     explorer("check 2")
 
 
+def test_the_tasks_of_one_arc_may_come_in_any_order():
+    """The store lists them in another order than the answer does."""
+    table("a", "b", "cd")
+    assert parsed("colgen shifts.json --start plan.csv --fix all")["objective"] == 40
+    assert parsed("colgen shifts.json --start 1 --fix all")["objective"] == 40
+    assert parsed("why 1 --tasks c,d")["schedule"] == 3
+
+
 def test_a_dataframe_and_a_run_are_starts_in_python():
     problem = colgen.read("shifts.json")
     frame = pd.DataFrame({"schedule": [1, 1, 2, 3], "task": list("abcd")})
@@ -131,7 +139,7 @@ def test_cancelled_tasks_are_dropped_and_new_ones_covered():
 
 
 def test_values_tell_parallel_arcs_apart_after_their_positions_have_moved():
-    """The cheaper way from a to b would take the one plug, which the other schedule needs."""
+    """The cheaper way from a to b would take a plug, and none is free."""
     document = line("ab", links={"plug": [None, 0]})
     (network,) = document["networks"]
     network["resources"], network["arcs"][2]["links"] = ["spent"], {"plug": 1}
@@ -141,7 +149,8 @@ def test_values_tell_parallel_arcs_apart_after_their_positions_have_moved():
     write("plan.csv", explorer("show 1 --by-task --csv").stdout)
     network["arcs"].reverse()
     write("new.json", document)
-    for start in ("plan.json", "plan.csv"):
+    write("tasks.csv", "schedule,task\n1,a\n1,b\n")
+    for start in ("plan.json", "plan.csv", "tasks.csv"):
         assert parsed(f"colgen new.json --start {start} --time-limit 0")["objective"] == 11
 
 
@@ -149,6 +158,12 @@ def test_a_row_given_to_another_schedule_finds_its_place_by_its_time():
     write("line.json", line(["-a", "b", "c"]))
     write("plan.csv", "schedule,task,start\n1,b,09:00\n1,c,10:00\n1,'-a,08:00\n")
     assert tasks_in(parsed("colgen line.json --start plan.csv --fix 1")) == ["-abc"]
+
+
+def test_a_number_that_a_spreadsheet_has_respelt_is_no_cancelled_task():
+    write("line.json", line(["007", "8", "100"]))
+    table(["7", "8.0", "100.00"])
+    assert tasks_in(parsed("colgen line.json --start plan.csv --fix 1")) == ["0078100"]
 
 
 def test_a_fixed_schedule_stays_although_leaving_its_tasks_open_is_cheaper():

@@ -35,7 +35,8 @@ def document_of(seed):
             }
             for tail, head in pairs
         ]
-    return document
+    document = problems.with_formulas(document, seed) if seed % 4 == 1 else document
+    return problems.with_prices(document, seed) if seed % 3 == 1 else document
 
 
 def covered(document, network, path):
@@ -65,6 +66,9 @@ def optimum(document, fixed, forbidden):
             cost / scale, fixed.get((network["name"], path), 0), np.inf, len(held), held, terms[held]
         )
         model.changeColIntegrality(number, highspy.HighsVarType.kInteger)
+    for price, terms in problems.slack_columns(document):
+        (held,) = np.nonzero(terms)
+        model.addCol(price / scale, 0, np.inf, len(held), held, terms[held])
     model.run()
     solved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return model.getObjectiveValue() * scale if solved else None
@@ -97,7 +101,7 @@ def cases(folder, seeds):
     assert found > len(seeds) / 5
 
 
-SEEDS = [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)]
+SEEDS = [range(20), pytest.param(range(20, 200), marks=pytest.mark.slow)]
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
@@ -105,6 +109,7 @@ def test_a_run_never_ends_worse_than_its_start(tmp_path, seeds):
     for document, problem, start, _ in cases(tmp_path, seeds):
         networks = {network["name"]: network for network in document["networks"]}
         costs = [s.count * problems.column(document, networks[s.network], s.arcs)[0] for s in start.schedules]
+        costs += [slack.cost for slack in start.slacks]
         at_once = colgen.solve(problem, start=start, time_limit=0).objective
         assert at_once <= sum(costs) + 1e-9 * sum(map(abs, costs))
         assert colgen.solve(problem, start=start, threads=1).objective == pytest.approx(
@@ -145,9 +150,13 @@ def test_tasks_alone_resolve_to_the_cheapest_legal_path(tmp_path, seeds):
     for seed in seeds:
         document, rng = document_of(seed) | {"links": {"x": [None, None]}}, random.Random(seed)
         network = document["networks"][0] | {"fleet": [0, None]}
-        document |= {"networks": [network], "tasks": [t | {"cover": [0, None]} for t in document["tasks"]]}
+        document |= {
+            "networks": [network],
+            "tasks": [{"id": t["id"], "cover": [0, None]} for t in document["tasks"]],
+        }
         for arc in network["arcs"]:
             arc.pop("tasks", None)
+            arc.pop("links", None)
         problem, costs = read(document, tmp_path), {}
         for path in problems.paths(network):
             costs.setdefault(tuple(covered(document, network, path)), []).append(

@@ -78,6 +78,7 @@ def test_a_plan_tells_the_time_of_day(tmp_path):
     [
         ({"end": ["23:50", "01:00"]}, {}, "row 1, column 'end': the trip does not end after it starts"),
         ({"start": ["soon", "24:20"]}, {}, "row 0, column 'start': expected a time such as 08:30"),
+        ({"start": [0.25, 0.5], "end": [0.3, 0.6]}, {}, "a spreadsheet's numbers of days"),
         ({"trip": [7, 7]}, {}, "the id 7 is also that of row 0"),
         ({"to": ["B", None]}, {}, "row 1, column 'to': the cell is empty"),
         ({}, {"columns": {"task": "service"}}, "no column is the 'service'"),

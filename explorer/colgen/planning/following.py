@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeAlias
 
 from explorer.colgen.planning.copies import copied, name_of_original
@@ -43,12 +43,33 @@ class Follower:
 
     @cached_property
     def leaving(self) -> list[dict[int | None, list[tuple[int, int]]]]:
-        """By node and by the first task that they cover, the arcs out of it with their heads."""
+        """By node and task, the arcs out of it with their heads. One arc's tasks may come in any order."""
         found: list[dict[int | None, list[tuple[int, int]]]] = [{} for _ in self.instance.nodes]
         ends = zip(self.instance.tail.tolist(), self.instance.head.tolist(), self.covered, strict=True)
         for arc, (tail, head, tasks) in enumerate(ends):
-            if tail != self._sink:
-                found[tail].setdefault(tasks[0] if tasks else None, []).append((arc, head))
+            for task in () if tail == self._sink else set(tasks) or [None]:
+                found[tail].setdefault(task, []).append((arc, head))
+        return found
+
+    @cached_property
+    def _backward(self) -> tuple[list[set[int]], dict[int, set[int]]]:
+        """The tails of the arcs that cover no task, by their heads; and of the others, by their tasks."""
+        idle: list[set[int]] = [set() for _ in self.leaving]
+        starting: dict[int, set[int]] = {}
+        for tail, groups in enumerate(self.leaving):
+            for first, arcs in groups.items():
+                if first is not None:
+                    starting.setdefault(first, set()).add(tail)
+                for _, head in arcs if first is None else ():
+                    idle[head].add(tail)
+        return idle, starting
+
+    def _before(self, task: int | None) -> set[int]:
+        """The nodes from which a path can come to that task, or else to the sink, with no other between."""
+        idle, starting = self._backward
+        found = set(front := {self._sink} if task is None else starting.get(task, set()))
+        while front := set().union(*(idle[node] for node in front)) - found:
+            found |= front
         return found
 
     @cached_property
@@ -67,7 +88,7 @@ class Follower:
         return [known[name] for name in names if name in known]
 
     def between(self, tail: int, head: int) -> list[int]:
-        return [arc for each in self.leaving[tail].values() for arc, end in each if end == head]
+        return sorted({arc for each in self.leaving[tail].values() for arc, end in each if end == head})
 
     def cheapest(
         self, tasks: Sequence[int], allowed: Callable[[int], bool] | None = None
@@ -98,6 +119,7 @@ class Follower:
     def _moves(self, tasks: Sequence[int], allowed: Callable[[int], bool] | None) -> dict[State, list[Move]]:
         """Those that can be reached, by their heads. Resources are left aside."""
         entering: dict[State, list[Move]] = {(0, self._source): []}
+        before = cache(lambda done: self._before(tasks[done] if done < len(tasks) else None))
         for tail in (queue := list(entering)):
             done, leaving = tail[0], self.leaving[tail[1]]
             for first in (None, *tasks[done : done + 1]):
@@ -105,7 +127,7 @@ class Follower:
                     after = done + len(covered := self.covered[arc])
                     if len(covered) > 1 and sorted(covered) != sorted(tasks[done:after]):
                         continue
-                    if allowed is None or allowed(arc):
+                    if (covered or node in before(done)) and (allowed is None or allowed(arc)):
                         if (head := (after, node)) not in entering:
                             entering[head] = []
                             queue.append(head)

@@ -80,6 +80,7 @@ def resolved(
         else:
             start[each.number] = (column or columns[0], each.repeats)
             supply.add(*start[each.number])
+    _ease_links(resolver, start, [each.number for each in schedules if not each.visits])
     refuse_excess(problem, start, partial=bool(freed) or any(changed.values()))
     if gone:
         notice(f"{name}: the problem no longer has {_some('task', gone)}")
@@ -97,6 +98,27 @@ def _has_changed(resolver: Resolver, stated: Stated) -> bool:
     return any(task not in resolver.rows for task in stated.tasks or ()) or (
         stated.whole and not any(len(each.nodes_of(stated)) == len(stated.visits) for each in named)
     )
+
+
+def _ease_links(resolver: Resolver, start: Start, loose: Sequence[int]) -> None:
+    """Where only tasks were given, the cheapest paths may pass a link that dearer ones keep."""
+    problem, rows = resolver.problem, rows_of(resolver.problem)
+    supply, most = Supply(problem, start.values()), rows.hard[1]
+    for number in (number for number in loose if number in start):
+        column, count = start[number]
+        over = (supply.outside() > 0) & np.isfinite(most)
+        if any(over[row] and row in rows.links and value > 0 for row, value in column.terms.items()):
+            supply.add(column, -count)
+            arcs, listed, values = rows.coefficients[column.network]
+            barred = set(
+                arcs[
+                    rows.are_links(listed) & (values * count > (most - supply.amounts)[listed].clip(0))
+                ].tolist()
+            )
+            follower = resolver.followers[column.network]
+            if other := follower.cheapest(resolver.tasks_of(column), lambda arc: arc not in barred):  # noqa: B023
+                start[number] = Column.of(problem, column.network, other), count
+            supply.add(*start[number])
 
 
 def _some(kind: str, names: Sequence[object], most: int = 8) -> str:

@@ -14,7 +14,7 @@ from explorer.formats.text import Given
 from explorer.model import numeric, validation
 from explorer.model.arrays import Array, Flags, Floats
 from explorer.model.clocks import MINUTE_OF_DAY
-from explorer.model.errors import InputError, unknown
+from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.instance import Instance
 from explorer.model.master.problem import Network, Range, TaskId
 
@@ -139,6 +139,11 @@ def connections(
         raise InputError("base and travel need the places of the trips, in the columns 'from' and 'to'")
     minutes, count = _minutes_between(travel), len(table.ids)
     origins, destinations = _rows_by_place(table.origin), _rows_by_place(table.destination)
+
+    if isinstance(travel, Mapping):
+        listed = {as_text(place) for pair in travel for place in pair}
+        if lacking := [place for place in {**origins, **destinations} if as_text(place) not in listed]:
+            notice(f"travel has no way to or from {listing(map(repr, lacking))}; is a name misspelt?")
 
     def each(groups: Mapping[Any, list[int]], measure: Callable[[Any], float]) -> Floats:
         found = np.empty(count)

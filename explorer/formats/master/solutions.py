@@ -1,7 +1,8 @@
 """Solutions read back: the answer of `--json`, the table of `--by-task`, or CVRPLIB's routes."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from itertools import chain, repeat
 from typing import Any
 
@@ -14,7 +15,7 @@ from explorer.formats.tables.columns import Roles
 from explorer.formats.tables.objects import cells_of
 from explorer.formats.tables.table import Cell, Table, as_text
 from explorer.formats.text import naming
-from explorer.model.errors import InputError, listing
+from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.master.problem import MAX_AMOUNT, Problem, TaskId
 from explorer.model.master.stated import Stated, Visit
 from explorer.model.names import matching
@@ -84,6 +85,7 @@ def _from_table(table: Table, problem: Problem) -> list[Stated]:
         numbers = {name: _number(as_text(table.columns[at][row])) for name, at in valued.items()}
         return {name: value for name, value in numbers.items() if value is not None}
 
+    known, task_named = [network.name for network in problem.networks], _respelling(problem)
     groups: dict[int, list[int]] = {}
     every = range(len(table.rows))
     for row, number, task in zip(every, texts("schedule", every), texts("task", every), strict=True):
@@ -93,7 +95,11 @@ def _from_table(table: Table, problem: Problem) -> list[Stated]:
             groups.setdefault(_whole(number, table.place(row, columns["schedule"])), []).append(row)
     found = []
     for label, rows in groups.items():
-        tasks, networks = texts("task", rows), set(texts("network", rows)) - {""}
+        tasks, networks = list(map(task_named, texts("task", rows))), set(texts("network", rows)) - {""}
+        for name in sorted(networks - set(known)):
+            raise InputError(f"schedule {label}: {unknown('network', name, known)}")
+        if len(networks) > 1:
+            notice(f"{table.path}: the rows of schedule {label} name several networks, so it may take any")
         counts = {
             _whole(text, table.place(row, columns["count"]))
             for row, text in zip(rows, texts("count", rows), strict=True)
@@ -108,6 +114,18 @@ def _from_table(table: Table, problem: Problem) -> list[Stated]:
         by_time = _by_time(tasks, texts("start", rows))
         found.append(Stated(label, tasks, network, max(counts, default=1), visits, by_time=by_time))
     return found
+
+
+def _respelling(problem: Problem) -> Callable[[str], str]:
+    """A spreadsheet writes the task 007 as 7, and pandas 7 as 7.0. Neither means that it was cancelled."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"^0*([0-9]+?)(?:[.,]0+)?$", r"\1", text.strip())
+
+    exact = dict.fromkeys(map(str, problem.tasks))
+    counts = Counter(map(bare, exact))
+    loose = {bare(task): task for task in exact if counts[bare(task)] == 1}
+    return lambda text: text if text in exact else loose.get(bare(text), text)
 
 
 def _by_time(tasks: list[str], starts: list[str]) -> list[str]:

@@ -50,6 +50,10 @@ def read_trips(given: Given, names: Mapping[str, str]) -> Trips:
         for row in np.flatnonzero(end <= start).tolist():
             fault = "the trip does not end after it starts; write 24:10 for ten past the next midnight"
             raise InputError(f"{table.place(row, columns['end'])}: {fault}")
+        if (end - start < 1).all():
+            raise InputError(
+                "every trip is shorter than a minute; are the times a spreadsheet's numbers of days?"
+            )
         origin, destination = (
             _plain(table, columns[role]) if role in columns else [None] * len(start) for role in _ROLES[3:]
         )
