@@ -188,7 +188,8 @@ def _bars(plan: Plan, schedule: Schedule, look: _Bar) -> Iterator[_Bar]:
     first = int(plan.clock.windowed and time.lower[1] == time.upper[1] == time.arrivals[1])
     yield other("between tasks", time.values[first], time.values[-1])
     for step, node in enumerate(nodes_on(instance, schedule.arcs)):
-        if time.arrivals[step] < time.values[step]:
+        # A timetable's clock does not tell travel from waiting.
+        if time.arrivals[step] < time.values[step] and time.resource != MINUTE_OF_DAY:
             yield other("waiting", time.arrivals[step], time.values[step])
         if tasks[step]:
             start, end, when = (

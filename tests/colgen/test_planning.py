@@ -216,6 +216,22 @@ def test_why_prices_a_schedule_under_the_stored_duals():
     assert len(database.runs()) == 1
 
 
+def test_a_link_with_a_formula_counts_in_why_and_in_a_fixed_schedule():
+    document = line("abc", links={"overtime": {"range": [None, 0], "over": 2}})
+    (network,) = document["networks"]
+    network["resources"] = ["time"]
+    for arc in network["arcs"]:
+        arc |= {"links": {"overtime": {"formula": "max(0, time - 4)"}}} if arc["head"] == "in" else {}
+        arc["use"] = {"time": 4}
+    write("line.json", document)
+    assert parsed("colgen line.json")["objective"] == 26
+    database = package.open()
+    columns = database.sql("SELECT iteration, tasks, reduced_cost FROM colgen_columns")
+    found = [database.why(1, tasks=each["tasks"], iteration=each["iteration"]) for each in columns]
+    assert [each.reduced_cost for each in found] == pytest.approx([each["reduced_cost"] for each in columns])
+    assert database.why(1, tasks=["a", "b"], force=True).forced.objective == 20 + 2 * 4
+
+
 def test_why_follows_the_way_that_stays_legal_longest():
     document = line("abcd")
     (network,) = document["networks"]

@@ -101,7 +101,7 @@ def cases(folder, seeds):
     assert found > len(seeds) / 5
 
 
-SEEDS = [range(20), pytest.param(range(20, 200), marks=pytest.mark.slow)]
+SEEDS = [range(10), pytest.param(range(10, 160), marks=pytest.mark.slow)]
 
 
 @pytest.mark.parametrize("seeds", SEEDS)

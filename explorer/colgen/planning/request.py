@@ -64,7 +64,7 @@ class Request:
 def _read(start: Given, problem: Problem, store: Store) -> tuple[str, list[Stated]]:
     """What to call it, and its schedules."""
     if isinstance(start, Solution):
-        return "start", stated(start.schedules)
+        return "solution", stated(start.schedules)
     if isinstance(start, Integral) and not isinstance(start, bool):
         if store is None:
             raise InputError(f"start={start} is a stored run, so it needs store=")
