@@ -11,6 +11,7 @@ from explorer.analysis.wording import algorithms_of, number, without_noise
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import to_number
 from explorer.model.instance import constraints_of
+from explorer.model.master.stated import restrictions_in
 from explorer.model.options import flag
 from explorer.model.repeats import limits_repeats
 from explorer.store.reading import Connection, fetch, find_run
@@ -53,8 +54,10 @@ class Run(NamedTuple):
         """The algorithm, or the pricing schedule, and the options."""
         options = self.options
         words = [options.pop("pricing", "auto") if self.colgen else algorithms_of(self.facts)]
+        narrowed = restrictions_in(options)
+        options = {name: value for name, value in options.items() if name not in ("fix", "forbid")}
         words += (flag(name) + f" {_typed(value)}" * (value is not True) for name, value in options.items())
-        return " ".join(words)
+        return " ".join([*words, *narrowed])
 
     @property
     def options(self) -> dict[str, Any]:

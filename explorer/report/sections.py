@@ -7,7 +7,8 @@ from typing import Any
 from explorer.analysis.checks import Verdict, check
 from explorer.analysis.infeasibility import stored_cause
 from explorer.analysis.wording import extent_of
-from explorer.model.errors import InputError
+from explorer.model.errors import InputError, listing
+from explorer.model.master.stated import restrictions_in
 from explorer.report import drawing, search
 from explorer.report.answers import answers_of
 from explorer.report.charts import Chart
@@ -37,7 +38,7 @@ class Section:
     cause: str | None = None
     """Why no path is feasible."""
     extent: str | None = None
-    """What a front or a list of paths holds."""
+    """What a front or a list of paths holds, or what narrowed a master problem."""
     charts: list[Chart] = field(default_factory=list)
     schedules: list[dict[str, Any]] = field(default_factory=list)
     slacks: list[dict[str, Any]] = field(default_factory=list)
@@ -90,8 +91,17 @@ def colgen_section(connection: Connection, run: Run) -> Section:
     ]
     script = to_script({"charts": charts, "schedules": paths})
     slacks = stored_slacks(connection, run.number, "lp" if run.facts["objective"] is None else "integer")
+    narrowed = restrictions_in(run.options)
+    extent = f"the status and the bounds hold under {listing(narrowed)}" if narrowed else None
     return Section(
-        run, script, charts=charts, schedules=schedules, slacks=slacks, duals=master.duals, tree=master.tree
+        run,
+        script,
+        extent=extent,
+        charts=charts,
+        schedules=schedules,
+        slacks=slacks,
+        duals=master.duals,
+        tree=master.tree,
     )
 
 

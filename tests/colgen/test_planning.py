@@ -196,6 +196,8 @@ def test_forbid_sees_through_a_node_that_other_tasks_pass_too():
     assert "hold under --forbid a,b, --forbid b,c" in explorer("show 1").stdout
     assert "--forbid a,b --forbid b,c" in explorer("runs").stdout
     assert "narrowed by --forbid a,b" in parsed("why 1 --tasks b,c")["message"]
+    explorer("report 1 -o page.html")
+    assert "hold under --forbid a,b, --forbid b,c." in Path("page.html").read_text(encoding="utf-8")
     explorer("check 1 --pricing")
 
 
