@@ -138,14 +138,17 @@ def chains(legs, follows, chain=()):
 
 
 def cheapest_covers(tasks, costs):
-    """The two least costs of covering each task exactly once, so that a tie shows."""
+    """The two least costs of covering each task exactly once, so that a tie shows. They come by time."""
     best = {frozenset(): [0]}
+    beginning = {
+        task: [(frozenset(each), costs[each]) for each in costs if each[0] == task] for task in tasks
+    }
 
     def cover(left):
         if left not in best:
-            first = min(left)
-            fitting = ((each, cost) for each, cost in costs.items() if first in each and left >= set(each))
-            best[left] = sorted(cost + rest for each, cost in fitting for rest in cover(left - set(each)))[:2]
+            first = next(task for task in tasks if task in left)
+            fitting = ((each, cost) for each, cost in beginning[first] if left >= each)
+            best[left] = sorted(cost + rest for each, cost in fitting for rest in cover(left - each))[:2]
         return best[left]
 
     return cover(frozenset(tasks))
@@ -178,13 +181,13 @@ def duty_costs():
 @pytest.mark.slow
 def test_from_trips_to_duties(tmp_path):
     assert_true(text := task("From trips to duties"), tmp_path)
-    costs, trips = duty_costs(), {row["trip"] for row in rows_of(FIXTURES / "trips.csv")}
+    costs, trips = duty_costs(), [row["trip"] for row in rows_of(FIXTURES / "trips.csv")]
     plan, again = stored(tmp_path).sql("SELECT cost FROM runs ORDER BY run")
     best, second = cheapest_covers(trips, costs)
     assert plan["cost"] == best < second
-    assert again["cost"] == cheapest_covers(trips - {"U3", "U4", "H7", "H8"}, costs)[0]
+    assert again["cost"] == cheapest_covers([t for t in trips if t not in ("U3", "U4", "H7", "H8")], costs)[0]
     forced = ("U1", "U2", "H5", "H6")
-    best, second = cheapest_covers(trips - set(forced), costs)
+    best, second = cheapest_covers([t for t in trips if t not in forced], costs)
     assert best < second
     assert f"with it costs {best + costs[forced]}," in text
     assert ">12:00</text>" in (tmp_path / "duties.svg").read_text(encoding="utf-8")

@@ -70,7 +70,9 @@ def steady(text):
     columns, and the size and the duals of a column generation run, which follow the version of HiGHS."""
     heading = []
     text = re.sub(
-        r"(?m)in [\d.]+ s,|^\d+ (?=iterations in|tree nodes)|(?<=under the duals of iteration ).*", "", text
+        r"(?m)in [\d.]+ s(?:,|$)|^\d+ (?=iterations in|tree nodes)|(?<=under the duals of iteration ).*",
+        "",
+        text,
     )
     for words in map(str.split, text.splitlines()):
         if "seconds" in words or len(words) != len(heading):
