@@ -6,6 +6,7 @@ from typing import Any
 from explorer.analysis.wording import box, number, priced, route
 
 _PHASES = {
+    "start": "the run takes the schedules that it was given",
     "lp": "the LP is solved by pricing under the master's duals",
     "estimate": "the LP goes on under estimated duals",
     "feasibility": "every cost is 0 until the artificial columns are gone",

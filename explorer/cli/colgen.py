@@ -24,8 +24,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "pricing": {
         "metavar": "'NAME [from=K] [OPTION=VALUE...]'",
         "multiple": True,
-        "help": "auto (the default), exact, or an algorithm of `solve` with its options. Repeat it for a "
-        "schedule: a stage takes over at iteration from=K, or else when the one before it stalls.",
+        "help": "auto (the default), beam, exact, or an algorithm of `solve` with its options. Repeat it "
+        "for a schedule: a stage takes over at iteration from=K, or else when the one before it stalls.",
     },
     "fresh_cells": {"is_flag": True, "help": "Start every search by ADBS afresh, with no cells kept."},
     "plain_duals": {
@@ -36,13 +36,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "time_limit": {
         "type": float,
         "metavar": "SECONDS",
-        "help": "Stop after this long, with the best so far.",
+        "help": "Improve the solution for this long, unless it is proved before.",
     },
     "max_iterations": {"type": int, "metavar": "N", "help": "End the LP after N iterations."},
     "columns": {
         "type": int,
         "metavar": "N",
-        "help": "Take at most N per network and iteration. [default: 200]",
+        "help": "Take at most N per network and iteration. [default: 200, or on a large master its rows]",
     },
     "mip_time": {"type": float, "metavar": "SECONDS", "help": "For each MIP; 0 skips them. [default: 10]"},
     "branch_time": {
@@ -50,7 +50,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "SECONDS",
         "help": "For branch-and-price; 0 skips it. [default: 10]",
     },
-    "threads": {"type": int, "metavar": "N", "help": "Price N networks at once. [default: one per core]"},
+    "threads": {
+        "type": int,
+        "metavar": "N",
+        "help": "Price N networks at once, and under a time limit dive on N. [default: one per core]",
+    },
 }
 
 

@@ -177,7 +177,7 @@ def _print_verdict(answer: Mapping[str, Any], err: bool = False) -> None:
         count = sum(each["count"] for each in answer["schedules"])
         verdict = f"cost {shown(objective)}, {count:,} schedule{'s' * (count != 1)}"
         if answer["gap"] and status != "optimal":
-            verdict += f", at most {100 * answer['gap']:.2g}% above the optimum"
+            verdict += f", at most {float(format(100 * answer['gap'], '.2g')):g}% above the optimum"
     elif status in ("optimal", "feasible"):
         verdict = "the LP alone was solved"
     else:

@@ -1,19 +1,24 @@
 """What every phase of a run shares: pricing all the networks, and the record of that iteration."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
+import numpy as np
+
+from explorer.colgen.diving.residual import Frame
 from explorer.colgen.master.columns import Column, Pool
 from explorer.colgen.master.decisions import UNRESTRICTED, Restrictions
 from explorer.colgen.master.simplex import Master, Optimum
+from explorer.colgen.pricing.beam.search import PER_PATH, WIDEST, WIDTH, Request, beams_of
 from explorer.colgen.pricing.stages import Stages
 from explorer.colgen.pricing.subproblem import Prices, Subproblem
 from explorer.colgen.proofs.bounds import Bounds
 from explorer.colgen.proofs.reach import refuse_uncoverable
-from explorer.colgen.settings import HEURISTIC, Settings, Stage
+from explorer.colgen.settings import BEAM, HEURISTIC, MOST_COLUMNS, Settings, Stage
 from explorer.colgen.state import State
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
@@ -21,6 +26,8 @@ from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import NewColumn, Phase, Priced, Step
 from explorer.model.repeats import limits_repeats
 from explorer.system.waiting import result_of
+
+T = TypeVar("T")
 
 _NEAR = 4
 """Paths per task that the networks offer the MIP, beyond those that the LP asked for."""
@@ -44,31 +51,53 @@ class Found(NamedTuple):
 class Iterations:
     """Building it refuses what is wrong with the input."""
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: Problem, settings: Settings, mending: bool = False) -> None:
+        self.mending = mending
+        """Whether the solution is to stay close to a start."""
         self.problem, self.settings, self.switch = problem, settings, StopSwitch()
-        self.stages = Stages(stages := settings.stages())
-        self.subproblems = [
-            Subproblem(problem, at, self.switch, settings.fresh_cells) for at in range(len(problem.networks))
-        ]
+        stages = settings.stages()
+        self.subproblems = self.new_subproblems()
         for subproblem in self.subproblems:
             for stage in stages:
                 subproblem.check(stage.options)
         refuse_uncoverable(problem)
         self.pool = Pool(problem)
+        self.beams = beams_of(self.pool)
+        self.narrow = BEAM if any(self.beams) else HEURISTIC
+        """The stage that finds columns fastest."""
+        self.width = WIDTH
+        """Of the LP's beams."""
+        self.stages = Stages(
+            [self.narrow._replace(start=s.start) if s.text == BEAM.text else s for s in stages]
+        )
         self.bounds = Bounds(self.pool)
         self.master = Master(self.pool, self.switch)
         self.state = State(self.pool, self.bounds, settings)
         self._countless = self.bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)
         self._elementary = any(limits_repeats(network.instance) for network in problem.networks)
-        self._threads = min(settings.threads or _cores(), len(problem.networks))
-        self.executor = ThreadPoolExecutor(self._threads, "pricing")
+        self.threads = settings.threads or _cores()
+        self.executor = ThreadPoolExecutor(min(self.threads, len(problem.networks)), "pricing")
         self.master_seconds = 0.0
         """Since the last record."""
 
+    def new_subproblems(self) -> list[Subproblem]:
+        networks = range(len(self.problem.networks))
+        return [Subproblem(self.problem, at, self.switch, self.settings.fresh_cells) for at in networks]
+
+    @cached_property
+    def frame(self) -> Frame:
+        return Frame(self.pool)
+
     @property
     def first_stage(self) -> Stage | None:
-        """The heuristic, if the schedule's stage is to wait until that finds no column."""
-        return HEURISTIC if self._elementary and self.stages.current.options.algorithm == "auto" else None
+        """The narrow one, if the schedule's stage is to wait until that finds no column."""
+        waits = self.stages.current.options.algorithm == "auto" and (self._elementary or any(self.beams))
+        return self.narrow if waits else None
+
+    def widen(self) -> bool:
+        """Whether the beams could be made wider."""
+        before, self.width = self.width, min(4 * self.width, WIDEST)
+        return self.width > before
 
     def solve_master(self) -> Optimum | None:
         began = self.switch.seconds
@@ -90,6 +119,10 @@ class Iterations:
         tolerance, most = self.master.tolerance, self.settings.columns
 
         def price(each: Subproblem) -> tuple[Priced, list[Column]]:
+            if found := self._by_beam(
+                each.network, stage, prices[each.network], most or MOST_COLUMNS, tolerance
+            ):
+                return found
             countless = bounding and bool(self._countless[each.network])
             return each.price(prices[each.network], stage.options, most, tolerance, countless)
 
@@ -98,10 +131,33 @@ class Iterations:
     def near(self, duals: Floats, gap: float) -> Found:
         """Columns within the gap, which the LP does not need and the MIP may."""
         stage, prices = self.first_stage or self.stages.current, self.prices(duals)
-        options = replace(stage.options, paths=100 + _NEAR * len(self.problem.tasks) // len(self.subproblems))
-        return self._each(
-            lambda each: each.near(prices[each.network], options, gap), duals, UNRESTRICTED, stage
-        )
+        most = 100 + _NEAR * len(self.problem.tasks) // len(self.subproblems)
+
+        def price(each: Subproblem) -> tuple[Priced, list[Column]]:
+            found = self._by_beam(each.network, stage, prices[each.network], most, -gap)
+            return found or each.near(prices[each.network], replace(stage.options, paths=most), gap)
+
+        return self._each(price, duals, UNRESTRICTED, stage)
+
+    def _by_beam(
+        self, network: int, stage: Stage, prices: Prices, most: int, tolerance: float
+    ) -> tuple[Priced, list[Column]] | None:
+        """None if this is no work for a beam."""
+        if not (beam := self.beams[network]) or stage.text != BEAM.text or prices.free or prices.bounded:
+            return None
+        rows, duals = rows_of(self.problem), prices.duals
+        extra = prices.surcharges + np.zeros(len(self.problem.networks[network].instance.cost))
+        most = int(min(most, PER_PATH * max(rows.upper[rows.first_fleet + network], 1)))
+        room, known = np.full(len(rows), np.inf), np.empty(0, np.int64)
+        request = Request(duals, room, extra, known, self.width, most, tolerance, self.state.iterations)
+        priced, batch, _ = beam.search(request)
+        columns = [batch.column(self.pool, at) for at in range(len(batch.key))]
+        return priced, [each.under(duals, float(extra[each.arcs].sum())) for each in columns]
+
+    def each(self, work: Callable[[Subproblem], T], subproblems: Sequence[Subproblem]) -> list[T]:
+        if min(self.threads, len(subproblems)) > 1:
+            return list(map(result_of, [self.executor.submit(work, each) for each in subproblems]))
+        return list(map(work, subproblems))
 
     def prices(
         self, duals: Floats, restrictions: Restrictions = UNRESTRICTED, free: bool = False
@@ -123,13 +179,20 @@ class Iterations:
         stage: Stage,
     ) -> Found:
         began, known = self.switch.seconds, len(self.pool.columns)
-        if self._threads > 1:
-            found = list(map(result_of, [self.executor.submit(price, each) for each in self.subproblems]))
-        else:
-            found = list(map(price, self.subproblems))
+        found = self.each(price, self.subproblems)
         numbers = [self.pool.add(column) for _, columns in found for column in columns]
         priced, new = [each for each, _ in found], range(known, len(self.pool.columns))
         return Found(duals, restrictions, stage.text, priced, numbers, new, self.switch.seconds - began)
+
+    def keep(
+        self, columns: Iterable[Column], duals: Floats, stage: str, priced: list[Priced], seconds: float
+    ) -> Found:
+        """Number columns that were found apart from the pool, for an iteration under these duals."""
+        known = len(self.pool.columns)
+        numbers = [self.pool.add(column.under(duals)) for column in columns]
+        return Found(
+            duals, UNRESTRICTED, stage, priced, numbers, range(known, len(self.pool.columns)), seconds
+        )
 
     def step(self, phase: Phase, found: Found, objective: float, artificial: float, held: int) -> Step:
         """End the iteration. The last three figures are the master's."""

@@ -1,39 +1,50 @@
-"""A whole run: the LP, then a dive, a MIP and branch-and-price for an integer solution."""
+"""A whole run: the LP, and dives, a MIP and branch-and-price for an integer solution."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 
-import numpy as np
-
-from explorer.colgen import diving, greedy
-from explorer.colgen.iterations import Found, Iterations
+from explorer.colgen.improving import Improver
+from explorer.colgen.iterations import Iterations
+from explorer.colgen.lp import estimating
 from explorer.colgen.lp.solver import LpSolver
 from explorer.colgen.master import mip
 from explorer.colgen.master.columns import Column
-from explorer.colgen.master.decisions import UNRESTRICTED
 from explorer.colgen.settings import Settings
 from explorer.colgen.tree.search import Tree
 from explorer.model.errors import notice
-from explorer.model.master.problem import Problem, rows_of
-from explorer.model.master.results import Priced, Record, Solution
+from explorer.model.master.problem import Problem
+from explorer.model.master.results import Record, Solution
 from explorer.system.activity import Figures
 
 _LP_SHARE = 0.7
 """Of a time limit, when an integer solution is wanted too."""
+_ALONE = 1.0
+"""Seconds before dives begin beside the LP, within which most small problems are proved."""
+_ONE_DIVE, _DIVES = (-1, 12), (15, 100)
+"""On this thread: how many dives in a row may gain nothing once there is a solution, and the most in all."""
 
 
 class Generation:
     """Iterate over it for a record per iteration and tree node. Building it refuses bad input."""
 
     def __init__(
-        self, problem: Problem, settings: Settings, start: Sequence[tuple[Column, int]] = ()
+        self,
+        problem: Problem,
+        settings: Settings,
+        start: Sequence[tuple[Column, int]] = (),
+        mending: bool = False,
     ) -> None:
-        """`start` has legal columns with their counts. They may be only part of a solution."""
+        """`start` has legal columns with their counts. They may be only part of a solution.
+
+        With `mending`, the solution is to stay close to them.
+        """
         self.problem, self.settings, self._start = problem, settings, start
-        self._iterations = Iterations(problem, settings)
+        self._iterations = Iterations(problem, settings, mending)
         self._switch, self._state = self._iterations.switch, self._iterations.state
         self._limit = math.inf if settings.time_limit is None else settings.time_limit
+        self._is_timed, self._tended = 0 < self._limit < math.inf and not settings.lp_only, False
+        self._improver = Improver(self._iterations, start, self._limit)
         self._seconds: float | None = None
         self._records = self._iterate()
 
@@ -57,56 +68,49 @@ class Generation:
         """Safe from any thread."""
         state, searches = self._state, self._switch.searches.copy()
         labels = sum(search.figures().labels or 0 for search in searches) if searches else None
-        return Figures(state.iterations, state.upper_bound, state.lower_bound, labels)
+        return Figures(state.iterations, self._improver.best_cost, state.lower_bound, labels)
 
     def _iterate(self) -> Iterator[Record]:
         self._switch.start(self._limit * (1 if self.settings.lp_only else _LP_SHARE))
-        with self._iterations.executor:
+        improver = self._improver
+        with self._iterations.executor, closing(improver):
             try:
-                if self._start:
-                    yield self._take_start()
-                solver = LpSolver(self._iterations, self._state.root, self._stopped)
-                yield from solver.solve()
-                if solver.trouble:
-                    notice(f"{solver.trouble}; its links or costs may span too many orders of magnitude")
-                self._switch.limit = self._limit
-                if not (self.settings.lp_only or self._state.settled):
-                    yield from self._solve_integer()
+                yield from improver.steps()
+                for record in self._solve(improver):
+                    yield record
+                    yield from self._tend(improver)
+                yield from self._use_the_rest(improver)
             except BaseException:
-                # Leaving waits for the other networks' searches.
+                # Leaving waits for the other threads' searches.
                 self._switch.interrupt()
                 raise
+        if not self._state.settled:
+            self._state.stopped_by = self._switch.reason() or self._state.stopped_by
         self._seconds = self._switch.seconds
 
-    def _take_start(self) -> Record:
-        """An iteration without a search records its columns, under duals of 0."""
-        iterations, counts = self._iterations, Counter[int]()
-        for column, count in self._start:
-            counts[iterations.pool.add(column._replace(reduced_cost=column.cost))] += count
-        self._state.consider(dict(counts))
-        iterations.master.add(list(counts))
-        priced = [Priced("start", None, -math.inf, 0, 0, 0.0)] * len(self.problem.networks)
-        duals = np.zeros(len(rows_of(self.problem)))
-        found = Found(duals, UNRESTRICTED, "start", priced, list(counts), range(len(counts)), 0.0)
-        return iterations.step("greedy", found, iterations.pool.cost(counts), 0.0, len(counts))
-
     def _stopped(self) -> bool:
-        """Whether the LP must end. Until it has a solution to dive from, it may have all the time."""
-        if not self._state.root.optimum and self._switch.reason():
-            self._switch.limit = self._limit
+        """Whether the LP must end."""
         self._state.stopped_by = self._switch.reason()
         return self._state.stopped_by is not None
 
-    def _solve_integer(self) -> Iterator[Record]:
+    def _solve(self, improver: Improver) -> Iterator[Record]:
         iterations, state, switch, settings = self._iterations, self._state, self._switch, self.settings
-        root, basis = state.root.optimum, iterations.master.basis()
-        if self._limit and (state.stopped_by or self._limit < math.inf):
-            yield from greedy.complete(iterations, state.root.counts)
-        if root and not (state.settled or switch.reason()):
-            unfinished = yield from diving.dive(iterations, root)
-            if unfinished is not None:
-                yield from greedy.complete(iterations, unfinished)
-        if root and settings.mip_time and not (state.settled or switch.reason()):
+        yield from self._tend(improver)
+        solver = LpSolver(iterations, state.root, self._stopped)
+        yield from solver.solve()
+        if solver.trouble:
+            notice(f"{solver.trouble}; its links or costs may span too many orders of magnitude")
+        state.root.cut_short |= not state.lp_proved and bool(switch.reason())
+        switch.limit = self._limit
+        if settings.lp_only or state.settled:
+            return
+        root, basis, large = state.root.optimum, iterations.master.basis(), state.root.estimate is not None
+        if root and (state.lp_proved or not large):
+            state.root.estimate = estimating.of_the_master(iterations, root)
+        if not improver.employed:
+            yield from improver.improve(*(_DIVES if large or self._start else _ONE_DIVE))
+        # Over the columns of an LP that was cut short, dives do better than a MIP.
+        if root and settings.mip_time and not (state.settled or switch.reason() or state.root.cut_short):
             gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
             yield iterations.step_of_master("mip", iterations.near(root.duals, gap), root)
             for counts in mip.improve(iterations.pool, root, state.best, switch, settings.mip_time):
@@ -114,5 +118,29 @@ class Generation:
         if state.lp_proved and settings.branch_time and not (state.settled or switch.reason()):
             with switch.until(min(self._limit, switch.seconds + settings.branch_time)):
                 yield from Tree(iterations, basis).search()
-        if not state.settled:
-            state.stopped_by = switch.reason() or state.stopped_by
+
+    def _tend(self, improver: Improver) -> Iterator[Record]:
+        """Begin on integer solutions while the LP goes on: on other threads if there is a time limit."""
+        if not self._tended and self._dives_are_due():
+            self._tended = True
+            if self._is_timed and self._iterations.threads > 1:
+                improver.employ(self._iterations.threads - 1)
+            else:
+                yield from improver.improve(*(_DIVES if self._start else _ONE_DIVE))
+        yield from improver.steps()
+
+    def _dives_are_due(self) -> bool:
+        """Without a time limit the clock has no say, so that the run can be repeated."""
+        if self.settings.lp_only or self._start:
+            return not self.settings.lp_only
+        estimate = self._state.root.estimate
+        return self._switch.seconds > _ALONE if self._is_timed else bool(estimate and estimate.is_settled)
+
+    def _use_the_rest(self, improver: Improver) -> Iterator[Record]:
+        state = self._state
+        if self._is_timed and not state.settled:
+            yield from improver.run_out()
+            yield from improver.steps()
+            if state.best is None:
+                yield from improver.improve(*_ONE_DIVE, grace=True)
+        yield from improver.steps()

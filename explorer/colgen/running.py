@@ -45,7 +45,9 @@ def solve(
 
 def fulfil(request: Request, settings: Settings, store: Store, watch: Callable[[Record], object]) -> Solution:
     try:
-        generation = Generation(request.restricted.problem, settings, request.restricted.start)
+        generation = Generation(
+            request.restricted.problem, settings, request.restricted.start, request.mending
+        )
     except InputError as error:
         flags = " and ".join(f"--{name}" for name in ("fix", "forbid") if name in request.options)
         raise InputError(f"under {flags}, {error}") if flags else error from None

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple, cast
 from explorer.model.errors import InputError, unknown
 from explorer.model.options import ALGORITHMS, NAMES, PROJECTING, REFINING, Options, flag
 
-LADDER = ("apd-nd", "exact")
+LADDER = ("beam", "exact")
 """What `auto` stands for."""
+MOST_COLUMNS = 200
+"""For each network and iteration, unless `columns` says otherwise or the master is estimated."""
 _PATHS = 30
 """How many paths a search returns, for the task-disjoint ones among them."""
 _KEYS = ["from", *(name.replace("_", "-") for name in NAMES if name not in ("k_best", "front", "via"))]
@@ -26,6 +28,8 @@ class Stage(NamedTuple):
 
 
 HEURISTIC = Stage("apd-nd", Options.of("apd-nd", paths=_PATHS), None)
+BEAM = HEURISTIC._replace(text="beam")
+"""Its options serve the networks that a beam cannot search."""
 CRUDE = Stage("apd-nd dominance=", Options.of("apd-nd", paths=_PATHS, dominance=[]), None)
 """On an elementary network it is many times faster, and its paths far dearer."""
 
@@ -36,7 +40,7 @@ class Settings:
 
     pricing: str | Sequence[str] = "auto"
     lp_only: bool = False
-    columns: int = 200
+    columns: int | None = None
     time_limit: float | None = None
     max_iterations: int | None = None
     mip_time: float = 10.0
@@ -105,9 +109,9 @@ def _checked(name: str, value: Any) -> float:
 def _parse(text: str) -> list[Stage]:
     """An algorithm, then its options as KEY=VALUE. A value runs to the next key, so it may hold spaces."""
     algorithm, *pairs = re.split(r" (?=[\w-]+=|(?:bound-filter|finish|presplit)(?: |$))", text)
-    if algorithm not in (*ALGORITHMS, "exact"):
+    if algorithm not in (*ALGORITHMS, "beam", "exact"):
         hint = '; options go as KEY=VALUE, stages apart by ";"' if re.search("[ ,:]", algorithm) else ""
-        raise InputError(unknown("algorithm", algorithm, [*ALGORITHMS, "exact"]) + hint)
+        raise InputError(unknown("algorithm", algorithm, [*ALGORITHMS, "beam", "exact"]) + hint)
     given: dict[str, Any] = {}
     for pair in pairs:
         key, equals, value = pair.partition("=")
@@ -125,6 +129,10 @@ def _parse(text: str) -> list[Stage]:
             raise InputError("auto takes no option but from=; write out its stages to change them")
         first, *others = (stage for rung in LADDER for stage in _parse(rung))
         return [first._replace(start=start), *others]
+    if algorithm == "beam":
+        if given:
+            raise InputError("beam takes no option but from=")
+        return [BEAM._replace(start=start)]
     # Section 4.3.4: one subgradient step per iteration of the master.
     defaults = {"paths": _PATHS} | ({"max_iterations": 1} if algorithm in PROJECTING else {})
     options = Options.of("auto" if algorithm == "exact" else algorithm, **defaults | given)

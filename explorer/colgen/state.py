@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
+from operator import attrgetter
 
+from explorer.colgen.diving.estimate import Estimate
 from explorer.colgen.master import verify
 from explorer.colgen.master.columns import Pool
 from explorer.colgen.master.simplex import Optimum
@@ -21,10 +23,12 @@ class Lp:
 
     optimum: Optimum | None = None
     """The latest that meets every row."""
-    counts: dict[int, float] = field(default_factory=dict)
-    """The latest of all, which may be estimates or fall short."""
+    estimate: Estimate | None = None
+    """The latest, for dives to begin from. Other threads read it, so it is replaced and never changed."""
     unmet: list[int] = field(default_factory=list)
     infeasible: bool = False
+    cut_short: bool = False
+    """Whether it was left before the simplex method had finished."""
     bound: float = -math.inf
     iteration: int = -1
     duals: Floats | None = None
@@ -89,6 +93,13 @@ class State:
 
     def solution(self, seconds: float) -> Solution:
         problem, root, best = self._pool.problem, self.root.optimum, self.best
+        if root and best and self.root.cut_short:
+            # The simplex method's last word may be from before the estimates, and far above.
+            root = min(
+                root,
+                root._replace(objective=self._pool.cost(best), counts=dict(best)),
+                key=attrgetter("objective"),
+            )
         lp_status: Status = "infeasible" if self.root.infeasible else "feasible" if root else "unknown"
         if self.lp_proved:
             lp_status = "optimal"

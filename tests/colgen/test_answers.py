@@ -192,15 +192,15 @@ def test_stages_take_over_when_they_are_told_to():
     assert [step.networks[0].algorithm for step in history[3:5]] == ["apd-nd", "adbs-d"]
 
 
-def test_auto_moves_up_when_progress_stalls():
-    history, _ = steps(VEHICLES, lp_only=True)
-    first = [step.pricing for step in history].index("exact")
+def test_a_stage_moves_up_when_progress_stalls():
+    history, _ = steps(VEHICLES, pricing="apd-nd; apd", lp_only=True)
+    first = [step.pricing for step in history].index("apd")
     assert history[first - 1].columns, "it waited until the heuristic had run dry"
     assert history[first - 3].objective - history[first].objective <= 0.01 * history[first].objective
 
 
 def test_an_iteration_takes_many_disjoint_columns_per_network():
-    history, _ = steps(VEHICLES, max_iterations=1, lp_only=True)
+    history, _ = steps(VEHICLES, pricing="apd-nd", max_iterations=1, lp_only=True)
     heads = VEHICLES.networks[0].instance.head
     tasks = [heads[arc] for each in history[0].columns if each.network == 0 for arc in each.arcs[:-1]]
     assert sorted(tasks) == list(range(1, 51))
@@ -253,14 +253,15 @@ def test_stopping_keeps_the_best_so_far():
     assert found.lower_bound < found.lp_objective == step.objective
 
 
-def test_a_time_limit_leaves_time_for_an_integer_solution(monkeypatch):
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_time_limit_leaves_time_for_an_integer_solution(monkeypatch, threads):
     now = [0.0]
     monkeypatch.setattr("explorer.colgen.stopping.time", type("clock", (), {"perf_counter": lambda: now[0]}))
-    generation = Generation(VEHICLES, Settings(time_limit=1000, mip_time=0))
+    generation = Generation(VEHICLES, Settings(time_limit=1000, mip_time=0, threads=threads))
     for step in generation:
-        now[0] = 800.0 if step.iteration >= 4 else 0.0
+        now[0] = max(now[0], 1000.0 if step.upper_bound else 800.0 * (step.iteration >= 4))
     found = generation.result()
-    assert (found.status, found.lp_status, found.stopped_by) == ("feasible", "feasible", "time-limit")
+    assert (found.status, found.stopped_by) == ("feasible", "time-limit") and found.lp_status != "optimal"
     monkeypatch.setattr("explorer.colgen.stopping.time", time)
     assert colgen.solve(VEHICLES, time_limit=0).status == "unknown"
 

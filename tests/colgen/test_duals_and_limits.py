@@ -1,4 +1,4 @@
-"""Smoothed and estimated duals, the heuristic before exact pricing, and the greedy solution after a limit."""
+"""Smoothed and estimated duals, the heuristic before exact pricing, and the first solution after a limit."""
 
 from itertools import pairwise
 
@@ -53,28 +53,28 @@ def test_an_elementary_network_is_priced_exactly_only_when_the_heuristic_fails()
 
 
 @pytest.mark.parametrize("problem", [VEHICLES, EIGHT, SHIFTS], ids=range(3))
-def test_a_run_with_no_time_for_the_master_has_a_greedy_solution(tmp_path, problem):
+def test_a_run_with_no_time_for_the_master_has_a_solution(tmp_path, problem):
     found = colgen.solve(problem, time_limit=1e-9, store=(db := tmp_path / "db"))
     assert (found.status, found.lp_status, found.stopped_by) == ("feasible", "unknown", "time-limit")
-    assert query(db, "SELECT DISTINCT phase FROM colgen_iterations").rows == [("greedy",)]
+    assert query(db, "SELECT DISTINCT phase FROM colgen_iterations").rows == [("dive",)]
     assert explorer.open(db).check(1).passed
 
 
 @pytest.mark.parametrize(("fleet", "paths"), [((0, None), 1), ((3, 3), 3), ((4, 4), 4), ((5, 5), 0)])
-def test_the_greedy_solution_gives_a_fleet_the_paths_that_it_asks_for(fleet, paths):
+def test_a_late_solution_gives_a_fleet_the_paths_that_it_asks_for(fleet, paths):
     arcs = [(a, b, 1) for a in "oabc" for b in "abced" if a < b or a == "o" != b != "d"] + [("e", "d", 1)]
     found = colgen.solve(colgen.Problem("abce", [network(arcs, fleet=fleet)]), time_limit=1e-9)
     assert (found.objective is not None, len(found.schedules)) == (paths > 0, paths)
 
 
-def test_the_greedy_solution_covers_a_task_many_times_at_once():
+def test_a_late_solution_covers_a_task_many_times_at_once():
     problem = colgen.Problem({"a": (1000, 1000)}, [network([("o", "a", 1), ("a", "d", 1)])])
     found = colgen.solve(problem, time_limit=1e-9)
     assert (found.objective, found.iterations) == (2000, 1)
 
 
-@pytest.mark.parametrize(("lap", "status"), [(1, "feasible"), (0, "unknown")])
-def test_the_greedy_solution_survives_cycles_that_its_rewards_make_pay(lap, status):
+@pytest.mark.parametrize("lap", [1, 0])
+def test_a_late_solution_survives_cycles_that_its_rewards_make_pay(lap):
     arcs = [
         ("o", "a", 1, 0),
         ("o", "b", 1, 0),
@@ -84,4 +84,4 @@ def test_the_greedy_solution_survives_cycles_that_its_rewards_make_pay(lap, stat
         ("b", "a", 9, lap),
     ]
     found = colgen.solve(colgen.Problem("ab", [network(arcs, upper=99)]), time_limit=1e-9)
-    assert found.status == status
+    assert found.status == "feasible"

@@ -80,7 +80,7 @@ def test_a_mip_that_does_not_listen_is_left_and_its_solution_kept(monkeypatch):
             released.set()
         return status
 
-    monkeypatch.setattr("explorer.colgen.diving.dive", lambda *_: iter(()))
+    monkeypatch.setattr("explorer.colgen.improving.Improver.improve", lambda *_: iter(()))
     listening = colgen.solve(EIGHT, branch_time=0)
     monkeypatch.setattr(highs.Model, "run", deaf)
     found = generation.run()

@@ -1,156 +1,139 @@
-"""On a large master, generating columns under estimated duals, which cost far less than the simplex method's.
+"""On a large master, generating columns under estimated duals, which cost far less than the simplex's."""
 
-The estimates are by the primal-dual hybrid gradient method, anchored to its start and restarted.
-"""
-
-import math
-from collections.abc import Iterator
+from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 
+from explorer.colgen.diving.estimate import Estimate
+from explorer.colgen.diving.scouts import Scout
 from explorer.colgen.iterations import Iterations
-from explorer.colgen.master.columns import Matrix
+from explorer.colgen.master import scaling
+from explorer.colgen.master.batches import Batch
 from explorer.colgen.master.simplex import Optimum
+from explorer.colgen.pricing.beam.search import WIDEST
+from explorer.colgen.settings import BEAM
 from explorer.colgen.state import Lp
-from explorer.model.arrays import Floats
 from explorer.model.master.problem import rows_of
-from explorer.model.master.results import Step
-from explorer.solvers.compiled.jit import kernel
+from explorer.model.master.results import Priced, Step
 
 _HARD = 400_000
 """Pivots times rows, for one solve of the master."""
-_RESTARTS, _STEPS = 3, 150
-_KEPT = 4
-"""Columns per row."""
-_FEW = 6
-"""It ends once an iteration finds one in so many of the most columns that any has found..."""
-_STALL = 5
-"""...or so many iterations have not lowered the objective..."""
+_CALM, _LONGEST = 10, 1000
+"""Iterations over which the objective must stand still for a round to end, and the most in a round."""
+_SHRINK = 0.015
+"""The first exact pricing takes this share off the duals. Few paths then have a negative reduced cost, which
+would cost the bound far more. Each one that serves leaves a third of the share to the next."""
+_CLOSE, _EXACT_PRICINGS = 0.002, 12
+"""It ends once the bound is within this share of the objective, or after so many."""
+_MOST_LABELS = 6_000_000
+"""For an exact search under a time limit, about a gigabyte. One that needs more ends the LP."""
 _RESERVE = 0.2
-"""...or this share of the time is left, for the simplex method."""
+"""The share of the time that is saved for the simplex method, if only the LP is wanted."""
+_HANDED = 4
+"""Columns per row, for the simplex method."""
 
 
 def pays(iterations: Iterations) -> bool:
-    """Whether the master's last solve was slow. The estimates cannot stand the scales of links."""
-    problem, master = iterations.problem, iterations.master
-    return bool(master.numbers) and not problem.links and master.pivots * len(rows_of(problem)) > _HARD
+    """Whether the master's last solve was slow."""
+    master = iterations.master
+    return bool(master.numbers) and master.pivots * len(rows_of(iterations.problem)) > _HARD
 
 
-def generate(iterations: Iterations, lp: Lp, optimum: Optimum) -> Iterator[Step]:
-    """Leaves the master with the columns that look best, and those of `optimum`."""
-    state, switch, stages = iterations.state, iterations.switch, iterations.stages
-    estimate = _Estimate(iterations, optimum)
-    objectives, most = list[float](), 0
-    while (
-        switch.left > _RESERVE * min(switch.limit, 1e9)
-        and state.iterations != iterations.settings.max_iterations
-    ):
-        stages.note(state.iterations, estimate.objective)
-        found = iterations.price(estimate.duals, stage=iterations.first_stage)
-        bound = iterations.bounds.lagrangian(found.duals, optimum.counts, found.priced)
-        lp.raise_bound(bound, state.iterations, found.duals)
-        yield iterations.step(
-            "estimate", found, estimate.objective, estimate.shortfall, len(estimate.numbers)
+def of_the_master(iterations: Iterations, optimum: Optimum) -> Estimate:
+    """The simplex method's solution, for dives to begin from."""
+    pool, numbers = iterations.pool, list(dict.fromkeys([*optimum.counts, *iterations.master.numbers]))
+    counts = np.array([optimum.counts.get(number, 0.0) for number in numbers])
+    weight = float(np.abs(optimum.duals).mean()) or scaling.least_cost(iterations.problem)
+    estimate = Estimate(Batch.of(pool, [pool.columns[n] for n in numbers]), counts, optimum.duals, weight / 3)
+    estimate.error = 0.0
+    return estimate
+
+
+class Estimation:
+    """It goes in rounds. After each comes a wider beam, or else the next stage, or else an exact pricing."""
+
+    def __init__(self, iterations: Iterations, lp: Lp) -> None:
+        self._iterations, self._lp, pool = iterations, lp, iterations.pool
+        self._scout = Scout(
+            iterations.frame,
+            iterations.settings,
+            iterations.beams,
+            iterations.subproblems,
+            0,
+            iterations.each,
         )
-        began, added = switch.seconds, estimate.add(found.numbers)
-        estimate.improve()
-        iterations.master_seconds += switch.seconds - began
-        objectives.append(estimate.objective)
-        most = max(most, added)
-        if added * _FEW <= most or min(objectives[-_STALL:]) >= min(objectives[:-_STALL], default=math.inf):
-            if not stages.advance():
-                break
-            objectives.clear()
-    lp.counts = estimate.counts
-    iterations.master.restart([*estimate.numbers, *optimum.counts])
+        known = Batch.of(pool, [pool.columns[number] for number in iterations.master.numbers])
+        self._residual = self._scout.begin(known, relaxed=True)
+        self._objectives: list[float] = []
+        """Of this round."""
+        self._shrink, self._exact_pricings = _SHRINK, 0
+        self._exact_is_due = self._hopeless = False
 
-
-class _Estimate:
-    """Nearly optimal counts and duals, over a master's columns."""
-
-    def __init__(self, iterations: Iterations, optimum: Optimum) -> None:
-        self._pool, self._bounds, self._rows = iterations.pool, iterations.bounds, rows_of(iterations.problem)
-        self.numbers = list(iterations.master.numbers)
-        self._counts = np.array([optimum.counts.get(number, 0.0) for number in self.numbers])
-        self.duals, self.objective = optimum.duals, optimum.objective
-        self.shortfall = sum(optimum.unmet.values())
-        # An artificial column is a ceiling on its row's dual.
-        self._ceiling = np.where(self._rows.lower > 0, iterations.master.penalty or np.inf, np.inf)
-        self._weight = float(np.abs(optimum.duals).mean()) or 1.0
-        """How far the duals move for each unit that the counts do."""
-
-    @property
-    def counts(self) -> dict[int, float]:
-        return {n: count for n, count in zip(self.numbers, self._counts.tolist(), strict=True) if count}
-
-    def add(self, numbers: list[int]) -> int:
-        held = set(self.numbers)
-        new = [number for number in dict.fromkeys(numbers) if number not in held]
-        self.numbers, self._counts = self.numbers + new, np.append(self._counts, np.zeros(len(new)))
-        return len(new)
-
-    def improve(self) -> None:
-        matrix, rows = self._pool.matrix(self.numbers), self._rows
-        by_column = matrix.per_column(matrix.value)
-        by_row = np.maximum(np.bincount(matrix.row, matrix.value, len(rows)), 1.0)
-        for _ in range(_RESTARTS):
-            anchor, steps = (
-                (self._counts, self.duals),
-                (1 / (self._weight * by_column), self._weight / by_row),
+    def run(self) -> Generator[Step, None, bool]:
+        """Whether the simplex method is to go on, for which the master has the columns that look best."""
+        iterations, lp, scout, estimate = self._iterations, self._lp, self._scout, self._residual.estimate
+        state, switch, settings, ended = iterations.state, iterations.switch, iterations.settings, False
+        reserve = _RESERVE * (settings.time_limit or 0) * settings.lp_only
+        while not ended:
+            began, share = switch.seconds, 1 - self._shrink * self._exact_is_due
+            self._choose_the_stage()
+            duals = np.clip(estimate.duals * share, *iterations.frame.rows.dual_range())
+            priced = scout.generate(self._residual, duals)
+            bound = iterations.bounds.lagrangian(duals, lp.optimum.counts if lp.optimum else {}, priced)
+            lp.raise_bound(bound, state.iterations, duals)
+            lp.estimate = estimate.copy()
+            ended = self._ends_with_exact(priced) if self._exact_is_due else self._ends()
+            ended |= switch.left <= reserve or state.iterations + 1 == settings.max_iterations
+            # The LP's last digits serve only the MIP and the tree, which would not stay close to a start.
+            lp.cut_short = ended and bool(switch.reason() or self._hopeless or iterations.mending)
+            goes_on = ended and not lp.cut_short
+            # The others are dropped unnumbered, as they are far too many to store.
+            best = estimate.best(_HANDED * len(duals)).tolist() if goes_on else []
+            columns = (estimate.batch.column(iterations.pool, at) for at in best)
+            found = iterations.keep(columns, duals, scout.stage.text, priced, scout.seconds)
+            iterations.master_seconds += max(switch.seconds - began - scout.seconds, 0.0)
+            yield iterations.step(
+                "estimate", found, estimate.objective, estimate.shortfall, len(estimate.counts)
             )
-            counts, duals = self._counts.copy(), self.duals.copy()
-            limits = rows.lower, rows.upper, self._ceiling
-            _iterate(matrix, limits, steps, anchor, counts, duals, np.zeros(len(rows)), _STEPS)
-            moved = by_column @ (counts - self._counts) ** 2, by_row @ (duals - self.duals) ** 2
-            if min(moved) > 0:
-                self._weight = math.sqrt(self._weight * math.sqrt(moved[1] / moved[0]))
-            self._counts, self.duals = counts, duals
-        supplied, _ = matrix.activity(self._counts, len(rows))
-        self.shortfall = float(np.maximum(rows.lower - supplied, 0).sum())
-        reduced = matrix.reduced(self.duals)
-        # Unlike the counts' cost, this value is right to first order.
-        self.objective = float(self._bounds.dual_terms(self.duals).sum() + reduced @ self._counts)
-        self._keep_the_best(reduced)
+        if goes_on:
+            known = [*(lp.optimum.counts if lp.optimum else ()), *(state.best or ())]
+            iterations.master.restart([*found.numbers, *known])
+        return goes_on
 
-    def _keep_the_best(self, reduced: Floats) -> None:
-        """The columns in use, and those of least reduced cost."""
-        used = self._counts > 0
-        order = np.argsort(np.where(used, -np.inf, reduced), kind="stable")
-        kept = np.sort(order[: max(_KEPT * len(self._rows), int(used.sum()))])
-        self.numbers, self._counts = [self.numbers[at] for at in kept.tolist()], self._counts[kept]
+    def _choose_the_stage(self) -> None:
+        iterations, scout = self._iterations, self._scout
+        iterations.stages.note(iterations.state.iterations, self._residual.estimate.objective)
+        stage = (None if self._exact_is_due else iterations.first_stage) or iterations.stages.current
+        if self._exact_is_due and iterations.settings.time_limit and not stage.options.max_labels:
+            stage = stage._replace(options=replace(stage.options, max_labels=_MOST_LABELS))
+        scout.stage, scout.width = stage, iterations.width
 
+    def _ends(self) -> bool:
+        iterations, estimate = self._iterations, self._residual.estimate
+        late = not self._exact_pricings and 3 * iterations.switch.left < iterations.switch.seconds
+        narrow = self._scout.stage.text == BEAM.text and iterations.width < WIDEST
+        tolerance = self._shrink / (1 if narrow else 4)
+        self._objectives.append(estimate.objective)
+        # A stray column now and then keeps the error up, so the objective is watched too.
+        recent = self._objectives[-_CALM:]
+        calm = len(recent) == _CALM and max(recent) - min(recent) <= tolerance / 10 * abs(recent[-1])
+        settled = estimate.error < tolerance or (calm and estimate.missed < 2 * tolerance)
+        if not (settled or late or len(self._objectives) == _LONGEST):
+            return False
+        self._objectives.clear()
+        if narrow and not late:
+            iterations.widen()
+        elif not iterations.stages.advance() or self._scout.stage == iterations.first_stage:
+            self._exact_is_due = iterations.first_stage is not None
+            return not self._exact_is_due
+        return False
 
-@kernel
-def _iterate(
-    matrix: Matrix,
-    limits: tuple[Floats, Floats, Floats],
-    steps: tuple[Floats, Floats],
-    anchor: tuple[Floats, Floats],
-    counts: Floats,
-    duals: Floats,
-    supplied: Floats,
-    count: int,
-) -> None:
-    """Each step but the last is reflected, and drawn toward the anchor."""
-    lower, upper, ceiling = limits
-    for k in range(count):
-        share, last = (k + 1) / (k + 2), k == count - 1
-        for column in range(len(counts)):
-            first, end, reduced = (
-                np.uint32(matrix.start[column]),
-                np.uint32(matrix.start[column + 1]),
-                matrix.cost[column],
-            )
-            for at in range(first, end):
-                reduced -= matrix.value[at] * duals[np.uint32(matrix.row[at])]
-            value = max(counts[column] - steps[0][column] * reduced, 0.0)
-            reflected = 2 * value - counts[column]
-            if reflected != 0:
-                for at in range(first, end):
-                    supplied[np.uint32(matrix.row[at])] += matrix.value[at] * reflected
-            counts[column] = value if last else share * reflected + (1 - share) * anchor[0][column]
-        for row in range(len(duals)):
-            step, supply, supplied[row] = steps[1][row], supplied[row], 0.0
-            value = max(duals[row] + step * (lower[row] - supply), 0.0)
-            value = min(value, ceiling[row]) + min(duals[row] + step * (upper[row] - supply), 0.0)
-            duals[row] = value if last else share * (2 * value - duals[row]) + (1 - share) * anchor[1][row]
+    def _ends_with_exact(self, priced: list[Priced]) -> bool:
+        objective = self._residual.estimate.objective
+        gap = (objective - self._lp.bound) / (abs(objective) or 1.0)
+        self._exact_pricings, self._exact_is_due = self._exact_pricings + 1, False
+        self._shrink /= 3 if gap < 1.5 * self._shrink else 1
+        cut_short = any(each.labels >= _MOST_LABELS and each.bound != each.reduced_cost for each in priced)
+        self._hopeless = cut_short and self._iterations.settings.time_limit is not None
+        return self._hopeless or gap <= _CLOSE or self._exact_pricings == _EXACT_PRICINGS

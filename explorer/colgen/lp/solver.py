@@ -63,7 +63,7 @@ class LpSolver:
             self._free, self.trouble = False, None if self._solvable else _INEXACT
             master.drop_artificials()
             return self._solvable
-        lp.counts, lp.unmet = optimum.counts, list(optimum.unmet)
+        lp.unmet = list(optimum.unmet)
         if optimum.feasible:
             lp.optimum = optimum
             iterations.state.consider(whole(optimum.counts))
@@ -72,8 +72,10 @@ class LpSolver:
             return False
         if self._may_estimate and not self._free and estimating.pays(iterations):
             self._may_estimate, self._smoothing.active = False, False
-            yield from estimating.generate(iterations, lp, optimum)
-            return True
+            # While other threads dive, a bound is worth the time that was saved for that.
+            limit = iterations.settings.time_limit if iterations.threads > 1 else None
+            with iterations.switch.until(limit or iterations.switch.limit):
+                return (yield from estimating.Estimation(iterations, lp).run()) or self._stopped()
         improves = yield from self._price(optimum)
         if self._ended():
             return False
@@ -113,6 +115,8 @@ class LpSolver:
         improves = master.add(found.numbers) > 0
         if improves and self._smoothed:
             improves = iterations.pool.matrix(found.numbers).reduced(optimum.duals).min() < -master.tolerance
+        if improves and self._exhausted:
+            iterations.widen()
         self._exhausted &= not improves
         yield step
         return improves

@@ -52,6 +52,11 @@ class Column(NamedTuple):
         terms = {row: each[0] if len(each) == 1 else _total(each) for row, each in met.items()}
         return cls(network, arcs, math.fsum(walk.costs), terms, reduced_cost)
 
+    def under(self, duals: Floats, surcharge: float = 0.0) -> "Column":
+        """With its reduced cost under these."""
+        credit = math.fsum([value * duals.item(row) for row, value in self.terms.items()])
+        return self._replace(reduced_cost=self.cost - credit + surcharge)
+
 
 def _total(terms: list[float]) -> float:
     """0 for 0.1 + 0.2 - 0.3, which a bound of 0 must admit."""

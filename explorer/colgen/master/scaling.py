@@ -72,10 +72,6 @@ class CostUnit:
             self._finest = min(coarsest, self.value * 2**5)
         return self._set(self.value, costs)
 
-    def release(self) -> None:
-        """Let it become finer again, for another LP."""
-        self._finest = 0.0
-
     def _set(self, wanted: float, costs: Floats) -> bool:
         before = self.value
         self.value = max(wanted, self._finest, power_of_two(costs.min(initial=0) / _CHEAPEST))

@@ -1,7 +1,7 @@
 """The restricted master problem: an LP that is solved again from its last basis as columns come and go."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from explorer.colgen.master.decisions import UNRESTRICTED, Count, Restrictions, 
 from explorer.colgen.master.highs import DUAL, PRIMAL, Model
 from explorer.colgen.master.polish import polished
 from explorer.colgen.stopping import StopSwitch
-from explorer.model.arrays import Array, Flags, Floats, Ints
+from explorer.model.arrays import Array, Floats, Ints
 from explorer.model.master.problem import rows_of
 
 ZERO = 1e-7
@@ -68,8 +68,7 @@ class Master:
         self._lower = np.append(rows.lower, restrictions.lower)
         self._upper = np.append(rows.upper, restrictions.upper)
         self._row_units = np.append(self._own_units, np.ones(len(restrictions.decisions)))
-        self._fixed: Mapping[int, float] = {}
-        self._diving = self._sharp = False
+        self._sharp = False
         self._surplus, self._strategy = np.empty(0, np.int32), PRIMAL
         self.numbers: list[int] = []
         """The pool's columns that the LP holds, after the slacks and the artificial ones."""
@@ -155,10 +154,6 @@ class Master:
         """Minimise cost without them."""
         self._aim(True, 0.0)
 
-    def raise_penalty(self, duals: Floats) -> None:
-        """Minimise cost, with artificial columns that are dearer than these duals."""
-        self._aim(True, self._dear_penalty(duals))
-
     def _dear_penalty(self, duals: Floats) -> float:
         own = self._short < len(duals)
         worth = np.abs(duals[self._short[own]] * self._supply[own]).max(initial=0)
@@ -178,7 +173,6 @@ class Master:
     def _show_bounds(self) -> None:
         first, count = self._first, self._first + len(self.numbers)
         lower, upper = np.zeros(count), np.full(count, np.inf)
-        lower[first:] = [self._fixed.get(number, 0.0) for number in self.numbers]
         upper[len(self._slacks.cost) : first] = self._most if self.penalty else 0.0
         self._highs.changeColsBounds(count, np.arange(count, dtype=np.int32), lower, upper)
 
@@ -207,35 +201,19 @@ class Master:
             matrix = matrix.with_rows(len(self._own_units), coefficients(self._pool, counts, numbers))
         return matrix
 
-    def fix(self, least: Mapping[int, float], used_up: Flags) -> None:
-        """Use these columns at least so often, in place of those fixed before. They fill `used_up`."""
-        full, columns = set(np.flatnonzero(used_up).tolist()), self._pool.columns
-        # The other columns of those rows must be 0, and would only draw degenerate pivots.
-        useless = [n not in least and not full.isdisjoint(columns[n].terms) for n in self.numbers]
-        self._surplus = np.flatnonzero(useless).astype(np.int32)
-        self._drop_surplus()
-        self.add(least)
-        self._diving, self._dropped_at, self._fixed = True, np.inf, least
-        self._unit.release()
-        self._show_bounds()
-
     def solve(self) -> Optimum | None:
-        """None if the run was stopped, or the fixed columns leave no solution."""
+        """None if the run was stopped."""
         costs, self.pivots = self._costs(), 0
         while (status := self._run()) != HighsModelStatus.kInterrupt:
             if status == HighsModelStatus.kModelEmpty:
                 return Optimum(0.0, np.zeros(len(self._lower)), {}, {}, True)
-            if status == HighsModelStatus.kInfeasible and self._diving:
-                return None
             if status == HighsModelStatus.kOptimal:
                 if not self._unit.follow(costs, np.array(self._highs.getSolution().col_value), self._sharp):
                     return self._optimum(costs)
-            elif status == HighsModelStatus.kUnbounded and not self._diving and self._has_ray(costs):
+            elif status == HighsModelStatus.kUnbounded and self._has_ray(costs):
                 raise Unbounded
             # Lowered costs can make it unbounded, and large ones can defeat the simplex method.
             elif not self._unit.coarsen(costs):
-                if self._diving:
-                    return None
                 raise Stuck(self._highs.modelStatusToString(status).lower())
             self._show_costs()
         return None
@@ -275,7 +253,11 @@ class Master:
         if model.is_broken:
             self._replace_model()
             return HighsModelStatus.kSolveError
-        model.setOptionValue("solver", "simplex")
+        if model.getOptionValue("solver")[1] == "ipm":
+            # Its basis has no factors until the simplex method has run, and asking for them would crash.
+            model.setOptionValue("solver", "simplex")
+            if model.getModelStatus() == HighsModelStatus.kOptimal:
+                return self._run_by(strategy)
         self.pivots += model.getInfo().simplex_iteration_count
         return model.getModelStatus()
 
@@ -283,7 +265,7 @@ class Master:
         problem, solution, first = self._problem, self._highs.getSolution(), self._first
         values, reduced = np.array(solution.col_value), np.array(solution.col_dual)[first:]
         duals = np.array(solution.row_dual)
-        if (self._sharp or problem.links) and not self._diving:
+        if self._sharp or problem.links:
             values, duals = polished(self._highs, values, duals)
         artificial = values[len(self._slacks.cost) : first]
         unmet = {self._short.item(at): artificial.item(at) for at in np.flatnonzero(artificial > ZERO)}

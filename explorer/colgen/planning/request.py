@@ -38,6 +38,8 @@ class Request:
         pairs = _pairs(resolver, forbid)
         self.options: dict[str, Any] = {}
         """For the store."""
+        self.mending = False
+        """Whether the start is a plan that must change, and so should change little."""
         standing: Start = {}
         fixed = list[int]()
         if start is not None:
@@ -45,7 +47,7 @@ class Request:
             with naming(name):
                 if not schedules:
                     raise InputError("it holds no schedule to start from")
-                standing, freed = resolved(resolver, schedules, pairs, name)
+                standing, freed, self.mending = resolved(resolver, schedules, pairs, name)
             self.options["start"] = int(start) if isinstance(start, Integral) else name
             fixed = _fixed(fix, standing, freed)
         elif fix is not None:

@@ -45,8 +45,11 @@ class Supply:
 
 def resolved(
     resolver: Resolver, schedules: Sequence[Stated], forbidden: Collection[tuple[int, int]], name: str
-) -> tuple[Start, dict[int, str]]:
-    """The schedules that stand, and why each other one is set free. `name` begins the notices."""
+) -> tuple[Start, dict[int, str], bool]:
+    """The schedules that stand, why each other one is set free, and whether the problem has changed for them.
+
+    `name` begins the notices.
+    """
     problem, named = resolver.problem, dict.fromkeys(task for each in schedules for task in each.tasks or ())
     gone = [task for task in named if task not in resolver.rows]
     if gone and len(gone) == len(named):
@@ -89,7 +92,8 @@ def resolved(
         notice(f"{name}: set free {_some('schedule', list(reasons), 3)}")
     if short := np.flatnonzero(supply.outside()[: len(problem.tasks)] < 0).tolist():
         notice(f"{name}: it leaves to the solver {_some('task', [problem.tasks[row] for row in short])}")
-    return dict(sorted(start.items())), freed
+    uncovered = np.isinf(rows_of(problem).prices_of(supply.outside())).any()
+    return dict(sorted(start.items())), freed, bool(freed or uncovered or any(changed.values()))
 
 
 def _has_changed(resolver: Resolver, stated: Stated) -> bool:

@@ -1,7 +1,6 @@
 """The subproblems: each network searched, again and again, for task-disjoint columns."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.colgen.master.columns import Column
+from explorer.colgen.pricing.beam.search import suits_a_beam
 from explorer.colgen.pricing.kept_cells import KeptCells
 from explorer.colgen.proofs.bounds import ROUNDING
-from explorer.colgen.settings import HEURISTIC
+from explorer.colgen.settings import HEURISTIC, MOST_COLUMNS
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
@@ -27,13 +27,13 @@ from explorer.model.walking import Walk
 from explorer.solvers import Search
 from explorer.solvers.alternatives.useful_arcs import useful_arcs
 from explorer.solvers.compiled.budget import Budget
-from explorer.solvers.compiled.jit import loading_seconds
+from explorer.solvers.compiled.jit import cpu_seconds
 from explorer.solvers.elementary.relaxation import LearntCycles
 from explorer.solvers.paths import path_of
 from explorer.solvers.projection.passes import LearntMultipliers
 
 _SHARING = 30
-"""On an elementary network, where searches are dear, so many of the first one's paths may share tasks."""
+"""Where searches are dear, so many of the first one's paths may share tasks."""
 _LEAST_WORK, _WORK_PER_ARC = 100_000_000, 200
 """For finding the useless arcs."""
 
@@ -75,14 +75,14 @@ class Subproblem:
             raise InputError(f"network {self._instance.name!r}: {error}") from None
 
     def price(
-        self, prices: Prices, options: Options, most: int, tolerance: float, countless: bool
+        self, prices: Prices, options: Options, most: int | None, tolerance: float, countless: bool
     ) -> tuple[Priced, list[Column]]:
         """Search, take the disjoint paths of negative reduced cost, close their tasks, and search again.
 
         With `countless`, no number of paths limits the harm of a negative reduced cost, so one that may be
         rounding is looked into.
         """
-        began, reduced = _cpu_seconds(), self._reduced(prices)
+        began, reduced = cpu_seconds(), self._reduced(prices)
         before, kept = self._multipliers, self._kept if options.algorithm in REFINING else None
         if prices.bounded:
             first, search = self._search_past(prices.bounded, reduced)
@@ -106,18 +106,21 @@ class Subproblem:
                 if forgiven.lower_bound is not None and forgiven.lower_bound >= 0:
                     first = replace(first, lower_bound=0.0)
         columns: list[Column] = []
+        most = most or MOST_COLUMNS
         taken = np.zeros(len(reduced.cost), np.bool_)
+        # `exact` comes only after a beam or the heuristic, which will find the other columns for less.
+        alone = options.algorithm == "auto" and suits_a_beam(self._instance)
         options = HEURISTIC.options if self._elementary and options.algorithm == "auto" else options
         while True:
             closed = self._take([p for p in result.paths if p.cost < -tolerance], columns, taken, most)
-            if not closed or len(columns) >= most or self._switch.reason():
+            if alone or not closed or len(columns) >= most or self._switch.reason():
                 break
             reduced = replace(reduced, cost=np.where(taken, math.inf, reduced.cost))
             result, search = self._search(reduced, options, before, cells, sweeps=not kept)
             searches, labels = searches + 1, labels + search.labels_made
             if kept:
                 kept.note(search)
-        if self._elementary:
+        if alone or self._elementary:
             known = [column.arcs for column in columns]
             others = [
                 path for path in first.paths[:_SHARING] if path.cost < -tolerance and path.arcs not in known
@@ -165,7 +168,7 @@ class Subproblem:
 
     def near(self, prices: Prices, options: Options, gap: float) -> tuple[Priced, list[Column]]:
         """The paths that one search meets with a reduced cost within `gap`, disjoint or not."""
-        began, reduced = _cpu_seconds(), self._reduced(prices)
+        began, reduced = cpu_seconds(), self._reduced(prices)
         result, search = self._search(reduced, options, self._multipliers, self._start(), below=math.inf)
         columns = [self._column(path) for path in result.paths if path.cost <= gap]
         return _priced(result, 1, search.labels_made, began), columns
@@ -225,13 +228,9 @@ class Subproblem:
         return Column.of(self._problem, self.network, path.arcs, path.cost)
 
 
-def _cpu_seconds() -> float:
-    return time.thread_time() - loading_seconds()
-
-
 def _priced(first: Result, searches: int, labels: int, began: float) -> Priced:
     bound = math.inf if first.status == "infeasible" else first.lower_bound
-    seconds = max(_cpu_seconds() - began, 0.0)
+    seconds = max(cpu_seconds() - began, 0.0)
     return Priced(
         first.algorithm, first.cost, -math.inf if bound is None else bound, searches, labels, seconds
     )

@@ -13,7 +13,7 @@ from explorer.model.places import NodeId
 from explorer.model.results import Status
 
 Phase: TypeAlias = Literal[
-    "lp", "estimate", "feasibility", "dive", "greedy", "improve", "mip", "branch", "branch-feasibility"
+    "start", "lp", "estimate", "feasibility", "dive", "improve", "mip", "branch", "branch-feasibility"
 ]
 Outcome: TypeAlias = Literal["branched", "integer", "pruned", "infeasible", "unproved", "open"]
 """docs/colgen.md explains the phases, and docs/branching.md the outcomes."""

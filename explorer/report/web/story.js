@@ -21,10 +21,12 @@ const COLGEN_FIGURES = [
   ["seconds", "seconds", "Since the run began"],
 ];
 const PHASES = {
+  start: "Taking the start",
   lp: "Solving the LP",
   estimate: "Solving the LP under estimated duals",
   feasibility: "Driving out the artificial columns",
   dive: "Diving for an integer solution",
+  improve: "Solving part of the solution again",
   mip: "Gathering columns for the MIP",
   greedy: "Completing a solution greedily",
   branch: "Solving the LP",
@@ -100,7 +102,7 @@ const ENDINGS = {
 function colgenStory({ run, status }, now, next) {
   let state = "";
   if (!next && ENDINGS[status]) state = ENDINGS[status];
-  else if (now.artificial > 1e-6 && now.phase !== "greedy")
+  else if (now.artificial > 1e-6 && !["start", "greedy", "dive", "improve"].includes(now.phase))
     state = ` ${now.tree_node ? "This tree node's" : "The"} master needs artificial columns.`;
   const work = `made ${plural(now.labels, "label")} in ${number(now.pricing_seconds, 2)} s`;
   const phase = PHASES[now.phase] + (now.tree_node == null ? "" : ` of tree node ${now.tree_node}`);

@@ -81,6 +81,11 @@ def loading_seconds(any_thread: bool = False) -> float:
     return _anywhere.seconds() if any_thread else _loading.seconds
 
 
+def cpu_seconds() -> float:
+    """This thread's, without that time."""
+    return time.thread_time() - loading_seconds()
+
+
 def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
     def call(*arguments: Any) -> Any:
         before, began = _loading.seconds, time.perf_counter()

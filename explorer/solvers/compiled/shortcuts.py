@@ -94,5 +94,5 @@ class _WholeTuple(models.TupleModel):  # type: ignore[misc]
 
 @register_model(types.NamedTuple)  # type: ignore[untyped-decorator]
 def _model_of(manager: Any, kind: Any) -> Any:
-    ours = kind.instance_class.__module__.startswith("explorer.solvers.")
+    ours = kind.instance_class.__module__.startswith("explorer.")
     return (_WholeTuple if ours else models.TupleModel)(manager, kind)

@@ -41,7 +41,7 @@ WITH numbers AS (
     UNION ALL
     SELECT 'iteration', i.iteration, 'its phase does not fit its tree node'
     FROM master_iterations i LEFT JOIN tree t USING (tree_node) CROSS JOIN the_run r
-    WHERE CASE WHEN i.tree_node IS NULL THEN i.phase NOT IN ('lp', 'estimate', 'feasibility', 'greedy', 'dive', 'improve', 'mip')
+    WHERE CASE WHEN i.tree_node IS NULL THEN i.phase NOT IN ('start', 'lp', 'estimate', 'feasibility', 'greedy', 'dive', 'improve', 'mip')
                ELSE i.phase NOT IN ('branch', 'branch-feasibility') OR (r.finished AND t.run IS NULL) END
     UNION ALL
     SELECT 'network', network_id, 'it lacks its instance or its fleet'

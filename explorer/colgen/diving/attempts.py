@@ -1,0 +1,83 @@
+"""One dive after another: of the whole problem, or of a part of the best choice that is set free."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.colgen.diving.dive import BRISK, CAREFUL, HURRIED, dive, settle
+from explorer.colgen.diving.estimate import Estimate
+from explorer.colgen.diving.incumbent import Incumbent
+from explorer.colgen.diving.neighbourhoods import related
+from explorer.colgen.diving.residual import Choice, Frame, Residual, Score
+from explorer.colgen.diving.scouts import Scout
+from explorer.colgen.master.batches import Batch
+from explorer.model.arrays import Floats
+from explorer.model.master.results import Phase
+from explorer.solvers.compiled.jit import cpu_seconds
+
+_FEWEST, _HALVINGS = 3, 6
+"""A dive frees all the schedules, or half, or a quarter and so on, but at least so many."""
+_FAVOUR, _MEMORY = 4, 0.9
+"""The size that has gained most often gets so many more shares of the time. Gains fade by this factor."""
+
+
+class Outcome(NamedTuple):
+    """A choice that is better than all before it."""
+
+    phase: Phase
+    choice: Choice
+    score: Score
+    duals: Floats
+    """Those that its dive began from."""
+
+
+class Attempts:
+    """Several threads may make them at once, each with a scout of its own."""
+
+    def __init__(self, frame: Frame, start: Choice, mending: bool, timed: bool) -> None:
+        """Unless `timed`, nothing depends on the clock."""
+        self.incumbent, self._frame, self._has_start = Incumbent(frame, start, mending), frame, bool(start)
+        self._timed, self._whole_is_due = timed, not mending
+        self._known: Estimate | None = None
+        self._spent, self._gained = np.zeros((2, _HALVINGS))
+
+    def make(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:
+        """From the LP's estimate, if one is `known`. `left` gives the seconds that are."""
+        incumbent, frame, began = self.incumbent, self._frame, cpu_seconds()
+        pace = HURRIED if self._timed and not (incumbent.best[0] or self._spent.any()) else CAREFUL
+        if (known := known or self._known) is None:
+            settle(residual := scout.begin(frame.nothing), scout, pace, left)
+            known = self._known = residual.estimate
+        choice, score = incumbent.best
+        halvings, freeing = self._halvings(known, len(choice)), np.ones(len(choice), np.bool_)
+        if halvings:
+            freeing = related(frame, choice, known, len(choice) >> halvings, scout.random)
+        kept = [each for each, free in zip(choice, freeing, strict=True) if not free]
+        freed = [each for each, free in zip(choice, freeing, strict=True) if free]
+        residual = Residual(frame, incumbent.discounted(kept), known)
+        residual.estimate.replace(Batch.of(frame.pool, [column for column, _ in incumbent.discounted(freed)]))
+        cutoff, better = math.inf if score.shortfall else score.cost, False
+        if settle(residual, scout, pace, left, cutoff):
+            self._known = self._known if halvings else residual.estimate.copy()
+            dear = pace is CAREFUL and not (halvings or scout.has_beams)
+            dive(residual, scout, BRISK if dear else pace, left, cutoff)
+            better = incumbent.offer(kept, freed, residual.fixed[len(kept) :])
+        self._spent[halvings] += cpu_seconds() - began if self._timed else 0.5**halvings
+        if not better:
+            return None
+        self._gained *= _MEMORY
+        self._gained[halvings] += 1
+        choice = incumbent.best[0]
+        return Outcome("improve" if halvings else "dive", choice, frame.score(choice), known.duals)
+
+    def _halvings(self, known: Estimate, schedules: int) -> int:
+        """Each size gets its share of the time, but the whole problem comes first once the LP has settled."""
+        if known.is_settled and self._whole_is_due:
+            self._whole_is_due = False
+            return 0
+        count = max(schedules // _FEWEST, 1).bit_length()
+        due = (self._spent / (1 + _FAVOUR * self._gained / max(self._gained.max(), 1)))[:count]
+        # A start is mended in small parts first.
+        return len(due) - 1 - int(due[::-1].argmin()) if self._has_start else int(due.argmin())

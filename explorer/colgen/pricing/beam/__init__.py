@@ -1,0 +1,1 @@
+"""The beam: one narrow search of an acyclic network, which gives many columns."""
