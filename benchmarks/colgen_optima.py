@@ -18,6 +18,11 @@ INFEASIBLE = {("csp300.txt", "129")}
 """A model that lists every duty has no solution either."""
 EXPLORER = [sys.executable, "-m", "explorer"]
 Answer = dict[str, Any]
+_FIRST = (
+    "SELECT round(min(seconds), 1) FROM colgen_iterations"
+    " WHERE upper_bound <= 1.1 * (SELECT objective FROM colgen_runs)"
+)
+"""When it had a solution within 10% of its last. Leaving every task open may be a solution, and is no use."""
 
 
 def run(*arguments: object) -> Answer:
@@ -33,7 +38,14 @@ def run(*arguments: object) -> Answer:
         wall = time.perf_counter() - began
         if subprocess.run([*EXPLORER, "check", "1"], cwd=folder, capture_output=True, check=False).returncode:
             raise click.ClickException(f"the run of {arguments} fails its check")
-    return answer | {"wall": wall, "mib": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)}
+        first = subprocess.check_output([*EXPLORER, "sql", _FIRST, "--csv"], cwd=folder, text=True).split()[
+            -1
+        ]
+    return answer | {
+        "first": first,
+        "wall": wall,
+        "mib": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+    }
 
 
 def judge(answer: Answer, lp: float | str | None, best: float | str) -> Answer:

@@ -3,50 +3,24 @@
 import logging
 import os
 import statistics
-import time
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import click
-import numpy as np
 import pricing
 import schedules
 from numba.core import event
 
 import explorer
-
-_ROUNDS, _STEPS, _POOL = 150, 200, 8
-
-
-def reduced(network: schedules.Pricing, duals: np.ndarray) -> explorer.Instance:
-    return network.instance.with_costs(network.instance.cost - np.append(duals, 0)[network.task])
+from explorer import colgen
 
 
-def late_duals(networks: list[schedules.Pricing]) -> tuple[np.ndarray, float]:
-    """Those of a small column generation, and their sum. Its LP takes primal-dual gradient steps."""
-    tasks, penalty = max(each.task.max() for each in networks) + 1, networks[0].penalty
-    pool = {(task,): penalty for task in range(tasks)}
-    counts, duals = dict.fromkeys(pool, 0.0), np.zeros(tasks)
-    for _ in range(_ROUNDS):
-        sizes, cost = np.array(list(map(len, pool))), np.array(list(pool.values()))
-        row, column = np.concatenate(list(pool)), np.repeat(np.arange(len(pool)), sizes)
-        x, weight = np.array([counts.get(each, 0.0) for each in pool]), 500 / np.bincount(row)
-        for _ in range(_STEPS):
-            slack = cost - np.bincount(column, duals[row])
-            before, x = x, np.maximum(x - slack / (500 * sizes), 0)
-            duals = duals + weight * (1 - np.bincount(row, (2 * x - before)[column]))
-        counts, columns = dict(zip(pool, x.tolist(), strict=True)), list(pool)
-        kept = [*range(tasks), *np.argsort(np.where(x > 0, -np.inf, slack))[: _POOL * tasks]]
-        pool = {columns[at]: pool[columns[at]] for at in kept}
-        for network in networks:
-            for algorithm in ("apd-nd", "auto"):
-                for path in explorer.solve(
-                    reduced(network, duals), algorithm, paths=150, max_iterations=2
-                ).paths:
-                    covered = tuple(task for task in network.task[path.arcs].tolist() if task >= 0)
-                    if covered and path.cost < 0:
-                        pool[covered] = min(pool.get(covered, np.inf), path.cost + duals[list(covered)].sum())
-    return duals, float(duals.sum())
+def under_late_duals(problem: colgen.Problem) -> list[explorer.Instance]:
+    """Its networks, as the last iteration of its LP prices them."""
+    with tempfile.TemporaryDirectory() as folder:
+        run = colgen.solve(problem, lp_only=True, store=(db := Path(folder, "runs.duckdb"))).run
+        return [colgen.pricing_instance(db, run, network=each.name) for each in problem.networks]
 
 
 def timed(make: Callable[[], explorer.Instance], algorithm: str, repeats: int = 7) -> tuple[float, float]:
@@ -87,10 +61,8 @@ def compilations_for_a_second_formula() -> int:
 def main(seed: int) -> None:
     logging.getLogger("explorer").setLevel(logging.ERROR)
     works, folder = list(windows(seed)), Path(os.environ.get("EXPLORER_DATA", ""), "schedules")
-    for networks in ([schedules.duties(folder)], schedules.pairings(folder)) if folder.is_dir() else ():
-        began, (duals, value) = time.perf_counter(), late_duals(networks)
-        click.echo(f"duals that sum to {value:,.0f}, after {time.perf_counter() - began:.0f} s", err=True)
-        works += [(each.instance.name, lambda each=each, u=duals: reduced(each, u)) for each in networks]
+    for problem in (schedules.duties(folder), schedules.pairing(folder, "1")) if folder.is_dir() else ():
+        works += [(each.name, lambda each=each: each) for each in under_late_duals(problem)]
     click.echo("| work | optimum | `auto`, s | the default, s |\n|---|--:|--:|--:|")
     for name, make in works:
         (fastest, optimum), (default, again) = timed(make, "auto"), timed(make, "default", 3)

@@ -1,22 +1,16 @@
-"""Networks under real rules, from the timetables in EXPLORER_DATA/schedules. Times are in minutes."""
+"""Master problems under real rules, from the timetables in EXPLORER_DATA/schedules. Times are in minutes."""
 
 import csv
+import math
+from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 import explorer
+from explorer import colgen
 
 DEPOT = np.array([-16.9209, 145.7793])
-
-
-class Pricing(NamedTuple):
-    instance: explorer.Instance
-    task: np.ndarray
-    """By arc, the task that it covers, or -1."""
-    penalty: float
-    """For a task that is left open."""
 
 
 def _columns(file: Path) -> dict[str, np.ndarray]:
@@ -25,19 +19,24 @@ def _columns(file: Path) -> dict[str, np.ndarray]:
     return dict(zip(header, np.array(rows).T, strict=True))
 
 
-def _empty_run(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """At 40 km/h, on roads 30% longer than the straight line."""
+def _empty_run(one: np.ndarray, other: np.ndarray, per_km: float = 1.5) -> np.ndarray:
+    """Its minutes at 40 km/h, on roads 30% longer than the straight line."""
     north, east = np.moveaxis(one - other, -1, 0)
-    return np.rint(1.5 * 1.3 * 111.2 * np.hypot(north, 0.957 * east))
+    return np.rint(per_km * 1.3 * 111.2 * np.hypot(north, 0.957 * east))
 
 
-def duties(folder: Path) -> Pricing:
-    """A driver in Cairns: 12 hours' spread, 9 of driving, and a break of 30 minutes after at most 4."""
+def _trips(folder: Path, route: str | None) -> tuple[np.ndarray, ...]:
+    """Their starts, ends, origins, goals and lengths."""
     trips = _columns(folder / "cairns-trips.csv")
-    start, end = trips["start"].astype(int), trips["end"].astype(int)
-    origin, goal = (
-        np.column_stack([trips[f"{e}_lat"], trips[f"{e}_lon"]]).astype(float) for e in ("from", "to")
-    )
+    chosen = (trips["route"] == route) | (route is None)
+    places = (np.column_stack([trips[f"{e}_lat"], trips[f"{e}_lon"]]).astype(float) for e in ("from", "to"))
+    columns = trips["start"].astype(int), trips["end"].astype(int), *places, trips["km"].astype(int)
+    return tuple(each[chosen] for each in columns)
+
+
+def duties(folder: Path, route: str | None = None) -> colgen.Problem:
+    """Drivers in Cairns: 12 hours' spread, 9 of driving, and a break of 30 minutes after at most 4."""
+    start, end, origin, goal, _ = _trips(folder, route)
     every, count = np.arange(len(start)), len(start)
     between = _empty_run(goal[:, None], origin[None])
     idle = start[None] - end[:, None] - between
@@ -58,12 +57,43 @@ def duties(folder: Path) -> Pricing:
         node_charges={count + 1: "max(780, 2 * spread, 3 * spread - 480)"},
         name="duties",
     )
-    return Pricing(instance, np.where(head < count, head, -1), 1000)
+    return colgen.Problem(range(count), [colgen.Network(instance)], under=1000, name="duties")
 
 
-def pairings(folder: Path) -> list[Pricing]:
-    """One for each base of the first airline. A flight has nodes to fly it, to ride it and to await it."""
-    flights = _columns(folder / "flights/instance1.csv")
+def buses(folder: Path, route: str | None = None) -> colgen.Problem:
+    """Electric buses with a range of 200 km, and 4 plugs at the terminus that are booked by ten minutes."""
+    start, end, origin, goal, length = _trips(folder, route)
+    count, out, home = len(start), _empty_run(DEPOT, origin, 1), _empty_run(goal, DEPOT, 1)
+    arcs = [(count, t, 1000 + out[t], out[t] + length[t]) for t in range(count)]
+    arcs += [(t, count + 1, home[t], home[t]) for t in range(count)]
+    leave, empty = (
+        start[None] - _empty_run(goal[:, None], origin[None]),
+        _empty_run(goal[:, None], origin[None], 1),
+    )
+    maps, plugs = {}, defaultdict(dict)
+    for one, other in np.argwhere((leave - end[:, None] >= 2) & (leave - end[:, None] <= 90)).tolist():
+        driven = empty[one, other] + length[other]
+        arcs.append((one, other, empty[one, other], driven))
+        booked = range(math.ceil((end[one] + 2) / 10), int(leave[one, other] - 2) // 10)
+        if booked and home[one] == 0:
+            charge = 10 * len(booked)
+            maps[len(arcs), "km"] = {"points": [[charge, driven], [200, 200 - charge + driven]]}
+            for slot in booked:
+                plugs[f"slot {slot}"][len(arcs)] = 1
+            arcs.append((one, other, empty[one, other] + 5, 0))
+    *ends_and_costs, km = np.array(arcs).T
+    instance = explorer.Instance.from_arrays(
+        *ends_and_costs, {"km": km}, source=count, sink=count + 1, upper=200, maps=maps, name="buses"
+    )
+    links = dict.fromkeys(plugs, (None, 4))
+    return colgen.Problem(range(count), [colgen.Network(instance, links=plugs)], links=links, name="buses")
+
+
+def pairing(folder: Path, airline: str, days: str = "31") -> colgen.Problem:
+    """A network for each base. A flight has nodes to fly it, to ride it and to await it."""
+    flights = _columns(folder / f"flights/instance{airline}.csv")
+    early = flights["departure"].astype(int) < 1440 * int(days)
+    flights = {name: column[early] for name, column in flights.items()}
     origin, goal = flights["from"], flights["to"]
     leaves, lands, count = flights["departure"].astype(int), flights["arrival"].astype(int), len(origin)
     names = ["elapsed", "credit", "legs", "paid", "away", "duties"]
@@ -98,5 +128,5 @@ def pairings(folder: Path) -> list[Pricing]:
             node_charges={sink: "max(paid, away / 4)"},
             name=base,
         )
-        found.append(Pricing(instance, np.where(instance.head < count, instance.head, -1), 5000))
-    return found
+        found.append(colgen.Network(instance))
+    return colgen.Problem(range(count), found, under=5000, name="pairing")
