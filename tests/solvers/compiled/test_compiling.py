@@ -4,6 +4,7 @@ import gc
 import os
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -114,21 +115,21 @@ def test_a_solve_compiles_only_what_it_uses(file, algorithm, wanted, unwanted):
 
 
 def test_each_kernel_is_compiled_once_for_each_order_of_work():
-    """Another signature would mean another wait for the compiler."""
+    """Another signature would mean another wait for the compiler. A network with rules has its own."""
     routes = from_document(routing(0, 4)), from_document(with_neighbours(routing(0, 4), 0))
     for instance in (explorer.read(FIXTURES / "teaching.json"), hard(5), build([(0, 1, 1)]), *routes):
         for algorithm in ALGORITHMS:
             Search(instance, Options.of(algorithm, paths=2), "full").run()
     compiled = (each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher")
-    counts = {
-        (each.__module__, each.__name__, best_first): sum(
-            ("Heap(" in str(signature)) == best_first for signature in each.signatures
-        )
+    # Without rules, their tables are None.
+    counts = Counter(
+        (each.__module__, each.__name__, "Heap(" in signature, signature.count("none"))
         for each in compiled
         if each.__module__.startswith("explorer.") and each.targetoptions.get("nogil")
-        for best_first in (False, True)
-    }
-    assert counts["explorer.solvers.adbs.sweep", "sweep", False] == max(counts.values()) == 1
+        for signature in map(str, each.signatures)
+    )
+    assert any(name == "sweep" for _, name, *_ in counts)
+    assert [key for key, count in counts.items() if count > 1] == []
 
 
 class Pair(NamedTuple):
