@@ -25,7 +25,7 @@ def measure(problem: colgen.Problem, pricing: str, seconds: float) -> tuple[floa
 @click.command(help=__doc__)
 @click.argument("name", type=click.Choice(["duties", "pairing"]))
 @click.option("--data", type=Path, envvar="EXPLORER_DATA", required=True, help="Holds the folder schedules.")
-@click.option("--time-limit", default=120.0, show_default=True, help="For each LP.")
+@click.option("--time-limit", default=300.0, show_default=True, help="For each LP.")
 def main(name: str, data: Path, time_limit: float) -> None:
     logging.getLogger("explorer").setLevel(logging.ERROR)
     folder = data / "schedules"

@@ -16,11 +16,11 @@ import explorer
 from explorer import colgen
 
 
-def under_late_duals(problem: colgen.Problem) -> list[explorer.Instance]:
+def under_last_duals(problem: colgen.Problem) -> dict[str, explorer.Instance]:
     """Its networks, as the last iteration of its LP prices them."""
     with tempfile.TemporaryDirectory() as folder:
         run = colgen.solve(problem, lp_only=True, store=(db := Path(folder, "runs.duckdb"))).run
-        return [colgen.pricing_instance(db, run, network=each.name) for each in problem.networks]
+        return {each.name: colgen.pricing_instance(db, run, network=each.name) for each in problem.networks}
 
 
 def timed(make: Callable[[], explorer.Instance], algorithm: str, repeats: int = 7) -> tuple[float, float]:
@@ -62,13 +62,13 @@ def main(seed: int) -> None:
     logging.getLogger("explorer").setLevel(logging.ERROR)
     works, folder = list(windows(seed)), Path(os.environ.get("EXPLORER_DATA", ""), "schedules")
     for problem in (schedules.duties(folder), schedules.pairing(folder, "1")) if folder.is_dir() else ():
-        works += [(each.name, lambda each=each: each) for each in under_late_duals(problem)]
+        works += [(name, lambda each=each: each) for name, each in under_last_duals(problem).items()]
     click.echo("| work | optimum | `auto`, s | the default, s |\n|---|--:|--:|--:|")
     for name, make in works:
         (fastest, optimum), (default, again) = timed(make, "auto"), timed(make, "default", 3)
         if abs(optimum - again) > 1e-6:
             raise click.ClickException(f"{name}: {optimum} against {again}")
-        click.echo(f"| {name} | {optimum:.6g} | {fastest:.2g} | {default:.2g} |")
+        click.echo(f"| {name} | {round(optimum, 6):z.6g} | {fastest:.2g} | {default:.2g} |")
     click.echo(f"\nA second formula compiled {compilations_for_a_second_formula()} functions.")
 
 
