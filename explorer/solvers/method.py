@@ -91,11 +91,12 @@ class Method(ABC):
     ) -> None:
         self.network, self.options, self.budget = network, options, budget
         self.compared = np.ones(network.width, np.bool_) if compared is None else compared
-        self.prices, prices = None, network.prepared.traits.prices
+        self.prices, prices, dearest = None, network.prepared.traits.prices, 0.0
         if self.trades and compared is None and not np.isnan(prices).all():
             self.compared, self.prices = np.isnan(prices), prices
+            dearest = float(np.abs(network.into.cost).max(initial=0, where=network.into.cost < np.inf))
         self.labelling = labelling or Labelling(
-            network, budget, keys_for(network.prepared, self.compared, self.prices)
+            network, budget, keys_for(network.prepared, self.compared, self.prices, dearest)
         )
         if network.best_first and not labelling:
             self.labelling.go_best_first(-network.potential)

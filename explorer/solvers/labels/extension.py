@@ -6,7 +6,7 @@ from explorer.model.arrays import Fixed
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.labels.arrays import Labels, Tally, Workspace
-from explorer.solvers.labels.keys import key_of
+from explorer.solvers.labels.keys import label_key
 from explorer.solvers.labels.sets import insert, is_dominated, new_label
 from explorer.solvers.resources.arrays import CLOSED, Arcs, Network
 from explorer.solvers.resources.steps import arc_cost, extend, is_coupled
@@ -42,7 +42,7 @@ def cost_after(
 @step
 def offer(space: Workspace, node: int, cost: float, parent: int, arc: int) -> bool:
     """Make a label of the arrival in `space.values`, unless it is dominated."""
-    key = key_of(space.keys, space.values)
+    key = label_key(space.keys, cost, space.values)
     if is_dominated(space, node, cost, key):
         return False
     insert(space, node, new_label(space.labels, space.tally, node, cost, space.values, parent, arc), key)

@@ -14,7 +14,7 @@ from explorer.solvers.compiled.pausing import Meter, drive
 from explorer.solvers.labels.arrays import Ahead, Choices, Labels, Sets, Tally, Visit, Workspace
 from explorer.solvers.labels.best_first import await_turns
 from explorer.solvers.labels.endless_cycles import refuse_endless_cycle
-from explorer.solvers.labels.keys import Keys
+from explorer.solvers.labels.keys import Keys, source_key
 from explorer.solvers.network.agenda import heap_for
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.resources.arrays import Arcs, Network
@@ -73,8 +73,7 @@ class Labelling:
         self._ahead: Ahead | None = None
         labels.cost[0], labels.resources[0], labels.node[0] = 0, net.start, net.source
         labels.parent[0] = labels.arc[0] = labels.extended[0] = labels.dominated[0] = -1
-        fields = np.minimum(np.maximum(net.start - keys.base, 0) >> keys.shift, keys.top)
-        sets.cost[0], sets.key[0], sets.label[0] = 0, (fields << keys.offset).sum(), 0
+        sets.cost[0], sets.key[0], sets.label[0] = 0, source_key(keys, net.start), 0
         sets.size[net.source] = sets.room[net.source] = sets.changed[net.source] = 1
 
     @property
