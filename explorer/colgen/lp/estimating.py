@@ -14,6 +14,7 @@ from explorer.colgen.master.simplex import Optimum
 from explorer.colgen.pricing.beam.search import WIDEST
 from explorer.colgen.settings import BEAM
 from explorer.colgen.state import Lp
+from explorer.model.arrays import Floats
 from explorer.model.master.problem import rows_of
 from explorer.model.master.results import Priced, Step
 
@@ -21,13 +22,17 @@ _HARD = 400_000
 """Pivots times rows, for one solve of the master."""
 _CALM, _LONGEST = 10, 1000
 """Iterations over which the objective must stand still for a round to end, and the most in a round."""
+_FEWEST = 4
+"""Iterations before the first exact pricing, as one search of the beam may overlook what the next finds."""
 _SHRINK = 0.015
 """The first exact pricing takes this share off the duals. Few paths then have a negative reduced cost, which
 would cost the bound far more. Each one that serves leaves a third of the share to the next."""
 _CLOSE, _EXACT_PRICINGS = 0.002, 12
 """It ends once the bound is within this share of the objective, or after so many."""
-_MOST_LABELS = 6_000_000
-"""For an exact search under a time limit, about a gigabyte. One that needs more ends the LP."""
+_DUE, _DUE_IF_NEAR = 0.75, 0.3
+"""The share of the time by which the first exact pricing begins, as it may need much of the rest."""
+_MOST_LABELS = 7_000_000
+"""For an exact search under a time limit, about 1.5 GB. One that needs more ends the LP."""
 _RESERVE = 0.2
 """The share of the time that is saved for the simplex method, if only the LP is wanted."""
 _HANDED = 4
@@ -76,14 +81,18 @@ class Estimation:
         state, switch, settings, ended = iterations.state, iterations.switch, iterations.settings, False
         reserve = _RESERVE * (settings.time_limit or 0) * settings.lp_only
         while not ended:
-            began, share = switch.seconds, 1 - self._shrink * self._exact_is_due
+            began = switch.seconds
             self._choose_the_stage()
-            duals = np.clip(estimate.duals * share, *iterations.frame.rows.dual_range())
+            duals = self._shrunk() if self._exact_is_due else estimate.duals
+            duals = np.clip(duals, *iterations.frame.rows.dual_range())
             priced = scout.generate(self._residual, duals)
             bound = iterations.bounds.lagrangian(duals, lp.optimum.counts if lp.optimum else {}, priced)
             lp.raise_bound(bound, state.iterations, duals)
-            lp.estimate = estimate.copy()
             ended = self._ends_with_exact(priced) if self._exact_is_due else self._ends()
+            latest = estimate.copy()
+            # Dives get no better one while exact pricing lasts, so they may take it as settled.
+            latest.error = 0.0 if self._exact_is_due else latest.error
+            lp.estimate = latest
             ended |= switch.left <= reserve or state.iterations + 1 == settings.max_iterations
             # The LP's last digits serve only the MIP and the tree, which would not stay close to a start.
             lp.cut_short = ended and bool(switch.reason() or self._hopeless or iterations.mending)
@@ -101,6 +110,12 @@ class Estimation:
             iterations.master.restart([*found.numbers, *known])
         return goes_on
 
+    def _shrunk(self) -> Floats:
+        """Lowering the dual of a task that is left open would cost the bound and gain nothing."""
+        estimate = self._residual.estimate
+        used = estimate.batch.matrix.activity(estimate.counts, len(estimate.duals))[1] > 0
+        return np.asarray(estimate.duals * (1 - self._shrink * used))
+
     def _choose_the_stage(self) -> None:
         iterations, scout = self._iterations, self._scout
         iterations.stages.note(iterations.state.iterations, self._residual.estimate.objective)
@@ -111,14 +126,17 @@ class Estimation:
 
     def _ends(self) -> bool:
         iterations, estimate = self._iterations, self._residual.estimate
-        late = not self._exact_pricings and 3 * iterations.switch.left < iterations.switch.seconds
         narrow = self._scout.stage.text == BEAM.text and iterations.width < WIDEST
+        due = _DUE if narrow or estimate.error > self._shrink else _DUE_IF_NEAR
+        spent = iterations.switch.seconds
+        late = not self._exact_pricings and spent > due * (spent + iterations.switch.left)
         tolerance = self._shrink / (1 if narrow else 4)
         self._objectives.append(estimate.objective)
         # A stray column now and then keeps the error up, so the objective is watched too.
         recent = self._objectives[-_CALM:]
         calm = len(recent) == _CALM and max(recent) - min(recent) <= tolerance / 10 * abs(recent[-1])
         settled = estimate.error < tolerance or (calm and estimate.missed < 2 * tolerance)
+        settled &= narrow or bool(self._exact_pricings) or len(self._objectives) >= _FEWEST
         if not (settled or late or len(self._objectives) == _LONGEST):
             return False
         self._objectives.clear()
@@ -135,5 +153,7 @@ class Estimation:
         self._exact_pricings, self._exact_is_due = self._exact_pricings + 1, False
         self._shrink /= 3 if gap < 1.5 * self._shrink else 1
         cut_short = any(each.labels >= _MOST_LABELS and each.bound != each.reduced_cost for each in priced)
-        self._hopeless = cut_short and self._iterations.settings.time_limit is not None
+        # With no time for another, dives make better use of what is left.
+        no_time = self._iterations.switch.left < self._scout.seconds
+        self._hopeless = (cut_short or no_time) and self._iterations.settings.time_limit is not None
         return self._hopeless or gap <= _CLOSE or self._exact_pricings == _EXACT_PRICINGS
