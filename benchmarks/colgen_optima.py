@@ -18,11 +18,11 @@ INFEASIBLE = {("csp300.txt", "129")}
 """A model that lists every duty has no solution either."""
 EXPLORER = [sys.executable, "-m", "explorer"]
 Answer = dict[str, Any]
-_FIRST = (
-    "SELECT round(min(seconds), 1) FROM colgen_iterations"
-    " WHERE upper_bound <= 1.1 * (SELECT objective FROM colgen_runs)"
-)
-"""When it had a solution within 10% of its last. Leaving every task open may be a solution, and is no use."""
+_FIRST = """
+    SELECT round(min(seconds), 1) AS seconds, arg_min(upper_bound, seconds) AS cost FROM colgen_iterations
+    WHERE upper_bound <= 1.5 * (SELECT objective FROM colgen_runs)
+"""
+"""The first solution of any use. Leaving every task open may be a solution too."""
 
 
 def run(*arguments: object) -> Answer:
@@ -38,9 +38,7 @@ def run(*arguments: object) -> Answer:
         wall = time.perf_counter() - began
         if subprocess.run([*EXPLORER, "check", "1"], cwd=folder, capture_output=True, check=False).returncode:
             raise click.ClickException(f"the run of {arguments} fails its check")
-        first = subprocess.check_output([*EXPLORER, "sql", _FIRST, "--csv"], cwd=folder, text=True).split()[
-            -1
-        ]
+        (first,) = json.loads(subprocess.check_output([*EXPLORER, "sql", _FIRST, "--json"], cwd=folder))
     return answer | {
         "first": first,
         "wall": wall,

@@ -33,7 +33,7 @@ def main(names: tuple[str, ...], data: Path, time_limit: float | None) -> None:
 
     A run that fails `explorer check`, or contradicts a known value, ends it with exit code 1.
     """
-    header = "problem", "solution", "best known", "bound", "gap", "status", "first, s", "solving, s", "MiB"
+    header = "problem", "solution", "best known", "bound", "gap", "status", "first", "solving, s", "MiB"
     click.echo(f"| {' | '.join(header)} |\n" + "|---" * len(header) + "|")
     for name in names or PROBLEMS:
         kind, *which = name.split()
@@ -44,7 +44,8 @@ def main(names: tuple[str, ...], data: Path, time_limit: float | None) -> None:
         if known and (bound > known + 1e-6 or (name in OPTIMA and objective < known - 1e-6)):
             raise click.ClickException(f"{name}: {objective} with a bound of {bound}, against {known}")
         row = f"`{name}`", f"{objective:,.10g}", f"{known:,}" if known else "", f"{bound:,.0f}"
-        row += f"{answer['gap']:.2%}", answer["status"], answer["first"], f"{answer['seconds']:.1f}"
+        first = f"{answer['first']['cost'] / objective - 1:+.0%} at {answer['first']['seconds']} s"
+        row += f"{answer['gap']:.2%}", answer["status"], first, f"{answer['seconds']:.1f}"
         click.echo(f"| {' | '.join(row)} | {answer['mib']:,.0f} |")
 
 
