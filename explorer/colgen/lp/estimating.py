@@ -24,7 +24,7 @@ _CALM, _LONGEST = 10, 1000
 """Iterations over which the objective must stand still for a round to end, and the most in a round."""
 _FEWEST = 4
 """Iterations before the first exact pricing, as one search of the beam may overlook what the next finds."""
-_SHRINK = 0.015
+_SHRINK = 0.018
 """The first exact pricing takes this share off the duals. Few paths then have a negative reduced cost, which
 would cost the bound far more. Each one that serves leaves a third of the share to the next."""
 _CLOSE, _EXACT_PRICINGS = 0.002, 12
