@@ -138,3 +138,10 @@ def test_a_start_is_mended_with_few_changes_and_a_whole_one_is_improved(monkeypa
     before = {tuple(task for task in each.tasks if task not in gone) for each in plan.schedules}
     assert sum(tuple(each.tasks) not in before for each in mended.schedules) <= len(before) / 4
     assert mended.lower_bound <= mended.objective <= plan.objective and not mended.tree_nodes
+
+
+@pytest.mark.slow
+def test_a_dive_frees_pairs_that_make_no_legal_chain(data):
+    """Otherwise it gives up, and leaves a solution 20% above the optimum of 1619.8."""
+    found = colgen.solve(colgen.read(data / "solomon" / "RC101.txt"), mip_time=0, branch_time=0)
+    assert 1619.8 <= found.objective < 1.1 * 1619.8

@@ -57,6 +57,7 @@ def dive(residual: Residual, scout: Scout, pace: Pace, left: Callable[[], float]
         elif rescued or not residual.reward_what_is_lacking():
             break
         else:
+            residual.unpair_what_is_lacking()
             rescued = True
         if began <= 0:
             return
@@ -64,7 +65,9 @@ def dive(residual: Residual, scout: Scout, pace: Pace, left: Callable[[], float]
             scout.generate(residual)
             if residual.estimate.error < _STILL:
                 break
-        if not _may_beat(residual, cutoff):
+        if not _may_beat(residual, cutoff) and not (
+            residual.unpair_what_is_lacking() and settle(residual, scout, pace, left, cutoff)
+        ):
             return
         if began < math.inf and _LEVELS_LEFT * (began - left()) > share * left():
             share = min(2 * share, _RUSH)

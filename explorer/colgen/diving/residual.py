@@ -92,6 +92,7 @@ class Residual:
         """By arc, inf if a fixed pair closes it."""
         self.successor, self.predecessor = np.full((2, len(frame.rows) + 1), -1)
         """By task, the other of its fixed pair. The last entry stands for no task."""
+        self._unpaired: set[int] = set()
         self.penalty = frame.least_penalty
         self.live: dict[int, Array] = {}
         """By network, what its beam has found open."""
@@ -117,9 +118,26 @@ class Residual:
 
     def pair(self, task: int, following: int) -> bool:
         """Let the one follow the other, if both are free to. `narrow` must follow."""
-        if self.successor[task] >= 0 or self.predecessor[following] >= 0 or self.successor[following] == task:
+        taken = self.successor[task] >= 0 or self.predecessor[following] >= 0
+        if taken or self.successor[following] == task or self._unpaired & {task, following}:
             return False
         self.successor[task], self.predecessor[following] = following, task
+        return True
+
+    def unpair_what_is_lacking(self) -> bool:
+        """Pairs that are each legal may make a chain that is not. Free its tasks for good; False if none."""
+        estimate = self.estimate
+        supply = estimate.batch.matrix.activity(estimate.counts, len(self.lower))[0]
+        lacking = np.flatnonzero((self.lower - supply > 0.5) & np.isinf(self.frame.rows.under))
+        lacking = lacking[(self.successor[lacking] >= 0) | (self.predecessor[lacking] >= 0)]
+        if not len(lacking):
+            return False
+        for own, other in (self.successor, self.predecessor), (self.predecessor, self.successor):
+            other[own[lacking]] = -1
+            own[lacking] = -1
+        self._unpaired.update(lacking.tolist())
+        self.extra, self.live = np.zeros(len(self.extra)), {}
+        self.narrow()
         return True
 
     def narrow(self) -> None:
