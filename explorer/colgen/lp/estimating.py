@@ -31,6 +31,8 @@ _CLOSE, _EXACT_PRICINGS = 0.002, 12
 """It ends once the bound is within this share of the objective, or after so many."""
 _DUE, _DUE_IF_NEAR = 0.75, 0.3
 """The share of the time by which the first exact pricing begins, as it may need much of the rest."""
+_LEEWAY = 1.4
+"""A later one begins, at the latest, when so many times the last one's seconds are left."""
 _MOST_LABELS = 7_000_000
 """For an exact search under a time limit, about 1.5 GB. One that needs more ends the LP."""
 _RESERVE = 0.2
@@ -74,6 +76,8 @@ class Estimation:
         """Of this round."""
         self._shrink, self._exact_pricings = _SHRINK, 0
         self._exact_is_due = self._hopeless = False
+        self._needed = 0.0
+        """Seconds, for another exact pricing."""
 
     def run(self) -> Generator[Step, None, bool]:
         """Whether the simplex method is to go on, for which the master has the columns that look best."""
@@ -127,9 +131,9 @@ class Estimation:
     def _ends(self) -> bool:
         iterations, estimate = self._iterations, self._residual.estimate
         narrow = self._scout.stage.text == BEAM.text and iterations.width < WIDEST
-        due = _DUE if narrow or estimate.error > self._shrink else _DUE_IF_NEAR
-        spent = iterations.switch.seconds
-        late = not self._exact_pricings and spent > due * (spent + iterations.switch.left)
+        due = _DUE if narrow or estimate.error > self._shrink / 2 else _DUE_IF_NEAR
+        spent, left = iterations.switch.seconds, iterations.switch.left
+        late = left < self._needed if self._exact_pricings else spent > due * (spent + left)
         tolerance = self._shrink / (1 if narrow else 4)
         self._objectives.append(estimate.objective)
         # A stray column now and then keeps the error up, so the objective is watched too.
@@ -154,6 +158,7 @@ class Estimation:
         self._shrink /= 3 if gap < 1.5 * self._shrink else 1
         cut_short = any(each.labels >= _MOST_LABELS and each.bound != each.reduced_cost for each in priced)
         # With no time for another, dives make better use of what is left.
-        no_time = self._iterations.switch.left < self._scout.seconds
+        self._needed = _LEEWAY * self._scout.seconds
+        no_time = self._iterations.switch.left < self._needed
         self._hopeless = (cut_short or no_time) and self._iterations.settings.time_limit is not None
         return self._hopeless or gap <= _CLOSE or self._exact_pricings == _EXACT_PRICINGS
