@@ -39,7 +39,7 @@ def _beside(
     supply, taken, kept = Supply(resolver.problem, [(forced, 1)]), set(resolver.tasks_of(forced)), []
     # Those that share tasks with it come last, and so are the ones to give way.
     for column, count in sorted(solution, key=lambda each: len(taken.intersection(each[0].terms))):
-        count -= column[:2] == forced[:2]
+        count -= column.identity == forced.identity
         rest = [row for row in resolver.tasks_of(column) if row not in taken]
         if (
             not supply.has_room(column, count)

@@ -83,7 +83,9 @@ def why_schedule(
         priced = [(_reduced_cost(connection, resolver, run, k, each), each) for each in columns]
     reduced, column = min(priced, key=lambda each: each[0] or 0.0)
     instance = problem.networks[column.network].instance
-    schedule = next((at for at, (each, _) in enumerate(solution, 1) if each[:2] == column[:2]), None)
+    schedule = next(
+        (at for at, (each, _) in enumerate(solution, 1) if each.identity == column.identity), None
+    )
     said = [f"It is legal in network {instance.name!r}, and costs {number(column.cost)}."]
     if others_legal := [problem.networks[each.network].name for each in columns if each is not column]:
         said.append(f"It is also legal in {listing(map(repr, others_legal), 5)}; --network names one.")

@@ -72,14 +72,13 @@ class Generation:
 
     def _iterate(self) -> Iterator[Record]:
         self._switch.start(self._limit * (1 if self.settings.lp_only else _LP_SHARE))
-        improver = self._improver
-        with self._iterations.executor, closing(improver):
+        with self._iterations.executor, closing(self._improver):
             try:
-                yield from improver.steps()
-                for record in self._solve(improver):
+                yield from self._improver.steps()
+                for record in self._solve():
                     yield record
-                    yield from self._tend(improver)
-                yield from self._use_the_rest(improver)
+                    yield from self._tend()
+                yield from self._use_the_rest()
             except BaseException:
                 # Leaving waits for the other threads' searches.
                 self._switch.interrupt()
@@ -93,9 +92,9 @@ class Generation:
         self._state.stopped_by = self._switch.reason()
         return self._state.stopped_by is not None
 
-    def _solve(self, improver: Improver) -> Iterator[Record]:
+    def _solve(self) -> Iterator[Record]:
         iterations, state, switch, settings = self._iterations, self._state, self._switch, self.settings
-        yield from self._tend(improver)
+        yield from self._tend()
         solver = LpSolver(iterations, state.root, self._stopped)
         yield from solver.solve()
         if solver.trouble:
@@ -107,8 +106,8 @@ class Generation:
         root, basis, large = state.root.optimum, iterations.master.basis(), state.root.estimate is not None
         if root and (state.lp_proved or not large):
             state.root.estimate = estimating.of_the_master(iterations, root)
-        if not improver.employed:
-            yield from improver.improve(*(_DIVES if large or self._start else _ONE_DIVE))
+        if not self._improver.employed:
+            yield from self._improver.improve(*(_DIVES if large or self._start else _ONE_DIVE))
         # Over the columns of an LP that was cut short, dives do better than a MIP.
         if root and settings.mip_time and not (state.settled or switch.reason() or state.root.cut_short):
             gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
@@ -119,15 +118,15 @@ class Generation:
             with switch.until(min(self._limit, switch.seconds + settings.branch_time)):
                 yield from Tree(iterations, basis).search()
 
-    def _tend(self, improver: Improver) -> Iterator[Record]:
+    def _tend(self) -> Iterator[Record]:
         """Begin on integer solutions while the LP goes on: on other threads if there is a time limit."""
         if not self._tended and self._dives_are_due():
             self._tended = True
             if self._is_timed and self._iterations.threads > 1:
-                improver.employ(self._iterations.threads - 1)
+                self._improver.employ(self._iterations.threads - 1)
             else:
-                yield from improver.improve(*(_DIVES if self._start else _ONE_DIVE))
-        yield from improver.steps()
+                yield from self._improver.improve(*(_DIVES if self._start else _ONE_DIVE))
+        yield from self._improver.steps()
 
     def _dives_are_due(self) -> bool:
         """Without a time limit the clock has no say, so that the run can be repeated."""
@@ -136,11 +135,11 @@ class Generation:
         estimate = self._state.root.estimate
         return self._switch.seconds > _ALONE if self._is_timed else bool(estimate and estimate.is_settled)
 
-    def _use_the_rest(self, improver: Improver) -> Iterator[Record]:
+    def _use_the_rest(self) -> Iterator[Record]:
         state = self._state
         if self._is_timed and not state.settled:
-            yield from improver.run_out()
-            yield from improver.steps()
+            yield from self._improver.run_out()
+            yield from self._improver.steps()
             if state.best is None:
-                yield from improver.improve(*_ONE_DIVE, grace=True)
-        yield from improver.steps()
+                yield from self._improver.improve(*_ONE_DIVE, grace=True)
+        yield from self._improver.steps()

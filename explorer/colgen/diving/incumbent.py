@@ -5,20 +5,15 @@ import threading
 from collections import Counter
 
 from explorer.colgen.diving.residual import Choice, Frame, Score
-from explorer.colgen.master.columns import Column
 
 _TOLL = 0.02
 """While a start is mended, what giving up one of its schedules must save, as a share of their mean cost."""
 
 
-def _path(column: Column) -> tuple[int, ...]:
-    return column.network, *column.arcs
-
-
 class Incumbent:
     def __init__(self, frame: Frame, start: Choice, mending: bool) -> None:
         self._frame, self._lock = frame, threading.Lock()
-        self._start = Counter({_path(column): count for column, count in start})
+        self._start = Counter({column.identity: count for column, count in start})
         paths = max(self._start.total(), 1)
         self.toll = mending * _TOLL * math.fsum(abs(column.cost) * count for column, count in start) / paths
         self.best: tuple[Choice, Score] = start, self.score(start)
@@ -28,7 +23,7 @@ class Incumbent:
         shortfall, cost = self._frame.score(choice)
         if self.toll:
             cost -= (
-                self.toll * (self._start & Counter({_path(each): count for each, count in choice})).total()
+                self.toll * (self._start & Counter({each.identity: count for each, count in choice})).total()
             )
         return Score(shortfall, cost)
 
@@ -36,7 +31,7 @@ class Incumbent:
         if not self.toll:
             return choice
         return [
-            (each._replace(cost=each.cost - self.toll * (_path(each) in self._start)), n)
+            (each._replace(cost=each.cost - self.toll * (each.identity in self._start)), n)
             for each, n in choice
         ]
 

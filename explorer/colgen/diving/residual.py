@@ -39,10 +39,7 @@ class Frame:
         for row, values in scaling.link_coefficients(problem).items():
             self.unit[row] = np.abs(values).max(initial=0) or 1.0
             self.fills[row] &= values.min(initial=0) >= 0
-        self.by_formula = np.isin(
-            np.arange(len(rows)), [term.row for terms in rows.formulas for term in terms]
-        )
-        self.fills &= ~self.by_formula
+        self.fills &= ~rows.by_formula
         self.nothing = Batch.of(pool, [])
         # A row that nothing can break takes no part.
         self.unit[np.isinf(rows.upper) & (rows.lower <= np.where(self.fills, 0, -np.inf))] = np.inf
@@ -166,10 +163,10 @@ class Residual:
 
     def improve(self, restarts: int) -> None:
         rows, estimate, unit = self.frame.rows, self.estimate, self.frame.unit
-        if self.frame.by_formula.any():  # Only the columns tell how large those coefficients are.
+        if rows.by_formula.any():  # Only the columns tell how large those coefficients are.
             _, _, row, value = estimate.batch.matrix
             np.maximum.at(largest := np.zeros(len(unit)), row, np.abs(value))
-            unit = np.where(self.frame.by_formula & (largest > 0) & (unit < np.inf), largest, unit)
+            unit = np.where(rows.by_formula & (largest > 0) & (unit < np.inf), largest, unit)
         self.penalty = max(self.penalty, _PENALTY * float(np.abs(estimate.batch.matrix.cost).max(initial=0)))
         under, over = (
             np.where(np.isinf(each), self.penalty / unit, each) for each in (rows.under, rows.over)

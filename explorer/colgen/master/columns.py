@@ -52,6 +52,11 @@ class Column(NamedTuple):
         terms = {row: each[0] if len(each) == 1 else _total(each) for row, each in met.items()}
         return cls(network, arcs, math.fsum(walk.costs), terms, reduced_cost)
 
+    @property
+    def identity(self) -> tuple[int, ...]:
+        """The same for two columns just if they are the same path."""
+        return self.network, *self.arcs
+
     def under(self, duals: Floats, surcharge: float = 0.0) -> "Column":
         """With its reduced cost under these."""
         credit = math.fsum([value * duals.item(row) for row, value in self.terms.items()])
@@ -121,7 +126,7 @@ class Pool:
 
     def add(self, column: Column) -> int:
         """The column's number, which is an old one if the path came before."""
-        number = self._numbers.setdefault((column.network, *column.arcs), len(self.columns))
+        number = self._numbers.setdefault(column.identity, len(self.columns))
         if number == len(self.columns):
             self.columns.append(column)
             self._arcs.append(self.first_arc[column.network] + column.arcs)

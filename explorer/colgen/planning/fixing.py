@@ -16,7 +16,7 @@ from explorer.colgen.planning.copies import copied, name_of_copy
 from explorer.colgen.planning.starts import Start, Supply
 from explorer.model.arrays import Flags
 from explorer.model.instance import assembled, constraints_of, places_in
-from explorer.model.master.problem import Network, Problem, Row, rows_of
+from explorer.model.master.problem import Network, Problem, rows_of
 from explorer.model.neighbours import Neighbours
 from explorer.model.walking import nodes_on
 
@@ -37,7 +37,7 @@ def with_fixed(problem: Problem, networks: Sequence[Network], fixed: Start) -> t
     full[rows.links] = False
     chained = [_chained(problem, at, network, fixed, full) for at, network in enumerate(networks)]
     networks = [each.network for each in chained]
-    stated = [_stated(problem, row) for row in range(rows.first_fleet)]
+    stated = [rows.stated(row) for row in range(rows.first_fleet)]
     links = dict(zip(problem.links, stated[tasks:], strict=True))
     for number, (column, count) in fixed.items():
         at = column.network
@@ -55,12 +55,6 @@ def with_fixed(problem: Problem, networks: Sequence[Network], fixed: Start) -> t
             networks[at] = replace(networks[at], fleet=(count, count))
     covers = dict(zip(problem.tasks, stated, strict=False))
     return Problem(covers, networks, links=links, name=problem.name), chained
-
-
-def _stated(problem: Problem, row: int) -> Row:
-    rows = rows_of(problem)
-    ends = rows.lower[row], rows.upper[row]
-    return {"range" if row in rows.links else "cover": ends, "under": rows.under[row], "over": rows.over[row]}
 
 
 def _chained(problem: Problem, at: int, network: Network, fixed: Start, full: Flags) -> Chained:

@@ -62,7 +62,8 @@ def _apart(zones: list[_Zone]) -> list[list[_Zone]]:
 
 def _remembering(instance: Instance, zones: list[_Zone], idle: Flags) -> Instance:
     old, places, r = constraints_of(instance), places_in(instance), len(instance.resources)
-    entries, barred = (np.any([zone[part] for zone in zones], axis=0) for part in (1, 2))
+    entries = np.any([zone.entries for zone in zones], axis=0)
+    barred = np.any([zone.barred for zone in zones], axis=0)
     exits = np.any([z.nodes[instance.tail] & ~(idle & z.nodes[instance.head]) for z in zones], axis=0)
     # A map is closed past its last point.
     maps = {

@@ -32,7 +32,7 @@ class Restricted:
         numbers: dict[tuple[int, ...], int] = {}
         for number in sorted(fix):  # Schedules that are alike share a chain.
             column, count = start[number]
-            first = numbers.setdefault((column.network, *column.arcs), number)
+            first = numbers.setdefault(column.identity, number)
             fixed[first] = column, count + (fixed[first][1] if first in fixed else 0)
         self.problem, chained = with_fixed(problem, networks, fixed)
         self._origins = {each.network.name: each.origins for each in chained}

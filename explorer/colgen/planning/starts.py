@@ -151,6 +151,6 @@ def refuse_excess(problem: Problem, start: Mapping[int, tuple[Column, int]], par
 
 def _can_mend(problem: Problem, row: int, excess: float) -> bool:
     rows = rows_of(problem)
-    return any(term.row == row for each in rows.formulas for term in each) or any(
+    return bool(rows.by_formula[row]) or any(
         (values[listed == row] * excess < 0).any() for _, listed, values in rows.coefficients
     )

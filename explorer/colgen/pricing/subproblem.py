@@ -210,18 +210,17 @@ class Subproblem:
         except InputError as error:
             raise InputError(f"network {self._instance.name!r}, under the master's duals: {error}") from None
 
-    def _take(self, paths: Sequence[Path], columns: list[Column], taken: Flags, most: int) -> list[int]:
-        """Add the paths that share no task with earlier ones to `columns`, and return their tasks.
+    def _take(self, paths: Sequence[Path], columns: list[Column], taken: Flags, most: int) -> bool:
+        """Add the paths that share no task with earlier ones to `columns`, and say if they have tasks.
 
         `taken` has the arcs that cover those of the earlier ones.
         """
-        closed: list[int] = []
+        closed = False
         for path in paths:
             if len(columns) < most and not taken[path.arcs].any():
                 columns.append(column := self._column(path))
                 for row in (row for row in column.terms if row < self._tasks):
-                    taken[self._arcs_of[row]] = True
-                    closed.append(row)
+                    taken[self._arcs_of[row]] = closed = True
         return closed
 
     def _column(self, path: Path) -> Column:

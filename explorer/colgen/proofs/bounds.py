@@ -151,10 +151,9 @@ def _parts(problem: Problem) -> int:
     if any(constraints_of(each.instance).rules.charged for each in problem.networks):
         return 0
     # A price is paid a whole number of times, unless its link has fractions.
-    by_formula = {term.row for terms in rows.formulas for term in terms}
     for row, coefficients in scaling.link_coefficients(problem).items():
         amounts = np.append(coefficients, [rows.lower[row], rows.upper[row]])
-        if rows.priced[row] and (row in by_formula or (amounts != np.rint(amounts)).any()):
+        if rows.priced[row] and (rows.by_formula[row] or (amounts != np.rint(amounts)).any()):
             return 0
     costs = np.concatenate([scaling.arc_costs(problem), rows.under, rows.over])
     costs = costs[costs < np.inf]

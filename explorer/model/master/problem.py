@@ -117,6 +117,16 @@ class MasterRows:
         return np.isfinite(self.under) | np.isfinite(self.over)
 
     @cached_property
+    def by_formula(self) -> Flags:
+        """The links in which some coefficient is a formula."""
+        return np.isin(np.arange(len(self)), [term.row for terms in self.formulas for term in terms])
+
+    def stated(self, row: int) -> Row:
+        """A task or a link, as `Problem` takes it."""
+        key = "range" if row in self.links else "cover"
+        return {key: (self.lower[row], self.upper[row]), "under": self.under[row], "over": self.over[row]}
+
+    @cached_property
     def hard(self) -> tuple[Floats, Floats]:
         """`lower` and `upper`, but open where they have a price."""
         return (

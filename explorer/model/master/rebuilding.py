@@ -11,14 +11,10 @@ def rebuilt(name: str, rows: MasterRows, instances: Sequence[Instance]) -> Probl
     """A task's id is text, unless it is the integer id of a node."""
     integers = {str(node): node for each in instances for node in each.nodes if isinstance(node, int)}
     ids: list[TaskId] = [integers.get(task, task) for _, task in rows.names[: rows.links.start]]
-
-    def stated(row: int, key: str) -> dict[str, Any]:
-        return {key: (rows.lower[row], rows.upper[row]), "under": rows.under[row], "over": rows.over[row]}
-
     return Problem(
-        {task: stated(row, "cover") for row, task in enumerate(ids)},
+        {task: rows.stated(row) for row, task in enumerate(ids)},
         [_network(instance, at, rows, ids) for at, instance in enumerate(instances)],
-        links={rows.names[row][1]: stated(row, "range") for row in rows.links},
+        links={rows.names[row][1]: rows.stated(row) for row in rows.links},
         name=name,
     )
 
