@@ -11,11 +11,12 @@ import numpy as np
 
 from explorer.colgen.diving.residual import Frame
 from explorer.colgen.master.columns import Column, Pool
-from explorer.colgen.master.decisions import UNRESTRICTED, Restrictions
+from explorer.colgen.master.restrictions import Restrictions
+from explorer.colgen.master.rows import Prices
 from explorer.colgen.master.simplex import Master, Optimum
 from explorer.colgen.pricing.beam.search import PER_PATH, WIDEST, WIDTH, Request, beams_of
 from explorer.colgen.pricing.stages import Stages
-from explorer.colgen.pricing.subproblem import Prices, Subproblem
+from explorer.colgen.pricing.subproblem import Subproblem
 from explorer.colgen.proofs.bounds import Bounds
 from explorer.colgen.proofs.reach import refuse_uncoverable
 from explorer.colgen.settings import BEAM, HEURISTIC, MOST_COLUMNS, Settings, Stage
@@ -72,6 +73,7 @@ class Iterations:
         )
         self.bounds = Bounds(self.pool)
         self.master = Master(self.pool, self.switch)
+        self.unrestricted = self.master.restrictions
         self.state = State(self.pool, self.bounds, settings)
         self._countless = self.bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)
         self._elementary = any(limits_repeats(network.instance) for network in problem.networks)
@@ -112,10 +114,13 @@ class Iterations:
         stage: Stage | None = None,
         free: bool = False,
         bounding: bool = False,
-        restrictions: Restrictions = UNRESTRICTED,
     ) -> Found:
-        """By default as the schedule says. With `free`, arcs cost nothing; `bounding` minds the rounding."""
-        stage, prices = stage or self.stages.current, self.prices(duals, restrictions, free)
+        """For the master, by default as the schedule says. With `free`, arcs cost nothing.
+
+        `bounding` minds the rounding.
+        """
+        restrictions = self.master.restrictions
+        stage, prices = stage or self.stages.current, restrictions.prices(duals, free)
         tolerance, most = self.master.tolerance, self.settings.columns
 
         def price(each: Subproblem) -> tuple[Priced, list[Column]]:
@@ -130,14 +135,14 @@ class Iterations:
 
     def near(self, duals: Floats, gap: float) -> Found:
         """Columns within the gap, which the LP does not need and the MIP may."""
-        stage, prices = self.first_stage or self.stages.current, self.prices(duals)
+        stage, prices = self.first_stage or self.stages.current, self.unrestricted.prices(duals)
         most = 100 + _NEAR * len(self.problem.tasks) // len(self.subproblems)
 
         def price(each: Subproblem) -> tuple[Priced, list[Column]]:
             found = self._by_beam(each.network, stage, prices[each.network], most, -gap)
             return found or each.near(prices[each.network], replace(stage.options, paths=most), gap)
 
-        return self._each(price, duals, UNRESTRICTED, stage)
+        return self._each(price, duals, self.unrestricted, stage)
 
     def _by_beam(
         self, network: int, stage: Stage, prices: Prices, most: int, tolerance: float
@@ -159,18 +164,6 @@ class Iterations:
             return list(map(result_of, [self.executor.submit(work, each) for each in subproblems]))
         return list(map(work, subproblems))
 
-    def prices(
-        self, duals: Floats, restrictions: Restrictions = UNRESTRICTED, free: bool = False
-    ) -> list[Prices]:
-        """By network."""
-        if restrictions.tree_node is None:
-            return [Prices(duals, free)] * len(self.subproblems)
-        bounded = [(self.pool.columns[n], dual) for n, dual in restrictions.column_duals(duals).items()]
-        return [
-            Prices(duals, free, extra, [each for each in bounded if each[0].network == at])
-            for at, extra in enumerate(restrictions.surcharges(self.pool, duals))
-        ]
-
     def _each(
         self,
         price: Callable[[Subproblem], tuple[Priced, list[Column]]],
@@ -191,14 +184,15 @@ class Iterations:
         known = len(self.pool.columns)
         numbers = [self.pool.add(column.under(duals)) for column in columns]
         return Found(
-            duals, UNRESTRICTED, stage, priced, numbers, range(known, len(self.pool.columns)), seconds
+            duals, self.unrestricted, stage, priced, numbers, range(known, len(self.pool.columns)), seconds
         )
 
     def step(self, phase: Phase, found: Found, objective: float, artificial: float, held: int) -> Step:
         """End the iteration. The last three figures are the master's."""
         state, restrictions = self.state, found.restrictions
         columns = ((number, self.pool.columns[number]) for number in found.new)
-        splits = (decision.parent for decision in restrictions.decisions)
+        decisions = restrictions.decisions
+        closing = decisions.closing(restrictions.rows.share(decisions, found.duals)).tolist()
         step = Step(
             iteration=state.iterations,
             phase=phase,
@@ -217,7 +211,7 @@ class Iterations:
                 NewColumn(n, each.network, each.cost, each.reduced_cost, each.arcs) for n, each in columns
             ],
             tree_node=restrictions.tree_node,
-            decision_duals=dict(zip(splits, restrictions.own(found.duals).tolist(), strict=True)),
+            decision_duals={each.parent: dual for each, dual in zip(decisions.listed, closing, strict=True)},
         )
         state.iterations, self.master_seconds = state.iterations + 1, 0.0
         return step

@@ -10,8 +10,9 @@ import numpy as np
 from explorer.colgen.diving.estimate import Estimate
 from explorer.colgen.diving.residual import Frame, Residual
 from explorer.colgen.master.batches import Batch
+from explorer.colgen.master.rows import Prices
 from explorer.colgen.pricing.beam.search import PER_PATH, WIDTH, Beam, Request
-from explorer.colgen.pricing.subproblem import Prices, Subproblem
+from explorer.colgen.pricing.subproblem import Subproblem
 from explorer.colgen.settings import BEAM, Settings
 from explorer.model.arrays import Fixed, Floats
 from explorer.model.errors import InputError

@@ -99,12 +99,10 @@ class LpSolver:
         self._smoothed = duals is not optimum.duals
         stage = None if self._exhausted else iterations.first_stage
         self._quick = stage is not None
-        found = iterations.price(
-            duals, stage=stage, free=free, bounding=True, restrictions=master.restrictions
-        )
+        found = iterations.price(duals, stage=stage, free=free, bounding=True)
         self._bounded = all(each.bound > -math.inf for each in found.priced)
         bound = iterations.bounds.lagrangian(
-            duals, optimum.counts, found.priced, master.restrictions, free=free
+            duals, optimum.counts, found.priced, master.restrictions.rows, free=free
         )
         if free:
             lp.infeasible = bound > 0

@@ -1,12 +1,12 @@
 """Columns as arrays alone. Most are dropped again before they are worth a number in the pool."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from explorer.colgen.master.columns import Column, Matrix, Pool
-from explorer.model.arrays import Array, Fixed, Ints, spans
+from explorer.model.arrays import Array, Fixed, Floats, Ints, spans
 
 
 def arc_keys(arcs: Array) -> Fixed:
@@ -24,9 +24,9 @@ class Batch(NamedTuple):
 
     @classmethod
     def of(cls, pool: Pool, columns: Sequence[Column]) -> "Batch":
-        paths = [pool.first_arc[each.network] + each.arcs for each in columns]
-        first = np.cumsum([0, *map(len, paths)], dtype=np.int32)
-        arcs = np.concatenate([np.empty(0, np.int32), *paths]).astype(np.int32)
+        first = np.cumsum([0, *(len(each.arcs) for each in columns)], dtype=np.int32)
+        arcs = np.array([arc for each in columns for arc in each.arcs], np.int32)
+        arcs += pool.first_arc[[each.network for each in columns]].astype(np.int32).repeat(np.diff(first))
         return cls(Matrix.of(columns), first, arcs, np.add.reduceat(arc_keys(arcs), first[:-1]))
 
     @classmethod
@@ -35,6 +35,14 @@ class Batch(NamedTuple):
         _, first, arcs, key = zip(*batches, strict=True)
         matrix = Matrix(np.concatenate(cost), _chained(start), np.concatenate(row), np.concatenate(value))
         return cls(matrix, _chained(first), np.concatenate(arcs), np.concatenate(key))
+
+    @classmethod
+    def numbered(cls, pool: Pool, numbers: Iterable[int]) -> "Batch":
+        return cls.of(pool, [pool.columns[number] for number in numbers])
+
+    def along(self, values: Array) -> Floats:
+        """By column, the sum of a value per arc of the pool."""
+        return np.asarray(np.add.reduceat(values[self.arcs], self.first[:-1], dtype=np.float64))
 
     def only(self, kept: Array) -> "Batch":
         """The columns at these positions."""

@@ -121,7 +121,6 @@ class Pool:
         self.problem = problem
         self.columns: list[Column] = []
         self.first_arc = np.cumsum([0, *(len(network.instance.tail) for network in problem.networks)])
-        self._arcs: list[Array] = []
         self._numbers: dict[tuple[int, ...], int] = {}
 
     def add(self, column: Column) -> int:
@@ -129,17 +128,10 @@ class Pool:
         number = self._numbers.setdefault(column.identity, len(self.columns))
         if number == len(self.columns):
             self.columns.append(column)
-            self._arcs.append(self.first_arc[column.network] + column.arcs)
         return number
 
     def matrix(self, numbers: Iterable[int]) -> Matrix:
         return Matrix.of([self.columns[number] for number in numbers])
-
-    def arcs_of(self, numbers: Sequence[int]) -> tuple[Array, Array]:
-        """All their arcs, and for each the place of its column among `numbers`."""
-        paths = [self._arcs[number] for number in numbers]
-        owners = np.repeat(np.arange(len(paths)), list(map(len, paths)))
-        return np.concatenate([np.empty(0, np.int64), *paths]), owners
 
     def by_network(self, arcs: Array) -> ArcSet:
         network = np.searchsorted(self.first_arc, arcs, side="right") - 1

@@ -1,4 +1,4 @@
-"""What a tree node restricts: each decision is a row of the master, and some arcs are closed."""
+"""The rows by which a tree node differs from its parent."""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from explorer.colgen.master.batches import Batch
 from explorer.colgen.master.columns import Pool
-from explorer.model.arrays import Array, Flags, Floats
+from explorer.colgen.master.rows import Block, Prices
+from explorer.model.arrays import Array, Floats
 
 
 class Count(NamedTuple):
@@ -31,66 +33,42 @@ class Decision(NamedTuple):
         return f"{self.counted.text}: {bound}"
 
 
-def coefficients(pool: Pool, counts: Sequence[Count], numbers: Sequence[int]) -> Floats:
+def coefficients(pool: Pool, counts: Sequence[Count], batch: Batch) -> Floats:
     """Counts × columns."""
-    (arcs, owners), among = pool.arcs_of(numbers), np.zeros(pool.first_arc[-1], np.bool_)
-    rows = np.empty((len(counts), len(numbers)))
+    among, rows = np.zeros(pool.first_arc[-1], np.bool_), np.zeros((len(counts), len(batch.key)))
     for row, count in zip(rows, counts, strict=True):
-        among[count.arcs] = True
-        row[:] = (
-            np.bincount(owners, among[arcs], len(row))
-            if count.column is None
-            else np.equal(numbers, count.column)
-        )
-        among[count.arcs] = False
+        if count.column is None:
+            among[count.arcs] = True
+            row[:] = batch.along(among)
+            among[count.arcs] = False
+        else:
+            own = Batch.of(pool, [pool.columns[count.column]])
+            for at in np.flatnonzero(batch.key == own.key[0]):
+                row[at] = np.array_equal(batch.arcs[batch.first[at] : batch.first[at + 1]], own.arcs)
     return rows
 
 
-class Restrictions(NamedTuple):
-    """The decisions' rows and duals follow the problem's own."""
+class Decisions(Block):
+    def __init__(self, pool: Pool, listed: Sequence[Decision] = ()) -> None:
+        keys = [("decision", each.parent, each.lower) for each in listed]
+        super().__init__(pool, keys, [each.lower for each in listed], [each.upper for each in listed])
+        self.listed = tuple(listed)
 
-    decisions: tuple[Decision, ...] = ()
-    dropped: Flags | None = None
-    """By arc of the pool."""
-    tree_node: int | None = None
+    def coefficients(self, batch: Batch, rows: Sequence[int]) -> Array:
+        return coefficients(self.pool, [self.listed[row].counted for row in rows], batch)
 
-    @property
-    def lower(self) -> Floats:
-        return np.array([each.lower for each in self.decisions], np.float64)
+    def closing(self, duals: Floats) -> Floats:
+        """The duals as pricing takes them: a row that allows nothing closes its arcs."""
+        return np.where(self.upper == 0, -np.inf, duals)
 
-    @property
-    def upper(self) -> Floats:
-        return np.array([each.upper for each in self.decisions], np.float64)
-
-    def own(self, duals: Floats) -> Floats:
-        """The decisions' duals as pricing takes them: a row that allows nothing closes its arcs."""
-        return np.where(self.upper == 0, -np.inf, duals[len(duals) - len(self.decisions) :])
-
-    def surcharges(self, pool: Pool, duals: Floats) -> list[Floats]:
-        """By network, what the restrictions add to each arc's reduced cost."""
-        extra = np.zeros(pool.first_arc[-1])
-        for decision, dual in zip(self.decisions, self.own(duals).tolist(), strict=True):
+    def charge(self, prices: list[Prices], duals: Floats) -> list[Prices]:
+        pool, extra, by_column = self.pool, np.zeros(self.pool.first_arc[-1]), dict[int, float]()
+        for decision, dual in zip(self.listed, self.closing(duals).tolist(), strict=True):
             extra[decision.counted.arcs] -= dual
-        if self.dropped is not None:
-            extra[self.dropped] = np.inf
-        return np.split(extra, pool.first_arc[1:-1])
-
-    def column_duals(self, duals: Floats) -> dict[int, float]:
-        """By the columns that decisions bound, the part of the duals that no arc can carry."""
-        found: dict[int, float] = {}
-        for decision, dual in zip(self.decisions, self.own(duals).tolist(), strict=True):
-            if (column := decision.counted.column) is not None:
-                found[column] = found.get(column, 0.0) + dual
-        return found
-
-    def allow(self, pool: Pool, numbers: Sequence[int]) -> Flags:
-        """Which of these columns take no closed arc."""
-        closed = np.zeros(pool.first_arc[-1], np.bool_) if self.dropped is None else self.dropped.copy()
-        for decision in self.decisions:
-            if decision.upper == 0:
-                closed[decision.counted.arcs] = True
-        arcs, owners = pool.arcs_of(numbers)
-        return np.asarray(np.bincount(owners, closed[arcs], len(numbers)) == 0)
-
-
-UNRESTRICTED = Restrictions()
+            if (number := decision.counted.column) is not None:
+                by_column[number] = by_column.get(number, 0.0) + dual
+        bounded = [(pool.columns[number], dual) for number, dual in by_column.items()]
+        return [
+            own._replace(bounded=[each for each in bounded if each[0].network == at])
+            for at, own in enumerate(self.surcharged(prices, extra))
+        ]

@@ -8,10 +8,12 @@ import numpy as np
 from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
 from explorer.colgen.master import probing, scaling, verify
+from explorer.colgen.master.batches import Batch
 from explorer.colgen.master.columns import Matrix, Pool
-from explorer.colgen.master.decisions import UNRESTRICTED, Count, Restrictions, coefficients
+from explorer.colgen.master.decisions import Count, coefficients
 from explorer.colgen.master.highs import DUAL, PRIMAL, Model
 from explorer.colgen.master.polish import polished
+from explorer.colgen.master.restrictions import Restrictions
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Array, Floats, Ints
 from explorer.model.master.problem import rows_of
@@ -47,10 +49,10 @@ class Basis(NamedTuple):
     """Where a master stood, for another with more rows to start from."""
 
     numbers: Ints
-    artificials: Array
+    slacks: Array
     columns: Array
-    rows: Array
-    """These three hold HiGHS's statuses, as numbers. The first begins with those of the slacks."""
+    rows: dict[object, tuple[int, int]]
+    """These three hold HiGHS's statuses, as numbers. By its key, a row has its own and its artificial's."""
 
 
 class Master:
@@ -61,28 +63,23 @@ class Master:
         self._slacks = scaling.slack_columns(pool.problem)
         self.pivots = 0
         """Of the last solve."""
-        self._build(UNRESTRICTED, [], self._first_penalty)
+        self._build(Restrictions.none(pool), [], self._first_penalty)
 
     def _build(self, restrictions: Restrictions, numbers: Iterable[int], penalty: float) -> None:
-        rows, self.restrictions = rows_of(self._problem), restrictions
-        self._lower = np.append(rows.lower, restrictions.lower)
-        self._upper = np.append(rows.upper, restrictions.upper)
-        self._row_units = np.append(self._own_units, np.ones(len(restrictions.decisions)))
+        self.restrictions, self._rows = restrictions, restrictions.rows
+        self._row_units = np.append(self._own_units, np.ones(len(self._rows) - len(self._own_units)))
         self._sharp = False
         self._surplus, self._strategy = np.empty(0, np.int32), PRIMAL
         self.numbers: list[int] = []
         """The pool's columns that the LP holds, after the slacks and the artificial ones."""
 
         # With no path at all, these rows are out of bounds; an artificial column makes up each.
-        lower, upper = (
-            np.append(rows.hard[0], restrictions.lower),
-            np.append(rows.hard[1], restrictions.upper),
-        )
+        lower, upper = self._rows.hard()
         self._short = short = np.flatnonzero((lower > 0) | (upper < 0)).astype(np.int32)
         self._first = len(self._slacks.cost) + len(short)
         """The place of the first path among the LP's columns."""
         # That of a link supplies all that it lacks, and no more: paths could push it out of bounds for ever.
-        is_link, lacking = rows.are_links(short), np.where(lower > 0, lower, upper)[short]
+        is_link, lacking = rows_of(self._problem).are_links(short), np.where(lower > 0, lower, upper)[short]
         self._supply, self._most = np.where(is_link, lacking, 1.0), np.where(is_link, 1.0, np.inf)
         self._open_model()
         self._aim(True, penalty)
@@ -93,7 +90,8 @@ class Master:
         units, count = self._row_units, len(self._short)
         # A count that is slightly negative would make room in a link where its coefficient is large.
         strict = {"primal_feasibility_tolerance": 1e-10} if self._problem.links else {}
-        self._highs = Model(self._lower / units, self._upper / units, self._switch, presolve="off", **strict)
+        lower, upper = self._rows.lower / units, self._rows.upper / units
+        self._highs = Model(lower, upper, self._switch, presolve="off", **strict)
         self._highs.add_columns(self._slacks, units, np.zeros(len(self._slacks.cost)))
         starts, costs = np.arange(count + 1, dtype=np.int32), np.zeros(count)
         self._highs.add_columns(Matrix(costs, starts, self._short, self._supply), units, costs)
@@ -113,12 +111,13 @@ class Master:
 
     def branch(self, restrictions: Restrictions, start: Basis, root_duals: Floats) -> None:
         """Become a tree node's master, with its parent's columns."""
-        kept = restrictions.allow(self._pool, start.numbers.tolist()) | (start.columns == _BASIC)
+        kept = restrictions.allow(Batch.numbered(self._pool, start.numbers.tolist()))
+        kept |= start.columns == _BASIC
         self._build(restrictions, start.numbers[kept].tolist(), self._dear_penalty(root_duals))
-        artificials = np.append(start.artificials, [_AT_ZERO] * (self._first - len(start.artificials)))
-        rows = np.append(start.rows, [_BASIC] * (len(self._lower) - len(start.rows)))
+        rows, artificials = np.array([start.rows.get(key, (_BASIC, _AT_ZERO)) for key in self._rows.keys]).T
+        columns = np.concatenate([start.slacks, artificials[self._short], start.columns[kept]])
         basis = HighsBasis()
-        basis.col_status = [_STATUSES[each] for each in np.append(artificials, start.columns[kept]).tolist()]
+        basis.col_status = [_STATUSES[each] for each in columns.tolist()]
         basis.row_status = [_STATUSES[each] for each in rows.tolist()]
         self._highs.setBasis(basis)
         self._strategy = DUAL
@@ -126,14 +125,17 @@ class Master:
     def basis(self) -> Basis:
         basis, first = self._highs.getBasis(), self._first
         columns = np.full(first + len(self.numbers), _AT_ZERO, np.int8)
-        rows = np.full(len(self._lower), _BASIC, np.int8)
+        rows = np.full((len(self._rows), 2), [_BASIC, _AT_ZERO])
         if basis.valid:
-            columns[:], rows[:] = list(map(int, basis.col_status)), list(map(int, basis.row_status))
-        return Basis(np.array(self.numbers, np.int32), columns[:first], columns[first:], rows)
+            columns[:], rows[:, 0] = list(map(int, basis.col_status)), list(map(int, basis.row_status))
+        slacks, rows[self._short, 1] = np.split(columns[:first], [len(self._slacks.cost)])
+        by_key = dict(zip(self._rows.keys, map(tuple, rows.tolist()), strict=True))
+        return Basis(np.array(self.numbers, np.int32), slacks, columns[first:], by_key)
 
     def probe(self, counts: Sequence[Count], values: Sequence[float]) -> Floats:
         """By count, the objective's rise in each of its two children. Only `branch` may follow."""
-        rows = np.pad(coefficients(self._pool, counts, self.numbers), ((0, 0), (self._first, 0)))
+        rows = coefficients(self._pool, counts, Batch.numbered(self._pool, self.numbers))
+        rows = np.pad(rows, ((0, 0), (self._first, 0)))
         return probing.rises(self._highs, rows, values) * self._unit.value
 
     @property
@@ -196,17 +198,14 @@ class Master:
         return len(new)
 
     def _matrix(self, numbers: Sequence[int]) -> Matrix:
-        matrix = self._pool.matrix(numbers)
-        if counts := [decision.counted for decision in self.restrictions.decisions]:
-            matrix = matrix.with_rows(len(self._own_units), coefficients(self._pool, counts, numbers))
-        return matrix
+        return self._rows.matrix(Batch.numbered(self._pool, numbers))
 
     def solve(self) -> Optimum | None:
         """None if the run was stopped."""
         costs, self.pivots = self._costs(), 0
         while (status := self._run()) != HighsModelStatus.kInterrupt:
             if status == HighsModelStatus.kModelEmpty:
-                return Optimum(0.0, np.zeros(len(self._lower)), {}, {}, True)
+                return Optimum(0.0, np.zeros(len(self._rows)), {}, {}, True)
             if status == HighsModelStatus.kOptimal:
                 if not self._unit.follow(costs, np.array(self._highs.getSolution().col_value), self._sharp):
                     return self._optimum(costs)
@@ -245,9 +244,7 @@ class Master:
     def _run_by(self, strategy: int) -> HighsModelStatus:
         model = self._highs
         # It can go round in circles where rounding passes its tolerance.
-        model.setOptionValue(
-            "simplex_iteration_limit", 100 * len(self._lower) + 10 * len(self.numbers) + 1000
-        )
+        model.setOptionValue("simplex_iteration_limit", 100 * len(self._rows) + 10 * len(self.numbers) + 1000)
         model.setOptionValue("simplex_strategy", strategy)
         model.run_lp()
         if model.is_broken:
@@ -282,7 +279,7 @@ class Master:
             if feasible
             else math.fsum(costs[used] * values[used])
         )
-        rows, self._surplus = len(self._lower), np.empty(0, np.int32)
+        rows, self._surplus = len(self._rows), np.empty(0, np.int32)
         # While the objective stands still, dropped columns could come and go for ever.
         if len(reduced) > _ALLOWED * rows + 500 and objective < self._dropped_at - self.tolerance:
             self._dropped_at = objective
@@ -290,11 +287,7 @@ class Master:
             idle = (reduced[dearest] > 10 * ZERO) & (values[first:][dearest] <= ZERO)
             self._surplus = np.sort(dearest[idle]).astype(np.int32)
         # A dual of the wrong sign or beyond a price is rounding, and would void the bound.
-        least = np.where(np.isinf(self._upper), 0.0, -np.inf)
-        most = np.where(np.isinf(self._lower), 0.0, np.inf)
-        least[: len(self._own_units)], most[: len(self._own_units)] = rows_of(problem).dual_range(
-            not self._priced
-        )
+        least, most = self._rows.dual_range(not self._priced)
         duals = np.clip(duals * self._unit.value / self._row_units, least, most)
         return Optimum(objective, duals, counts, unmet, feasible)
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from explorer.colgen.master.columns import Column
+from explorer.colgen.master.rows import Prices
 from explorer.colgen.pricing.beam.search import suits_a_beam
 from explorer.colgen.pricing.kept_cells import KeptCells
 from explorer.colgen.proofs.bounds import ROUNDING
@@ -36,18 +36,6 @@ _SHARING = 30
 """Where searches are dear, so many of the first one's paths may share tasks."""
 _LEAST_WORK, _WORK_PER_ARC = 100_000_000, 200
 """For finding the useless arcs."""
-
-
-class Prices(NamedTuple):
-    """What one network is priced under."""
-
-    duals: Floats
-    free: bool
-    """Whether arcs cost nothing but their duals, and nothing is charged."""
-    surcharges: Floats | float = 0.0
-    """By arc, what a tree node adds."""
-    bounded: Sequence[tuple[Column, float]] = ()
-    """The columns that a tree node bounds one by one, with their duals."""
 
 
 class Subproblem:

@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.colgen.master import scaling
 from explorer.colgen.master.columns import Pool
-from explorer.colgen.master.decisions import UNRESTRICTED, Restrictions
+from explorer.colgen.master.rows import Rows, Stated
 from explorer.colgen.proofs.fleets import least_path_costs, most_paths
 from explorer.model.arrays import Floats
 from explorer.model.instance import constraints_of
@@ -38,7 +38,7 @@ class Bound(float):
 class Bounds:
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
-        self._problem = problem = pool.problem
+        problem, self._stated = pool.problem, Rows(Stated(pool))
         self.most_paths = most_paths(problem)
         self._fewest_paths = rows_of(problem).lower[rows_of(problem).first_fleet :]
         self._least_costs = least = least_path_costs(problem)
@@ -57,7 +57,7 @@ class Bounds:
         duals: Floats,
         counts: Mapping[int, float],
         priced: Sequence[Priced],
-        restrictions: Restrictions = UNRESTRICTED,
+        rows: Rows | None = None,
         *,
         free: bool = False,
     ) -> Bound:
@@ -69,7 +69,7 @@ class Bounds:
         reduced = np.where(self.most_paths > 0, [each.bound for each in priced], 0.0)
         if reduced.min() == -math.inf:
             return Bound(-math.inf)
-        dual, gross = self.dual_terms(duals, restrictions, free), self._pool.activity(counts)[1]
+        dual, gross = self.dual_terms(duals, rows, free), self._pool.activity(counts)[1]
         hidden = float(np.abs(duals[: len(gross)]) @ (gross + self._cancelling))
         hidden += 0 if free else self._cancelling_cost
         gains = np.minimum(reduced, 0) * np.where(reduced < 0, self.most_paths, 0)
@@ -91,15 +91,11 @@ class Bounds:
         least = np.array([min(each.reduced_cost or 0.0, 0.0) for each in priced])
         return float(self.dual_terms(duals).sum() + least @ np.minimum(self.most_paths, len(duals)))
 
-    def dual_terms(
-        self, duals: Floats, restrictions: Restrictions = UNRESTRICTED, free: bool = False
-    ) -> Floats:
+    def dual_terms(self, duals: Floats, rows: Rows | None = None, free: bool = False) -> Floats:
         """By row, those of the dual objective. A dual beyond its row's price gives -inf."""
-        rows = rows_of(self._problem)
-        ends = [np.append(rows.lower, restrictions.lower), np.append(rows.upper, restrictions.upper)]
-        terms: Floats = duals * np.select([duals > 0, duals < 0], ends)
-        own = duals[: len(rows)]
-        terms[: len(rows)][own != np.clip(own, *rows.dual_range(free))] = -np.inf
+        rows = rows or self._stated
+        terms: Floats = duals * np.select([duals > 0, duals < 0], [rows.lower, rows.upper])
+        terms[duals != np.clip(duals, *rows.dual_range(free))] = -np.inf
         return terms
 
     def meets(self, cost: float, bound: float, share: float = _CLOSE) -> bool:

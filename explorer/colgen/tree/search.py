@@ -4,7 +4,7 @@ import heapq
 import math
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from explorer.colgen.iterations import Iterations
 from explorer.colgen.lp.solver import LpSolver
 from explorer.colgen.master import mip
 from explorer.colgen.master.columns import whole
-from explorer.colgen.master.decisions import UNRESTRICTED, Decision, Restrictions
+from explorer.colgen.master.decisions import Decision, Decisions
+from explorer.colgen.master.restrictions import Restrictions
 from explorer.colgen.master.simplex import Basis, Optimum, Stuck, Unbounded
 from explorer.colgen.state import Lp
 from explorer.colgen.tree.splitting import Splitter
@@ -51,7 +52,7 @@ class Tree:
         """The least bound of a leaf, or of a solution with a dropped arc."""
         self._used: set[int] = set()
         """The columns of the LPs' solutions."""
-        self._add(self._state.root.bound, UNRESTRICTED, basis, math.inf)
+        self._add(self._state.root.bound, iterations.unrestricted, basis, math.inf)
 
     def search(self) -> Iterator[Record]:
         state, switch, solved, next_mip = self._state, self._iterations.switch, 0, float(_FIRST_MIP)
@@ -68,8 +69,9 @@ class Tree:
             yield _record(each, "pruned" if pruned else "open", None)
 
     def _add(self, bound: float, restrictions: Restrictions, basis: Basis, margin: float) -> None:
-        restrictions = restrictions._replace(tree_node=self._state.tree_nodes)
-        key = self._iterations.bounds.rounded_up(bound), -len(restrictions.decisions), -self._state.tree_nodes
+        restrictions = replace(restrictions, tree_node=self._state.tree_nodes)
+        depth = len(restrictions.decisions.listed)
+        key = self._iterations.bounds.rounded_up(bound), -depth, -self._state.tree_nodes
         heapq.heappush(self._open, _Open(key, bound, restrictions, basis, margin))
         self._state.tree_nodes += 1
 
@@ -97,7 +99,7 @@ class Tree:
         """What it found, and whether nothing went wrong."""
         iterations, master = self._iterations, self._iterations.master
         master.branch(node.restrictions, node.basis, self._root.duals)
-        if not node.restrictions.decisions:
+        if not node.restrictions.decisions.listed:
             # Its LP is known, and the master is solved only to be probed.
             with suppress(Stuck, Unbounded):
                 iterations.solve_master()
@@ -118,27 +120,31 @@ class Tree:
         count, value = self._splitter.choose(master, optimum, math.inf if cost is None else cost - node.bound)
         dropped = self._drop_arcs(node, lp)
         for lower, upper in ((0, math.floor(value)), (math.floor(value) + 1, math.inf)):
-            decisions = (*node.restrictions.decisions, Decision(parent, count, lower, upper))
-            self._add(node.bound, node.restrictions._replace(decisions=decisions), basis, node.margin)
+            listed = (*node.restrictions.decisions.listed, Decision(parent, count, lower, upper))
+            decisions = Decisions(self._iterations.pool, listed)
+            self._add(node.bound, replace(node.restrictions, decisions=decisions), basis, node.margin)
         split = Split(self._iterations.pool.by_network(count.arcs), count.column)
         return _record(node, "branched", optimum, split, dropped)
 
     def _drop_arcs(self, node: _Open, lp: Lp) -> Dropped | None:
         """Those on which every path's reduced cost would lift the bound to the best solution's cost."""
         iterations, restrictions, cost = self._iterations, node.restrictions, self._state.upper_bound
-        if cost is None or lp.duals is None or restrictions.column_duals(lp.duals):
+        if cost is None or lp.duals is None:
+            return None
+        prices = restrictions.prices(lp.duals)
+        if any(each.bounded for each in prices):
             return None
         margin = iterations.bounds.bound_that_proves(cost) - lp.base
         if margin == math.inf or margin > _NARROWER * node.margin:
             return None
-        node.margin, prices = margin, iterations.prices(lp.duals, restrictions)
+        node.margin = margin
         useless = np.concatenate(
             [each.useless_arcs(prices[each.network], margin) for each in iterations.subproblems]
         )
         if not useless.any():
             return None
-        node.restrictions = restrictions._replace(
-            dropped=useless if restrictions.dropped is None else useless | restrictions.dropped
+        node.restrictions = replace(
+            restrictions, dropped=useless if restrictions.dropped is None else useless | restrictions.dropped
         )
         self._least_closed = min(self._least_closed, lp.base + margin)
         return Dropped(iterations.pool.by_network(np.flatnonzero(useless)), lp.iteration, margin)
@@ -158,7 +164,7 @@ def _record(
     split: Split | None = None,
     dropped: Dropped | None = None,
 ) -> TreeNode:
-    decisions, number = node.restrictions.decisions, node.restrictions.tree_node
+    decisions, number = node.restrictions.decisions.listed, node.restrictions.tree_node
     last = decisions[-1] if decisions else None
     return TreeNode(
         tree_node=number or 0,

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from explorer.colgen.master.batches import Batch
 from explorer.colgen.master.columns import NEARLY, Pool
 from explorer.colgen.master.decisions import Count, coefficients
 from explorer.colgen.master.simplex import Master, Optimum
@@ -42,20 +43,20 @@ class Splitter:
                 for at in range(len(self._instances))
             ]
             return [(Count("paths", np.concatenate(arcs)), float(values.sum()))]
-        taken, owners = self._pool.arcs_of(numbers)
-        flows = values[owners]
-        broad = [*self._shares(counts), *self._in_links(taken, flows), *self._between(taken, flows)]
+        batch = Batch.numbered(self._pool, numbers)
+        taken, flows = batch.arcs, values.repeat(np.diff(batch.first))
+        broad = [*self._shares(counts, batch), *self._in_links(taken, flows), *self._between(taken, flows)]
         if found := broad or list(self._single_arcs(taken, flows)):
             return found
         number = numbers[_distance(values).argmax()]
         return [(Count(f"uses of column {number}", _NO_ARCS, number), counts[number])]
 
-    def _shares(self, counts: Mapping[int, float]) -> Iterator[tuple[Count, float]]:
+    def _shares(self, counts: Mapping[int, float], batch: Batch) -> Iterator[tuple[Count, float]]:
         """What one of several networks supplies to its fleet or to a task."""
         rows = rows_of(self._problem)
         if len(self._instances) == 1:
             return
-        matrix = self._pool.matrix(counts)
+        matrix = batch.matrix
         lengths = np.diff(matrix.start)
         networks = np.repeat([self._pool.columns[number].network for number in counts], lengths)
         keys, flows = networks * len(rows) + matrix.row, matrix.value * np.repeat([*counts.values()], lengths)
@@ -65,7 +66,7 @@ class Splitter:
                 what = "" if row >= rows.first_fleet else f" through task {rows.names[row][1]}"
                 count = Count(f"paths of {self._instances[at].name}{what}", self._arcs_in_row(at, row))
                 # An arc may cover a task twice, and yet counts once here.
-                value = float(coefficients(self._pool, [count], list(counts))[0] @ [*counts.values()])
+                value = float(coefficients(self._pool, [count], batch)[0] @ [*counts.values()])
                 if _distance(value) > NEARLY:
                     yield count, value
 
