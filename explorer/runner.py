@@ -80,7 +80,7 @@ def useful_arcs(instance: Instance, below: float, time_limit: float | None = Non
     chosen = _checked(instance, "auto", time_limit, None, "summary", {"below": below})
     budget = Budget(chosen.time_limit, None)
     with Interrupts(lambda: setattr(budget, "interrupted", True)).caught():
-        return arcs_under(instance, float(below), budget, by_bounds=True)
+        return arcs_under(instance, float(below), budget)
 
 
 def exhaust(steps: Steps, watch: Callable[[Iteration], object] | None = None) -> Result:

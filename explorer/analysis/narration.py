@@ -13,7 +13,9 @@ _PHASES = {
     "greedy": "a solution is put together from whole paths",
     "dive": "columns are fixed, and the rest is priced again",
     "improve": "part of the best solution is set free and solved again",
+    "anneal": "a local search moves tasks between the schedules",
     "mip": "columns near the optimum are gathered for a MIP",
+    "cut": "the LP is solved under cuts",
     "branch": "the LP is solved under the decisions",
     "branch-feasibility": "every cost is 0 until the decisions are met",
 }
@@ -89,6 +91,13 @@ def describe_colgen(event: dict[str, Any]) -> str:
             moved = f"{event['moved']:,} dual{'s' * (event['moved'] != 1)} moved"
             least = f", least reduced cost {short('value')}" * (event["value"] is not None)
             return f"{moved}; {note} gave {count:,} new column{'s' * (count != 1)}{least}"
+        case "round":
+            ending = (
+                f"the LP went from {short('before')} to {short('value')}"
+                if event["value"] is not None
+                else "its LP has no value"
+            )
+            return f"round {count} of cuts: {note or ending}"
         case "tree":
             decision = event["decision"] or "the root"
             return f"tree node {count} ({decision}): {note}, with bound {short('lower_bound')}"

@@ -4,8 +4,9 @@ import math
 import tempfile
 from contextlib import closing
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from explorer.store.colgen_reading import stored_prices
 from explorer.store.reading import connect, fetch
 from explorer.store.restoring import load_instance
 from explorer.system.activity import Activity
+
+if TYPE_CHECKING:
+    from explorer.analysis.list_proofs import Lists
 
 _MEANING = "Each pricing problem on which a bound or a dropped arc rests, solved again, has a proof of it."
 _ROUNDING = 1e-14
@@ -40,12 +44,12 @@ def check_with_pricing(file: File, run: int) -> Verdict:
         with checking(connection, found["run"]) as own:
             script("checks/colgen/setup").run(own)
             claims = fetch(own, "FROM pricing_claims").dicts()
-    violations, undecided = [], []
+    violations, undecided, lists = [], [], cache(lambda: _lists(file, run))
     for at, claim in enumerate(claims, 1):
         place = {"iteration": claim["iteration"], "network": claim["network"]}
         try:
             with Activity(f"pricing problem {at:,} of {len(claims):,}"):
-                if fault := _refutation(file, run, claim):
+                if fault := _in_list(lists(), claim) if claim["listed"] else _refutation(file, run, claim):
                     violations.append(place | {"fault": fault})
         except _Undecided as why:
             undecided.append(f"iteration {claim['iteration']} of network {claim['network']!r}: {why}")
@@ -57,7 +61,37 @@ def check_with_pricing(file: File, run: int) -> Verdict:
             verdict, summary=summary, findings=[*verdict.findings, Finding("pricing", "skipped", _MEANING)]
         )
     findings = [*verdict.findings, Finding.of("pricing", _MEANING, violations)]
-    return checks.verdict_of(found, f"duals and the proofs of {count}", findings)
+    verdict = checks.verdict_of(found, f"duals and the proofs of {count}", findings)
+    if verdict.passed and (listed := sum(claim["listed"] for claim in claims)):
+        summary = (
+            f"{len(findings)} checks passed; of {count}, {listed:,} hold over lists of columns that "
+            "were made again, and that those lists are whole has no proof; a run with --no-cuts makes none"
+        )
+        return replace(verdict, summary=summary, proved=False, proved_bound=None)
+    return verdict
+
+
+def _lists(file: File, run: int) -> "Lists":
+    from explorer.analysis.list_proofs import Lists
+
+    try:
+        return Lists(file, run)
+    except InputError as error:
+        raise _Undecided(error) from None
+
+
+def _in_list(lists: "Lists", claim: dict[str, Any]) -> str | None:
+    from explorer.analysis.list_proofs import OtherList
+
+    try:
+        least = lists.least(claim["iteration"], claim["network_id"])
+    except OtherList as other:
+        raise _Undecided(other) from None
+    return (
+        f"a listed column has a reduced cost of {least:.12g}, under {claim['least']:.12g}"
+        if least < claim["least"]
+        else None
+    )
 
 
 def _refutation(file: File, run: int, claim: dict[str, Any]) -> str | None:

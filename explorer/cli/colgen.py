@@ -48,8 +48,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "branch_time": {
         "type": float,
         "metavar": "SECONDS",
-        "help": "For branch-and-price; 0 skips it. [default: 10]",
+        "help": "For cutting and branching; 0 skips them. [default: the time limit's rest, or else 10]",
     },
+    "no_cuts": {"is_flag": True, "help": "Only branch, with no cuts and no list of columns."},
     "threads": {
         "type": int,
         "metavar": "N",

@@ -19,14 +19,14 @@ if TYPE_CHECKING:
 _KEYS = (
     *("run", "status", "objective", "lp_status", "lp_objective", "lower_bound", "gap"),
     *("iterations", "seconds", "stopped_by", "unmet", "tree_nodes", "open_tree_nodes"),
-    "restrictions",
+    *("restrictions", "cuts"),
 )
 _SCHEDULE = ("network", "count", "cost", "tasks", "path", "arcs", "resources")
 _WIDTHS = {
     **{"k": 4, "phase": -11, "pricing": -8, "objective": 12, "lower bound": 12},
     **{"columns": 7, "labels": 11, "seconds": 8},
 }
-_TREE_WIDTHS = {"tree nodes": 10, "lower bound": 12, "best solution": 13, "seconds": 8}
+_TREE_WIDTHS = {"tree nodes": 10, "cuts": 7, "lower bound": 12, "best solution": 13, "seconds": 8}
 _TREE_SECONDS = 1.0
 
 
@@ -36,7 +36,7 @@ class Progress:
     def __init__(self, mip_time: float) -> None:
         self._visible, self._mip_time = is_terminal(err=True), mip_time
         self._table = RunningTable(_WIDTHS)
-        self._tree_nodes, self._due = 0, 0.0
+        self._in_tree, self._tree_nodes, self._cuts, self._due = False, 0, 0, 0.0
 
     def __enter__(self) -> "Progress":
         return self
@@ -45,22 +45,21 @@ class Progress:
         self._table.end()
 
     def __call__(self, record: "Record") -> None:
-        from explorer.model.master.results import TreeNode
+        from explorer.model.master.results import NewCuts, Step, TreeNode
 
-        if not self._visible:
+        self._tree_nodes += isinstance(record, TreeNode)
+        self._cuts += len(record.cuts) if isinstance(record, NewCuts) else 0
+        if not (self._visible and isinstance(record, Step)):
             return
-        if isinstance(record, TreeNode):
-            if not self._tree_nodes:
-                self._table.end()
-                self._table = RunningTable(_TREE_WIDTHS)
-            self._tree_nodes += 1
-        elif record.tree_node is None:
+        if record.tree_node is not None and not self._in_tree:
+            self._table.end()
+            self._in_tree, self._table = True, RunningTable(_TREE_WIDTHS)
+        if not self._in_tree:
             self._show(record)
         elif record.seconds >= self._due:
             self._due, bounds = record.seconds + _TREE_SECONDS, (record.lower_bound, record.upper_bound)
-            self._table.add(
-                f"{self._tree_nodes:,}", *(shown(_rounded(each)) for each in bounds), f"{record.seconds:.1f}"
-            )
+            counts = f"{self._tree_nodes:,}", f"{self._cuts:,}"
+            self._table.add(*counts, *(shown(_rounded(each)) for each in bounds), f"{record.seconds:.1f}")
 
     def _show(self, step: "Step") -> None:
         self._table.add(
@@ -201,7 +200,8 @@ def _print_verdict(answer: Mapping[str, Any], err: bool = False) -> None:
         known = "no lower bound" if bound is None else f"lower bound {shown(bound)}"
         say(f"LP value {value}, not proved optimal; {known}", err)
     if nodes := answer["tree_nodes"]:
-        say(f"{nodes:,} tree node{'s' * (nodes != 1)}{_what_is_left(answer)}", err)
+        cuts = f" with {answer['cuts']:,} cut{'s' * (answer['cuts'] != 1)}" * bool(answer["cuts"])
+        say(f"{nodes:,} tree node{'s' * (nodes != 1)}{cuts}{_what_is_left(answer)}", err)
     if restrictions := answer["restrictions"]:
         say(f"the status and the bounds hold under {listing(restrictions, 6)}", err)
     count = f"{answer['iterations']:,} iteration" + "s" * (answer["iterations"] != 1)

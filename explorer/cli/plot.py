@@ -49,7 +49,7 @@ def plot(
     (bounds by time) and `growth` (of G^k), and those with --front have `front`.
 
     Column generation has `gantt` (its schedules), `duals`, `tree`, `objective` (by time), `gap` (the bounds
-    while it branches), `pricing` (labels made) and `tradeoff` (%AM against %T).
+    in the tree), `cuts` (what each round gained), `pricing` (labels made) and `tradeoff` (%AM against %T).
 
     Several runs are overlaid. With no RUN, it draws the latest.
     """

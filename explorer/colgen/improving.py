@@ -1,4 +1,4 @@
-"""Dives on this thread or on others, and the iterations that record what they find."""
+"""Dives and annealings on this thread or on others, and the iterations that record what they find."""
 
 import contextvars
 import math
@@ -41,7 +41,8 @@ class Improver:
 
     @cached_property
     def _attempts(self) -> Attempts:
-        return Attempts(self._iterations.frame, self._start, self._iterations.mending, self._limit < math.inf)
+        iterations, timed = self._iterations, self._limit < math.inf
+        return Attempts(iterations.frame, self._start, iterations.mending, timed, any(iterations.beams))
 
     @cached_property
     def _own_scout(self) -> Scout:
@@ -56,6 +57,10 @@ class Improver:
     @property
     def employed(self) -> bool:
         return bool(self._workers)
+
+    @property
+    def only_anneals(self) -> bool:
+        return self._attempts.only_anneals
 
     def employ(self, threads: int) -> None:
         """Have so many other threads dive, until the limit."""
@@ -89,6 +94,14 @@ class Improver:
             yield from self.steps()
             if failures > patience and (self._state.best is not None or failures > 5):
                 return
+
+    def anneal(self) -> Iterator[Step]:
+        """Once, on this thread and within the present limit, if that is the way and no other thread does."""
+        if self.only_anneals and not self.employed:
+            self._offer_the_best()
+            if outcome := self._attempts.make(self._own_scout, None, lambda: self._switch.left):
+                self._outcomes.append(outcome)
+            yield from self.steps()
 
     def steps(self) -> Iterator[Step]:
         """One for each better choice since the last call."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -26,12 +27,16 @@ from explorer.model.arrays import Floats
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import NewColumn, Phase, Priced, Step
 from explorer.model.repeats import limits_repeats
+from explorer.model.visit_rules import VisitRules
+from explorer.model.walking import nodes_on
 from explorer.system.waiting import result_of
 
 T = TypeVar("T")
 
 _NEAR = 4
 """Paths per task that the networks offer the MIP, beyond those that the LP asked for."""
+_FROM_LIST = 100
+"""Columns for each network and iteration."""
 _COUNTLESS = 100
 """So many paths per task would magnify the rounding of a reduced cost into a gap."""
 
@@ -77,8 +82,14 @@ class Iterations:
         self.state = State(self.pool, self.bounds, settings)
         self._countless = self.bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)
         self._elementary = any(limits_repeats(network.instance) for network in problem.networks)
+        self.routes = self._elementary and not any(self.beams) and settings.pricing == "auto"
+        """Whether this is a routing problem, priced in the default way."""
         self.threads = settings.threads or _cores()
         self.executor = ThreadPoolExecutor(min(self.threads, len(problem.networks)), "pricing")
+        self.most_work: int | None = None
+        self.exact_work = self.all_exact_work = 0
+        """That a search may do, that the last exact one did, and that all of those have done."""
+        self.may_list = not (settings.no_cuts or self._countless.any() or rows_of(problem).by_formula.any())
         self.master_seconds = 0.0
         """Since the last record."""
 
@@ -94,7 +105,7 @@ class Iterations:
     def first_stage(self) -> Stage | None:
         """The narrow one, if the schedule's stage is to wait until that finds no column."""
         waits = self.stages.current.options.algorithm == "auto" and (self._elementary or any(self.beams))
-        return self.narrow if waits else None
+        return self.narrow if waits and self.master.restrictions.listed is None else None
 
     def widen(self) -> bool:
         """Whether the beams could be made wider."""
@@ -120,6 +131,8 @@ class Iterations:
         `bounding` minds the rounding.
         """
         restrictions = self.master.restrictions
+        if restrictions.listed is not None:
+            return self._price_from_list(duals, free)
         stage, prices = stage or self.stages.current, restrictions.prices(duals, free)
         tolerance, most = self.master.tolerance, self.settings.columns
 
@@ -128,10 +141,30 @@ class Iterations:
                 each.network, stage, prices[each.network], most or MOST_COLUMNS, tolerance
             ):
                 return found
+            each.most_work = self.most_work
             countless = bounding and bool(self._countless[each.network])
             return each.price(prices[each.network], stage.options, most, tolerance, countless)
 
-        return self._each(price, duals, restrictions, stage)
+        found = self._each(price, duals, restrictions, stage)
+        if stage != self.narrow:
+            self.exact_work = max(each.work for each in self.subproblems)
+            self.all_exact_work += sum(each.work for each in self.subproblems)
+        return found
+
+    def _price_from_list(self, duals: Floats, free: bool) -> Found:
+        began, restrictions, known = self.switch.seconds, self.master.restrictions, len(self.pool.columns)
+        listed, reduced = restrictions.listed, restrictions.listed_costs(duals, free)
+        assert listed is not None
+        priced, numbers, most = [], [], self.settings.columns or _FROM_LIST
+        for first, end in pairwise(listed.first.tolist()):
+            own = reduced[first:end]
+            negative, least = np.flatnonzero(own < -self.master.tolerance), float(own.min(initial=np.inf))
+            for at in (first + negative[np.argsort(own[negative], kind="stable")[:most]]).tolist():
+                column = listed.batch.column(self.pool, at)
+                numbers.append(self.pool.add(column._replace(reduced_cost=reduced.item(at))))
+            priced.append(Priced("list", least if least < np.inf else None, least, 0, 0, 0.0))
+        new = range(known, len(self.pool.columns))
+        return Found(duals, restrictions, "list", priced, numbers, new, self.switch.seconds - began)
 
     def near(self, duals: Floats, gap: float) -> Found:
         """Columns within the gap, which the LP does not need and the MIP may."""
@@ -157,7 +190,21 @@ class Iterations:
         request = Request(duals, room, extra, known, self.width, most, tolerance, self.state.iterations)
         priced, batch, _ = beam.search(request)
         columns = [batch.column(self.pool, at) for at in range(len(batch.key))]
-        return priced, [each.under(duals, float(extra[each.arcs].sum())) for each in columns]
+        cuts, instance = VisitRules(tuple(prices.cuts)), self.problem.networks[network].instance
+        paid = (
+            sum(
+                times * cuts.rules[rule].price
+                for _, rule, times in cuts.events(nodes_on(instance, each.arcs))
+            )
+            if cuts
+            else 0.0
+            for each in columns
+        )
+        columns = [
+            each.under(duals, float(extra[each.arcs].sum()) + own)
+            for each, own in zip(columns, paid, strict=True)
+        ]
+        return priced, [each for each in columns if not cuts or each.reduced_cost < -tolerance]
 
     def each(self, work: Callable[[Subproblem], T], subproblems: Sequence[Subproblem]) -> list[T]:
         if min(self.threads, len(subproblems)) > 1:
@@ -212,6 +259,7 @@ class Iterations:
             ],
             tree_node=restrictions.tree_node,
             decision_duals={each.parent: dual for each, dual in zip(decisions.listed, closing, strict=True)},
+            cut_duals=restrictions.cut_duals(found.duals),
         )
         state.iterations, self.master_seconds = state.iterations + 1, 0.0
         return step

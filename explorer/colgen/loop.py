@@ -89,16 +89,17 @@ class Generation:
 
     def _stopped(self) -> bool:
         """Whether the LP must end."""
+        if self._improver.employed and self._improver.only_anneals:
+            self._switch.limit = self._limit  # Annealing has no use for the LP's solution.
         self._state.stopped_by = self._switch.reason()
         return self._state.stopped_by is not None
 
     def _solve(self) -> Iterator[Record]:
         iterations, state, switch, settings = self._iterations, self._state, self._switch, self.settings
         yield from self._tend()
-        solver = LpSolver(iterations, state.root, self._stopped)
-        yield from solver.solve()
-        if solver.trouble:
-            notice(f"{solver.trouble}; its links or costs may span too many orders of magnitude")
+        yield from LpSolver(iterations, state.root, self._stopped).solve()
+        if state.root.trouble:
+            notice(f"{state.root.trouble}; its links or costs may span too many orders of magnitude")
         state.root.cut_short |= not state.lp_proved and bool(switch.reason())
         switch.limit = self._limit
         if settings.lp_only or state.settled:
@@ -109,14 +110,16 @@ class Generation:
         if not self._improver.employed:
             yield from self._improver.improve(*(_DIVES if large or self._start else _ONE_DIVE))
         # Over the columns of an LP that was cut short, dives do better than a MIP.
-        if root and settings.mip_time and not (state.settled or switch.reason() or state.root.cut_short):
+        branches = state.lp_proved and bool(settings.tree_time)
+        needless = state.root.cut_short or (branches and self._improver.only_anneals)
+        if root and settings.mip_time and not (state.settled or switch.reason() or needless):
             gap = math.inf if state.upper_bound is None else state.upper_bound - root.objective
             yield iterations.step_of_master("mip", iterations.near(root.duals, gap), root)
             for counts in mip.improve(iterations.pool, root, state.best, switch, settings.mip_time):
                 state.consider(counts)
-        if state.lp_proved and settings.branch_time and not (state.settled or switch.reason()):
-            with switch.until(min(self._limit, switch.seconds + settings.branch_time)):
-                yield from Tree(iterations, basis).search()
+        if branches and not (state.settled or switch.reason()):
+            with switch.until(min(self._limit, switch.seconds + settings.tree_time)):
+                yield from Tree(iterations, basis, self._improver).search()
 
     def _tend(self) -> Iterator[Record]:
         """Begin on integer solutions while the LP goes on: on other threads if there is a time limit."""

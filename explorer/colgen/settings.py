@@ -13,6 +13,7 @@ LADDER = ("beam", "exact")
 """What `auto` stands for."""
 MOST_COLUMNS = 200
 """For each network and iteration, unless `columns` says otherwise or the master is estimated."""
+_BRANCH_TIME = 10.0
 _PATHS = 30
 """How many paths a search returns, for the task-disjoint ones among them."""
 _KEYS = [
@@ -51,10 +52,11 @@ class Settings:
     time_limit: float | None = None
     max_iterations: int | None = None
     mip_time: float = 10.0
-    branch_time: float = 10.0
+    branch_time: float | None = None
     threads: int | None = None
     fresh_cells: bool = False
     plain_duals: bool = False
+    no_cuts: bool = False
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
@@ -72,7 +74,7 @@ class Settings:
         for name in ("columns", "max_iterations", "threads", "time_limit", "mip_time", "branch_time"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _checked(name, value))
-        for name in ("lp_only", "fresh_cells", "plain_duals"):
+        for name in ("lp_only", "fresh_cells", "plain_duals", "no_cuts"):
             if not isinstance(value := getattr(self, name), bool):
                 raise InputError(f"{flag(name)} must be True or False, not {value!r}")
         parts = [self.pricing] if isinstance(self.pricing, str) else self.pricing
@@ -83,6 +85,11 @@ class Settings:
         refines = any(stage.options.algorithm in REFINING for stage in self.stages())
         if self.fresh_cells and not refines:
             raise InputError("--fresh-cells does not apply, since no stage of --pricing is ADBS")
+
+    @property
+    def tree_time(self) -> float:
+        """The seconds that the tree gets, within the time limit."""
+        return (self.time_limit or _BRANCH_TIME) if self.branch_time is None else self.branch_time
 
     def given(self) -> dict[str, Any]:
         """What differs from the defaults, as JSON values; `Settings.of(**given)` restores them."""

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from explorer.colgen.diving.estimate import Estimate
 from explorer.colgen.master import verify
-from explorer.colgen.master.columns import Pool
+from explorer.colgen.master.columns import Pool, whole
 from explorer.colgen.master.simplex import Optimum
 from explorer.colgen.proofs.bounds import Bound, Bounds
 from explorer.colgen.settings import Settings
@@ -29,11 +29,19 @@ class Lp:
     infeasible: bool = False
     cut_short: bool = False
     """Whether it was left before the simplex method had finished."""
+    trouble: str | None = None
+    """Why it was given up, if the numbers or the work of pricing were to blame."""
     bound: float = -math.inf
     iteration: int = -1
     duals: Floats | None = None
     base: float = -math.inf
     """These three are of the bound, unless that is the trivial one."""
+
+    @property
+    def is_fractional(self) -> bool:
+        """Whether it was solved, and leaves something to branch on."""
+        solved = not (self.infeasible or self.trouble or self.unmet)
+        return bool(solved and self.optimum and whole(self.optimum.counts) is None)
 
     def raise_bound(self, bound: Bound, iteration: int, duals: Floats) -> None:
         if (bound, bound.base) > (self.bound, self.base):
@@ -49,7 +57,7 @@ class State:
         self.best: dict[int, int] | None = None
         self.upper_bound: float | None = None
         self.tree_bound = -math.inf
-        self.tree_nodes = self.open_tree_nodes = self.iterations = 0
+        self.tree_nodes = self.open_tree_nodes = self.iterations = self.cuts = 0
         self.stopped_by: str | None = None
 
     def consider(self, counts: dict[int, int] | None) -> None:
@@ -123,6 +131,7 @@ class State:
             stopped_by=self.stopped_by,
             tree_nodes=self.tree_nodes,
             open_tree_nodes=self.open_tree_nodes,
+            cuts=self.cuts,
             slacks=[] if best is None else self._pool.slacks(best),
             lp_slacks=self._pool.slacks(root.counts) if root else [],
         )

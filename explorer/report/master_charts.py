@@ -71,11 +71,11 @@ def _duals(run: Run, rows: list[dict[str, Any]]) -> Chart:
 def _tree(run: Run, rows: list[dict[str, Any]]) -> Chart:
     nodes = {row["tree_node"]: row for row in rows}
     spots = _spots(nodes)
-    # The root's iterations are the LP's, and a tree node that was never solved has none.
+    # The root's iterations may be the LP's alone, and a tree node that was never solved has none.
     last = {
         row["tree_node"] or 0: row["iteration"]
         for row in run.iterations
-        if row["tree_node"] or row["phase"] == "lp"
+        if row["tree_node"] is not None or row["phase"] == "lp"
     }
     joined = [(spots[nodes[node]["parent"]], spot) for node, spot in spots.items() if node]
     x = [value for above, below in joined for value in (above[0], below[0], below[0])]

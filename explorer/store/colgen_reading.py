@@ -9,6 +9,7 @@ import numpy as np
 from explorer.model.arrays import Floats
 from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.instance import Instance, with_arcs
+from explorer.model.master.cuts import Cut, NodeTasks, with_cuts
 from explorer.model.master.link_formulas import FormulaTerm, LinkCharges
 from explorer.model.master.plan import Plan
 from explorer.model.master.problem import Coefficients, MasterRows, Problem
@@ -102,6 +103,13 @@ def rebuild(
         network_id, network, instance_id = _network(connection, run, iteration, network)
         instance = load_instance(connection, instance_id, f"{problem}, {network}, iteration {iteration}")
         reduced, _, bounded = stored_prices(connection, run, iteration, network_id, instance)
+        sql = "FROM _colgen_drops_before WHERE run = ? AND iteration = ? AND listed IS NOT NULL"
+        if fetch(connection, sql, [int(run), iteration]).rows:
+            stage = "exact"
+            notice(
+                "this iteration priced only a list of the columns that a better solution can use, "
+                "so the network may have paths that are cheaper than the run's"
+            )
     if count := len(bounded):
         notice(
             f"this tree node bounds {count} of the network's columns one by one, which arcs' costs cannot "
@@ -115,7 +123,7 @@ class StoredPrices(NamedTuple):
     """What one network was priced under."""
 
     reduced: Instance
-    """With its costs reduced by the duals and by the decisions above the iteration's tree node."""
+    """With its costs reduced by the duals of all the rows, and with the subset-row cuts."""
     size: Floats
     """By arc, the absolute values of those terms."""
     bounded: list[tuple[Any, ...]]
@@ -139,14 +147,46 @@ def stored_prices(
         extra,
         *_arrays(connection, f"arc, dual {above('_colgen_split_arcs')}", f"{of_network} ORDER BY tree_node"),
     )
-    extra[_arrays(connection, f"arc {above('_colgen_dropped_arcs')}", of_network)[0]] = np.inf
+    dropped = "arc FROM _colgen_drops_before JOIN _colgen_drop_arcs USING (run, dropped_at)"
+    extra[_arrays(connection, dropped, of_network)[0]] = np.inf
     sql = f"SELECT arcs, sum(dual) {above(_SPLIT_COLUMNS)} WHERE run = {of_network} GROUP BY ALL ORDER BY ALL"
     size = coefficients._replace(value=np.abs(coefficients.value)).reduced(np.abs(own), -np.abs(duals))
+    size += np.abs(extra)
+    if cuts := stored_cuts(connection, run, iteration):
+        ((tasks,),) = fetch(
+            connection, f"SELECT count(*) FROM _colgen_rows WHERE run = {int(run)} AND kind = 'task'"
+        ).rows
+        nodes = NodeTasks(instance, coefficients, tasks)
+        capacity, subsets = (
+            (
+                [cut for _, cut, _ in cuts if cut.kind == kind],
+                np.array([dual for _, cut, dual in cuts if cut.kind == kind]),
+            )
+            for kind in ("capacity", "subset-row")
+        )
+        credits = nodes.credits(*capacity)
+        extra, size, instance = extra - credits, size + credits, with_cuts(instance, nodes.rules(*subsets))
     return StoredPrices(
-        replace(instance, cost=coefficients.reduced(own, duals) + extra),
-        size + np.abs(extra),
-        fetch(connection, sql).rows,
+        replace(instance, cost=coefficients.reduced(own, duals) + extra), size, fetch(connection, sql).rows
     )
+
+
+def stored_cuts(connection: Connection, run: int, iteration: int) -> list[tuple[int, Cut, float]]:
+    """Those that have a dual in the iteration, each between its number and that dual."""
+    sql = """
+        SELECT cut, kind, row_ids, bound, load, weights, parts, memory, dual
+        FROM _colgen_cut_duals JOIN _colgen_cuts USING (run, cut) WHERE run = ? AND iteration = ? ORDER BY cut
+    """
+    return [
+        (
+            number,
+            Cut(kind, tuple(tasks), bound, load, tuple(weights), parts, memory and frozenset(memory)),
+            dual,
+        )
+        for number, kind, tasks, bound, load, weights, parts, memory, dual in fetch(
+            connection, sql, [int(run), int(iteration)]
+        ).rows
+    ]
 
 
 def stored_problem(connection: Connection, run: int) -> Problem:
@@ -220,9 +260,9 @@ def _iteration(
         raise InputError(f"run {run} ended before its first iteration")
     if iteration is not None and tree_node is not None:
         raise InputError("--iteration and --tree-node both say which iteration; give one of the two")
+    if own := [row for row in rows if tree_node is not None and row[3] == tree_node]:
+        return own[-1][:2]
     if tree_node:
-        if own := [row for row in rows if row[3] == tree_node]:
-            return own[-1][:2]
         solved = listing(sorted({0, *(row[3] for row in rows if row[3])}))
         raise InputError(f"run {run} has no iteration in tree node {tree_node!r} (those with one: {solved})")
     if iteration is None:

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from explorer.store.tables import DOUBLE, INT, LONG, TEXT, table
+from explorer.store.tables import DOUBLE, FLAG, INT, LONG, TEXT, table
 
 runs = table(
     "_colgen_runs",
@@ -104,10 +104,47 @@ tree = table(
     bound=DOUBLE,
     objective=DOUBLE,
     split_column=INT,
-    dropped_at=INT,
-    margin=DOUBLE,
-    optional="parent decision objective split_column dropped_at margin",
+    optional="parent decision objective split_column",
 )
 split_arcs = table("_colgen_split_arcs", run=INT, tree_node=INT, network_id=INT, arc=INT)
-dropped_arcs = table("_colgen_dropped_arcs", run=INT, tree_node=INT, network_id=INT, arc=INT)
+drops = table(
+    "_colgen_drops",
+    run=INT,
+    tree_node=INT,
+    dropped_at=INT,
+    since=INT,
+    margin=DOUBLE,
+    listed=INT,
+    optional="listed",
+)
+drop_arcs = table("_colgen_drop_arcs", run=INT, dropped_at=INT, network_id=INT, arc=INT)
 decision_duals = table("_colgen_decision_duals", run=INT, iteration=INT, tree_node=INT, dual=DOUBLE)
+cuts = table(
+    "_colgen_cuts",
+    run=INT,
+    cut=INT,
+    round=INT,
+    kind=TEXT,
+    row_ids=sa.ARRAY(INT),
+    bound=INT,
+    load=TEXT,
+    weights=sa.ARRAY(INT),
+    parts=INT,
+    memory=sa.ARRAY(INT),
+    uncounted=sa.ARRAY(INT),
+    optional="load memory",
+)
+cut_duals = table("_colgen_cut_duals", run=INT, iteration=INT, cut=INT, dual=DOUBLE)
+rounds = table(
+    "_colgen_rounds",
+    run=INT,
+    round=INT,
+    tree_node=INT,
+    iteration=INT,
+    added=INT,
+    held=INT,
+    before=DOUBLE,
+    after=DOUBLE,
+    taken_back=FLAG,
+    optional="after",
+)

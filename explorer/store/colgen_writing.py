@@ -11,10 +11,10 @@ import sqlalchemy as sa
 
 from explorer.model.master.link_formulas import grouped
 from explorer.model.master.problem import Coefficients, Problem, rows_of
-from explorer.model.master.results import Record, Solution, Step, TreeNode
+from explorer.model.master.results import Record, Solution, Step
 from explorer.store import colgen_tables as tables
 from explorer.store.bulk import insert
-from explorer.store.colgen_records import insert_steps, insert_tree_nodes
+from explorer.store.colgen_records import insert_steps, insert_tree
 from explorer.store.instances import formula_columns, store_instance
 from explorer.store.lease import Lease
 from explorer.store.recording import Recording
@@ -66,7 +66,7 @@ class ColgenWriter:
 
     def _write_waiting(self, connection: sa.Connection) -> None:
         records, self._waiting = self._waiting, []
-        insert_tree_nodes(connection, self.run, [each for each in records if isinstance(each, TreeNode)])
+        insert_tree(connection, self.run, records)
         if not (steps := [each for each in records if isinstance(each, Step)]):
             return
         insert_steps(connection, self.run, steps)

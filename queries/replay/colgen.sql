@@ -53,7 +53,17 @@ WITH chosen AS (
     UNION ALL BY NAME
     SELECT iteration, 4 AS part, 'bounds' AS event, objective AS value, lower_bound, upper_bound AS cost FROM chosen
     UNION ALL BY NAME
-    -- A tree node is told after its last iteration, or if it had none, after its parent's. The root's is the last outside the tree.
+    SELECT i.iteration, 5 AS part, -1 AS place, 'round' AS event, round AS number, before, after AS value,
+           if(taken_back, 'taken back', NULL) AS note
+    FROM (
+        -- A round is told after the last iteration of its tree node that comes before the next round.
+        SELECT *, lead(iteration, 1, 2147483647) OVER (ORDER BY round) AS next FROM _colgen_rounds WHERE run = getvariable('run')
+    ) r, LATERAL (
+        SELECT max(k.iteration) AS iteration FROM _colgen_iterations k WHERE k.run = r.run AND k.tree_node = r.tree_node AND k.iteration < r.next
+    ) i
+    WHERE i.iteration IN (SELECT iteration FROM chosen)
+    UNION ALL BY NAME
+    -- A tree node is told after its last iteration, or if it had none, after its parent's. Those outside the tree count as the root's.
     SELECT iteration, 5 AS part, t.tree_node AS place, 'tree' AS event, t.tree_node AS number, t.outcome AS note,
            t.decision, _finite(t.bound) AS lower_bound
     FROM (

@@ -56,7 +56,7 @@ def test_an_elementary_network_is_priced_exactly_only_when_the_heuristic_fails()
 def test_a_run_with_no_time_for_the_master_has_a_solution(tmp_path, problem):
     found = colgen.solve(problem, time_limit=1e-9, store=(db := tmp_path / "db"))
     assert (found.status, found.lp_status, found.stopped_by) == ("feasible", "unknown", "time-limit")
-    assert query(db, "SELECT DISTINCT phase FROM colgen_iterations").rows == [("dive",)]
+    assert query(db, "SELECT DISTINCT phase FROM colgen_iterations").rows in ([("dive",)], [("anneal",)])
     assert explorer.open(db).check(1).passed
 
 

@@ -33,7 +33,7 @@ def shuttle(**rules):
 def stored(tmp_path_factory):
     folder = tmp_path_factory.mktemp("forgeries")
     for name, problem in (("eight", EIGHT), ("shuttle", shuttle())):
-        assert colgen.solve(problem, store=folder / name, mip_time=0).status == "optimal"
+        assert colgen.solve(problem, store=folder / name, mip_time=0, no_cuts=True).status == "optimal"
     return folder
 
 

@@ -295,7 +295,7 @@ def test_replay_tells_every_iteration_and_tree_node():
     of_b = database.replay(1, node="b")
     assert all(e["node"] == "b" or "b" in e["tasks"] for e in of_b)
     assert {e["number"] for e in of_b if e["tasks"]} == {r["column_id"] for r in stored if "b" in r["tasks"]}
-    assert "tree node 0 (the root): branched" in explorer("replay 1").stdout
+    assert "tree node 0 (the root): integer" in explorer("replay 1").stdout
     assert "unknown task, link or network 'z'" in explorer("replay 1 --node z", 2).stderr
 
 

@@ -124,7 +124,7 @@ def exhausted(*_, **__):
         ),
         ("colgen shifts.json", "explorer.solvers.search.Search._decide", "while solving; --threads 1"),
         (
-            "colgen faults/eight-customers.json",
+            "colgen faults/eight-customers.json --branch-time 0",
             "explorer.colgen.master.highs.Model.apart",
             "the MIP; --mip-time 0",
         ),

@@ -1,4 +1,4 @@
-"""Branch-and-price against a MIP over every path."""
+"""Branch-and-price without cuts, against a MIP over every path."""
 
 import io
 import json
@@ -20,7 +20,7 @@ from explorer import InputError, colgen
 from explorer.colgen.loop import Generation
 from explorer.colgen.running import run
 from explorer.colgen.settings import Settings
-from explorer.model.master.results import TreeNode
+from explorer.model.master.results import Drop, TreeNode
 from explorer.store.reading import query
 
 THOROUGH = bool(os.environ.get("EXPLORER_THOROUGH"))
@@ -109,20 +109,23 @@ def read(document):
 
 
 def solved(problem, store=None, **settings):
-    """The solution, and the tree's nodes."""
+    """The solution, and the records of the tree's nodes and of what they dropped."""
     records = []
-    found = run(Generation(problem, Settings.of(**{"threads": 1} | settings)), store, records.append)
-    return found, [each for each in records if isinstance(each, TreeNode)]
+    found = run(
+        Generation(problem, Settings.of(**{"threads": 1, "no_cuts": True} | settings)), store, records.append
+    )
+    return found, [each for each in records if isinstance(each, TreeNode | Drop)]
 
 
 def agrees(document, store=None, **settings):
     """Hold the answer against the full model, and return what the tree did."""
     best = problems.optimum(document, True)
     try:
-        found, tree = solved(read(document), store, branch_time=BRANCH_TIME, **settings)
+        found, records = solved(read(document), store, branch_time=BRANCH_TIME, **settings)
     except InputError as error:
         assert "no network can cover" in str(error) and best is None
         return {"refused"}
+    tree = [each for each in records if isinstance(each, TreeNode)]
     assert found.tree_nodes == len(tree)
     if store:
         verdict = explorer.open(store).check(found.run)
@@ -133,7 +136,7 @@ def agrees(document, store=None, **settings):
     assert found.objective == (None if best is None else pytest.approx(best, rel=1e-9))
     kinds = {" ".join(node.decision.split()[:3]) for node in tree if node.decision}
     kinds = {kind for kind in KINDS if any(each.startswith(kind) for each in kinds)}
-    return {*kinds, *(node.outcome for node in tree), *("dropped" for node in tree if node.dropped)}
+    return {*kinds, *(node.outcome for node in tree), *["dropped"] * (tree != records)}
 
 
 @pytest.mark.slow
@@ -167,7 +170,7 @@ def test_the_answer_does_not_depend_on_the_number_of_threads():
 
 def test_a_heuristic_schedule_or_an_unfinished_lp_makes_no_tree():
     for settings in ({"pricing": "apd-nd"}, {"max_iterations": 3}, {"branch_time": 0}):
-        found, tree = solved(EIGHT, **settings)
+        found, tree = solved(EIGHT, no_cuts=False, **settings)
         assert (found.status, found.tree_nodes, tree) == ("feasible", 0, [])
 
 
@@ -179,7 +182,7 @@ def test_a_tree_that_runs_out_of_time_gives_its_bound(monkeypatch, tmp_path, fla
     def watch(record):
         now[0] += 1000 * (isinstance(record, TreeNode) and record.tree_node == 1)
 
-    settings = Settings.of(**{"branch_time": 5000, "mip_time": 0, flag: 500})
+    settings = Settings.of(**{"branch_time": 5000, "mip_time": 0, "no_cuts": True, flag: 500})
     found = run(Generation(EIGHT, settings), db := tmp_path / "db", watch)
     assert (found.status, found.stopped_by, found.open_tree_nodes) == ("feasible", stopped_by, 2)
     assert found.lp_objective < found.lower_bound <= 361 <= found.objective
@@ -197,7 +200,7 @@ def test_a_run_that_dies_in_the_tree_passes_its_checks(monkeypatch, tmp_path, la
 
     monkeypatch.setattr("explorer.store.colgen_writing._LONGEST_WAIT", 0)
     with pytest.raises(MemoryError):
-        run(Generation(EIGHT, Settings(mip_time=0)), db := tmp_path / "db", watch)
+        run(Generation(EIGHT, Settings(mip_time=0, no_cuts=True)), db := tmp_path / "db", watch)
     assert query(db, "SELECT status, tree_nodes > 0 FROM colgen_runs").rows == [("interrupted", True)]
     assert explorer.open(db).check(1).passed
 
@@ -212,7 +215,7 @@ def test_a_problem_whose_lp_alone_has_a_solution_is_infeasible(tmp_path):
 
 @pytest.fixture(scope="module")
 def eight_stored(tmp_path_factory):
-    colgen.solve(EIGHT, store=(db := tmp_path_factory.mktemp("tree") / "db"), mip_time=0)
+    colgen.solve(EIGHT, store=(db := tmp_path_factory.mktemp("tree") / "db"), mip_time=0, no_cuts=True)
     return db
 
 
@@ -244,10 +247,10 @@ def test_pricing_takes_a_tree_node(eight_stored, tmp_path):
         ("UPDATE _colgen_tree SET upper = upper - 1 WHERE tree_node = 1", "duals tree"),
         ("UPDATE _colgen_tree SET bound = bound + 1 WHERE tree_node = 2", "tree"),
         ("UPDATE _colgen_tree SET outcome = 'infeasible' WHERE outcome = 'integer'", "tree"),
-        ("UPDATE _colgen_tree SET margin = margin / 2 WHERE tree_node = 0", "duals"),
+        ("UPDATE _colgen_drops SET margin = margin / 2 WHERE tree_node = 0", "duals"),
         (
-            "UPDATE _colgen_tree SET dropped_at = (SELECT max(iteration) FROM _colgen_iterations)",
-            "duals tree",
+            "UPDATE _colgen_drops SET dropped_at = (SELECT max(iteration) FROM _colgen_iterations)",
+            "duals integrity",
         ),
         ("UPDATE _colgen_iterations SET tree_node = 2 WHERE tree_node = 1", "duals tree"),
         ("UPDATE _colgen_pricings SET bound = bound - 9 WHERE iteration > 12", "duals tree"),

@@ -142,9 +142,13 @@ def column(document, network, path):
     )
 
 
-def optimum(document, integer):
-    """None if the problem is infeasible."""
-    columns = [column(document, each, path) for each in document["networks"] for path in paths(each)]
+def optimum(document, integer, worth=None):
+    """None if the problem is infeasible. `worth(arcs)` takes the place of a path's cost, and slacks are free."""
+    every = [(each, path) for each in document["networks"] for path in paths(each)]
+    columns = [column(document, *each) for each in every]
+    if worth:
+        costs = (worth([each["arcs"][at] for at in path]) for each, path in every)
+        columns = [(cost, terms) for cost, (_, terms) in zip(costs, columns, strict=True)]
     scale = max((abs(cost) for cost, _ in columns), default=1) / 100 or 1
     model = highspy.Highs()
     model.silent()
@@ -154,7 +158,9 @@ def optimum(document, integer):
     model.addCol(0, 0, 0, 0, [], [])  # HiGHS does not judge a model without columns
     for number, (cost, terms) in enumerate(columns + slack_columns(document), 1):
         (held,) = np.nonzero(terms)
-        model.addCol(cost / scale, 0, np.inf, len(held), held, terms[held])
+        model.addCol(
+            0 if worth and number > len(columns) else cost / scale, 0, np.inf, len(held), held, terms[held]
+        )
         if integer and number <= len(columns):
             model.changeColIntegrality(number, highspy.HighsVarType.kInteger)
     model.run()

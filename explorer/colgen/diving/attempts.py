@@ -13,12 +13,15 @@ from explorer.colgen.diving.neighbourhoods import related
 from explorer.colgen.diving.residual import Choice, Frame, Residual, Score
 from explorer.colgen.diving.scouts import Scout
 from explorer.colgen.master.batches import Batch
+from explorer.colgen.moving.search import movers_of
 from explorer.model.arrays import Floats
 from explorer.model.master.results import Phase
 from explorer.solvers.compiled.jit import cpu_seconds
 
 _FEWEST, _HALVINGS = 3, 6
 """A dive frees all the schedules, or half, or a quarter and so on, but at least so many."""
+_ODDS = 8
+"""Of dives and annealing, the one that has gained lately gets up to so many times the other's time."""
 _FAVOUR, _MEMORY = 4, 0.9
 """The size that has gained most often gets so many more shares of the time. Gains fade by this factor."""
 
@@ -36,15 +39,37 @@ class Outcome(NamedTuple):
 class Attempts:
     """Several threads may make them at once, each with a scout of its own."""
 
-    def __init__(self, frame: Frame, start: Choice, mending: bool, timed: bool) -> None:
+    def __init__(self, frame: Frame, start: Choice, mending: bool, timed: bool, has_beams: bool) -> None:
         """Unless `timed`, nothing depends on the clock."""
         self.incumbent, self._frame, self._has_start = Incumbent(frame, start, mending), frame, bool(start)
         self._timed, self._whole_is_due = timed, not mending
         self._known: Estimate | None = None
         self._spent, self._gained = np.zeros((2, _HALVINGS))
+        self._movers = [] if mending else movers_of(frame)
+        self._annealings, self._annealed, self._odds = 0, 0.0, 1 / _ODDS if has_beams else float(_ODDS)
+        self.only_anneals = False
+        """Whether dives are left out. Without a beam they are slow, and a mover does better."""
 
     def make(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:
         """From the LP's estimate, if one is `known`. `left` gives the seconds that are."""
+        is_due = self._annealed < self._odds * self._spent.sum() or (self._odds > 1 and not self._annealings)
+        anneals = bool(self._movers) and (self.only_anneals or is_due)
+        if outcome := self._anneal(scout, left) if anneals else self._dive(scout, known, left):
+            self._odds = float(np.clip(self._odds * (2 if anneals else 0.5), 1 / _ODDS, _ODDS))
+        return outcome
+
+    def _anneal(self, scout: Scout, left: Callable[[], float]) -> Outcome | None:
+        incumbent, began, better = self.incumbent, cpu_seconds(), False
+        earlier, self._annealings = self._annealings, self._annealings + 1
+        for mover in self._movers:
+            better |= incumbent.offer(*mover.anneal(incumbent.best[0], earlier, scout.random, left))
+        self._annealed += cpu_seconds() - began if self._timed else 1.0
+        choice, score = incumbent.best
+        if not (earlier or scout.has_beams or self._spent.any() or score.shortfall):
+            self.only_anneals = better and len(self._frame.pool.problem.networks) == 1
+        return Outcome("anneal", choice, score, np.zeros(len(self._frame.rows))) if better else None
+
+    def _dive(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:
         incumbent, frame, began = self.incumbent, self._frame, cpu_seconds()
         pace = HURRIED if self._timed and not (incumbent.best[0] or self._spent.any()) else CAREFUL
         if (known := known or self._known) is None:

@@ -18,8 +18,8 @@ from explorer.model.arrays import Floats
 from explorer.model.master.problem import rows_of
 from explorer.model.master.results import Priced, Step
 
-_HARD = 400_000
-"""Pivots times rows, for one solve of the master."""
+_HARD, _HARD_IN_ROUTING = 400_000, 3000
+"""Pivots times rows, for one solve of the master. In routing, wild duals make exact pricing slow too."""
 _CALM, _LONGEST = 10, 1000
 """Iterations over which the objective must stand still for a round to end, and the most in a round."""
 _FEWEST = 4
@@ -43,8 +43,8 @@ _HANDED = 4
 
 def pays(iterations: Iterations) -> bool:
     """Whether the master's last solve was slow."""
-    master = iterations.master
-    return bool(master.numbers) and master.pivots * len(rows_of(iterations.problem)) > _HARD
+    master, hard = iterations.master, _HARD_IN_ROUTING if iterations.routes else _HARD
+    return bool(master.numbers) and master.pivots * len(rows_of(iterations.problem)) > hard
 
 
 def of_the_master(iterations: Iterations, optimum: Optimum) -> Estimate:
@@ -112,6 +112,8 @@ class Estimation:
         if goes_on:
             known = [*(lp.optimum.counts if lp.optimum else ()), *(state.best or ())]
             iterations.master.restart([*found.numbers, *known])
+            if iterations.routes:
+                iterations.master.cap(np.clip(estimate.duals, *iterations.frame.rows.dual_range()))
         return goes_on
 
     def _shrunk(self) -> Floats:

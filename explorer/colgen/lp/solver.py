@@ -22,8 +22,11 @@ _INEXACT = "HiGHS's solution of the master breaks a row, and is not used"
 class LpSolver:
     """It solves the master as that stands, and keeps what it finds in `lp`."""
 
-    def __init__(self, iterations: Iterations, lp: Lp, stopped: Callable[[], bool]) -> None:
-        self._iterations, self._lp, self._stopped = iterations, lp, stopped
+    def __init__(
+        self, iterations: Iterations, lp: Lp, stopped: Callable[[], bool], roughly: bool = False
+    ) -> None:
+        """`roughly`, it ends once the heuristic that goes first finds no column."""
+        self._iterations, self._lp, self._stopped, self._roughly = iterations, lp, stopped, roughly
         self._at_root = iterations.master.restrictions.tree_node is None
         self._may_estimate = stabilised = self._at_root and not iterations.settings.plain_duals
         self._smoothing = Smoothing(iterations.bounds, stabilised)
@@ -36,8 +39,6 @@ class LpSolver:
         """Whether the last pricing was under smoothed duals, and by the heuristic that goes first."""
         self._exhausted = False
         """Whether the heuristic has found nothing under the master's present duals."""
-        self.trouble: str | None = None
-        """Why it gave up, if the numbers were to blame."""
 
     def solve(self) -> Iterator[Step]:
         while not self._stopped():
@@ -50,7 +51,7 @@ class LpSolver:
                 self._seek_feasibility()
                 continue
             except Stuck as stuck:
-                self.trouble = f"HiGHS could not solve the master ({stuck})"
+                self._lp.trouble = f"HiGHS could not solve the master ({stuck})"
                 return
             if optimum and not (yield from self._go_on_from(optimum)):
                 return
@@ -60,7 +61,7 @@ class LpSolver:
         iterations, master, lp = self._iterations, self._iterations.master, self._lp
         self._solvable |= optimum.feasible
         if self._free and not optimum.unmet:
-            self._free, self.trouble = False, None if self._solvable else _INEXACT
+            self._free, lp.trouble = False, None if self._solvable else _INEXACT
             master.drop_artificials()
             return self._solvable
         lp.unmet = list(optimum.unmet)
@@ -79,6 +80,13 @@ class LpSolver:
         improves = yield from self._price(optimum)
         if self._ended():
             return False
+        if not self._quick and iterations.exact_work > (iterations.most_work or math.inf):
+            lp.trouble = "pricing is too slow"
+            return False
+        if not (improves or self._smoothed) and optimum.unmet and master.raise_caps(optimum.duals):
+            return True
+        if self._roughly and not (improves or self._smoothed):
+            return False
         if improves or iterations.switch.reason() or self._retry():
             return True
         if optimum.unmet and not self._free:
@@ -87,7 +95,7 @@ class LpSolver:
             return True
         if self._bounded and master.sharpen():
             return True
-        self.trouble = None if optimum.unmet or optimum.feasible else _INEXACT
+        lp.trouble = None if optimum.unmet or optimum.feasible else _INEXACT
         return False
 
     def _price(self, optimum: Optimum) -> Generator[Step, None, bool]:
@@ -139,7 +147,8 @@ class LpSolver:
     def _phase(self) -> Phase:
         if self._at_root:
             return "feasibility" if self._free else "lp"
-        return "branch-feasibility" if self._free else "branch"
+        at_top = self._iterations.master.restrictions.tree_node == 0
+        return "branch-feasibility" if self._free else "cut" if at_top else "branch"
 
     def _seek_feasibility(self) -> None:
         self._free, self._exhausted = True, False

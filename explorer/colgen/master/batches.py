@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.colgen.master.columns import Column, Matrix, Pool
 from explorer.model.arrays import Array, Fixed, Floats, Ints, spans
+from explorer.model.master.problem import rows_of
 
 
 def arc_keys(arcs: Array) -> Fixed:
@@ -39,6 +40,19 @@ class Batch(NamedTuple):
     @classmethod
     def numbered(cls, pool: Pool, numbers: Iterable[int]) -> "Batch":
         return cls.of(pool, [pool.columns[number] for number in numbers])
+
+    @classmethod
+    def along_arcs(cls, pool: Pool, network: int, arcs: Ints, lengths: Ints, cost: Floats) -> "Batch":
+        """Of paths of one network that meet no formula of a link. A column may have a row twice."""
+        listed, row, value = rows_of(pool.problem).coefficients[network]
+        begins = np.searchsorted(listed, np.arange(pool.first_arc[network + 1] - pool.first_arc[network] + 1))
+        start, terms = _kept_spans(begins.astype(np.int32), arcs)
+        first, arcs = (
+            np.append(0, lengths.cumsum()).astype(np.int32),
+            arcs + np.int32(pool.first_arc[network]),
+        )
+        matrix = Matrix(cost, start[first], row[terms], value[terms])
+        return cls(matrix, first, arcs, np.add.reduceat(arc_keys(arcs), first[:-1]))
 
     def along(self, values: Array) -> Floats:
         """By column, the sum of a value per arc of the pool."""

@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from explorer.model.arrays import Array, Floats, Ints
+from explorer.model.master.cuts import NodeTasks
 from explorer.model.master.link_formulas import terms_along
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import ArcSet, Schedule, Slack
@@ -122,6 +124,19 @@ class Pool:
         self.columns: list[Column] = []
         self.first_arc = np.cumsum([0, *(len(network.instance.tail) for network in problem.networks)])
         self._numbers: dict[tuple[int, ...], int] = {}
+
+    @cached_property
+    def node_tasks(self) -> list[NodeTasks]:
+        """By network."""
+        networks = zip(self.problem.networks, rows_of(self.problem).coefficients, strict=True)
+        return [NodeTasks(each.instance, own, len(self.problem.tasks)) for each, own in networks]
+
+    @cached_property
+    def arc_tasks(self) -> Ints:
+        """Three rows, by arc: its tail's task, its head's, and its head's as subset-row cuts see it."""
+        none = len(self.problem.tasks)
+        own = ([n.at_tail, n.at_head, np.where(n.counts, n.at_head, none)] for n in self.node_tasks)
+        return np.concatenate(list(own), axis=1).astype(np.int32)
 
     def add(self, column: Column) -> int:
         """The column's number, which is an old one if the path came before."""

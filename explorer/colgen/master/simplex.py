@@ -22,6 +22,8 @@ ZERO = 1e-7
 """HiGHS's tolerance on a variable's value."""
 _KEPT, _ALLOWED = 3, 4
 """Columns per row. Fewer take more iterations, more take longer pivots."""
+_FIRST_CAP, _WIDEST_CAP = 0.02, 1.0
+"""By how much a dual may pass its estimate, as a share of their mean. It doubles when too little."""
 _STATUSES = {int(status): status for status in HighsBasisStatus.__members__.values()}
 _BASIC, _AT_ZERO = int(HighsBasisStatus.kBasic), int(HighsBasisStatus.kLower)
 
@@ -53,6 +55,10 @@ class Basis(NamedTuple):
     columns: Array
     rows: dict[object, tuple[int, int]]
     """These three hold HiGHS's statuses, as numbers. By its key, a row has its own and its artificial's."""
+
+    def binds(self, key: object) -> bool:
+        """If not, the row can go, and the rest is still an optimal basis."""
+        return self.rows[key] != (_BASIC, _AT_ZERO)
 
 
 class Master:
@@ -111,7 +117,9 @@ class Master:
 
     def branch(self, restrictions: Restrictions, start: Basis, root_duals: Floats) -> None:
         """Become a tree node's master, with its parent's columns."""
-        kept = restrictions.allow(Batch.numbered(self._pool, start.numbers.tolist()))
+        kept = restrictions.allow(batch := Batch.numbered(self._pool, start.numbers.tolist()))
+        if restrictions.listed is not None:
+            kept &= restrictions.listed.holds(batch)
         kept |= start.columns == _BASIC
         self._build(restrictions, start.numbers[kept].tolist(), self._dear_penalty(root_duals))
         rows, artificials = np.array([start.rows.get(key, (_BASIC, _AT_ZERO)) for key in self._rows.keys]).T
@@ -156,6 +164,25 @@ class Master:
         """Minimise cost without them."""
         self._aim(True, 0.0)
 
+    def cap(self, duals: Floats, share: float = _FIRST_CAP) -> None:
+        """Keep each task's dual from passing these by more than this share of their mean.
+
+        The duals of a degenerate master lie far out, where pricing is slow and its columns are of no use.
+        The caps are the costs of the artificial columns, so a solution that has none is the LP's.
+        """
+        own = self._short < (tasks := len(self._problem.tasks))
+        room = share * float(np.abs(duals[:tasks]).mean()) if share <= _WIDEST_CAP else 0.0
+        self._caps[own] = duals[self._short[own]] + room if room else self.penalty
+        self._cap_share = share if room else 0.0
+        self._unit.admit(self._costs())
+        self._show_costs()
+
+    def raise_caps(self, duals: Floats) -> bool:
+        """Well above these. False if there are none."""
+        if share := self._cap_share:
+            self.cap(duals, 2 * share)
+        return bool(share)
+
     def _dear_penalty(self, duals: Floats) -> float:
         own = self._short < len(duals)
         worth = np.abs(duals[self._short[own]] * self._supply[own]).max(initial=0)
@@ -163,6 +190,7 @@ class Master:
 
     def _aim(self, priced: bool, penalty: float) -> None:
         self._priced, self.penalty, self._dropped_at = priced, penalty, np.inf
+        self._caps, self._cap_share = np.full(len(self._short), penalty), 0.0
         self._show_bounds()
         self._unit = scaling.CostUnit(self._costs(), self._least_cost if priced else 1.0)
         self._show_costs()
@@ -170,7 +198,7 @@ class Master:
     def _costs(self) -> Floats:
         """Of the LP's columns, in their order."""
         own = [self._pool.columns[number].cost * self._priced for number in self.numbers]
-        return np.concatenate([self._slacks.cost * self._priced, [self.penalty] * len(self._short), own])
+        return np.concatenate([self._slacks.cost * self._priced, self._caps, own])
 
     def _show_bounds(self) -> None:
         first, count = self._first, self._first + len(self.numbers)

@@ -16,6 +16,7 @@ from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Flags, Floats
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance
+from explorer.model.master.cuts import with_cuts
 from explorer.model.master.link_formulas import LinkCharges
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import Priced
@@ -25,17 +26,17 @@ from explorer.model.repeats import limits_repeats
 from explorer.model.results import Path, Result
 from explorer.model.walking import Walk
 from explorer.solvers import Search
-from explorer.solvers.alternatives.useful_arcs import arcs_under
+from explorer.solvers.alternatives.under import PathsUnder
 from explorer.solvers.compiled.budget import Budget
 from explorer.solvers.compiled.jit import cpu_seconds
 from explorer.solvers.elementary.relaxation import LearntCycles
 from explorer.solvers.paths import path_of
 from explorer.solvers.projection.passes import LearntMultipliers
 
-_SHARING = 30
-"""Where searches are dear, so many of the first one's paths may share tasks."""
+_MORE_PATHS = 5
+"""An exact search among cycles is so dear that it returns so many times the stage's paths."""
 _LEAST_WORK, _WORK_PER_ARC = 100_000_000, 200
-"""For finding the useless arcs."""
+"""For finding the paths under a margin."""
 
 
 class Subproblem:
@@ -52,6 +53,9 @@ class Subproblem:
         self._multipliers: LearntMultipliers | None = None
         self._kept = None if fresh_cells else KeptCells()
         self._elementary, self._learnt = limits_repeats(self._instance), LearntCycles()
+        self.most_work: int | None = None
+        self.work = 0
+        """That a search may do, and that the largest of the last pricing did."""
 
     def check(self, options: Options) -> None:
         """Refuse options that do not fit this network."""
@@ -70,7 +74,9 @@ class Subproblem:
         With `countless`, no number of paths limits the harm of a negative reduced cost, so one that may be
         rounding is looked into.
         """
-        began, reduced = cpu_seconds(), self._reduced(prices)
+        began, reduced, self.work = cpu_seconds(), self._reduced(prices), 0
+        if self._elementary and options.algorithm == "auto" and not suits_a_beam(self._instance):
+            options = replace(options, paths=_MORE_PATHS * (options.paths or 1))
         before, kept = self._multipliers, self._kept if options.algorithm in REFINING else None
         if prices.bounded:
             first, search = self._search_past(prices.bounded, reduced)
@@ -110,23 +116,25 @@ class Subproblem:
                 kept.note(search)
         if alone or self._elementary:
             known = [column.arcs for column in columns]
-            others = [
-                path for path in first.paths[:_SHARING] if path.cost < -tolerance and path.arcs not in known
-            ]
+            others = [path for path in first.paths if path.cost < -tolerance and path.arcs not in known]
             columns += map(self._column, others[: most - len(columns)])
         return _priced(first, searches, labels, began), columns
 
-    def useless_arcs(self, prices: Prices, margin: float) -> Flags:
-        """Open arcs that lie on no path with a reduced cost under `margin`."""
+    def paths_under(self, prices: Prices, margin: float, work: int) -> PathsUnder:
+        """Those whose reduced cost is under the margin, or may be but for rounding.
+
+        Its passes get at least so much work.
+        """
         reduced = self._reduced(prices)
         is_open, budget = reduced.cost < np.inf, Budget(self._switch.left, None)
-        budget.most_work = _LEAST_WORK + _WORK_PER_ARC * len(is_open)
+        budget.most_work = max(_LEAST_WORK + _WORK_PER_ARC * len(is_open), work)
         rounding = ROUNDING * len(self._instance.nodes) * self._sizes(prices)[is_open].max(initial=0)
-        return is_open & ~arcs_under(reduced, margin + rounding, budget)
+        return PathsUnder(reduced, margin + rounding, budget)
 
     def _reduced(self, prices: Prices) -> Instance:
         own = self._charges.under(prices.duals, prices.free)
-        return replace(own, cost=self._coefficients.reduced(own.cost, prices.duals) + prices.surcharges)
+        own = replace(own, cost=self._coefficients.reduced(own.cost, prices.duals) + prices.surcharges)
+        return with_cuts(own, prices.cuts)
 
     def _sizes(self, prices: Prices) -> Floats:
         """By arc, the absolute values of the terms of its reduced cost."""
@@ -176,6 +184,7 @@ class Subproblem:
         below = math.inf if options.algorithm in REFINING else below
         if (left := self._switch.left) < (math.inf if options.time_limit is None else options.time_limit):
             options = replace(options, time_limit=left)
+        budget = Budget(options.time_limit, options.max_labels, self.most_work)
         try:
             search = Search(
                 reduced,
@@ -184,6 +193,7 @@ class Subproblem:
                 multipliers,
                 start=start,
                 sweeps=sweeps,
+                budget=budget,
                 learnt=self._learnt,
                 further_below=below,
             )
@@ -194,6 +204,7 @@ class Subproblem:
                 return search.run(), search
             finally:
                 self._switch.searches.discard(search)
+                self.work = max(self.work, budget.work)
         except InputError as error:
             raise InputError(f"network {self._instance.name!r}, under the master's duals: {error}") from None
 

@@ -8,12 +8,23 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from explorer.model.arrays import Floats, Ints
 from explorer.model.errors import brief
+from explorer.model.master.cuts import Cut
 from explorer.model.master.problem import TaskId
 from explorer.model.places import NodeId
 from explorer.model.results import Status
 
 Phase: TypeAlias = Literal[
-    "start", "lp", "estimate", "feasibility", "dive", "improve", "mip", "branch", "branch-feasibility"
+    "start",
+    "lp",
+    "estimate",
+    "feasibility",
+    "dive",
+    "improve",
+    "anneal",
+    "mip",
+    "cut",
+    "branch",
+    "branch-feasibility",
 ]
 Outcome: TypeAlias = Literal["branched", "integer", "pruned", "infeasible", "unproved", "open"]
 """docs/colgen.md explains the phases, and docs/branching.md the outcomes."""
@@ -67,6 +78,8 @@ class Step:
     tree_node: int | None = None
     decision_duals: dict[int, float] = field(default_factory=dict, repr=False)
     """By the tree node whose split it is; -inf where the decision closes arcs."""
+    cut_duals: dict[int, float] = field(default_factory=dict, repr=False)
+    """By the cut's number, those that are not 0."""
 
 
 class ArcSet(NamedTuple):
@@ -81,12 +94,43 @@ class Split(NamedTuple):
     column: int | None
 
 
-class Dropped(NamedTuple):
-    """Arcs on which every path has a reduced cost of `margin` or more, under an iteration's duals."""
+class Drop(NamedTuple):
+    """A tree node drops paths whose reduced cost is `margin` or more, in iteration `dropped_at`."""
 
-    arcs: ArcSet
-    iteration: int
+    tree_node: int
+    dropped_at: int
+    since: int
+    """The first iteration that may lack them."""
     margin: float
+    arcs: ArcSet | None = None
+    listed: int | None = None
+    """It drops all the paths on some arcs, or else all but a list of so many."""
+
+
+class NewCuts(NamedTuple):
+    """Those of a round that the run has not had before. They come before its first iteration."""
+
+    round: int
+    cuts: dict[int, Cut]
+    """By their numbers."""
+    uncounted: list[int]
+    """The networks in whose paths no subset-row cut has a coefficient."""
+
+
+class Round(NamedTuple):
+    """A round of cuts that has ended. Rounds are numbered from 1 through the whole run."""
+
+    round: int
+    tree_node: int
+    iteration: int
+    """Its first."""
+    added: int
+    held: int
+    """How many cuts it added to the master, and how many that had then."""
+    before: float
+    after: float | None
+    """The LP's value. There is none after it if the LP was not solved to its end."""
+    taken_back: bool
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -103,10 +147,9 @@ class TreeNode:
     bound: float
     objective: float | None
     split: Split | None = field(repr=False)
-    dropped: Dropped | None = field(repr=False)
 
 
-Record: TypeAlias = Step | TreeNode
+Record: TypeAlias = Step | TreeNode | NewCuts | Round | Drop
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -170,6 +213,8 @@ class Solution:
     lp_slacks: list[Slack] = field(default_factory=list)
     restrictions: list[str] = field(default_factory=list)
     """The flags `--fix` and `--forbid`, under which alone the status and the bounds hold."""
+    cuts: int = 0
+    """How many the run has found."""
 
     @property
     def gap(self) -> float | None:

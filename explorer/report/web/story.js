@@ -27,6 +27,8 @@ const PHASES = {
   feasibility: "Driving out the artificial columns",
   dive: "Diving for an integer solution",
   improve: "Solving part of the solution again",
+  anneal: "Moving tasks between the schedules",
+  cut: "Adding cuts to the LP",
   mip: "Gathering columns for the MIP",
   greedy: "Completing a solution greedily",
   branch: "Solving the LP",
@@ -102,11 +104,12 @@ const ENDINGS = {
 function colgenStory({ run, status }, now, next) {
   let state = "";
   if (!next && ENDINGS[status]) state = ENDINGS[status];
-  else if (now.artificial > 1e-6 && !["start", "greedy", "dive", "improve"].includes(now.phase))
+  else if (now.artificial > 1e-6 && !["start", "greedy", "dive", "improve", "anneal"].includes(now.phase))
     state = ` ${now.tree_node ? "This tree node's" : "The"} master needs artificial columns.`;
   const work = `made ${plural(now.labels, "label")} in ${number(now.pricing_seconds, 2)} s`;
   const phase = PHASES[now.phase] + (now.tree_node == null ? "" : ` of tree node ${now.tree_node}`);
   const did = `${phase}: pricing by ${now.pricing} ${work} and added ${plural(now.columns, "column")}.`;
+  if (now.phase === "anneal") return [`${phase}: a local search found a better solution.`, state];
   const command = html("code", {}, `explorer pricing ${run} --iteration ${now.iteration}`);
   return [did, state, html("span", { class: "caption" }, " To store it as a run with its labels: ", command)];
 }

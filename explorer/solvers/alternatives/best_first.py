@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Flags, Ints
+from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.solvers.bounds.staircases import Staircases, completion
 from explorer.solvers.compiled.jit import kernel, optional_step, step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
@@ -19,6 +19,7 @@ from explorer.solvers.labels.extension import arrive, cost_after
 from explorer.solvers.labels.sets import fits, new_label
 from explorer.solvers.resources.arrays import Arcs, Network
 from explorer.solvers.resources.counters import Counting, count, counters_price
+from explorer.solvers.resources.formulas import any_charges
 from explorer.solvers.resources.steps import dominance_price
 
 _LAST = 2**62
@@ -66,6 +67,12 @@ class Work(NamedTuple):
     remembers: Fixed
     counters: Fixed
     counting: Counting | None
+    terms: Floats
+    sums: Floats
+    """Further numbers by arc, and by label their sums, the first with the charges. There may be none.
+
+    Among the paths through one set of nodes, the first stands for the cost, and the others must agree.
+    """
     compared: Flags
     completions: Staircases
     promising: Flags
@@ -120,6 +127,22 @@ def _take(work: Work, label: int, node: int) -> None:
 
 
 @step
+def _replaces(work: Work, other: int, label: int, node: int) -> bool:
+    """Given that the two have the same set of nodes."""
+    labels, sums, values = work.labels, work.sums, work.labels.resources[label]
+    if not sums.shape[1]:
+        cost, visited, held = labels.cost[label], work.visited[label], work.counters[label]
+        return node == work.net.sink or _dominates(work, other, cost, values, visited, held)
+    for k in range(1, sums.shape[1]):
+        if sums[other, k] != sums[label, k]:
+            return False
+    fitting = node == work.net.sink or not dominance_price(
+        work.compared, None, labels.resources[other], values
+    )
+    return bool(fitting and sums[other, 0] <= sums[label, 0])
+
+
+@step
 def _is_first_of_its_set(work: Work, label: int, node: int) -> bool:
     """It is, and is taken, unless one with the same set of nodes was taken that ends or dominates it here."""
     labels, lists, stamp = work.labels, work.taken.by_set, work.taken.stamp
@@ -131,7 +154,7 @@ def _is_first_of_its_set(work: Work, label: int, node: int) -> bool:
             mixed += (spread ^ spread >> 29) * _MIXER
             size += 1
         at = widen(labels.parent[at])
-    slot, cost, values = mixed & len(lists) - 1, labels.cost[label], labels.resources[label]
+    slot = mixed & len(lists) - 1
     other, labels.dominated[label] = widen(lists[slot]), size
     work.meter.work += size
     while other >= 0:
@@ -139,10 +162,7 @@ def _is_first_of_its_set(work: Work, label: int, node: int) -> bool:
         if (
             labels.node[other] == node
             and labels.dominated[other] == size
-            and (
-                node == work.net.sink
-                or _dominates(work, other, cost, values, work.visited[label], work.counters[label])
-            )
+            and _replaces(work, other, label, node)
         ):
             at = other
             while at >= 0 and stamp[labels.node[at]] == label:
@@ -211,6 +231,13 @@ def _extend(work: Work, backward: Onward | None, label: int, node: int) -> None:
                 work.visited[made, w] = words[w]
             for w in range(len(held)):
                 work.counters[made, w] = held[w]
+            for k in range(work.sums.shape[1]):
+                charged = (
+                    0.0
+                    if k
+                    else any_charges(net.rules, widen(out.arc[a]), head, labels.resources[label], values)
+                )
+                work.sums[made, k] = work.sums[label, k] + work.terms[out.arc[a], k] + charged
             push(work.waiting, own, 0 if own.bounded else _LAST if head == net.sink else made, promise, made)
 
 

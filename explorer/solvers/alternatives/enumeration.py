@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.model.arrays import Flags, Ints
+from explorer.model.arrays import Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Bound
 from explorer.solvers.alternatives.best_first import Progress, Taken, Work, next_paths
@@ -33,11 +33,15 @@ class Enumeration(Labelling):
         rivals: int,
         cutoff: float,
         one_per_set: bool = False,
+        terms: Floats | None = None,
     ) -> None:
-        """`bounds` are completion bounds, or a backward pass."""
+        """`bounds` are completion bounds, or a backward pass. For `terms`, see `Work`."""
+        terms = np.empty((0, 0)) if terms is None else np.ascontiguousarray(terms)
         net, nodes, words = network.net, network.prepared.nodes, relaxation.remembers.shape[1]
         net, layout = net._replace(upper=net.upper.copy()), network.layout
-        super().__init__(network, budget, EXACT_KEYS, (net, network.out), words + layout.words + 2)
+        super().__init__(
+            network, budget, EXACT_KEYS, (net, network.open_out), words + layout.words + terms.shape[1] + 2
+        )
         self._backward = bounds if isinstance(bounds, Onward) else None
         completions = NO_STAIRCASES
         if bounds and not isinstance(bounds, Onward):
@@ -51,13 +55,15 @@ class Enumeration(Labelling):
         by_set, stamp = np.full(_LISTS * one_per_set, -1, np.int32), np.full(nodes, -1, np.int32)
         self._work = Work(
             net,
-            network.out,
+            network.open_out,
             self.labels,
             visited,
             relaxation.bit,
             relaxation.remembers,
             np.zeros((size, layout.words), np.int64),
             layout.counting(net.upper, relaxation.main),
+            terms,
+            np.zeros((size, terms.shape[1])),
             binding(network),
             completions,
             self.promising,
@@ -76,6 +82,15 @@ class Enumeration(Labelling):
             self.meter,
         )
         self._stale, self._narrow_at, self._given = False, 0, 0
+
+    @property
+    def promise(self) -> float:
+        """Every path that costs less has been taken."""
+        return float(self._work.waiting.cost[0]) if self._work.own.waiting else np.inf
+
+    @property
+    def sums(self) -> Floats:
+        return self._work.sums
 
     def take(self, count: int) -> Ints:
         """The next paths' labels at the sink, fewer only at the end. After Stopped, `untaken` has some."""
@@ -108,7 +123,7 @@ class Enumeration(Labelling):
     def grow(self) -> None:
         super().grow()
         size, work = len(self.labels.cost), self._work
-        self._work = resized(work, size, self.count, ("visited", "counters"))._replace(
+        self._work = resized(work, size, self.count, ("visited", "counters", "sums"))._replace(
             labels=self.labels, waiting=resized(work.waiting, size, work.own.waiting)
         )
 

@@ -19,16 +19,16 @@ _TURN = 20_000_000
 """The work that an enumeration gets at a time."""
 
 
-def arcs_under(instance: Instance, cutoff: float, budget: Budget, *, by_bounds: bool = False) -> Flags:
+def arcs_under(instance: Instance, cutoff: float, budget: Budget) -> Flags:
     """By arc, false only if no path under `cutoff` takes it. If it is stopped, every open arc is kept.
 
-    With `by_bounds`, completion bounds take the place of passes where those would have too many labels.
+    Completion bounds take the place of passes where those would have too many labels.
     """
     budget.resume()
     network = CostedNetwork(instance, prepare(instance))
     network.tighten()
     try:
-        by_bounds &= not network.negative_cycle and (network.width > _FEW or not network.net.acyclic)
+        by_bounds = not network.negative_cycle and (network.width > _FEW or not network.net.acyclic)
         if by_bounds and (bounds := completion_bounds(network, budget, cutoff)):
             # Among several tight resources dominance costs more than it saves, and elsewhere it is needed.
             both = [

@@ -21,7 +21,11 @@ class Stopped(Exception):
 class Budget:
     """Counts solving time only: not compilation, and not the time that a consumer holds a record."""
 
-    def __init__(self, time_limit: float | None, max_labels: int | None) -> None:
+    def __init__(
+        self, time_limit: float | None, max_labels: int | None, work_limit: int | None = None
+    ) -> None:
+        """Unlike `most_work`, the `work_limit` ends the search."""
+        self._work_limit = work_limit or ENDLESS
         self.interrupted = False
         self.work = 0
         """In the kernels' units, of about ten nanoseconds. Unlike time, it is the same in every repeat."""
@@ -52,6 +56,8 @@ class Budget:
         return self._before + max(running, 0.0)
 
     def reason(self) -> str | None:
+        if self.work > self._work_limit:
+            return "work-limit"
         return "interrupt" if self.interrupted else "time-limit" if self.seconds >= self._time_limit else None
 
     def check(self) -> None:

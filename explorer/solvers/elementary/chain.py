@@ -48,15 +48,31 @@ class Chain:
         """Of the best allowed path that a pass has met, if it costs `least_cutoff` or more."""
 
     @classmethod
-    def under(cls, network: CostedNetwork, budget: Budget, cutoff: float) -> "Chain":
-        """One that has ended, and whose last passes bound every allowed path under the cutoff."""
-        chain = cls(network, budget, gap=0.0, alternates=True)
-        chain.least_cutoff = cutoff
+    def under(
+        cls, network: CostedNetwork, budget: Budget, cutoff: float, floor: float | None = None
+    ) -> "Chain":
+        """One that has ended, and whose last passes bound every allowed path under the cutoff.
+
+        If it is known that no allowed path costs much less than `floor`, it learns in far smaller passes.
+        """
+        chain, unbounded = cls(network, budget, gap=0.0, alternates=True), None
+        chain.least_cutoff = cutoff if floor is None else min(floor, cutoff)
         while True:
             chain.begin_round()
-            chain.run_round(0, cutoff)
+            chain.run_round(0, chain.least_cutoff)
+            unbounded = (
+                chain.backward if chain.backward and not chain.backward.progress.bounded else unbounded
+            )
             if not chain.learn_from_best(chain.forward):
-                return chain
+                break
+        if chain.least_cutoff < cutoff:
+            # Only the first pass was cut off by none.
+            chain._cutoff = chain.least_cutoff = cutoff
+            chain._last, chain.backward = {True: unbounded} if unbounded else {}, unbounded
+            for _ in range(2):
+                chain.begin_round()
+                chain.run_round(0, cutoff)
+        return chain
 
     def begin_round(self) -> None:
         self.forward = self._new_pass(self._relaxation, backward=False)

@@ -51,7 +51,7 @@ class Pass(Labelling):
             if not keys.exact:
                 keys = keys._replace(base=-keys.base - np.array(prepared.spans, np.int64)[:, 1])
         over, counting = (
-            (net, network.into if backward else network.out),
+            (net, network.open_into if backward else network.open_out),
             layout.counting(net.upper, main, backward=backward, heuristic=heuristic, counts=counts),
         )
         super().__init__(network, budget, keys, over, words + layout.words + 4)

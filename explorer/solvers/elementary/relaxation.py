@@ -18,7 +18,7 @@ _SEEDS, _SEEDS_WITH_WINDOWS = 4, 12
 """The cycles of two arcs that each node rules out at the start. Windows soon put nodes out of reach."""
 _MOST_SEEDED = 1200
 """Nodes, since seeding takes every pair."""
-_KEPT_CYCLES, _MOST_FREE = 100, 64
+_KEPT_CYCLES, _MOST_FREE = 50, 64
 
 
 def packed(flags: Flags, words: int) -> Fixed:

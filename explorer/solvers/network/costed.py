@@ -20,6 +20,14 @@ NOISE = 1e-12
 """The share of a cost that a lap of a zero-cost cycle may seem to gain by rounding."""
 
 
+def _open(arcs: Arcs) -> Arcs:
+    """Without the closed ones, if those are the most, as they are deep in a master's tree."""
+    if 2 * len(kept := np.flatnonzero(arcs.cost < np.inf)) > len(arcs.cost):
+        return arcs
+    first = kept.searchsorted(arcs.first).astype(np.int32)
+    return Arcs(first, arcs.other[kept], arcs.arc[kept], arcs.use[kept], arcs.cost[kept])
+
+
 class CostedNetwork:
     def __init__(self, instance: Instance, prepared: PreparedNetwork) -> None:
         self.instance, self.prepared = instance, prepared
@@ -74,6 +82,14 @@ class CostedNetwork:
     @cached_property
     def out(self) -> Arcs:
         return self._with_costs(self.prepared.out)
+
+    @cached_property
+    def open_into(self) -> Arcs:
+        return _open(self.into)
+
+    @cached_property
+    def open_out(self) -> Arcs:
+        return _open(self.out)
 
     @cached_property
     def last(self) -> Arcs:

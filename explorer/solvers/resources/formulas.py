@@ -7,7 +7,7 @@ import numpy as np
 from explorer.model.arrays import Fixed, Floats, Ints
 from explorer.model.fixed import SCALE
 from explorer.model.formulas import END, OPPOSITE, RESOURCE, Formula, as_value, evaluate
-from explorer.solvers.compiled.jit import kernel, step, widen
+from explorer.solvers.compiled.jit import kernel, optional_step, step, widen
 from explorer.solvers.resources.arrays import FORMULA, UNREACHED, RuleTables
 from explorer.solvers.resources.visit_columns import cuts_settled
 
@@ -48,6 +48,13 @@ def charges(rules: RuleTables, arc: int, head: int, before: Fixed, after: Fixed)
     """Of the arc and of its head, and the cuts that are paid there."""
     own = charge_at(rules, widen(rules.arc_charge[arc]), before) + cuts_settled(rules, head, before)
     return own + charge_at(rules, widen(rules.node_charge[head]), after)
+
+
+@optional_step
+def any_charges(rules: RuleTables | None, arc: int, head: int, before: Fixed, after: Fixed) -> float:
+    if rules is None:
+        return 0.0
+    return charges(rules, arc, head, before, after)
 
 
 @kernel

@@ -5,7 +5,7 @@ WITH promises AS (
     JOIN _colgen_pricings p ON p.run = c.run AND p.iteration = r.iteration AND p.network_id = c.network_id
     UNION
     SELECT column_id, s.iteration, s.margin, 'it is under the margin of a dropped arc'
-    FROM column_steps JOIN _colgen_dropped_arcs a USING (run, network_id, arc) JOIN supports s ON s.dropping = a.tree_node
+    FROM column_steps JOIN drop_arcs a USING (network_id, arc) JOIN supports s ON s.iteration = a.dropped_at AND s.margin IS NOT NULL
 )
 SELECT column_id, iteration, reduced_cost, least, fault
 FROM promises JOIN reduced_costs USING (column_id, iteration)

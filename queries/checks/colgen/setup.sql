@@ -15,6 +15,12 @@ CREATE TEMP TABLE master_columns AS FROM _colgen_columns WHERE run = getvariable
 CREATE TEMP TABLE schedules AS FROM _colgen_schedules WHERE run = getvariable('run');
 CREATE TEMP TABLE slacks AS FROM _colgen_slacks WHERE run = getvariable('run');
 CREATE TEMP TABLE tree AS FROM _colgen_tree WHERE run = getvariable('run');
+CREATE TEMP TABLE drops AS FROM _colgen_drops WHERE run = getvariable('run');
+CREATE TEMP TABLE drop_arcs AS FROM _colgen_drop_arcs WHERE run = getvariable('run');
+CREATE TEMP TABLE drops_before AS FROM _colgen_drops_before WHERE run = getvariable('run');
+CREATE TEMP TABLE cuts AS FROM _colgen_cuts WHERE run = getvariable('run');
+CREATE TEMP TABLE cut_duals AS FROM _colgen_cut_duals WHERE run = getvariable('run');
+CREATE TEMP TABLE cut_tasks AS SELECT cut, unnest(row_ids) AS row_id, unnest(weights) AS weight FROM cuts;
 
 CREATE TEMP TABLE network_rules AS FROM _arc_rules SEMI JOIN networks USING (instance_id);
 
@@ -56,6 +62,20 @@ FROM steps s LEFT JOIN moves m USING (column_id, step) LEFT JOIN walked w USING 
 LEFT JOIN (SELECT column_id, any_value(cost) AS cost FROM master_columns GROUP BY ALL) c USING (column_id);
 
 CREATE TEMP TABLE coefficients AS FROM _colgen_coefficients WHERE run = getvariable('run');
+
+-- These two are empty in a run with no cut. A node's task is the first that every arc into it covers.
+CREATE TEMP TABLE task_coefficients AS
+FROM coefficients SEMI JOIN (FROM master_rows WHERE kind = 'task') USING (row_id) WHERE EXISTS (FROM cuts);
+
+CREATE TEMP TABLE node_tasks AS
+SELECT network_id, node_id, min(row_id) AS row_id FROM (
+    SELECT network_id, head_id AS node_id, row_id
+    FROM (
+        SELECT network_id, arc, head_id, count(*) OVER (PARTITION BY network_id, head_id) AS entering
+        FROM networks JOIN _arcs USING (instance_id) WHERE head_id NOT IN (source_id, sink_id) AND EXISTS (FROM cuts)
+    ) JOIN task_coefficients USING (network_id, arc)
+    WHERE value >= 1 GROUP BY ALL HAVING count(DISTINCT arc) = min(entering)
+) GROUP BY ALL;
 
 -- What each step adds to the master's rows.
 CREATE TEMP TABLE column_terms AS
@@ -175,6 +195,9 @@ WITH terms AS (
     JOIN _colgen_iterations i USING (run, iteration)
     LEFT JOIN decisions w ON w.tree_node = i.tree_node AND w.above = d.tree_node
     WHERE d.run = getvariable('run')
+    UNION ALL
+    SELECT iteration, dual, if(kind = 'capacity', bound, '-inf'::DOUBLE), if(kind = 'subset-row', bound, 'inf'::DOUBLE)
+    FROM cut_duals LEFT JOIN cuts USING (cut)
 ), dual_objectives AS (
     SELECT iteration, sum(abs(dual)) AS size,
            fsum(CASE WHEN dual > 0 THEN dual * lower WHEN dual < 0 THEN dual * upper ELSE 0 END) AS value
@@ -193,14 +216,19 @@ WITH terms AS (
         THEN (o.value + sum(if(of_cost IS NULL, gain + owed, 0))) / (1 + max(of_cost)) END AS farley
     FROM by_network JOIN dual_objectives o USING (iteration) GROUP BY iteration, o.value
 )
-SELECT i.iteration, coalesce(i.tree_node, 0) AS tree_node, CASE
-    WHEN i.phase IN ('lp', 'estimate', 'branch') THEN greatest(s.counted, s.farley)
+SELECT i.iteration, coalesce(i.tree_node, 0) AS tree_node, i.tree_node IS NULL AS of_lp, CASE
+    WHEN i.phase IN ('lp', 'estimate', 'cut', 'branch') THEN greatest(s.counted, s.farley)
     WHEN i.phase IN ('feasibility', 'branch-feasibility') AND s.base > 0 THEN 'inf'
-    ELSE '-inf' END AS bound, if(i.phase IN ('lp', 'estimate', 'branch'), s.base, '-inf') AS base
+    ELSE '-inf' END AS bound, if(i.phase IN ('lp', 'estimate', 'cut', 'branch'), s.base, '-inf') AS base
 FROM master_iterations i JOIN sums s USING (iteration)
 WHERE NOT isnan(s.counted);
 
--- A tree node has the best bound of its own iterations and of those above it, or the trivial one.
+CREATE TEMP TABLE lp_bound AS
+SELECT greatest(max(bound), (SELECT coalesce(sum(fewest * least_cost), '-inf') FROM fleets)) AS bound,
+       arg_max(iteration, (bound, iteration)) FILTER (bound > '-inf') AS iteration
+FROM iteration_bounds WHERE of_lp;
+
+-- A tree node has the best bound of its own iterations and of those above it, or the LP's.
 -- It is divided if its two children leave out no whole value of its split.
 CREATE TEMP TABLE tree_bounds AS
 WITH own AS (
@@ -215,7 +243,7 @@ WITH own AS (
            AND max(lower) = round(max(lower)) AS divided
     FROM tree GROUP BY parent
 )
-SELECT w.tree_node, greatest(max(o.bound), (SELECT coalesce(sum(fewest * least_cost), '-inf') FROM fleets)) AS bound,
+SELECT w.tree_node, greatest(max(o.bound), (SELECT bound FROM lp_bound)) AS bound,
        coalesce(bool_or(c.divided), false) AS divided,
        arg_max(o.iteration, (o.bound, -o.iteration)) FILTER (o.bound > '-inf') AS iteration
 FROM (SELECT tree_node, tree_node AS above FROM nodes UNION ALL SELECT tree_node, above FROM decisions) w
@@ -223,33 +251,44 @@ LEFT JOIN own o ON o.tree_node = w.above
 LEFT JOIN children c ON c.tree_node = w.tree_node
 GROUP BY w.tree_node;
 
--- A solution lies in a tree node that is not divided, or takes a dropped arc.
+-- A solution lies in a tree node that is not divided, or has a path that was dropped.
+-- A run that was cut off may have dropped some in a tree node that it has not stored.
 CREATE TEMP TABLE proved AS
 WITH leaves AS (
     SELECT bound FROM tree_bounds WHERE NOT divided
     UNION ALL
-    SELECT coalesce(b.base + t.margin, '-inf')
-    FROM tree t LEFT JOIN iteration_bounds b ON b.iteration = t.dropped_at AND b.tree_node = t.tree_node
-    WHERE t.tree_node IN (SELECT tree_node FROM _colgen_dropped_arcs WHERE run = getvariable('run'))
+    SELECT coalesce(b.base + d.margin, '-inf')
+    FROM drops d SEMI JOIN tree_bounds USING (tree_node)
+    LEFT JOIN iteration_bounds b ON b.iteration = d.dropped_at AND b.tree_node = d.tree_node AND d.dropped_at < d.since
 )
-SELECT r.bound AS lp_bound, greatest(r.bound, (SELECT min(bound) FROM leaves)) AS bound
-FROM tree_bounds r WHERE r.tree_node = 0;
+SELECT bound AS lp_bound, greatest(bound, (SELECT min(bound) FROM leaves)) AS bound FROM lp_bound;
 
--- The iterations on whose pricing a bound rests. `dropping` is a tree node that dropped arcs under its duals.
+-- The iterations on whose pricing a bound rests. One with a margin has dropped arcs under its duals.
 CREATE TEMP TABLE supports AS
-SELECT DISTINCT iteration, NULL::INTEGER AS dropping, NULL::DOUBLE AS margin FROM tree_bounds WHERE iteration IS NOT NULL
+SELECT iteration, NULL::DOUBLE AS margin
+FROM (SELECT iteration FROM tree_bounds UNION SELECT iteration FROM lp_bound) WHERE iteration IS NOT NULL
 UNION
-SELECT dropped_at, NULL, NULL FROM tree WHERE dropped_at IS NOT NULL
-UNION
-SELECT dropped_at, tree_node, margin FROM tree WHERE dropped_at IS NOT NULL;
+SELECT dropped_at, unnest([NULL, if(listed IS NULL, margin, NULL)]) FROM drops SEMI JOIN tree_bounds USING (tree_node);
 
--- Each column's reduced cost in its own iteration, and each schedule's in those that support a bound.
+CREATE TEMP VIEW listed_iterations AS SELECT DISTINCT iteration FROM drops_before WHERE listed IS NOT NULL;
+
+-- Each column's reduced cost in its own iteration, and each schedule's in those that support a bound and have no list.
 -- It is infinite where the column takes a closed arc. `size` is the sum of the terms' absolute values.
 CREATE TEMP TABLE reduced_costs AS
 WITH pairs AS (
     SELECT column_id, iteration FROM master_columns
     UNION
-    SELECT column_id, iteration FROM (SELECT DISTINCT column_id FROM schedules), (SELECT DISTINCT iteration FROM supports)
+    SELECT column_id, iteration FROM (SELECT DISTINCT column_id FROM schedules), (SELECT iteration FROM supports EXCEPT FROM listed_iterations)
+), visits AS MATERIALIZED (
+    SELECT column_id, s.network_id, step, h.row_id, t.row_id AS before
+    FROM column_steps s JOIN node_tasks h ON h.network_id = s.network_id AND h.node_id = s.head_id
+    LEFT JOIN node_tasks t ON t.network_id = s.network_id AND t.node_id = s.tail_id
+), met AS MATERIALIZED (
+    SELECT column_id, iteration, c.cut, dual, sum(weight) AS weight, count(*) FILTER (b.cut IS NULL) AS entries
+    FROM (FROM pairs JOIN visits USING (column_id)) v
+    JOIN (FROM cut_duals JOIN cut_tasks USING (cut)) c USING (iteration, row_id)
+    LEFT JOIN (SELECT cut, row_id AS inside FROM cut_tasks) b ON b.cut = c.cut AND b.inside = v.before
+    GROUP BY ALL
 ), decided AS (
     FROM pairs JOIN (FROM _colgen_decision_duals WHERE run = getvariable('run')) USING (iteration)
 ), terms AS (
@@ -267,22 +306,31 @@ WITH pairs AS (
     SELECT column_id, iteration, -dual FROM decided JOIN tree USING (tree_node) WHERE split_column = column_id
     UNION ALL
     SELECT column_id, iteration, 'inf'::DOUBLE
-    FROM (FROM column_steps JOIN _colgen_dropped_arcs USING (run, network_id, arc)) JOIN decided USING (run, column_id, tree_node)
+    FROM (FROM column_steps JOIN drop_arcs USING (network_id, arc))
+    JOIN (FROM pairs JOIN drops_before USING (iteration)) USING (column_id, dropped_at)
+    UNION ALL
+    SELECT column_id, iteration, -dual * entries FROM met JOIN cuts USING (cut) WHERE kind = 'capacity'
+    UNION ALL
+    SELECT column_id, iteration, -dual * _times_paid(path, row_ids, weights, parts, memory)
+    FROM met JOIN cuts USING (cut)
+    JOIN (SELECT column_id, network_id, list(row_id ORDER BY step) AS path FROM visits GROUP BY ALL) USING (column_id)
+    WHERE kind = 'subset-row' AND weight >= parts AND NOT list_contains(uncounted, network_id)
 )
 SELECT column_id, iteration, sum(term) AS reduced_cost, sum(abs(term)) AS size FROM terms GROUP BY ALL;
 
 -- What is taken on trust: no path of the network, or none on a `dropped` arc, has a reduced cost under `least`.
+-- Where the iteration priced a list, that is said only of its columns.
 CREATE TEMP VIEW pricing_claims AS
 SELECT s.iteration, n.network_id, n.network, n.instance_id,
        coalesce(s.margin, if(f.fewest > 0 AND isfinite(p.bound) AND i.phase NOT LIKE '%feasibility', p.bound, least(p.bound, 0))) AS least,
-       d.dropped
+       d.dropped, s.iteration IN (FROM listed_iterations) AS listed
 FROM supports s
 JOIN master_iterations i USING (iteration)
 CROSS JOIN networks n
 JOIN _colgen_pricings p ON p.run = n.run AND p.iteration = s.iteration AND p.network_id = n.network_id
 JOIN fleets f ON f.network_id = n.network_id AND f.most > 0
 LEFT JOIN (
-    SELECT tree_node, network_id, list(arc) AS dropped FROM _colgen_dropped_arcs WHERE run = getvariable('run') GROUP BY ALL
-) d ON d.tree_node = s.dropping AND d.network_id = n.network_id
-WHERE (s.dropping IS NULL) = (d.dropped IS NULL)
+    SELECT dropped_at, network_id, list(arc) AS dropped FROM drop_arcs GROUP BY ALL
+) d ON d.dropped_at = s.iteration AND s.margin IS NOT NULL AND d.network_id = n.network_id
+WHERE (s.margin IS NULL) = (d.dropped IS NULL)
 ORDER BY ALL;

@@ -8,8 +8,6 @@ SELECT t.tree_node, t.outcome, t.bound, b.bound AS proved_bound, CASE
     WHEN (t.outcome = 'branched')::INTEGER <> (a.tree_node IS NOT NULL)::INTEGER + (c.column_id IS NOT NULL)::INTEGER
          OR t.split_column IS DISTINCT FROM c.column_id
         THEN 'it must be branched exactly if it has split arcs or a split column'
-    WHEN (d.tree_node IS NULL) <> (t.dropped_at IS NULL) OR (d.tree_node IS NULL) <> ((isfinite(t.margin) AND t.margin >= 0) IS NOT TRUE)
-        THEN 'it must have a margin and its iteration exactly if it has dropped arcs'
     -- A run that was cut off has not stored its open tree nodes.
     WHEN (t.outcome = 'branched') <> b.divided AND r.finished
         THEN 'it must be branched exactly if two children cover it'
@@ -25,7 +23,6 @@ FROM tree t
 JOIN tree_bounds b USING (tree_node)
 LEFT JOIN tree p ON p.tree_node = t.parent
 LEFT JOIN (SELECT DISTINCT tree_node FROM _colgen_split_arcs WHERE run = getvariable('run')) a ON a.tree_node = t.tree_node
-LEFT JOIN (SELECT DISTINCT tree_node FROM _colgen_dropped_arcs WHERE run = getvariable('run')) d ON d.tree_node = t.tree_node
 LEFT JOIN master_columns c ON c.column_id = t.split_column
 CROSS JOIN the_run r
 CROSS JOIN tolerances s

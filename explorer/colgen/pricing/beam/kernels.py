@@ -10,11 +10,11 @@ from explorer.colgen.pricing.beam.lanes import Lanes
 from explorer.model.arrays import Array, Fixed, Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.formulas import evaluate
-from explorer.solvers.compiled.jit import kernel, optional_step, step, widen
+from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.labels.keys import Keys, key_of, may_fit
 from explorer.solvers.labels.sets import price_of
-from explorer.solvers.resources.arrays import Network, RuleTables
-from explorer.solvers.resources.formulas import charges
+from explorer.solvers.resources.arrays import Network
+from explorer.solvers.resources.formulas import any_charges
 from explorer.solvers.resources.steps import arrives, extend
 
 _evaluate = step(evaluate)
@@ -84,13 +84,6 @@ def cost_lanes(
     return count
 
 
-@optional_step
-def _charges(rules: RuleTables | None, arc: int, head: int, before: Fixed, after: Fixed) -> float:
-    if rules is None:
-        return 0.0
-    return charges(rules, arc, head, before, after)
-
-
 @step
 def _term(lanes: Lanes, at: int, before: Fixed) -> float:
     start = widen(lanes.formula[at])
@@ -101,7 +94,8 @@ def _term(lanes: Lanes, at: int, before: Fixed) -> float:
 def _surcharge(net: Network, lanes: Lanes, a: int, duals: Floats, before: Fixed, after: Fixed) -> float:
     """What `cost_lanes` could not know."""
     total = (
-        _charges(net.rules, widen(lanes.arc[a]), widen(lanes.head[a]), before, after) - lanes.least_charge[a]
+        any_charges(net.rules, widen(lanes.arc[a]), widen(lanes.head[a]), before, after)
+        - lanes.least_charge[a]
     )
     for at in range(lanes.first[a], lanes.first[a + 1]):
         total -= (_term(lanes, at, before) - lanes.value[at]) * duals[lanes.row[at]]
@@ -278,7 +272,7 @@ def take_paths(
             batch.arcs[place] = lanes.arc[a]
             total += lanes.cost[a]
             if lanes.ruled[a]:
-                total += _charges(
+                total += any_charges(
                     net.rules, widen(lanes.arc[a]), widen(lanes.head[a]), before, labels.values[label]
                 )
             for at in range(lanes.first[a], lanes.first[a + 1]):
@@ -303,5 +297,5 @@ def charge_path(net: Network, use: Fixed, head: Ints, held: int, arcs: Ints, val
         arc, node, before, after = widen(arcs[at]), widen(head[arcs[at]]), values[at], values[at + 1]
         for r in range(len(after)):
             after[r] = before[r] if r == held else min(extend(net, use[arc], node, before, r), NO_BOUND)
-        total += _charges(net.rules, arc, node, before, after)
+        total += any_charges(net.rules, arc, node, before, after)
     return total

@@ -1,0 +1,1 @@
+"""A local search that moves tasks between the paths of a solution."""
