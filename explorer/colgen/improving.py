@@ -18,6 +18,8 @@ from explorer.model.master.results import Priced, Step
 
 _GRACE, _LEISURE = 5.0, 1.5
 """The seconds by which a first solution may pass the time limit, and by which its better searches may."""
+_TURNS, _LEAST_TURN = 0.3, 0.05
+"""The share of the time that a single thread takes from the tree, and the seconds that a turn counts for."""
 
 
 class Improver:
@@ -34,6 +36,8 @@ class Improver:
         """What the scouts had spent by the last iteration."""
         self._offered = self._state.best
         self._closed = False
+        self._turns, self._next_turn = 0.0, 0
+        """The seconds of this thread's turns in the tree, and the iteration at which the next is due."""
         if start:
             self._outcomes.append(
                 Outcome("start", start, iterations.frame.score(start), np.zeros(len(iterations.frame.rows)))
@@ -86,21 +90,32 @@ class Improver:
         """Dive on this thread, until so many in a row have gained nothing."""
         self._offer_the_best()
         failures = 0
-        for _ in range(most):
+        for made in range(1, most + 1):
             if self._state.settled or self._left() + _GRACE * grace <= 0 or self._switch.interrupted:
                 return
             with self._switch.until(self._limit + _GRACE * grace):
                 failures = 0 if self._attempt(self._own_scout, _GRACE * grace) else failures + 1
             yield from self.steps()
-            if failures > patience and (self._state.best is not None or failures > 5):
+            enough = made > 1 and self.only_anneals
+            if (enough or failures > patience) and (self._state.best is not None or failures > 5):
                 return
 
-    def anneal(self) -> Iterator[Step]:
-        """Once, on this thread and within the present limit, if that is the way and no other thread does."""
-        if self.only_anneals and not self.employed:
+    def take_turn(self) -> Iterator[Step]:
+        """Between the tree's steps, if no other thread is employed, and ever more seldom without a time limit."""
+        switch, iterations = self._switch, self._state.iterations
+        while not (self.employed or self._state.settled or switch.reason()):
+            if self._limit < math.inf:
+                if self._turns > _TURNS * switch.seconds:
+                    return
+            elif not self.only_anneals or iterations < self._next_turn:
+                return
+            began, self._next_turn = switch.seconds, 3 * iterations // 2 + 1
             self._offer_the_best()
-            if outcome := self._attempts.make(self._own_scout, None, lambda: self._switch.left):
+            if outcome := self._attempts.make(
+                self._own_scout, self._state.root.estimate, lambda: switch.left
+            ):
                 self._outcomes.append(outcome)
+            self._turns += switch.seconds - began + _LEAST_TURN
             yield from self.steps()
 
     def steps(self) -> Iterator[Step]:

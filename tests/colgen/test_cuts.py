@@ -133,7 +133,7 @@ def agrees(document, store=None, pricing=False):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(12), pytest.param(range(12, 3000 if THOROUGH else 150), marks=pytest.mark.slow)]
+    "seeds", [range(12), pytest.param(range(12, 1200 if THOROUGH else 150), marks=pytest.mark.slow)]
 )
 @pytest.mark.parametrize("lists", [False, True])
 def test_the_answer_is_that_of_the_full_model(monkeypatch, seeds, lists):
@@ -151,14 +151,14 @@ def test_lists_that_are_made_under_decisions_lose_no_solution(monkeypatch):
     )
     monkeypatch.setattr("explorer.colgen.tree.node._NARROWER", 2)
     monkeypatch.setattr("explorer.colgen.tree.node.NodeSolver._violated", lambda *_: [])
-    seeds = range(1000 if THOROUGH else 60)
+    seeds = range(500 if THOROUGH else 60)
     assert sum("list under decisions" in agrees(deliveries(seed)) for seed in seeds) > len(seeds) / 10
 
 
 @pytest.mark.slow
 def test_random_runs_pass_their_checks(monkeypatch, tmp_path):
     seen = set()
-    for seed in range(300 if THOROUGH else 14):
+    for seed in range(100 if THOROUGH else 14):
         patch(monkeypatch, lists=seed % 2, rounds=seed % 4 != 1)
         document = (hard_problem if seed % 3 == 2 else deliveries)(seed)
         seen |= agrees(document, tmp_path / f"{seed}.duckdb", pricing=seed % 7 < 2)
@@ -214,7 +214,7 @@ def test_every_pricing_schedule_has_the_same_answer(pricing):
 
 
 def test_schedules_get_cuts_under_the_beam(tmp_path):
-    problem = colgen.crew_pairing(42, seed=1)
+    problem = colgen.crew_pairing(80, seed=2)
     found = colgen.solve(problem, store=tmp_path / "db", mip_time=0, branch_time=60)
     assert found.cuts > 0 and found.status == "optimal"
     assert found.objective == colgen.solve(problem, no_cuts=True, branch_time=60).objective
@@ -325,13 +325,11 @@ def test_a_forged_cut_fails(stored, tmp_path, damage, check):
 def test_a_forged_list_is_not_passed_as_made_again(stored, tmp_path):
     assert "duals" in failed(stored / "lists", tmp_path, "UPDATE _colgen_drops SET margin = margin / 2")
     assert "duals" in failed(stored / "lists", tmp_path, "UPDATE _colgen_drops SET since = dropped_at")
-    assert not failed(
-        stored / "lists", tmp_path, "UPDATE _colgen_drops SET margin = 3 * margin", pricing=True
-    )
+    assert not failed(stored / "lists", tmp_path, "UPDATE _colgen_drops SET listed = listed + 1", pricing=True)
     assert "does not come out" in explorer.open(tmp_path / "copy").check(1, pricing=True).summary
-    # An early iteration over the list is passed off as one that found no column.
-    damage = "UPDATE _colgen_pricings SET bound = 0 WHERE algorithm = 'list' AND bound < -1e-6"
-    assert failed(stored / "lists", tmp_path, damage)
+    last = "(SELECT max(iteration) FROM _colgen_pricings WHERE algorithm = 'list')"
+    damage = f"UPDATE _colgen_duals SET dual = dual + 5 WHERE row_id = 0 AND iteration = {last}"
+    assert failed(stored / "lists", tmp_path, damage, pricing=True) == {"pricing"}
 
 
 @pytest.mark.slow

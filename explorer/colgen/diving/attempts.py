@@ -46,13 +46,16 @@ class Attempts:
         self._known: Estimate | None = None
         self._spent, self._gained = np.zeros((2, _HALVINGS))
         self._movers = [] if mending else movers_of(frame)
-        self._annealings, self._annealed, self._odds = 0, 0.0, 1 / _ODDS if has_beams else float(_ODDS)
+        self._annealings, self._annealed, self._odds = 0, 0.0, 1 / _ODDS if has_beams else 1.0
+        self._anneals_first = not has_beams and len(frame.pool.problem.networks) == 1
         self.only_anneals = False
         """Whether dives are left out. Without a beam they are slow, and a mover does better."""
 
     def make(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:
         """From the LP's estimate, if one is `known`. `left` gives the seconds that are."""
-        is_due = self._annealed < self._odds * self._spent.sum() or (self._odds > 1 and not self._annealings)
+        is_due = self._annealed < self._odds * self._spent.sum() or (
+            self._anneals_first and not self._annealings
+        )
         anneals = bool(self._movers) and (self.only_anneals or is_due)
         if outcome := self._anneal(scout, left) if anneals else self._dive(scout, known, left):
             self._odds = float(np.clip(self._odds * (2 if anneals else 0.5), 1 / _ODDS, _ODDS))
@@ -65,8 +68,7 @@ class Attempts:
             better |= incumbent.offer(*mover.anneal(incumbent.best[0], earlier, scout.random, left))
         self._annealed += cpu_seconds() - began if self._timed else 1.0
         choice, score = incumbent.best
-        if not (earlier or scout.has_beams or self._spent.any() or score.shortfall):
-            self.only_anneals = better and len(self._frame.pool.problem.networks) == 1
+        self.only_anneals |= self._anneals_first and better and not (earlier or score.shortfall)
         return Outcome("anneal", choice, score, np.zeros(len(self._frame.rows))) if better else None
 
     def _dive(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:

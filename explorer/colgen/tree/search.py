@@ -34,7 +34,7 @@ class Tree:
         """The least bound of a leaf."""
         self._used: set[int] = set()
         """The columns of the LPs' solutions."""
-        self._next_mip, self._next_annealing = float(_FIRST_MIP), 0
+        self._next_mip = float(_FIRST_MIP)
         self._add(Node(self._state.root.bound, iterations.unrestricted, basis))
 
     def search(self) -> Iterator[Record]:
@@ -42,7 +42,7 @@ class Tree:
         while self._open and not (switch.reason() or state.settled):
             for record in self._solve(heapq.heappop(self._open)[1]):
                 yield record
-                yield from self._anneal() if isinstance(record, Round | TreeNode) else ()
+                yield from self._improver.take_turn() if isinstance(record, Round | TreeNode) else ()
             least_open = [each.bound for _, each in self._open[:1]]
             state.tree_bound = min(self._least_closed, self._solver.least_dropped, *least_open)
             solved += 1
@@ -92,12 +92,6 @@ class Tree:
         return _record(
             node, "branched", optimum, Split(self._iterations.pool.by_network(count.arcs), count.column)
         )
-
-    def _anneal(self) -> Iterator[Record]:
-        """Where no other thread does, and ever more seldom."""
-        if self._state.iterations >= self._next_annealing and not self._state.settled:
-            self._next_annealing = 3 * self._state.iterations // 2
-            yield from self._improver.anneal()
 
     def _solve_the_mip(self) -> None:
         iterations, state = self._iterations, self._state
