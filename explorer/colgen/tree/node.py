@@ -29,6 +29,8 @@ _TURNS, _SUBSET_TURNS = 8, 2
 """How often a round adds cuts, and subset-row cuts, before it prices exactly."""
 _NARROWER = 0.7
 """Paths are dropped again once the margin is this share of the last one."""
+_CAP = 0.15
+"""In routing, the share of their mean by which duals may at first pass those before the cuts."""
 _FEW = 5
 """Cuts, that are not worth another turn."""
 
@@ -57,27 +59,30 @@ class NodeSolver:
     def solve(self, node: Node) -> Generator[Record, None, Lp]:
         """It leaves the master as the node's last LP, solved, and that LP's basis in the node."""
         is_root, weak = not node.restrictions.decisions.listed, 0
-        self._master.branch(node.restrictions, node.basis, self._root_duals)
+        self._master.branch(first := node.restrictions, node.basis, self._root_duals)
         lp = self._solved_again(self._state.root) if is_root else (yield from self._solve_lp(node))
         while self._is_open(node) and lp.is_fractional:
             assert lp.optimum
             node.basis, had_list = self._master.basis(), node.restrictions.listed is not None
-            # The first cuts narrow the margin so much that dropping before them would be work for nothing.
-            if self._rounds or not (cuts := self._violated(node.restrictions, lp.optimum)):
+            # Capacity cuts narrow the margin so much that dropping before the first would be work for nothing.
+            if self._rounds or not self._violated(node.restrictions, lp.optimum, subsets=False):
                 yield from self._drop(node, lp)
-                if not had_list and node.restrictions.listed is not None:
-                    cuts, weak = self._unforgetting(node), -1
-                elif weak >= _WEAK_ROUNDS or not (cuts := self._violated(node.restrictions, lp.optimum)):
-                    break
-            if not (after := (yield from self._round(node, lp.optimum.objective, cuts))):
-                self._master.branch(node.restrictions, node.basis, self._root_duals)
-                return self._solved_again(lp)
+            if not had_list and node.restrictions.listed is not None:
+                cuts, weak = self._unforgetting(node), -1
+            elif weak >= _WEAK_ROUNDS or not (cuts := self._violated(node.restrictions, lp.optimum)):
+                break
+            if not (after := (yield from self._round(node, lp.optimum, cuts))):
+                break
             if after.optimum:
                 gain = after.optimum.objective - lp.optimum.objective
                 weak += weak < 0 or gain <= (_GAIN if is_root else _GAIN_BELOW) * self._gap(
                     lp.optimum.objective
                 )
             lp = after
+        if self._is_open(node) and lp.is_fractional and self._master.restrictions is not first:
+            # A round may have been taken back, or have left caps on the duals.
+            self._master.branch(node.restrictions, node.basis, self._root_duals)
+            self._solved_again(lp)
         return lp
 
     def _is_open(self, node: Node) -> bool:
@@ -117,14 +122,16 @@ class NodeSolver:
         binding = (cut for number, cut in node.restrictions.cuts.items() if node.basis.binds(number))
         return [each._replace(memory=None) for each in binding if each.memory]
 
-    def _round(self, node: Node, before: float, cuts: list[Cut]) -> Generator[Record, None, Lp | None]:
+    def _round(self, node: Node, optimum: Optimum, cuts: list[Cut]) -> Generator[Record, None, Lp | None]:
         """The LP with these cuts, and more that turn up before exact pricing. None if it is taken back."""
         iterations, restrictions, basis = self._iterations, node.restrictions, node.basis
         self._rounds, first, added = self._rounds + 1, self._state.iterations, 0
-        subsets = _SUBSET_TURNS
+        subsets, before, duals = _SUBSET_TURNS, optimum.objective, optimum.duals
         for _ in range(_TURNS if iterations.first_stage and restrictions.listed is None else 1):
             restrictions, added = (yield from self._with(restrictions, basis, cuts)), added + len(cuts)
             self._master.branch(restrictions, basis, self._root_duals)
+            if iterations.routes and restrictions.listed is None:
+                self._master.cap(duals, _CAP)
             subsets -= any(each.kind == "subset-row" for each in cuts)
             if not iterations.first_stage:
                 break
@@ -135,7 +142,7 @@ class NodeSolver:
                 break
             if len(cuts := self._violated(restrictions, rough.optimum, subsets > 0)) < _FEW:
                 break
-            basis = self._master.basis()
+            basis, duals = self._master.basis(), rough.optimum.duals
         iterations.most_work = int(_TOO_SLOW * self._slow)
         lp = yield from self._solve_lp(node)
         iterations.most_work = None
