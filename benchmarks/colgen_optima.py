@@ -25,8 +25,8 @@ _FIRST = """
 """The first solution of any use. Leaving every task open may be a solution too."""
 
 
-def run(*arguments: object) -> Answer:
-    """The answer of the whole command, storing included, with what it took. It must pass `check`."""
+def run(*arguments: object, query: str = _FIRST) -> Answer:
+    """The answer of the whole command, with what it took and the query's one row. It must pass `check`."""
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         command = [*EXPLORER, "colgen", *map(str, arguments), "--json"]
@@ -38,9 +38,9 @@ def run(*arguments: object) -> Answer:
         wall = time.perf_counter() - began
         if subprocess.run([*EXPLORER, "check", "1"], cwd=folder, capture_output=True, check=False).returncode:
             raise click.ClickException(f"the run of {arguments} fails its check")
-        (first,) = json.loads(subprocess.check_output([*EXPLORER, "sql", _FIRST, "--json"], cwd=folder))
+        (asked,) = json.loads(subprocess.check_output([*EXPLORER, "sql", query, "--json"], cwd=folder))
     return answer | {
-        "first": first,
+        "asked": asked,
         "wall": wall,
         "mib": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
     }

@@ -44,7 +44,7 @@ def main(names: tuple[str, ...], data: Path, time_limit: float | None) -> None:
         if known and (bound > known + 1e-6 or (name in OPTIMA and objective < known - 1e-6)):
             raise click.ClickException(f"{name}: {objective} with a bound of {bound}, against {known}")
         row = f"`{name}`", f"{objective:,.10g}", f"{known:,}" if known else "", f"{bound:,.0f}"
-        first = f"{answer['first']['cost'] / objective - 1:+.0%} at {answer['first']['seconds']} s"
+        first = f"{answer['asked']['cost'] / objective - 1:+.0%} at {answer['asked']['seconds']} s"
         row += f"{answer['gap']:.2%}", answer["status"], first, f"{answer['seconds']:.1f}"
         click.echo(f"| {' | '.join(row)} | {answer['mib']:,.0f} |")
 

@@ -101,7 +101,7 @@ class Improver:
                 return
 
     def take_turn(self) -> Iterator[Step]:
-        """Between the tree's steps, if no other thread is employed, and ever more seldom without a time limit."""
+        """Between the tree's steps, if no other thread is employed. With no time limit, ever more seldom."""
         switch, iterations = self._switch, self._state.iterations
         while not (self.employed or self._state.settled or switch.reason()):
             if self._limit < math.inf:

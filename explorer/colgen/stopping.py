@@ -4,8 +4,10 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from weakref import ref
 
 from explorer.solvers import Search
+from explorer.solvers.compiled.budget import Budget
 from explorer.solvers.compiled.jit import loading_seconds
 
 
@@ -21,7 +23,14 @@ class StopSwitch:
         self.limit = math.inf
         self.interrupted = False
         self.searches: set[Search] = set()
+        self._budgets: list[ref[Budget]] = []
         self._began: float | None = None
+
+    def budget(self) -> Budget:
+        """One that ends when this trips, for work that is no search."""
+        self._budgets.append(ref(budget := Budget(self.left, None)))
+        budget.interrupted = self.interrupted
+        return budget
 
     def start(self, limit: float) -> None:
         self._began, self.limit = _clock(), limit
@@ -51,3 +60,5 @@ class StopSwitch:
         self.interrupted = True
         for search in self.searches.copy():
             search.stop()
+        for budget in filter(None, (each() for each in self._budgets)):
+            budget.interrupted = True

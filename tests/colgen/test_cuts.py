@@ -23,15 +23,16 @@ from explorer.colgen.master.columns import Pool
 from explorer.colgen.running import run
 from explorer.colgen.settings import Settings
 from explorer.colgen.tree import dropping
+from explorer.colgen.tree.node import NodeSolver
 from explorer.model.master.results import Drop, NewCuts, Round, TreeNode
 
 THOROUGH = bool(os.environ.get("EXPLORER_THOROUGH"))
-SEED = 16
+SEED, VIOLATED = 16, NodeSolver._violated
 DELIVERIES = colgen.read(FIXTURES / "deliveries.txt")
 
 
 def deliveries(seed, customers=None):
-    """Routing from up to three depots. Some tasks, arcs and networks are what a careless cut would get wrong."""
+    """Routing from up to three depots. Some of its parts are what a careless cut would get wrong."""
     rng = random.Random(seed)
     tasks, plain = [f"t{k}" for k in range(customers or rng.randint(6, 8))], bool(customers)
     demand, unit = (
@@ -100,13 +101,17 @@ def solved(problem, store=None, **settings):
 
 
 def patch(monkeypatch, lists=False, heuristics=True, rounds=True):
-    """Small problems need none of what is to be tested, and a solution that is optimal early hides a wrong bound."""
+    """A solution that is optimal early hides a wrong bound. Without `rounds`, cuts wait for a list."""
     monkeypatch.setattr("explorer.colgen.tree.dropping._WORTH_A_LIST", 0 if lists else math.inf)
     if not heuristics:
         monkeypatch.setattr("explorer.colgen.diving.attempts.movers_of", lambda frame: [])
         monkeypatch.setattr("explorer.colgen.tree.search.Tree._solve_the_mip", lambda self: None)
     if not rounds:
-        monkeypatch.setattr("explorer.colgen.tree.node._WEAK_ROUNDS", 0)
+        monkeypatch.setattr(
+            NodeSolver,
+            "_violated",
+            lambda self, own, *rest, **more: [] if own.listed is None else VIOLATED(self, own, *rest, **more),
+        )
 
 
 def agrees(document, store=None, pricing=False):
@@ -150,7 +155,7 @@ def test_lists_that_are_made_under_decisions_lose_no_solution(monkeypatch):
         dropping, "list_of", lambda under, own: listing(under, own) if own.tree_node else None
     )
     monkeypatch.setattr("explorer.colgen.tree.node._NARROWER", 2)
-    monkeypatch.setattr("explorer.colgen.tree.node.NodeSolver._violated", lambda *_: [])
+    monkeypatch.setattr(NodeSolver, "_violated", lambda *_, **__: [])
     seeds = range(500 if THOROUGH else 60)
     assert sum("list under decisions" in agrees(deliveries(seed)) for seed in seeds) > len(seeds) / 10
 
@@ -159,6 +164,7 @@ def test_lists_that_are_made_under_decisions_lose_no_solution(monkeypatch):
 def test_random_runs_pass_their_checks(monkeypatch, tmp_path):
     seen = set()
     for seed in range(100 if THOROUGH else 14):
+        monkeypatch.undo()
         patch(monkeypatch, lists=seed % 2, rounds=seed % 4 != 1)
         document = (hard_problem if seed % 3 == 2 else deliveries)(seed)
         seen |= agrees(document, tmp_path / f"{seed}.duckdb", pricing=seed % 7 < 2)
@@ -266,7 +272,8 @@ def test_the_views_have_the_cuts_and_their_rounds(stored):
 
 def test_pricing_rebuilds_each_search_under_its_cuts(stored, tmp_path):
     db = shutil.copy(stored / "cuts", tmp_path)
-    sql = "FROM colgen_pricings JOIN colgen_iterations USING (run, iteration) WHERE phase = 'cut' AND pricing = 'exact'"
+    sql = "FROM colgen_pricings JOIN colgen_iterations USING (run, iteration)"
+    sql += " WHERE phase = 'cut' AND pricing = 'exact'"
     for row in (rows := explorer.open(db).sql(f"SELECT iteration, bound {sql}")):
         again = explorer.solve(colgen.pricing_instance(db, 1, row["iteration"]), "auto")
         assert again.cost == pytest.approx(row["bound"], abs=1e-9)
@@ -325,7 +332,9 @@ def test_a_forged_cut_fails(stored, tmp_path, damage, check):
 def test_a_forged_list_is_not_passed_as_made_again(stored, tmp_path):
     assert "duals" in failed(stored / "lists", tmp_path, "UPDATE _colgen_drops SET margin = margin / 2")
     assert "duals" in failed(stored / "lists", tmp_path, "UPDATE _colgen_drops SET since = dropped_at")
-    assert not failed(stored / "lists", tmp_path, "UPDATE _colgen_drops SET listed = listed + 1", pricing=True)
+    assert not failed(
+        stored / "lists", tmp_path, "UPDATE _colgen_drops SET listed = listed + 1", pricing=True
+    )
     assert "does not come out" in explorer.open(tmp_path / "copy").check(1, pricing=True).summary
     last = "(SELECT max(iteration) FROM _colgen_pricings WHERE algorithm = 'list')"
     damage = f"UPDATE _colgen_duals SET dual = dual + 5 WHERE row_id = 0 AND iteration = {last}"

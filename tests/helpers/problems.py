@@ -143,7 +143,7 @@ def column(document, network, path):
 
 
 def optimum(document, integer, worth=None):
-    """None if the problem is infeasible. `worth(arcs)` takes the place of a path's cost, and slacks are free."""
+    """None if the problem is infeasible. `worth(arcs)` stands for a path's cost, and makes slacks free."""
     every = [(each, path) for each in document["networks"] for path in paths(each)]
     columns = [column(document, *each) for each in every]
     if worth:

@@ -80,7 +80,8 @@ class LpSolver:
         improves = yield from self._price(optimum)
         if self._ended():
             return False
-        if not self._quick and iterations.exact_work > (iterations.most_work or math.inf):
+        searched = not self._quick and master.restrictions.listed is None
+        if searched and iterations.exact_work > (iterations.most_work or math.inf):
             lp.trouble = "pricing is too slow"
             return False
         if not (improves or self._smoothed) and optimum.unmet and master.raise_caps(optimum.duals):
@@ -142,7 +143,7 @@ class LpSolver:
         lp, iterations = self._lp, self._iterations
         if lp.infeasible or (not self._at_root and iterations.state.is_proved_by(lp.bound)):
             return True
-        return bool(lp.optimum and iterations.bounds.ends_lp(lp.optimum.objective, lp.bound))
+        return bool(lp.optimum and not lp.unmet and iterations.bounds.ends_lp(lp.optimum.objective, lp.bound))
 
     def _phase(self) -> Phase:
         if self._at_root:

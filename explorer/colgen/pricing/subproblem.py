@@ -126,7 +126,7 @@ class Subproblem:
         Its passes get at least so much work.
         """
         reduced = self._reduced(prices)
-        is_open, budget = reduced.cost < np.inf, Budget(self._switch.left, None)
+        is_open, budget = reduced.cost < np.inf, self._switch.budget()
         budget.most_work = max(_LEAST_WORK + _WORK_PER_ARC * len(is_open), work)
         rounding = ROUNDING * len(self._instance.nodes) * self._sizes(prices)[is_open].max(initial=0)
         return PathsUnder(reduced, margin + rounding, budget)

@@ -64,20 +64,16 @@ class NodeSolver:
         while self._is_open(node) and lp.is_fractional:
             assert lp.optimum
             node.basis, had_list = self._master.basis(), node.restrictions.listed is not None
-            # Capacity cuts narrow the margin so much that dropping before the first would be work for nothing.
+            # Capacity cuts narrow the margin so much that dropping before the first would be in vain.
             if self._rounds or not self._violated(node.restrictions, lp.optimum, subsets=False):
                 yield from self._drop(node, lp)
-            if not had_list and node.restrictions.listed is not None:
-                cuts, weak = self._unforgetting(node), -1
+            if new_list := not had_list and node.restrictions.listed is not None:
+                cuts = self._unforgetting(node)
             elif weak >= _WEAK_ROUNDS or not (cuts := self._violated(node.restrictions, lp.optimum)):
                 break
             if not (after := (yield from self._round(node, lp.optimum, cuts))):
                 break
-            if after.optimum:
-                gain = after.optimum.objective - lp.optimum.objective
-                weak += weak < 0 or gain <= (_GAIN if is_root else _GAIN_BELOW) * self._gap(
-                    lp.optimum.objective
-                )
+            weak = 0 if new_list else weak + self._is_weak(lp.optimum, after.optimum, is_root)
             lp = after
         if self._is_open(node) and lp.is_fractional and self._master.restrictions is not first:
             # A round may have been taken back, or have left caps on the duals.
@@ -88,9 +84,10 @@ class NodeSolver:
     def _is_open(self, node: Node) -> bool:
         return not (self._state.is_proved_by(node.bound) or self._iterations.switch.reason())
 
-    def _gap(self, objective: float) -> float:
-        cost = self._state.upper_bound
-        return min(math.inf if cost is None else cost - objective, _WIDEST_GAP * abs(objective))
+    def _is_weak(self, before: Optimum, after: Optimum | None, is_root: bool) -> bool:
+        cost, value = self._state.upper_bound, before.objective
+        gap = min(math.inf if cost is None else cost - value, _WIDEST_GAP * abs(value))
+        return not after or after.objective - value <= (_GAIN if is_root else _GAIN_BELOW) * max(gap, 0)
 
     def _drop(self, node: Node, lp: Lp) -> Iterator[Record]:
         cost, restrictions = self._state.upper_bound, node.restrictions
@@ -98,10 +95,8 @@ class NodeSolver:
         is_due = margin < (_NARROWER * node.margin if restrictions.listed is None else math.inf)
         if lp.duals is None or not is_due:
             return
-        node.margin, (node.restrictions, arcs) = (
-            margin,
-            drop(self._iterations, restrictions, lp.duals, margin),
-        )
+        node.margin = margin
+        node.restrictions, arcs = drop(self._iterations, restrictions, lp.duals, margin)
         if node.restrictions is not restrictions:
             self.least_dropped, listed = min(self.least_dropped, lp.base + margin), node.restrictions.listed
             assert restrictions.tree_node is not None
@@ -136,9 +131,8 @@ class NodeSolver:
             if not iterations.first_stage:
                 break
             rough = yield from self._solve_lp(node, roughly=True)
-            if not (rough.is_fractional and rough.optimum) or self._state.is_proved_by(
-                rough.optimum.objective
-            ):
+            value = rough.optimum.objective if rough.optimum else math.inf
+            if not (rough.is_fractional and rough.optimum) or self._state.is_proved_by(value):
                 break
             if len(cuts := self._violated(restrictions, rough.optimum, subsets > 0)) < _FEW:
                 break
@@ -171,18 +165,16 @@ class NodeSolver:
         added = self._separator.numbered(cuts)
         self._state.cuts = len(self._separator.numbers)
         uncounted = [at for at, each in enumerate(self._iterations.pool.node_tasks) if not each.counts]
-        yield NewCuts(
-            self._rounds, {number: cut for number, cut in added.items() if number >= known}, uncounted
-        )
+        new = {number: cut for number, cut in added.items() if number >= known}
+        yield NewCuts(self._rounds, new, uncounted)
         return replace(restrictions, cuts=dict(sorted((kept | added).items())))
 
     def _solve_lp(self, node: Node, roughly: bool = False) -> Generator[Step, None, Lp]:
         """The master's, as that stands."""
         iterations, lp = self._iterations, Lp()
+        solver = LpSolver(iterations, lp, lambda: iterations.switch.reason() is not None, roughly)
         try:
-            yield from LpSolver(
-                iterations, lp, lambda: iterations.switch.reason() is not None, roughly
-            ).solve()
+            yield from solver.solve()
         except InputError as error:
             # A decision's dual can make a cycle pay for ever, which is no fault of the input.
             lp.trouble = str(error)
