@@ -1,4 +1,4 @@
-"""A whole run: the LP, and dives, a MIP and branch-and-price for an integer solution."""
+"""A whole run: the LP, and dives, annealing, a MIP and the tree for an integer solution."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -25,7 +25,7 @@ def solve(
     forbid: Forbid = None,
     **options: Any,
 ) -> Solution:
-    """Solve the LP by column generation, then the integer problem by branch-and-price.
+    """Solve the LP by column generation, then the integer problem by cuts and branch-and-price.
 
     `store` is the path of a database that keeps the run. The options are the command line's flags:
     `lp_only=True`, `threads=1`. A limit or Ctrl-C returns the best so far.

@@ -10,22 +10,22 @@ from test_cuts import deliveries, optimum
 from test_tree import read
 
 from explorer import colgen
+from explorer.colgen.diving.annealing.search import annealers_of
 from explorer.colgen.diving.residual import Frame
 from explorer.colgen.master import verify
 from explorer.colgen.master.columns import Pool
-from explorer.colgen.moving.search import movers_of
 
 
 def annealed(problem):
-    """The score of two annealings of each network from nothing, or None if there is no mover."""
+    """The score of two annealings of each network from nothing, or None if there is no annealer."""
     frame, choice, random = Frame(pool := Pool(problem)), [], np.random.default_rng(0)
     for earlier in range(2):
-        for mover in (movers := movers_of(frame)):
-            kept, _, new = mover.anneal(choice, earlier, random, lambda: math.inf)
+        for annealer in (annealers := annealers_of(frame)):
+            kept, _, new = annealer.anneal(choice, earlier, random, lambda: math.inf)
             choice = [*kept, *new]
     schedules = pool.schedules({pool.add(column): count for column, count in choice})
     assert not [fault for fault in verify.violations(problem, schedules) if fault.startswith("column")]
-    return frame.score(choice) if movers else None
+    return frame.score(choice) if annealers else None
 
 
 @pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 200), marks=pytest.mark.slow)])

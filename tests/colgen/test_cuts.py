@@ -104,7 +104,7 @@ def patch(monkeypatch, lists=False, heuristics=True, rounds=True):
     """A solution that is optimal early hides a wrong bound. Without `rounds`, cuts wait for a list."""
     monkeypatch.setattr("explorer.colgen.tree.dropping._WORTH_A_LIST", 0 if lists else math.inf)
     if not heuristics:
-        monkeypatch.setattr("explorer.colgen.diving.attempts.movers_of", lambda frame: [])
+        monkeypatch.setattr("explorer.colgen.diving.attempts.annealers_of", lambda frame: [])
         monkeypatch.setattr("explorer.colgen.tree.search.Tree._solve_the_mip", lambda self: None)
     if not rounds:
         monkeypatch.setattr(

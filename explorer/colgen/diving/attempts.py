@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from explorer.colgen.diving.annealing.search import annealers_of
 from explorer.colgen.diving.dive import BRISK, CAREFUL, HURRIED, dive, settle
 from explorer.colgen.diving.estimate import Estimate
 from explorer.colgen.diving.incumbent import Incumbent
@@ -13,7 +14,6 @@ from explorer.colgen.diving.neighbourhoods import related
 from explorer.colgen.diving.residual import Choice, Frame, Residual, Score
 from explorer.colgen.diving.scouts import Scout
 from explorer.colgen.master.batches import Batch
-from explorer.colgen.moving.search import movers_of
 from explorer.model.arrays import Floats
 from explorer.model.master.results import Phase
 from explorer.solvers.compiled.jit import cpu_seconds
@@ -45,18 +45,18 @@ class Attempts:
         self._timed, self._whole_is_due = timed, not mending
         self._known: Estimate | None = None
         self._spent, self._gained = np.zeros((2, _HALVINGS))
-        self._movers = [] if mending else movers_of(frame)
+        self._annealers = [] if mending else annealers_of(frame)
         self._annealings, self._annealed, self._odds = 0, 0.0, 1 / _ODDS if has_beams else 1.0
         self._anneals_first = not has_beams and len(frame.pool.problem.networks) == 1
         self.only_anneals = False
-        """Whether dives are left out. Without a beam they are slow, and a mover does better."""
+        """Whether dives are left out. Without a beam they are slow, and annealing does better."""
 
     def make(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:
         """From the LP's estimate, if one is `known`. `left` gives the seconds that are."""
         is_due = self._annealed < self._odds * self._spent.sum() or (
             self._anneals_first and not self._annealings
         )
-        anneals = bool(self._movers) and (self.only_anneals or is_due)
+        anneals = bool(self._annealers) and (self.only_anneals or is_due)
         if outcome := self._anneal(scout, left) if anneals else self._dive(scout, known, left):
             self._odds = float(np.clip(self._odds * (2 if anneals else 0.5), 1 / _ODDS, _ODDS))
         return outcome
@@ -64,8 +64,8 @@ class Attempts:
     def _anneal(self, scout: Scout, left: Callable[[], float]) -> Outcome | None:
         incumbent, began, better = self.incumbent, cpu_seconds(), False
         earlier, self._annealings = self._annealings, self._annealings + 1
-        for mover in self._movers:
-            better |= incumbent.offer(*mover.anneal(incumbent.best[0], earlier, scout.random, left))
+        for annealer in self._annealers:
+            better |= incumbent.offer(*annealer.anneal(incumbent.best[0], earlier, scout.random, left))
         self._annealed += cpu_seconds() - began if self._timed else 1.0
         choice, score = incumbent.best
         self.only_anneals |= self._anneals_first and better and not (earlier or score.shortfall)

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from explorer.colgen.diving.annealing import kernels
 from explorer.colgen.diving.residual import Choice, Frame
 from explorer.colgen.master.columns import Column
-from explorer.colgen.moving import kernels
 from explorer.model.arrays import Floats
 from explorer.model.instance import visit_rules_of
 from explorer.model.walking import nodes_on
@@ -25,7 +25,7 @@ _SLICE = 1_000_000
 """Moves times covers, between two looks at the clock."""
 
 
-def movers_of(frame: Frame) -> list["Mover"]:
+def annealers_of(frame: Frame) -> list["Annealer"]:
     """For the networks whose paths need know only their nodes' tasks."""
     pool, found = frame.pool, []
     if not pool.problem.links and 0 < frame.rows.lower[: len(pool.problem.tasks)].sum() <= _MOST_COVERS:
@@ -38,11 +38,11 @@ def movers_of(frame: Frame) -> list["Mover"]:
                 and not pool.node_tasks[at].unseen.any()
                 and pool.node_tasks[at].by_node.min() < len(pool.problem.tasks)
             ):
-                found.append(Mover(frame, at))
+                found.append(Annealer(frame, at))
     return found
 
 
-class Mover:
+class Annealer:
     """Any number of threads may use it at once."""
 
     def __init__(self, frame: Frame, network: int) -> None:
