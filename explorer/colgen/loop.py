@@ -108,10 +108,9 @@ class Generation:
         if root and (state.lp_proved or not large):
             state.root.estimate = estimating.of_the_master(iterations, root)
         if not self._improver.employed:
-            yield from self._improver.improve(
-                *(_DIVES if (large and not iterations.routes) or self._start else _ONE_DIVE)
-            )
-        # Over the columns of an LP that was cut short, dives do better than a MIP.
+            many = self._start or (large and not iterations.routes)
+            yield from self._improver.improve(*(_DIVES if many else _ONE_DIVE))
+        # Over the columns of an LP that was cut short, dives do better than a MIP. So does annealing.
         branches = state.lp_proved and bool(settings.tree_time)
         needless = state.root.cut_short or (branches and self._improver.only_anneals)
         if root and settings.mip_time and not (state.settled or switch.reason() or needless):

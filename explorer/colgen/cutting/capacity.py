@@ -14,7 +14,8 @@ from explorer.model.master.cuts import Cut
 from explorer.model.master.problem import rows_of
 from explorer.solvers.compiled.jit import kernel
 
-_MOST_TASKS, _MOST_SEEDS = 2000, 200
+_MOST_TASKS, _MOST_WORK = 2000, 40_000_000
+"""The second is of seeds times pairs of tasks."""
 _LEAST_VIOLATION = 0.02
 _GROWTHS = 6
 """From each seed. They differ in how much they favour a large demand, and by chance."""
@@ -52,11 +53,10 @@ def _load(pool: Pool, name: str) -> Load | None:
             return None
         capacity = max(capacity, int(fullest - constraints.lower[constraints.source, r]))
     covers = np.maximum(rows_of(pool.problem).hard[0][:tasks], 0)
-    if ((least > 0) & (least < most))[:-1].any() or not 0 < capacity < np.minimum(least, most)[
-        :-1
-    ] @ covers < 2**62:
+    demand, varies = np.minimum(least, most)[:-1], ((least > 0) & (least < most))[:-1].any()
+    if varies or not 0 < capacity < demand @ covers < 2**62:
         return None
-    return Load(name, np.minimum(least, most)[:-1] * covers.astype(np.int64), capacity)
+    return Load(name, demand * covers.astype(np.int64), capacity)
 
 
 @kernel
@@ -110,23 +110,13 @@ def capacity_cuts(
     flow = np.zeros((tasks + 1, tasks + 1))
     np.add.at(flow, (at_tail[used.arcs], at_head[used.arcs]), counts.repeat(np.diff(used.first)))
     np.fill_diagonal(flow, 0)
-    seeds = random.permutation(np.flatnonzero(load.demand))[:_MOST_SEEDS].repeat(_GROWTHS)
+    seeds = random.permutation(np.flatnonzero(load.demand))[: _MOST_WORK // tasks**2].repeat(_GROWTHS)
     favour = random.random((len(seeds), 1)) * load.demand / load.capacity
     favour += _NOISE * random.random((len(seeds), 1)) * random.random(favour.shape)
     best, sets = np.full(len(seeds), _LEAST_VIOLATION), np.zeros(favour.shape, np.bool_)
     between, entering = (flow + flow.T)[:-1, :-1].copy(), flow.sum(axis=0)[:-1]
-    _grow(
-        between,
-        entering,
-        load.demand,
-        load.capacity,
-        seeds,
-        favour,
-        np.empty(tasks),
-        sets[0].copy(),
-        best,
-        sets,
-    )
+    room = np.empty(tasks), np.empty(tasks, np.bool_)
+    _grow(between, entering, load.demand, load.capacity, seeds, favour, *room, best, sets)
     for at in np.lexsort((sets.sum(axis=1), -best.round(4)))[: np.count_nonzero(best > _LEAST_VIOLATION)]:
         paths = -(-int(load.demand[sets[at]].sum()) // load.capacity)
         yield Cut("capacity", tuple(np.flatnonzero(sets[at]).tolist()), paths, load.resource)

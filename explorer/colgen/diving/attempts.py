@@ -53,9 +53,8 @@ class Attempts:
 
     def make(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:
         """From the LP's estimate, if one is `known`. `left` gives the seconds that are."""
-        is_due = self._annealed < self._odds * self._spent.sum() or (
-            self._anneals_first and not self._annealings
-        )
+        is_first = self._anneals_first and not self._annealings
+        is_due = is_first or self._annealed < self._odds * self._spent.sum()
         anneals = bool(self._annealers) and (self.only_anneals or is_due)
         if outcome := self._anneal(scout, left) if anneals else self._dive(scout, known, left):
             self._odds = float(np.clip(self._odds * (2 if anneals else 0.5), 1 / _ODDS, _ODDS))
@@ -64,8 +63,9 @@ class Attempts:
     def _anneal(self, scout: Scout, left: Callable[[], float]) -> Outcome | None:
         incumbent, began, better = self.incumbent, cpu_seconds(), False
         earlier, self._annealings = self._annealings, self._annealings + 1
+        doublings = 0 if scout.has_beams else earlier  # Dives under a beam leave annealing little to gain.
         for annealer in self._annealers:
-            better |= incumbent.offer(*annealer.anneal(incumbent.best[0], earlier, scout.random, left))
+            better |= incumbent.offer(*annealer.anneal(incumbent.best[0], doublings, scout.random, left))
         self._annealed += cpu_seconds() - began if self._timed else 1.0
         choice, score = incumbent.best
         self.only_anneals |= self._anneals_first and better and not (earlier or score.shortfall)

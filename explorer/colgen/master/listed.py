@@ -40,9 +40,8 @@ class Listed:
 
     def reduced_costs(self, rows: Rows, duals: Floats, free: bool = False) -> Floats:
         matrix, known = self.batch.matrix, self._coefficients
-        reduced = matrix.cost * (not free) - np.add.reduceat(
-            matrix.value * duals[matrix.row], matrix.start[:-1]
-        )
+        credits = np.add.reduceat(matrix.value * duals[matrix.row], matrix.start[:-1])
+        reduced = matrix.cost * (not free) - credits
         self._coefficients = known = {key: known[key] for key in rows.keys if key in known}
         for block, own in list(rows.shares(duals))[1:]:
             active = np.flatnonzero(own).tolist()
@@ -51,7 +50,7 @@ class Listed:
                 found = np.ascontiguousarray(found, np.min_scalar_type(int(found.max(initial=0))))
                 known |= {block.keys[at]: row for at, row in zip(new, found, strict=True)}
             if active:
-                reduced -= np.einsum(
-                    "r,rc->c", own[active], np.array([known[block.keys[at]] for at in active])
-                )
+                coefficients = np.array([known[block.keys[at]] for at in active])
+                # A matrix product would wake threads that spin beside those that dive.
+                reduced -= np.einsum("r,rc->c", own[active], coefficients)
         return np.asarray(reduced)

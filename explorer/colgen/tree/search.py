@@ -101,12 +101,7 @@ class Tree:
                 state.consider(counts)
 
 
-def _record(
-    node: Node,
-    outcome: Outcome,
-    optimum: Optimum | None,
-    split: Split | None = None,
-) -> TreeNode:
+def _record(node: Node, outcome: Outcome, optimum: Optimum | None, split: Split | None = None) -> TreeNode:
     decisions, number = node.restrictions.decisions.listed, node.restrictions.tree_node
     last = decisions[-1] if decisions else None
     return TreeNode(

@@ -96,7 +96,7 @@ class Work(NamedTuple):
 
 @step
 def _below(own: Progress, count: int) -> int:
-    own.random = own.random * 6364136223846793005 + 1442695040888963407
+    own.random = widen(own.random) * 6364136223846793005 + 1442695040888963407
     return int((own.random >> 32 & 0x7FFFFFFF) * count >> 31)
 
 

@@ -20,26 +20,25 @@ _MOST_NODES, _LONGEST, _NEAR, _MOST_COVERS = 2000, 250, 100, 5000
 _HOT, _COLD = 1.5, 0.1
 """The first and the last temperature, in costs of an arc to one of a node's nearest."""
 _FIRST_MOVES, _MOST_MOVES, _FEW_COVERS = 300, 4800, 100
-"""For each cover. They double from one annealing to the next. More covers give the first no more."""
+"""For each cover. With more covers than a few, the first annealing has no more moves in all."""
 _SLICE = 1_000_000
 """Moves times covers, between two looks at the clock."""
 
 
 def annealers_of(frame: Frame) -> list["Annealer"]:
     """For the networks whose paths need know only their nodes' tasks."""
-    pool, found = frame.pool, []
-    if not pool.problem.links and 0 < frame.rows.lower[: len(pool.problem.tasks)].sum() <= _MOST_COVERS:
-        for at, instance in enumerate(each.instance for each in pool.problem.networks):
-            suits = len(instance.nodes) <= _MOST_NODES and not (
-                visit_rules_of(instance) or prepare(instance).callables
-            )
-            if (
-                suits
-                and not pool.node_tasks[at].unseen.any()
-                and pool.node_tasks[at].by_node.min() < len(pool.problem.tasks)
-            ):
-                found.append(Annealer(frame, at))
-    return found
+    pool, tasks = frame.pool, len(frame.pool.problem.tasks)
+
+    def suits(network: int) -> bool:
+        instance = pool.problem.networks[network].instance
+        if len(instance.nodes) > _MOST_NODES or visit_rules_of(instance) or prepare(instance).callables:
+            return False
+        own = pool.node_tasks[network]
+        return bool(own.by_node.min() < tasks and not own.unseen.any())
+
+    if pool.problem.links or not 0 < frame.rows.lower[:tasks].sum() <= _MOST_COVERS:
+        return []
+    return [Annealer(frame, at) for at in range(len(pool.problem.networks)) if suits(at)]
 
 
 class Annealer:
@@ -63,13 +62,8 @@ class Annealer:
         near = nodes[np.argsort(apart[:, nodes], axis=1, kind="stable")[:, :_NEAR]]
         # By chance, by what a task uses of a resource, and from the farthest or the nearest.
         far, sizes = cost[prepared.net.source], prepared.least_entering.T
-        by_node = [
-            *[0 * task] * 4,
-            *(-each for each in sizes for _ in range(max(4 // len(sizes), 1))),
-            -far,
-            -far,
-            far,
-        ]
+        by_size = [-each for each in sizes for _ in range(max(4 // len(sizes), 1))]
+        by_node = [*[0 * task] * 4, *by_size, -far, -far, far]
         ranks = np.zeros((len(by_node), tasks))
         ranks[:, task[nodes]] = [np.unique(each[nodes], return_inverse=True)[1] for each in by_node]
         first = np.searchsorted(task[nodes], np.arange(tasks + 1)).astype(np.int32)
@@ -86,9 +80,9 @@ class Annealer:
         return float(costs[costs < np.inf].mean()) if (costs < np.inf).any() else 0.0
 
     def anneal(
-        self, choice: Choice, earlier: int, random: np.random.Generator, left: Callable[[], float]
+        self, choice: Choice, doublings: int, random: np.random.Generator, left: Callable[[], float]
     ) -> tuple[Choice, Choice, Choice]:
-        """After so many earlier annealings. The columns that it kept and freed, and the new ones."""
+        """With its moves doubled so often. The columns that it kept and freed, and the new ones."""
         is_free = [each.network == self._network and self._is_plain(each) for each, _ in choice]
         kept = [each for each, free in zip(choice, is_free, strict=True) if not free]
         freed = [each for each, free in zip(choice, is_free, strict=True) if free]
@@ -96,7 +90,7 @@ class Annealer:
             return choice, [], []
         own, covers = work.own, len(work.lacking)
         moves = int(
-            min(_FIRST_MOVES * min(covers, _FEW_COVERS) * 2.0 ** min(earlier, 30), _MOST_MOVES * covers)
+            min(_FIRST_MOVES * min(covers, _FEW_COVERS) * 2.0 ** min(doublings, 30), _MOST_MOVES * covers)
         )
         own.cooling, own.moves, seconds = (_COLD / _HOT) ** (1 / moves), min(moves, _SLICE // covers), left()
         for made in range(0, moves, own.moves):
@@ -119,17 +113,11 @@ class Annealer:
 
     def _begin(self, kept: Choice, freed: Choice, seed: int) -> kernels.Work | None:
         frame, ground, rows, tasks = self._frame, self._ground, self._frame.rows, self._tasks
-        fleet, supply, has_node = (
-            rows.first_fleet + self._network,
-            frame.supply(kept)[0],
-            np.diff(ground.first) > 0,
-        )
-        own = frame.supply(freed)[0][:tasks]
-        lacking = np.maximum((rows.lower - supply)[:tasks] - own, 0).astype(np.int64) * has_node
-        covers, start = (
-            int(lacking.sum() + own.sum()),
-            [column for column, count in freed for _ in range(count)],
-        )
+        fleet, supply = rows.first_fleet + self._network, frame.supply(kept)[0]
+        own, start = frame.supply(freed)[0][:tasks], [each for each, count in freed for _ in range(count)]
+        lacking = np.maximum((rows.lower - supply)[:tasks] - own, 0).astype(np.int64)
+        lacking *= np.diff(ground.first) > 0
+        covers = int(lacking.sum() + own.sum())
         count = int(max(min(rows.upper[fleet] - supply[fleet], covers), len(start)))
         if not (count and 0 < covers <= _MOST_COVERS):
             return None
