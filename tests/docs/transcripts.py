@@ -13,7 +13,7 @@ from explorer.cli import main
 ROOT = Path(__file__).parents[2]
 PAGES = (
     "README.md",
-    *(f"docs/{page}.md" for page in ("tutorial", "colgen", "planning", "branching", "rules")),
+    *(f"docs/{page}.md" for page in ("tutorial", "colgen", "planning", "branching", "cuts", "rules")),
 )
 """The commands of each start from an empty database, as do those of each section of TASKS."""
 TASKS = "docs/tasks.md"

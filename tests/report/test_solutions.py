@@ -39,7 +39,7 @@ def folder(tmp_path_factory):
         Path("crews.txt").write_text(CREWS)
         shifts = (FIXTURES / "shifts.json").read_text()
         Path("shifts.json").write_text(shifts.replace('"a"', f'"{NAME}"').replace('"north"', f'"{NAME}"'))
-        tree = FIXTURES / "faults" / "eight-customers.json"
+        tree = f"{FIXTURES / 'faults' / 'eight-customers.json'} --no-cuts"
         for line in ("two.txt", "crews.txt --crews 1", tree, "shifts.json", "two.txt --lp-only"):
             explorer(f"colgen {line}")
         yield

@@ -121,9 +121,15 @@ def test_each_kernel_is_compiled_once_for_each_order_of_work():
         for algorithm in ALGORITHMS:
             Search(instance, Options.of(algorithm, paths=2), "full").run()
     compiled = (each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher")
-    # Without rules, their tables are None.
+    # Without rules, their tables are None, and so is the counting without visit rules.
     counts = Counter(
-        (each.__module__, each.__name__, "Heap(" in signature, signature.count("none"))
+        (
+            each.__module__,
+            each.__name__,
+            "Heap(" in signature,
+            "Counting(" in signature,
+            signature.count("none"),
+        )
         for each in compiled
         if each.__module__.startswith("explorer.") and each.targetoptions.get("nogil")
         for signature in map(str, each.signatures)
