@@ -125,8 +125,12 @@ def test_plot_draws_a_solution():
     explorer(f"plot {ROUTES} {SHIFTS} --chart map --chart gantt")
     assert {"Route, run 1", "Schedules, run 1", "Schedules, run 4", "depot", "waiting", NAME} <= texts()
     explorer(f"plot {TREE}")
-    assert {"Schedules", "Duals", "Branching tree", "Bounds while branching"} <= texts()
+    assert {"Schedules", "Duals", "Branching tree", "Bounds while cutting and branching"} <= texts()
     assert "nodes with coordinates" in explorer(f"plot {DUTIES} --chart map", 2).stderr
+    assert "a run that found cuts" in explorer(f"plot {TREE} --chart cuts", 2).stderr
+    explorer(f"colgen {FIXTURES}/deliveries.txt --db cuts.duckdb")
+    explorer("plot --chart cuts --db cuts.duckdb")
+    assert {"Rounds of cuts", "+5.75"} <= texts()
 
 
 @pytest.mark.slow
