@@ -8,7 +8,7 @@ from explorer.cli.common import db_option, example
 from explorer.cli.live import live_line
 from explorer.cli.terminal import say
 
-_CHARTS = "map front gantt duals tree bounds time growth objective gap pricing tradeoff".split()  # noqa: SIM905
+_CHARTS = "map front gantt duals tree bounds time growth objective gap cuts pricing tradeoff".split()  # noqa: SIM905
 
 
 @click.command(
