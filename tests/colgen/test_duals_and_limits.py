@@ -37,6 +37,7 @@ def test_a_mispricing_falls_back_on_the_master_s_own_duals():
 def test_estimated_duals_lead_to_the_same_lp_and_prove_bounds(monkeypatch, tmp_path, problem):
     plain = colgen.solve(problem, lp_only=True, plain_duals=True).lp_objective
     monkeypatch.setattr(estimating, "_HARD", 0)
+    monkeypatch.setattr(estimating, "_HARD_IN_ROUTING", 0)
     found = colgen.solve(problem, lp_only=True, store=(db := tmp_path / "db"))
     assert (found.lp_status, found.lp_objective) == ("optimal", pytest.approx(plain))
     sql = "SELECT max(lower_bound), arg_max(objective, iteration) FROM colgen_iterations"

@@ -148,8 +148,13 @@ def test_each_stored_column_is_checked_or_listed_as_no_part_of_the_claim(stored,
         columns |= {(table, column) for table, column, _ in found}
         for table, column, value in changes:
             if not failed(
-                db, tmp_path, f'UPDATE {table} SET "{column}" = {value}', pricing=column == "margin"
+                db,
+                tmp_path,
+                f'UPDATE {table} SET "{column}" = {value}',
+                pricing=column in ("margin", "since"),
             ):
                 passing.append((table, column, value))
     assert listed <= columns and len(columns) > 110
-    assert passing == [("_colgen_tree", "bound", '"bound" - 1')], str(passing)
+    # The first is true, as the next search finds no less with the dropped arcs. The second claims less.
+    later = ("_colgen_drops", "since", 'coalesce("since", 0) + 1')
+    assert passing == [later, ("_colgen_tree", "bound", '"bound" - 1')], str(passing)

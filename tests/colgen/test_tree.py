@@ -250,9 +250,9 @@ def test_pricing_takes_a_tree_node(eight_stored, tmp_path):
         ("UPDATE _colgen_drops SET margin = margin / 2 WHERE tree_node = 0", "duals"),
         (
             "UPDATE _colgen_drops SET dropped_at = (SELECT max(iteration) FROM _colgen_iterations)",
-            "duals integrity",
+            "duals integrity reduced-costs",
         ),
-        ("UPDATE _colgen_iterations SET tree_node = 2 WHERE tree_node = 1", "duals tree"),
+        ("UPDATE _colgen_iterations SET tree_node = 2 WHERE tree_node = 1", "columns duals tree"),
         ("UPDATE _colgen_pricings SET bound = bound - 9 WHERE iteration > 12", "duals tree"),
         (
             "DELETE FROM _colgen_tree WHERE tree_node > 2;"
