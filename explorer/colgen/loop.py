@@ -21,6 +21,8 @@ _LP_SHARE = 0.7
 """Of a time limit, when an integer solution is wanted too."""
 _ALONE = 1.0
 """Seconds before dives begin beside the LP, within which most small problems are proved."""
+_MANY_TASKS = 200
+"""In routing with more, a solution is sought before the LP, as one search may take very long."""
 _ONE_DIVE, _DIVES = (-1, 12), (15, 100)
 """On this thread: how many dives in a row may gain nothing once there is a solution, and the most in all."""
 
@@ -134,7 +136,8 @@ class Generation:
 
     def _dives_are_due(self) -> bool:
         """Without a time limit the clock has no say, so that the run can be repeated."""
-        if self.settings.lp_only or self._start:
+        is_large = self._iterations.routes and len(self.problem.tasks) > _MANY_TASKS
+        if self.settings.lp_only or self._start or is_large:
             return not self.settings.lp_only
         estimate = self._state.root.estimate
         return self._switch.seconds > _ALONE if self._is_timed else bool(estimate and estimate.is_settled)

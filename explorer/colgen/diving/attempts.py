@@ -53,7 +53,7 @@ class Attempts:
 
     def make(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:
         """From the LP's estimate, if one is `known`. `left` gives the seconds that are."""
-        is_first = self._anneals_first and not self._annealings
+        is_first = self._anneals_first and not self._annealed
         is_due = is_first or self._annealed < self._odds * self._spent.sum()
         anneals = bool(self._annealers) and (self.only_anneals or is_due)
         if outcome := self._anneal(scout, left) if anneals else self._dive(scout, known, left):
@@ -61,14 +61,14 @@ class Attempts:
         return outcome
 
     def _anneal(self, scout: Scout, left: Callable[[], float]) -> Outcome | None:
-        incumbent, began, better = self.incumbent, cpu_seconds(), False
+        incumbent, began, better, is_first = self.incumbent, cpu_seconds(), False, not self._annealed
         earlier, self._annealings = self._annealings, self._annealings + 1
         doublings = 0 if scout.has_beams else earlier  # Dives under a beam leave annealing little to gain.
         for annealer in self._annealers:
             better |= incumbent.offer(*annealer.anneal(incumbent.best[0], doublings, scout.random, left))
         self._annealed += cpu_seconds() - began if self._timed else 1.0
         choice, score = incumbent.best
-        self.only_anneals |= self._anneals_first and better and not (earlier or score.shortfall)
+        self.only_anneals |= self._anneals_first and is_first and better and not score.shortfall
         return Outcome("anneal", choice, score, np.zeros(len(self._frame.rows))) if better else None
 
     def _dive(self, scout: Scout, known: Estimate | None, left: Callable[[], float]) -> Outcome | None:
