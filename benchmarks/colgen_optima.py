@@ -100,12 +100,10 @@ def solomon(data: Path) -> None:
             answers.append(judge(answer, row["lp_optimum"], row["integer_optimum"]))
         print_row(f"{name}, {customers} customers", answers)
 
-    solve("C1, R1 and RC1", "(C|R|RC)1", 25, "--branch-time=60")
+    solve("C1, R1 and RC1", "(C|R|RC)1", 25)
     solve("LP of R101 to R106 and RC101 to RC103", "R10[1-6]|RC10[1-3]", 100, "--lp-only")
     solve("LP of R201 and RC201", "RC?201", 100, "--lp-only")
-    solve("R101 to R103, R105 and C101 to C103", "R10[1235]|C10[1-3]", 100, "--branch-time=300")
-    solve("RC101", "RC101", 100)
-    solve("RC101 with --branch-time 110", "RC101", 100, "--branch-time=110")
+    solve("R101 to R103, R105, C101 to C103 and RC101", "R10[1235]|C10[1-3]|RC101", 100)
 
 
 def cvrplib(data: Path) -> None:
