@@ -24,6 +24,7 @@ from explorer.colgen.settings import BEAM, HEURISTIC, MOST_COLUMNS, Settings, St
 from explorer.colgen.state import State
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
+from explorer.model.instance import visit_rules_of
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import NewColumn, Phase, Priced, Step
 from explorer.model.repeats import limits_repeats
@@ -82,8 +83,9 @@ class Iterations:
         self.state = State(self.pool, self.bounds, settings)
         self._countless = self.bounds.most_paths > _COUNTLESS * (len(problem.tasks) + 1)
         self._elementary = any(limits_repeats(network.instance) for network in problem.networks)
-        self.routes = self._elementary and not any(self.beams) and settings.pricing == "auto"
-        """Whether this is a routing problem, priced in the default way."""
+        ruled = any(visit_rules_of(network.instance) for network in problem.networks)
+        self.routes = self._elementary and not (ruled or any(self.beams)) and settings.pricing == "auto"
+        """Whether this is plain routing, priced in the default way. Under pairs, estimates are the slower."""
         self.threads = settings.threads or _cores()
         self.executor = ThreadPoolExecutor(min(self.threads, len(problem.networks)), "pricing")
         self.most_work: int | None = None
