@@ -59,3 +59,14 @@ def test_it_fills_a_fleet_that_must_be_used():
 @pytest.mark.parametrize(("file", "best"), [("R211.txt", 746.7), ("RC204.txt", 783.5)])
 def test_long_routes_come_near_their_optimum(data, file, best):
     assert best - 1e-6 <= annealed(colgen.read(data / "solomon" / file)).cost < 1.03 * best
+
+
+def test_it_passes_over_networks_of_one_path_and_matrices_that_are_too_large(monkeypatch):
+    def count(*fleets):
+        networks = [colgen.Network(own.instance, name=f"n{at}", fleet=(0, n)) for at, n in enumerate(fleets)]
+        return len(annealers_of(Frame(Pool(colgen.Problem(problem.tasks, networks)))))
+
+    (own,) = (problem := colgen.read(FIXTURES / "deliveries.txt")).networks
+    assert (count(1), count(1, 1, 2), count(2, 2)) == (1, 1, 2)
+    monkeypatch.setattr("explorer.colgen.diving.annealing.search._MOST_CELLS", len(own.instance.nodes) ** 2)
+    assert (count(2), count(2, 2)) == (1, 0)

@@ -15,8 +15,10 @@ from explorer.model.walking import nodes_on
 from explorer.solvers.compiled.arrays import frozen
 from explorer.solvers.network.prepared import prepare
 
-_MOST_NODES, _LONGEST, _NEAR, _MOST_COVERS = 2000, 250, 100, 5000
-"""Of the network, since its arcs lie in a matrix; of a path; of a node's neighbours; and of all the tasks."""
+_MOST_NODES, _MOST_CELLS = 2000, 10_000_000
+"""Of a network, since its arcs lie in a matrix, and of all those matrices."""
+_LONGEST, _NEAR, _MOST_COVERS = 250, 100, 5000
+"""Of a path, of a node's neighbours, and of all the tasks."""
 _HOT, _COLD = 1.5, 0.1
 """The first and the last temperature, in costs of an arc to one of a node's nearest."""
 _FIRST_MOVES, _MOST_MOVES, _FEW_COVERS = 300, 4800, 100
@@ -27,10 +29,13 @@ _SLICE = 1_000_000
 
 def annealers_of(frame: Frame) -> list["Annealer"]:
     """For the networks whose paths need know only their nodes' tasks."""
-    pool, tasks = frame.pool, len(frame.pool.problem.tasks)
+    pool, tasks, networks = frame.pool, len(frame.pool.problem.tasks), frame.pool.problem.networks
 
     def suits(network: int) -> bool:
-        instance = pool.problem.networks[network].instance
+        instance = networks[network].instance
+        # One path among other networks' has nothing to trade with.
+        if len(networks) > 1 and frame.rows.upper[frame.rows.first_fleet + network] <= 1:
+            return False
         if len(instance.nodes) > _MOST_NODES or visit_rules_of(instance) or prepare(instance).callables:
             return False
         own = pool.node_tasks[network]
@@ -38,7 +43,9 @@ def annealers_of(frame: Frame) -> list["Annealer"]:
 
     if pool.problem.links or not 0 < frame.rows.lower[:tasks].sum() <= _MOST_COVERS:
         return []
-    return [Annealer(frame, at) for at in range(len(pool.problem.networks)) if suits(at)]
+    suited = [at for at in range(len(networks)) if suits(at)]
+    cells = sum(len(networks[at].instance.nodes) ** 2 for at in suited)
+    return [Annealer(frame, at) for at in suited if cells <= _MOST_CELLS]
 
 
 class Annealer:
