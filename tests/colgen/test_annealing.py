@@ -63,7 +63,7 @@ def test_long_routes_come_near_their_optimum(data, file, best):
 
 def test_it_passes_over_networks_of_one_path_and_matrices_that_are_too_large(monkeypatch):
     def count(*fleets):
-        networks = [colgen.Network(own.instance, name=f"n{at}", fleet=(0, n)) for at, n in enumerate(fleets)]
+        networks = [own.like(f"n{at}", fleet=(0, most)) for at, most in enumerate(fleets)]
         return len(annealers_of(Frame(Pool(colgen.Problem(problem.tasks, networks)))))
 
     (own,) = (problem := colgen.read(FIXTURES / "deliveries.txt")).networks
