@@ -25,11 +25,11 @@ from explorer.colgen.state import State
 from explorer.colgen.stopping import StopSwitch
 from explorer.model.arrays import Floats
 from explorer.model.instance import visit_rules_of
+from explorer.model.master.cuts import with_cuts
 from explorer.model.master.problem import Problem, rows_of
 from explorer.model.master.results import NewColumn, Phase, Priced, Step
 from explorer.model.repeats import limits_repeats
-from explorer.model.visit_rules import VisitRules
-from explorer.model.walking import nodes_on
+from explorer.model.walking import cuts_paid, nodes_on
 from explorer.system.waiting import result_of
 
 T = TypeVar("T")
@@ -192,21 +192,14 @@ class Iterations:
         request = Request(duals, room, extra, known, self.width, most, tolerance, self.state.iterations)
         priced, batch, _ = beam.search(request)
         columns = [batch.column(self.pool, at) for at in range(len(batch.key))]
-        cuts, instance = VisitRules(tuple(prices.cuts)), self.problem.networks[network].instance
-        paid = (
-            sum(
-                times * cuts.rules[rule].price
-                for _, rule, times in cuts.events(nodes_on(instance, each.arcs))
-            )
-            if cuts
-            else 0.0
-            for each in columns
-        )
-        columns = [
-            each.under(duals, float(extra[each.arcs].sum()) + own)
-            for each, own in zip(columns, paid, strict=True)
-        ]
-        return priced, [each for each in columns if not cuts or each.reduced_cost < -tolerance]
+        instance = with_cuts(self.problem.networks[network].instance, prices.cuts)
+
+        def reduced(column: Column) -> Column:
+            paid = cuts_paid(instance, nodes_on(instance, column.arcs)) if prices.cuts else []
+            return column.under(duals, float(extra[column.arcs].sum()) + sum(each.amount for each in paid))
+
+        columns = list(map(reduced, columns))
+        return priced, [each for each in columns if not prices.cuts or each.reduced_cost < -tolerance]
 
     def each(self, work: Callable[[Subproblem], T], subproblems: Sequence[Subproblem]) -> list[T]:
         if min(self.threads, len(subproblems)) > 1:
