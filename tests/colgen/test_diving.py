@@ -56,6 +56,7 @@ def test_a_wide_beam_gives_legal_paths_at_their_true_costs_and_the_cheapest(tmp_
 @pytest.mark.slow
 def test_estimates_claim_nothing_wrong_and_dives_alone_mostly_find_the_optimum(monkeypatch, tmp_path):
     monkeypatch.setattr(estimating, "_HARD", -1)
+    monkeypatch.setattr(estimating, "_HARD_IN_ROUTING", -1)
     seen = Counter()
     for seed in range(150):
         document, problem = drawn(seed, tmp_path)
@@ -102,7 +103,8 @@ def test_a_time_limit_is_spent_on_better_solutions_that_pass_their_checks(monkey
     problem = colgen.vehicle_scheduling(120, depots=2, window=120, seed=3)
     found = colgen.solve(problem, "apd-nd", 60, db := tmp_path / "db", max_iterations=2, threads=threads)
     assert (found.status, found.stopped_by) == ("feasible", "time-limit") and found.seconds >= 60
-    costs = explorer.open(db).sql("SELECT upper_bound FROM colgen_iterations WHERE upper_bound IS NOT NULL")
+    sql = "SELECT upper_bound FROM colgen_iterations WHERE upper_bound IS NOT NULL ORDER BY iteration"
+    costs = explorer.open(db).sql(sql)
     assert found.objective == costs[-1]["upper_bound"] < costs[0]["upper_bound"]
     assert found.objective < 1.05 * colgen.solve(problem, lp_only=True).lp_objective
     assert explorer.open(db).check(1).passed
