@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from explorer.cli.colgen_answer import Progress, print_solution
+from explorer.cli.colgen_answer import ProgressLines, print_solution
 from explorer.cli.common import Form, by_task_option, db_option, example, rows_options
 from explorer.cli.live import live_line
 from explorer.cli.output import write_output
@@ -161,7 +161,7 @@ def colgen(
         is_run = start and start.isdecimal() and len(start) < 10 and not Path(start).is_file()
         request = Request(problem, int(start) if start and is_run else start, fix or None, pairs, db)
     try:
-        with live_line("preparing"), Progress(settings.mip_time) as progress:
+        with live_line("preparing"), ProgressLines(settings.mip_time) as progress:
             solution = fulfil(request, settings, None if no_store else db, progress)
     except InputError as error:
         raise error if str(error).startswith(f"{db}: ") else InputError(f"{file}: {error}") from None

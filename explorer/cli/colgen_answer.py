@@ -30,7 +30,7 @@ _TREE_WIDTHS = {"tree nodes": 10, "cuts": 7, "lower bound": 12, "best solution":
 _TREE_SECONDS = 1.0
 
 
-class Progress:
+class ProgressLines:
     """A line per iteration, and in the tree one a second, on a terminal."""
 
     def __init__(self, mip_time: float) -> None:
@@ -38,7 +38,7 @@ class Progress:
         self._table = RunningTable(_WIDTHS)
         self._in_tree, self._tree_nodes, self._cuts, self._due = False, 0, 0, 0.0
 
-    def __enter__(self) -> "Progress":
+    def __enter__(self) -> "ProgressLines":
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -30,7 +30,7 @@ _FOREMOST = (
 
 
 @dataclass
-class Column:
+class PrintedColumn:
     name: str
     texts: Sequence[str]
     numeric: bool
@@ -76,7 +76,7 @@ def kept(widths: Sequence[int], order: Sequence[int], room: int, gap: int = len(
     return sorted(chosen)
 
 
-def lay_out(columns: Sequence[Column], room: int | None) -> tuple[list[str], list[str], list[str]]:
+def lay_out(columns: Sequence[PrintedColumn], room: int | None) -> tuple[list[str], list[str], list[str]]:
     """The lines, then the names of the columns that were left out and of those that were shortened."""
     widths = _widths(columns, room)
     shown = [(columns[at], width) for at, width in widths.items()]
@@ -88,7 +88,7 @@ def lay_out(columns: Sequence[Column], room: int | None) -> tuple[list[str], lis
     return lines, [column.name for at, column in enumerate(columns) if at not in widths], list(shortened)
 
 
-def _widths(columns: Sequence[Column], room: int | None) -> dict[int, int]:
+def _widths(columns: Sequence[PrintedColumn], room: int | None) -> dict[int, int]:
     """By position, for the columns that are shown."""
     if room is None or sum(column.width + len(_GAP) for column in columns) - len(_GAP) <= room:
         return {at: column.width for at, column in enumerate(columns)}
@@ -104,7 +104,7 @@ def _widths(columns: Sequence[Column], room: int | None) -> dict[int, int]:
     return widths
 
 
-def _line(shown: Sequence[tuple[Column, int]], texts: Sequence[str]) -> str:
+def _line(shown: Sequence[tuple[PrintedColumn, int]], texts: Sequence[str]) -> str:
     def padded() -> Iterator[str]:
         for (column, width), text in zip(shown, texts, strict=True):
             pad = " " * (width - width_of(text))

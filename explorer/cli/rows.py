@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from explorer.cli.common import Form, printable
-from explorer.cli.fitting import Column, by_importance, kept, lay_out
+from explorer.cli.fitting import PrintedColumn, by_importance, kept, lay_out
 from explorer.cli.output import write_output
 from explorer.cli.terminal import say, terminal_width
 from explorer.model.errors import listing
@@ -48,11 +48,11 @@ def print_table(columns: Sequence[str], rows: Iterable[Row], indent: int = 0, ag
         say(f"{' ' * indent}({'; '.join([*losses, whole])})", indent=indent + 1)
 
 
-def _column(name: str, values: Sequence[Any]) -> Column:
+def _column(name: str, values: Sequence[Any]) -> PrintedColumn:
     def items(row: int) -> list[str]:
         return list(map(shown, values[row])) if isinstance(values[row], list | tuple) else []
 
-    return Column(printable(name), list(map(shown, values)), any(map(_is_number, values)), items)
+    return PrintedColumn(printable(name), list(map(shown, values)), any(map(_is_number, values)), items)
 
 
 class RunningTable:

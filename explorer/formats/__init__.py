@@ -8,7 +8,7 @@ from explorer.formats.draft import Understood
 from explorer.formats.finishing import finished
 from explorer.formats.json_text import json_text
 from explorer.formats.master.problems import is_problem
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.sources import Source
 from explorer.formats.text import Given, naming
 from explorer.formats.units import Units
@@ -41,7 +41,7 @@ def read(path: Given, **options: Any) -> Instance:
 
 
 def understand(path: Given, **options: Any) -> Reading:
-    given = Options.of(options)
+    given = ReadOptions.of(options)
     source, units = Source(path, "arcs", given.encoding), Units(given.clock_unit)
     with naming(source.name):
         text = source.text if source.kind == "text" else ""

@@ -68,7 +68,7 @@ def _tables(instance: Instance, suffix: str, nodes_output: Path | None) -> list[
     return contents
 
 
-def _table(columns: list[tables.Column], suffix: str) -> bytes:
+def _table(columns: list[tables.TypedColumn], suffix: str) -> bytes:
     return (
         tables.parquet(columns)
         if suffix == ".parquet"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from explorer.formats.draft import Draft
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables.ids import clean
 from explorer.formats.tables.objects import cell_of
 from explorer.formats.units import Units
@@ -20,7 +20,7 @@ Finish: TypeAlias = Callable[[Draft, str], Instance]
 """`finished`, with its options and units."""
 
 
-def finished(found: Draft, name: str, options: Options, units: Units) -> Instance:
+def finished(found: Draft, name: str, options: ReadOptions, units: Units) -> Instance:
     """`name` serves if the draft has none."""
     found.formulas = {**found.formulas, **(options.formulas or {})}
     for key in (key for key in KEYS if getattr(options, key) is not None):

@@ -36,7 +36,7 @@ GRAPH = ALWAYS | {"source", "sink", "ng", "cost_column", "resources", "window", 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class ReadOptions:
     format: str | None = None
     source: NodeId | None = None
     sink: NodeId | None = None
@@ -73,7 +73,7 @@ class Options:
     encoding: str | None = None
 
     @classmethod
-    def of(cls, keywords: Mapping[str, Any], others: Sequence[str] = ()) -> "Options":
+    def of(cls, keywords: Mapping[str, Any], others: Sequence[str] = ()) -> "ReadOptions":
         """`weight` is networkx's word for `cost_column`."""
         known = [*(field.name for field in fields(cls)), "weight", *others]
         for name in keywords:

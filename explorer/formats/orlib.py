@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.formats import totals
 from explorer.formats.draft import Draft
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.routing.lines import widths
 from explorer.model import limits, validation
 from explorer.model.arrays import Amounts
@@ -41,7 +41,7 @@ def is_whole(text: str) -> bool:
     return len(words) == 3 + 2 * k + n * k + m * (3 + k)
 
 
-def parse(text: str, options: Options) -> Draft:
+def parse(text: str, options: ReadOptions) -> Draft:
     header = _HEADER.match(text)
     if not header:
         raise InputError("line 1: expected the numbers of nodes, arcs and resources")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from explorer.formats import document, orlib, strict_json
 from explorer.formats.draft import Draft
-from explorer.formats.options import ALWAYS, FORMATS, GRAPH, Options
+from explorer.formats.options import ALWAYS, FORMATS, GRAPH, ReadOptions
 from explorer.formats.routing import cordeau, duals, li_lim, pricing, solomon, tsplib
 from explorer.formats.routing.lines import widths
 from explorer.formats.routing.problem import Routing
@@ -40,7 +40,7 @@ _FOR_NODES = {"text": {"encoding", "decimal"}, "xlsx": {"nodes_sheet"}}
 _HEADLESS = "for a list of arcs without a header, name its columns with --columns from,to,cost"
 
 
-def format_of(source: Source, options: Options) -> str:
+def format_of(source: Source, options: ReadOptions) -> str:
     """A key of FORMATS, or `frame`."""
     if source.kind == "text" and options.format not in ("parquet", "xlsx"):
         return options.format or ("csv" if options.columns else _guess(source, options))
@@ -50,7 +50,7 @@ def format_of(source: Source, options: Options) -> str:
     return source.kind
 
 
-def _guess(source: Source, options: Options) -> str:
+def _guess(source: Source, options: ReadOptions) -> str:
     text = source.text
     if tntp.recognises(text):
         return "tntp"
@@ -78,7 +78,7 @@ def _guess(source: Source, options: Options) -> str:
     return "csv"
 
 
-def load(source: Source, kind: str, options: Options, units: Units) -> Draft:
+def load(source: Source, kind: str, options: ReadOptions, units: Units) -> Draft:
     if kind == "json":
         options.refuse_all_but(ALWAYS | {"source", "sink", "encoding", "ng"}, "JSON")
         return document.draft(strict_json.decode(source.text, document.Document), units)
@@ -97,7 +97,7 @@ def load(source: Source, kind: str, options: Options, units: Units) -> Draft:
     return _tables(source, kind, options, units)
 
 
-def _or_library(text: str, options: Options) -> Draft:
+def _or_library(text: str, options: ReadOptions) -> Draft:
     start = orlib.start(text) or 0
     try:
         options.refuse_all_but(ALWAYS | {"encoding"}, FORMATS["or-library"])
@@ -111,7 +111,7 @@ def _if_headless(text: str) -> str:
     return f"; {_HEADLESS}" * (len(set(widths(text)[:20][:-1])) <= 1)
 
 
-def _routing(routing: Routing, source: Source, options: Options, units: Units) -> Draft:
+def _routing(routing: Routing, source: Source, options: ReadOptions, units: Units) -> Draft:
     if routing.other_depots:
         raise InputError(
             "it has a network for each depot, so it is a master problem, which `explorer colgen` takes"
@@ -132,7 +132,7 @@ def _routing(routing: Routing, source: Source, options: Options, units: Units) -
     return found
 
 
-def _tables(source: Source, kind: str, options: Options, units: Units) -> Draft:
+def _tables(source: Source, kind: str, options: ReadOptions, units: Units) -> Draft:
     nodes = None
     if options.nodes is not None:
         nodes = Source(options.nodes, "nodes", options.encoding)
@@ -146,14 +146,14 @@ def _tables(source: Source, kind: str, options: Options, units: Units) -> Draft:
     return tabular.draft(arcs, _nodes(nodes, kind, options) if nodes else None, options, units)
 
 
-def _refuse_idle_options(kind: str, nodes: Source | None, options: Options) -> None:
+def _refuse_idle_options(kind: str, nodes: Source | None, options: ReadOptions) -> None:
     applicable = _FOR_ARCS[kind] | (_NODES | _FOR_NODES.get(nodes.kind, set()) if nodes else set())
     called = FORMATS[kind] if kind in ("tntp", "dimacs") else "this kind of table"
     options.refuse_all_but(applicable | _NODES, called)
     options.refuse_all_but(applicable, "a table of arcs without --nodes")
 
 
-def _arcs(source: Source, kind: str, options: Options) -> Table:
+def _arcs(source: Source, kind: str, options: ReadOptions) -> Table:
     roles, names = Roles.of_arcs(options), options.columns
     if names and kind == "csv":
         return delimited.headless(source.text, source.name, names)
@@ -165,7 +165,7 @@ def _arcs(source: Source, kind: str, options: Options) -> Table:
     return replace(arcs, header=list(names)) if names else arcs
 
 
-def _dimacs(source: Source, options: Options) -> Table:
+def _dimacs(source: Source, options: ReadOptions) -> Table:
     arcs = dimacs.arcs(source.text, source.name)
     for name, given in (options.resource_file or {}).items():
         other = Source(given, name, options.encoding)
@@ -174,7 +174,7 @@ def _dimacs(source: Source, options: Options) -> Table:
     return arcs
 
 
-def _nodes(source: Source, kind: str, options: Options) -> Table:
+def _nodes(source: Source, kind: str, options: ReadOptions) -> Table:
     """`kind` is the arcs' format."""
     with naming(source.name):
         if source.kind == "text" and dimacs.recognises(source.text):

@@ -155,7 +155,7 @@ class Critical(NamedTuple):
     node: Ints
 
 
-class Pass(NamedTuple):
+class TracedPass(NamedTuple):
     """The relaxation that a round's backward or forward labels keep to. A bit set is a row of words."""
 
     backward: bool
@@ -227,7 +227,7 @@ class Changes:
     multipliers: Multipliers | None = None
     penalties: Penalties | None = None
     critical: Critical | None = None
-    passes: list[Pass] = field(default_factory=list)
+    passes: list[TracedPass] = field(default_factory=list)
     backward_labels: BackwardLabels | None = None
     labels: Labels | None = None
     visited: Fixed | None = None

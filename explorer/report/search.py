@@ -16,7 +16,7 @@ BYTES_PER_CHANGE, VALUES_PER_SAMPLE = 50, 100
 """What the room is divided by. Nodes' sizes then take up to a third of it, and sampled labels a tenth."""
 
 
-class Search(NamedTuple):
+class ShownSearch(NamedTuple):
     extract: Extract
     ranked: list[int]
     """The nodes of the paths, and then those where most happened."""
@@ -31,7 +31,7 @@ def extract(
     answers: list[Answer],
     asked: Sequence[str],
     room: int,
-) -> Search:
+) -> ShownSearch:
     """Aim at `room` bytes. The nodes that were `asked` for come in whatever their size."""
     where = f"WHERE run = {run.number}"
     position = {str(node): at for at, node in enumerate(instance.nodes)} if asked else {}
@@ -96,7 +96,7 @@ def extract(
             "the search reached, and a sample of the others' labels. "
             f"To bring in another: explorer report {run.number} --node NAME"
         )
-    return Search(Extract(script, left_out), ranked, {*forced, *on_paths, *_nodes_in(tables)})
+    return ShownSearch(Extract(script, left_out), ranked, {*forced, *on_paths, *_nodes_in(tables)})
 
 
 def _fitting(ranked: list[int], forced: list[int], needs: dict[int, int], room: int) -> list[int]:

@@ -14,7 +14,7 @@ from samples import ARCS, NODES, RICH, TEXT, TWIN
 from explorer import InputError
 from explorer.cli.convert import convert
 from explorer.cli.inspect import inspect
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.model.visit_rules import KEYS
 
 TABLES = "arcs.csv --nodes nodes.csv --source 007 --sink end"
@@ -62,7 +62,7 @@ def test_malformed_flags(flags):
 def test_every_option_is_a_documented_flag():
     manual = (ROOT / "docs" / "input.md").read_text(encoding="utf-8")
     usage = run(inspect, "--help").stdout
-    for name in {field.name for field in fields(Options)} - set(KEYS):
+    for name in {field.name for field in fields(ReadOptions)} - set(KEYS):
         flag = "--" + name.replace("_", "-")
         assert f"{flag} " in usage and f"`{flag}" in manual
 

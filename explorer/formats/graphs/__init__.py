@@ -13,7 +13,7 @@ from explorer.formats.graphs import cspy
 from explorer.formats.graphs.edges import Edges
 from explorer.formats.graphs.nodes import node_table, shared_windows
 from explorer.formats.graphs.records import NAME
-from explorer.formats.options import GRAPH, Options
+from explorer.formats.options import GRAPH, ReadOptions
 from explorer.formats.tables import attributes, tabular
 from explorer.formats.tables.ids import Numbered
 from explorer.formats.text import naming
@@ -56,7 +56,7 @@ def from_networkx(graph: nx.Graph, source: NodeId | None, sink: NodeId | None, *
     settings |= {
         name: each for name, each in (keywords | {"source": source, "sink": sink}).items() if each is not None
     }
-    options = Options.of(settings, _OWN)
+    options = ReadOptions.of(settings, _OWN)
     options.refuse_all_but(GRAPH - {"format"}, "a graph")
     if not isinstance(settings.get("elementary", False), bool | np.bool_):
         raise InputError(f"elementary: expected True or False, found {settings['elementary']!r}")
@@ -87,7 +87,7 @@ def _charge(entry: dict[str, Any]) -> dict[str, str]:
     return {"charge": "=" * (not names_in(entry["charge"])) + entry["charge"]} if "charge" in entry else {}
 
 
-def _instance(graph: nx.Graph, settings: dict[str, Any], options: Options) -> Instance:
+def _instance(graph: nx.Graph, settings: dict[str, Any], options: ReadOptions) -> Instance:
     ids, units = [validation.node_id(node, at) for at, node in enumerate(graph)], Units(options.clock_unit)
     (nodes, stated), shared = node_table(graph, ids), shared_windows(settings.get("windows", {}))
     windowed = [*(name for kind, name in stated.values() if kind == "windows"), *shared]

@@ -9,7 +9,7 @@ import numpy as np
 
 from explorer.formats.graphs import cspy, vrpy
 from explorer.formats.graphs.records import NAME, by_resource, columns_of
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables.numbers import mostly_numbers
 from explorer.formats.tables.objects import cells_of
 from explorer.formats.tables.table import Cell, Table
@@ -25,7 +25,7 @@ class Edges:
     """The nodes have the attributes `at_nodes`, and dicts that name the resources `windowed` and `used`."""
 
     def __init__(
-        self, graph: nx.Graph, options: Options, at_nodes: list[str], windowed: list[str], used: list[str]
+        self, graph: nx.Graph, options: ReadOptions, at_nodes: list[str], windowed: list[str], used: list[str]
     ) -> None:
         self._edges, self._options = list(graph.edges(data=True)), options
         # A graph lists its edges by tail; `arc` restores the order that `to_networkx` started from.

@@ -10,7 +10,7 @@ from explorer.formats import orlib, recognise, strict_json
 from explorer.formats.finishing import finished
 from explorer.formats.json_text import json_text
 from explorer.formats.master import problem_document, routes, scheduling
-from explorer.formats.options import FORMATS, Options
+from explorer.formats.options import FORMATS, ReadOptions
 from explorer.formats.sources import Source
 from explorer.formats.tables import delimited
 from explorer.formats.tables.columns import Roles
@@ -45,7 +45,7 @@ def read(
     """
     for name in others:
         raise InputError(unknown("option", name, list(inspect.signature(read).parameters)[1:-1]))
-    options = Options(
+    options = ReadOptions(
         customers=customers,
         distance=distance,
         ng=ng,
@@ -101,7 +101,7 @@ def _network_format(source: Source) -> str | None:
     if is_problem(text := source.text):
         return None
     try:
-        kind = recognise.format_of(source, Options())
+        kind = recognise.format_of(source, ReadOptions())
     except InputError:
         return None
     if kind == "json":
@@ -109,7 +109,7 @@ def _network_format(source: Source) -> str | None:
     if kind == "graphml":
         return kind if "graphml" in text[:2000] else None
     if kind == "csv":
-        return kind if delimited.guess_dialect(text, Roles.of_arcs(Options())).score[0] == 3 else None
+        return kind if delimited.guess_dialect(text, Roles.of_arcs(ReadOptions())).score[0] == 3 else None
     return None if kind == "or-library" and not orlib.is_whole(text) else kind
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables import columns, vocabulary
 from explorer.formats.tables.numbers import mostly_numbers
 from explorer.formats.tables.table import Cell, Table, as_text, is_blank, or_ignore, sample
@@ -28,7 +28,7 @@ class ArcColumns:
         return matching(name, self.names)
 
 
-def find(arcs: Table, roles: Mapping[str, int], own: Mapping[int, str], options: Options) -> ArcColumns:
+def find(arcs: Table, roles: Mapping[str, int], own: Mapping[int, str], options: ReadOptions) -> ArcColumns:
     """`own` are the columns that the format itself calls resources, with their names."""
     ends = [at for role, at in roles.items() if role != "cost"]
     left_out = ignored(arcs, options) | {at for at, name in enumerate(arcs.header) if name in own.values()}
@@ -58,11 +58,11 @@ def find(arcs: Table, roles: Mapping[str, int], own: Mapping[int, str], options:
     return ArcColumns(arcs, roles["cost"], names, listed, listed)
 
 
-def ignored(table: Table, options: Options) -> set[int]:
+def ignored(table: Table, options: ReadOptions) -> set[int]:
     return {at for name in options.ignore or () for at in matching(name, table.header)}
 
 
-def with_node_resources(arcs: Table, nodes: Table, wanted: Sequence[str], options: Options) -> Table:
+def with_node_resources(arcs: Table, nodes: Table, wanted: Sequence[str], options: ReadOptions) -> Table:
     """A column of zeros for each resource that only nodes use, as a demand is."""
     left_out = ignored(nodes, options)
     header = ["" if at in left_out else name for at, name in enumerate(nodes.header)]
@@ -91,7 +91,7 @@ def resource_names(header: list[str]) -> list[str]:
 
 
 def refuse_constraints(
-    arcs: ArcColumns, taken: Collection[int], resources: Sequence[int], options: Options
+    arcs: ArcColumns, taken: Collection[int], resources: Sequence[int], options: ReadOptions
 ) -> None:
     """Among the columns that are not `taken` for something that binds."""
     table, names = arcs.table, [arcs.names[at] for at in resources]

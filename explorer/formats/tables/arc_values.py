@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from explorer.formats.draft import Draft
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables import directions
 from explorer.formats.tables.arc_columns import ArcColumns
 from explorer.formats.tables.directions import Directions
@@ -35,7 +35,7 @@ class ArcValues:
         names: Mapping[int, str],
         needed: Collection[int],
         reverse: Mapping[int, int],
-        options: Options,
+        options: ReadOptions,
         units: Units,
     ) -> None:
         self._cost, self._needed, self._reverse = arcs.cost, needed, reverse

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from explorer.formats.draft import Draft
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables import vocabulary
 from explorer.formats.tables.numbers import is_number
 from explorer.formats.tables.objects import cell_of, cells_of
@@ -46,7 +46,7 @@ def refuse_unmet(
     understood: Collection[str],
     names: Iterable[str],
     found: Draft,
-    options: Options,
+    options: ReadOptions,
 ) -> None:
     """The graph's own attributes that look like constraints, where nothing else stands for them.
 

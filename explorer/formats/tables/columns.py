@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables.table import Cell, as_text
 from explorer.model.errors import InputError, listing, unknown
 from explorer.model.names import key, matching, without_unit, words
@@ -62,11 +62,11 @@ class Roles:
     given: dict[str, str | None]
 
     @classmethod
-    def of_arcs(cls, options: Options) -> "Roles":
+    def of_arcs(cls, options: ReadOptions) -> "Roles":
         return cls({"tail": options.tail_column, "head": options.head_column, "cost": options.cost_column})
 
     @classmethod
-    def of_nodes(cls, options: Options) -> "Roles":
+    def of_nodes(cls, options: ReadOptions) -> "Roles":
         return cls({"id": options.id_column})
 
     def score(self, row: Sequence[Cell]) -> tuple[int, int]:

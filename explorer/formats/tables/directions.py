@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables.arc_columns import ignored
 from explorer.formats.tables.numbers import Numbers
 from explorer.formats.tables.table import Table, as_text, or_ignore
@@ -38,7 +38,7 @@ class Directions(NamedTuple):
         }
 
 
-def reverse_columns(arcs: Table, cost: int, options: Options) -> dict[int, int]:
+def reverse_columns(arcs: Table, cost: int, options: ReadOptions) -> dict[int, int]:
     """For each column that has another value the other way, the column with that value."""
     keys, named = list(map(key, arcs.header)), [*(options.resources or ()), *options.limited]
     taken = {cost, *ignored(arcs, options), *(at for name in named for at in matching(name, arcs.header))}
@@ -76,7 +76,7 @@ def by_reverse_cost(arcs: Table, gate: int, reverse: int, numbers: Numbers) -> D
     return Directions(forward, backward)
 
 
-def two_way_rows(arcs: Table, options: Options) -> tuple[Flags, list[int]]:
+def two_way_rows(arcs: Table, options: ReadOptions) -> tuple[Flags, list[int]]:
     """All, but those that a column such as `oneway` marks; and that column."""
     columns = [at for at in matching("oneway", arcs.header) if at not in ignored(arcs, options)]
     flags = np.ones(len(arcs.rows), np.bool_)

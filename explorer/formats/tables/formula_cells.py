@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables.arc_columns import ignored
 from explorer.formats.tables.numbers import is_number
 from explorer.formats.tables.objects import Opaque
@@ -21,7 +21,7 @@ _COMPUTES = re.compile(r"\b(max|min|step) *\(|[\w)] *[*+] *[\w(]|[a-z)] *(/| -) 
 class FormulaCells:
     """Text is a formula if it begins with =, is a formula's name, or has the name of one of the `columns`."""
 
-    def __init__(self, columns: Sequence[str], options: Options) -> None:
+    def __init__(self, columns: Sequence[str], options: ReadOptions) -> None:
         self._columns, self._options, self._named = columns, options, options.formulas or {}
         self._texts = [options.charge or ""]
 

@@ -11,7 +11,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, iterparse
 
 from explorer.formats.draft import Draft
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables import attributes, ids, tabular, vocabulary
 from explorer.formats.tables.table import Table
 from explorer.formats.text import File
@@ -31,7 +31,7 @@ def declared_encoding(data: bytes) -> str | None:
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
-def parse(text: str, path: File, options: Options, units: Units) -> Draft:
+def parse(text: str, path: File, options: ReadOptions, units: Units) -> Draft:
     root = _root(text)
     graphs = root.findall(".//{*}graph")
     if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:

@@ -19,7 +19,7 @@ from explorer.model.places import NodeId
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:\.0)?")
 
 
-class Column(NamedTuple):
+class IdColumn(NamedTuple):
     table: Table
     at: int
 
@@ -44,7 +44,9 @@ def clean(cell: Cell) -> str:
     return unicodedata.normalize("NFC", as_text(cell)).replace("\u00a0", " ")
 
 
-def number(tails: Column, heads: Column, listed: Column | None, exempt: Iterable[NodeId | None]) -> Numbered:
+def number(
+    tails: IdColumn, heads: IdColumn, listed: IdColumn | None, exempt: Iterable[NodeId | None]
+) -> Numbered:
     """Only `exempt` need no listing."""
     texts: dict[Cell, str] = {**_texts(tails), **_texts(heads), **(_texts(listed) if listed else {})}
     if all(map(_INTEGER.fullmatch, texts.values())):
@@ -76,7 +78,7 @@ def _own_id(cell: Cell, text: str) -> NodeId:
     return text if isinstance(cell, str) else cell
 
 
-def _texts(column: Column) -> dict[Cell, str]:
+def _texts(column: IdColumn) -> dict[Cell, str]:
     texts = {cell: clean(cell) for cell in dict.fromkeys(column.cells)}
     for cell, text in texts.items():
         if not text or cell != cell or text in FAILED or isinstance(cell, Opaque):
@@ -85,7 +87,7 @@ def _texts(column: Column) -> dict[Cell, str]:
     return texts
 
 
-def _index(listed: Column, texts: dict[Cell, str], ids: dict[str, NodeId]) -> dict[str, int]:
+def _index(listed: IdColumn, texts: dict[Cell, str], ids: dict[str, NodeId]) -> dict[str, int]:
     table, index = listed.table, dict[str, int]()
     for row, cell in enumerate(listed.cells):
         first = index.setdefault(texts[cell], row)

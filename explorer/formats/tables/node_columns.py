@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables import columns, vocabulary
 from explorer.formats.tables.arc_columns import ArcColumns, ignored, is_set
 from explorer.formats.tables.numbers import mostly_numbers
@@ -39,7 +39,7 @@ class NodeColumns:
         ids: int | None,
         arcs: ArcColumns,
         stated: Stated,
-        options: Options,
+        options: ReadOptions,
         separate: bool,
     ) -> None:
         self._nodes, self._arcs, self._options = nodes, arcs, options

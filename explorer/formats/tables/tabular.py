@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from explorer.formats.draft import Draft
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables import arc_columns, describing, directions, ids, trimming
 from explorer.formats.tables.arc_values import ArcValues
 from explorer.formats.tables.columns import Roles
@@ -40,14 +40,14 @@ class Graph:
 
 
 def draft(
-    arcs: Table, nodes: Table | None, options: Options, units: Units, graph: Graph | None = None
+    arcs: Table, nodes: Table | None, options: ReadOptions, units: Units, graph: Graph | None = None
 ) -> Draft:
     return _Reader(arcs, nodes, options, units, graph).draft()
 
 
 class _Reader:
     def __init__(
-        self, arcs: Table, nodes: Table | None, options: Options, units: Units, graph: Graph | None
+        self, arcs: Table, nodes: Table | None, options: ReadOptions, units: Units, graph: Graph | None
     ) -> None:
         self._options, self._units, self._graph = options, units, graph or Graph(np.zeros(0, np.bool_))
         self._networkx, self._id = self._graph.numbered is not None, None
@@ -166,8 +166,8 @@ class _Reader:
         return found[:1] if self._networkx else found
 
     def _number(self) -> ids.Numbered:
-        tails, heads = (ids.Column(self._arcs.table, self._roles[end]) for end in ("tail", "head"))
-        listed = None if self._nodes is None or self._id is None else ids.Column(self._nodes, self._id)
+        tails, heads = (ids.IdColumn(self._arcs.table, self._roles[end]) for end in ("tail", "head"))
+        listed = None if self._nodes is None or self._id is None else ids.IdColumn(self._nodes, self._id)
         return ids.number(tails, heads, listed, (self._options.source, self._options.sink))
 
     def _names(self, columns: list[int]) -> dict[int, str]:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from explorer.formats.options import Options
+from explorer.formats.options import ReadOptions
 from explorer.formats.tables.ids import clean
 from explorer.formats.tables.table import Table
 from explorer.formats.text import File
@@ -25,7 +25,7 @@ def _without_semicolons(text: str) -> str:
     return re.sub(r"(?m);[ \t]*$", "", text)
 
 
-def parse(text: str, path: File, options: Options) -> tuple[Table, Options]:
+def parse(text: str, path: File, options: ReadOptions) -> tuple[Table, ReadOptions]:
     """The links, and the options with what the format settles."""
     top, end, body = _without_semicolons(text).partition("<END OF METADATA>")
     metadata = dict(_METADATA.findall(top))

@@ -13,7 +13,7 @@ from explorer.model.fixed import NO_BOUND, to_exact
 from explorer.model.instance import Instance, constraints_of
 
 
-class Column(NamedTuple):
+class TypedColumn(NamedTuple):
     name: str
     kind: str
     """Its type in DuckDB."""
@@ -23,29 +23,34 @@ class Column(NamedTuple):
 _FIXED = "DECIMAL(18, 6)"
 
 
-def arc_columns(instance: Instance) -> list[Column]:
+def arc_columns(instance: Instance) -> list[TypedColumn]:
     ids, use = list(map(str, instance.nodes)), constraints_of(instance).use
     return [
-        Column("from", "VARCHAR", [ids[node] for node in instance.tail.tolist()]),
-        Column("to", "VARCHAR", [ids[node] for node in instance.head.tolist()]),
-        Column("cost", "DOUBLE", list(map(_double, instance.cost.tolist()))),
+        TypedColumn("from", "VARCHAR", [ids[node] for node in instance.tail.tolist()]),
+        TypedColumn("to", "VARCHAR", [ids[node] for node in instance.head.tolist()]),
+        TypedColumn("cost", "DOUBLE", list(map(_double, instance.cost.tolist()))),
         *(
-            Column(name, _FIXED, list(map(_fixed, use[:, r].tolist())))
+            TypedColumn(name, _FIXED, list(map(_fixed, use[:, r].tolist())))
             for r, name in enumerate(instance.resources)
         ),
     ]
 
 
-def node_columns(instance: Instance) -> list[Column]:
-    constraints, columns = constraints_of(instance), [Column("id", "VARCHAR", list(map(str, instance.nodes)))]
+def node_columns(instance: Instance) -> list[TypedColumn]:
+    constraints, columns = (
+        constraints_of(instance),
+        [TypedColumn("id", "VARCHAR", list(map(str, instance.nodes)))],
+    )
     for r, name in enumerate(instance.resources):
         for side, bounds, usual in (("lower", constraints.lower, 0), ("upper", constraints.upper, NO_BOUND)):
             if (bounds[:, r] != usual).any():
-                columns.append(Column(f"{name}_{side}", _FIXED, list(map(_fixed, bounds[:, r].tolist()))))
+                columns.append(
+                    TypedColumn(f"{name}_{side}", _FIXED, list(map(_fixed, bounds[:, r].tolist())))
+                )
     for axis, values in zip(
         "xy", () if instance.coordinates is None else instance.coordinates.T, strict=False
     ):
-        columns.append(Column(axis, "DOUBLE", list(map(_double, values.tolist()))))
+        columns.append(TypedColumn(axis, "DOUBLE", list(map(_double, values.tolist()))))
     return columns
 
 
@@ -58,7 +63,7 @@ def _fixed(millionths: int) -> str:
     return "" if millionths == NO_BOUND else f"{value:.6f}".rstrip("0") if millionths % 10**6 else str(value)
 
 
-def delimited(columns: list[Column], delimiter: str) -> bytes:
+def delimited(columns: list[TypedColumn], delimiter: str) -> bytes:
     for text in (each for name, kind, cells in columns for each in (name, *cells * (kind == "VARCHAR"))):
         if text.lstrip().startswith(("=", "+", "-", "@")) and not text.removeprefix("-").isdecimal():
             raise InputError(f"a spreadsheet would run {text!r} as a formula")
@@ -74,7 +79,7 @@ def delimited(columns: list[Column], delimiter: str) -> bytes:
     return _text(padded, delimiter).encode()
 
 
-def _text(columns: list[Column], delimiter: str) -> str:
+def _text(columns: list[TypedColumn], delimiter: str) -> str:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     writer.writerow(column.name for column in columns)
@@ -82,7 +87,7 @@ def _text(columns: list[Column], delimiter: str) -> str:
     return text.getvalue()
 
 
-def parquet(columns: list[Column]) -> bytes:
+def parquet(columns: list[TypedColumn]) -> bytes:
     import duckdb
 
     with tempfile.TemporaryDirectory() as folder:
@@ -104,11 +109,11 @@ def graphml(instance: Instance) -> bytes:
     root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     graph = ElementTree.Element("graph", edgedefault="directed")
     settings = {"name": instance.name, "source": instance.source, "sink": instance.sink}
-    own = [Column(name, "VARCHAR", [str(value)]) for name, value in settings.items()]
-    own += [Column("elementary", "BOOLEAN", ["true"])] * instance.elementary
+    own = [TypedColumn(name, "VARCHAR", [str(value)]) for name, value in settings.items()]
+    own += [TypedColumn("elementary", "BOOLEAN", ["true"])] * instance.elementary
     (ids, *nodes), (tails, heads, *arcs) = node_columns(instance), arc_columns(instance)
 
-    def describe(elements: list[ElementTree.Element], kind: str, columns: list[Column]) -> None:
+    def describe(elements: list[ElementTree.Element], kind: str, columns: list[TypedColumn]) -> None:
         for column in columns:
             key, form = (
                 f"d{len(root)}",

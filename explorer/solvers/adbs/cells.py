@@ -6,7 +6,7 @@ from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.compiled.scalars import Scalars
-from explorer.solvers.resources.arrays import MAPPED, Arcs, Network
+from explorer.solvers.resources.arrays import MAPPED, Arcs, Net
 from explorer.solvers.resources.steps import retract
 
 
@@ -53,7 +53,7 @@ class Used(Scalars):
 
 
 @step
-def demand(net: Network, into: Arcs, earliest: Fixed, node: int, corner: Fixed, a: int, g: Fixed) -> bool:
+def demand(net: Net, into: Arcs, earliest: Fixed, node: int, corner: Fixed, a: int, g: Fixed) -> bool:
     """Fill g, the most that a label at the arc's tail may hold to fit the corner. False if none can."""
     tail = into.other[a]
     if len(g) == 1 and into.use[a, 0] < MAPPED and net.upper[node, 0] != NO_BOUND:

@@ -12,7 +12,7 @@ from explorer.solvers.adbs.sweep_arrays import Entries, Sweep
 from explorer.solvers.compiled.jit import optional_step, step, widen
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.sets import fits
-from explorer.solvers.resources.arrays import Arcs, Network, RuleTables
+from explorer.solvers.resources.arrays import Arcs, Net, RuleTables
 from explorer.solvers.resources.steps import arc_cost, arrives, is_coupled
 
 _LOW, _POINT, _AFTER, _CORNER = range(4)
@@ -20,7 +20,7 @@ _LOW, _POINT, _AFTER, _CORNER = range(4)
 
 
 @step
-def _cost_from(net: Network, into: Arcs, own: Sweep, a: int, values: Fixed) -> float:
+def _cost_from(net: Net, into: Arcs, own: Sweep, a: int, values: Fixed) -> float:
     """+inf unless they arrive under the corner in the room."""
     head, after = own.cursor.node, own.room[_AFTER]
     if not arrives(net, into.use[a], head, values, own.room[_CORNER], after):
@@ -29,7 +29,7 @@ def _cost_from(net: Network, into: Arcs, own: Sweep, a: int, values: Fixed) -> f
 
 
 @step
-def _find_cut(net: Network, into: Arcs, own: Sweep, a: int, mark: Fixed, before: float, most: float) -> int:
+def _find_cut(net: Net, into: Arcs, own: Sweep, a: int, mark: Fixed, before: float, most: float) -> int:
     """A resource on which to cut, just under the point, which is the least that no longer undercuts `most`.
 
     From a cost of `before`, the lower corner undercuts it and the mark does not.
@@ -54,7 +54,7 @@ def _find_cut(net: Network, into: Arcs, own: Sweep, a: int, mark: Fixed, before:
 
 @step
 def _sweep_pair(
-    net: Network,
+    net: Net,
     into: Arcs,
     space: Workspace,
     cells: Cells,
@@ -115,7 +115,7 @@ def _sweep_pair(
 
 @optional_step
 def sweep_coupled(
-    net: Network,
+    net: Net,
     rules: RuleTables | None,
     into: Arcs,
     space: Workspace,

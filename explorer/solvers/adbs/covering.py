@@ -9,11 +9,11 @@ import numpy as np
 from explorer.model.arrays import Floats
 from explorer.solvers.adbs.cells import Cells, Tree
 from explorer.solvers.compiled.jit import kernel, step
-from explorer.solvers.resources.arrays import Network
+from explorer.solvers.resources.arrays import Net
 
 
 @step
-def cover(net: Network, cells: Cells, top: Floats, cell: int, onward: float) -> None:
+def cover(net: Net, cells: Cells, top: Floats, cell: int, onward: float) -> None:
     """A way on from a cell serves the node's earlier cells too. They follow it in the list."""
     if cells.corner[cell, 0] >= net.upper[cells.node[cell], 0]:
         top[cells.node[cell]] = onward

@@ -10,13 +10,13 @@ from explorer.solvers.adbs.sweep_arrays import Entries, Sweep
 from explorer.solvers.compiled.jit import step, widen
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.network.agenda import make_due
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 from explorer.solvers.resources.steps import is_coupled
 
 
 @step
 def meet_entry(
-    net: Network,
+    net: Net,
     into: Arcs,
     space: Workspace,
     cells: Cells,
@@ -73,7 +73,7 @@ def is_crowded(cells: Cells, tree: Tree, entries: Entries, own: Sweep) -> bool:
 
 
 @step
-def refusal_of(net: Network, bounds: Filter, tail: int, onward: float, priced: float) -> int:
+def refusal_of(net: Net, bounds: Filter, tail: int, onward: float, priced: float) -> int:
     """The filter's outcome for `bounds.demand`, or SPLIT if it passes."""
     promise = promise_of(net, bounds, tail, onward, priced)
     if not refuses(bounds.sieve, promise):

@@ -11,7 +11,7 @@ from explorer.solvers.bounds.staircases import Staircases, height
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.sets import fits
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
 FEW_VISITS = 4
 """Of one cell in one sweep."""
@@ -54,7 +54,7 @@ class Filter(NamedTuple):
 
 
 @step
-def least_cost(net: Network, forward: Staircases, node: int, within: Fixed) -> tuple[float, float]:
+def least_cost(net: Net, forward: Staircases, node: int, within: Fixed) -> tuple[float, float]:
     """Bounds on the cost of reaching the node within these resources, and on its c + u·t."""
     best = priced = -np.inf
     for f in range(len(forward.multipliers)):
@@ -66,7 +66,7 @@ def least_cost(net: Network, forward: Staircases, node: int, within: Fixed) -> t
 
 
 @kernel
-def bound_cells(net: Network, forward: Staircases, cells: Cells, bounds: Floats) -> None:
+def bound_cells(net: Net, forward: Staircases, cells: Cells, bounds: Floats) -> None:
     """L, which is the forward bound at a cell's corner."""
     for cell in range(len(bounds)):
         bounds[cell] = least_cost(net, forward, widen(cells.node[cell]), cells.corner[cell])[0]
@@ -93,7 +93,7 @@ def refuses_arc(into: Arcs, own: Filter, a: int, onward: float, priced: float) -
 
 
 @step
-def promise_of(net: Network, own: Filter, tail: int, onward: float, priced: float) -> float:
+def promise_of(net: Net, own: Filter, tail: int, onward: float, priced: float) -> float:
     """The least that a path may cost which meets `own.demand` at the tail and goes on for this W and W^u."""
     before, before_priced = least_cost(net, own.forward, tail, own.demand)
     if before == np.inf:
@@ -102,7 +102,7 @@ def promise_of(net: Network, own: Filter, tail: int, onward: float, priced: floa
 
 
 @step
-def pass_back(net: Network, cells: Cells, own: Filter, cell: int, onward: float, priced: float) -> bool:
+def pass_back(net: Net, cells: Cells, own: Filter, cell: int, onward: float, priced: float) -> bool:
     """Let `own.demand` reach the cell. Whether the sweep must then visit it."""
     sieve, demand = own.sieve, own.demand
     fresh, news = cells.onward[cell] == np.inf, onward + sieve.noise * abs(onward) < cells.onward[cell]
@@ -125,7 +125,7 @@ def pass_back(net: Network, cells: Cells, own: Filter, cell: int, onward: float,
 
 
 @step
-def note_source(net: Network, cells: Cells, tree: Tree, own: Filter) -> None:
+def note_source(net: Net, cells: Cells, tree: Tree, own: Filter) -> None:
     cell = tree.head[net.source]
     while cell >= 0:
         reach = cells.corner[cell] if len(own.top) else cells.envelope[cell]

@@ -11,7 +11,7 @@ from explorer.solvers.labels.by_node import Extension, choose, leave, must_choos
 from explorer.solvers.labels.extension import extend_chunk
 from explorer.solvers.labels.sets import cheapest_under
 from explorer.solvers.labels.staircase import merge
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
 _PENDING = -2
 """In `extended`, for a moment: the label is in P."""
@@ -54,7 +54,7 @@ def _choose_marks(space: Workspace, cells: Cells, tree: Tree, node: int) -> None
 
 
 @step
-def finish_node(net: Network, space: Workspace, cells: Cells, tree: Tree) -> None:
+def finish_node(net: Net, space: Workspace, cells: Cells, tree: Tree) -> None:
     node = space.visit.node
     if must_choose(space):
         _mark_cells(space, cells, tree, node)
@@ -66,7 +66,7 @@ def finish_node(net: Network, space: Workspace, cells: Cells, tree: Tree) -> Non
 @step
 def _mark(
     extension: Extension,
-    net: Network,
+    net: Net,
     into: Arcs,
     space: Workspace,
     cells: Cells,
@@ -85,13 +85,13 @@ def _mark(
 
 
 @kernel
-def mark_sets(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree, ceilings: Floats) -> int:
+def mark_sets(net: Net, into: Arcs, space: Workspace, cells: Cells, tree: Tree, ceilings: Floats) -> int:
     return _mark(extend_chunk, net, into, space, cells, tree, ceilings)
 
 
 @kernel
 def mark_staircases(
-    net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree, ceilings: Floats
+    net: Net, into: Arcs, space: Workspace, cells: Cells, tree: Tree, ceilings: Floats
 ) -> int:
     return _mark(merge, net, into, space, cells, tree, ceilings)
 

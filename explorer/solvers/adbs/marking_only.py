@@ -12,7 +12,7 @@ from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.by_node import ceiling_of, claim, next_chunk, next_node
 from explorer.solvers.labels.extension import arrive, cost_after, offer
 from explorer.solvers.labels.sets import fits
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
 
 @step
@@ -25,7 +25,7 @@ def _lower_values(cells: Cells, tree: Tree, node: int, cost: float, values: Fixe
 
 
 @step
-def _extend_to_marks(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> None:
+def _extend_to_marks(net: Net, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> None:
     """Extend the visit's chunk, but make a label only of an arrival that lowers the V of its cell."""
     labels, values, visit = space.labels, space.values, space.visit
     head, a, ceiling = visit.node, visit.arc, np.inf
@@ -52,7 +52,7 @@ def _extend_to_marks(net: Network, into: Arcs, space: Workspace, cells: Cells, t
 
 
 @kernel
-def mark_only(net: Network, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> int:
+def mark_only(net: Net, into: Arcs, space: Workspace, cells: Cells, tree: Tree) -> int:
     visit = space.visit
     while space.meter.work <= space.meter.until:
         if not next_node(net, into, space):

@@ -14,12 +14,12 @@ from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.sets import fits
 from explorer.solvers.network.agenda import Agenda, make_due, next_due
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 from explorer.solvers.resources.steps import is_coupled
 
 
 @step
-def _next_node(net: Network, agenda: Agenda, cursor: Cursor, meter: Meter) -> int:
+def _next_node(net: Net, agenda: Agenda, cursor: Cursor, meter: Meter) -> int:
     while True:
         node = next_due(agenda, agenda.heap)
         if node >= 0 or not cursor.again:
@@ -67,7 +67,7 @@ def _keep_taken_arcs(own: Sweep) -> None:
 
 @step
 def _sweep_cell(
-    net: Network,
+    net: Net,
     into: Arcs,
     space: Workspace,
     cells: Cells,
@@ -145,7 +145,7 @@ def list_due(cells: Cells, count: int, filtered: bool, own: Sweep) -> None:
 
 @kernel
 def sweep(
-    net: Network,
+    net: Net,
     into: Arcs,
     space: Workspace,
     cells: Cells,

@@ -17,7 +17,7 @@ from explorer.solvers.labels.arrays import Labels, Tally
 from explorer.solvers.labels.by_node import choose
 from explorer.solvers.labels.extension import arrive, cost_after
 from explorer.solvers.labels.sets import fits, new_label
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 from explorer.solvers.resources.counters import Counting, count, counters_price
 from explorer.solvers.resources.formulas import any_charges
 from explorer.solvers.resources.steps import dominance_price
@@ -27,7 +27,7 @@ _ALLOWANCE, _REWARD = 4, 4
 _MIXER = 0x2545F4914F6CDD1D
 
 
-class Progress(Scalars):
+class EnumerationState(Scalars):
     rivals: int
     """A label is dropped once so many that were taken dominate it."""
     cutoff: float
@@ -58,8 +58,8 @@ class Taken(NamedTuple):
     """By node, the last label whose path was seen to visit it."""
 
 
-class Work(NamedTuple):
-    net: Network
+class EnumerationSpace(NamedTuple):
+    net: Net
     out: Arcs
     labels: Labels
     visited: Fixed
@@ -83,13 +83,15 @@ class Work(NamedTuple):
     """These two have a row for an arrival's resources and visited nodes, and one for what may join it."""
     held: Fixed
     """Its counters."""
-    own: Progress
+    own: EnumerationState
     tally: Tally
     meter: Meter
 
 
 @step
-def _dominates(work: Work, other: int, cost: float, values: Fixed, visited: Fixed, held: Fixed) -> bool:
+def _dominates(
+    work: EnumerationSpace, other: int, cost: float, values: Fixed, visited: Fixed, held: Fixed
+) -> bool:
     price = dominance_price(work.compared, None, work.labels.resources[other], values)
     price += counters_price(work.counting, work.counters[other], held)
     # Without `noise`, each lap of a cycle that costs 0 could seem to gain a last digit.
@@ -98,7 +100,9 @@ def _dominates(work: Work, other: int, cost: float, values: Fixed, visited: Fixe
 
 
 @step
-def _is_outdone(work: Work, node: int, cost: float, values: Fixed, visited: Fixed, held: Fixed) -> bool:
+def _is_outdone(
+    work: EnumerationSpace, node: int, cost: float, values: Fixed, visited: Fixed, held: Fixed
+) -> bool:
     labels, taken, wanted = work.labels, work.taken, work.own.rivals
     # Looking for several rivals often costs more than it saves, so it goes on only where it succeeds.
     taken.credit[node] += _ALLOWANCE
@@ -117,7 +121,7 @@ def _is_outdone(work: Work, node: int, cost: float, values: Fixed, visited: Fixe
 
 
 @step
-def _take(work: Work, label: int, node: int) -> None:
+def _take(work: EnumerationSpace, label: int, node: int) -> None:
     labels, taken = work.labels, work.taken
     labels.by[label], taken.last[node] = taken.last[node], label
     for r in range(taken.least.shape[1]):
@@ -127,7 +131,7 @@ def _take(work: Work, label: int, node: int) -> None:
 
 
 @step
-def _replaces(work: Work, other: int, label: int, node: int) -> bool:
+def _replaces(work: EnumerationSpace, other: int, label: int, node: int) -> bool:
     """Given that the two have the same set of nodes."""
     labels, sums, values = work.labels, work.sums, work.labels.resources[label]
     if not sums.shape[1]:
@@ -143,7 +147,7 @@ def _replaces(work: Work, other: int, label: int, node: int) -> bool:
 
 
 @step
-def _is_first_of_its_set(work: Work, label: int, node: int) -> bool:
+def _is_first_of_its_set(work: EnumerationSpace, label: int, node: int) -> bool:
     """It is, and is taken, unless one with the same set of nodes was taken that ends or dominates it here."""
     labels, lists, stamp = work.labels, work.taken.by_set, work.taken.stamp
     mixed, size, at = node, 0, label
@@ -175,7 +179,7 @@ def _is_first_of_its_set(work: Work, label: int, node: int) -> bool:
 
 
 @optional_step
-def _floor(work: Work, backward: Onward | None, label: int, a: int, head: int) -> float:
+def _floor(work: EnumerationSpace, backward: Onward | None, label: int, a: int, head: int) -> float:
     """The least that going on can cost after the arc, by the main resource alone."""
     if backward is None:
         return -np.inf
@@ -186,7 +190,13 @@ def _floor(work: Work, backward: Onward | None, label: int, a: int, head: int) -
 
 @optional_step
 def _promise(
-    work: Work, backward: Onward | None, floor: float, parent: int, node: int, cost: float, paid: float
+    work: EnumerationSpace,
+    backward: Onward | None,
+    floor: float,
+    parent: int,
+    node: int,
+    cost: float,
+    paid: float,
 ) -> float:
     """Of the arrival: by the completion bound, or the cheapest backward label that it can join."""
     if backward is None:
@@ -199,7 +209,7 @@ def _promise(
 
 
 @step
-def _extend(work: Work, backward: Onward | None, label: int, node: int) -> None:
+def _extend(work: EnumerationSpace, backward: Onward | None, label: int, node: int) -> None:
     net, out, labels, own = work.net, work.out, work.labels, work.own
     values, words, held = work.values[0], work.words[0], work.held
     for a in range(out.first[node], out.first[node + 1]):
@@ -242,7 +252,7 @@ def _extend(work: Work, backward: Onward | None, label: int, node: int) -> None:
 
 
 @kernel
-def next_paths(work: Work, backward: Onward | None) -> int:
+def next_paths(work: EnumerationSpace, backward: Onward | None) -> int:
     """Until it has the labels wanted at the sink. The upper bounds may have fallen since the last call."""
     own, labels, out = work.own, work.labels, work.out
     while own.waiting and work.tally.chosen < own.wanted and work.tally.overflow < 0:

@@ -5,7 +5,7 @@ import numpy as np
 from explorer.model.arrays import Flags, Floats, Ints
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Bound
-from explorer.solvers.alternatives.best_first import Progress, Taken, Work, next_paths
+from explorer.solvers.alternatives.best_first import EnumerationSpace, EnumerationState, Taken, next_paths
 from explorer.solvers.bounds.solver import BoundSolver
 from explorer.solvers.bounds.staircases import NO_STAIRCASES, combine
 from explorer.solvers.compiled.arrays import resized
@@ -53,7 +53,7 @@ class Enumeration(Labelling):
         visited[0] = packed(relaxation.critical == net.source, words)
         last, taken = np.zeros((2, nodes), np.int32)
         by_set, stamp = np.full(_LISTS * one_per_set, -1, np.int32), np.full(nodes, -1, np.int32)
-        self._work = Work(
+        self._work = EnumerationSpace(
             net,
             network.open_out,
             self.labels,
@@ -72,7 +72,7 @@ class Enumeration(Labelling):
             np.empty((2, network.width), np.int64),
             np.empty((2, words), np.int64),
             np.empty(layout.words, np.int64),
-            Progress(
+            EnumerationState(
                 rivals=rivals,
                 cutoff=cutoff,
                 bounded=bool(bounds),

@@ -21,7 +21,7 @@ from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.extension import arrive, cost_after, offer
 from explorer.solvers.labels.sets import dominate, move
 from explorer.solvers.network.arcs import priced_cost
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
 
 class Beam(Scalars):
@@ -33,7 +33,7 @@ class Beam(Scalars):
 
 
 @step
-def _ceiling(net: Network, space: Workspace, completions: Staircases, beam: Beam) -> float:
+def _ceiling(net: Net, space: Workspace, completions: Staircases, beam: Beam) -> float:
     node = space.visit.node
     ceiling = ceiling_of(net, space.sets, space.keys, node)
     if not len(completions.multipliers):
@@ -43,7 +43,7 @@ def _ceiling(net: Network, space: Workspace, completions: Staircases, beam: Beam
 
 
 @step
-def _note_choice(net: Network, space: Workspace, completions: Staircases, priced: Floats) -> None:
+def _note_choice(net: Net, space: Workspace, completions: Staircases, priced: Floats) -> None:
     """The least c + u·(T - latest[sink]) of what the node has chosen, under the latest multipliers."""
     labels, least = space.labels, np.inf
     for label in labels.chosen[space.visit.chosen_before : space.tally.chosen]:
@@ -68,7 +68,7 @@ def _skip_hopeless(into: Arcs, visit: Visit, completions: Staircases, beam: Beam
 
 
 @step
-def _extend(net: Network, into: Arcs, space: Workspace, completions: Staircases, beam: Beam) -> None:
+def _extend(net: Net, into: Arcs, space: Workspace, completions: Staircases, beam: Beam) -> None:
     labels, values, visit = space.labels, space.values, space.visit
     head, a, bounded = visit.node, visit.arc, len(completions.multipliers) > 0
     floor = completions.floor[head] if bounded else 0.0
@@ -93,7 +93,7 @@ def _extend(net: Network, into: Arcs, space: Workspace, completions: Staircases,
 
 @step
 def _weigh(
-    net: Network, space: Workspace, completions: Staircases, beam: Beam, promises: Floats, node: int
+    net: Net, space: Workspace, completions: Staircases, beam: Beam, promises: Floats, node: int
 ) -> None:
     """Drop the node's labels that cannot beat the incumbent, and list what the others promise."""
     labels, sets = space.labels, space.sets
@@ -146,7 +146,7 @@ def _choose_most_promising(space: Workspace, beam: Beam, promises: Floats, node:
 
 @kernel
 def mark(
-    net: Network,
+    net: Net,
     into: Arcs,
     space: Workspace,
     completions: Staircases,
@@ -180,9 +180,7 @@ def mark(
 
 
 @kernel
-def least_promise(
-    net: Network, space: Workspace, completions: Staircases, beam: Beam, promises: Floats
-) -> float:
+def least_promise(net: Net, space: Workspace, completions: Staircases, beam: Beam, promises: Floats) -> float:
     """The least that a label not yet extended promises; +inf when none is left."""
     sets, least = space.sets, np.inf
     for node in net.order:

@@ -11,7 +11,7 @@ from explorer.model.instance import constraints_of
 from explorer.model.records import Bound
 from explorer.solvers.compiled.jit import kernel, widen
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 from explorer.solvers.resources.formulas import charge_node
 
 _MOST_STRETCHES, _MOST_IN_ALL, _MOST_WORK = 2048, 2**21, 2**26
@@ -71,7 +71,7 @@ class Ending:
 
 @kernel
 def _go_back(
-    net: Network, out: Arcs, low: Fixed, shift: Fixed, first: Fixed, value: Floats, total: Floats
+    net: Net, out: Arcs, low: Fixed, shift: Fixed, first: Fixed, value: Floats, total: Floats
 ) -> None:
     """Node i has `value` from first[i] to first[i + 1], beginning with stretch low[i]."""
     for place in range(len(net.order) - 1, -1, -1):

@@ -17,7 +17,7 @@ from explorer.solvers.labels.keys import EXACT_KEYS
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.network.arcs import penalise
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.resources.arrays import Network
+from explorer.solvers.resources.arrays import Net
 from explorer.solvers.resources.tables import NO_MAPS
 
 Solved: TypeAlias = tuple[Bound | None, float, Floats]
@@ -50,12 +50,12 @@ class BoundSolver:
         kept = np.s_[..., self.resource : self.resource + 1]
         if forward:
             start, lower, upper = (each[kept].copy() for each in (net.start, net.lower, net.upper))
-            self._net = Network(net.source, net.sink, net.acyclic, net.order, start, lower, upper, NO_MAPS)
+            self._net = Net(net.source, net.sink, net.acyclic, net.order, start, lower, upper, NO_MAPS)
         else:
             # Backward, minus the latest value grows along arcs as a resource does forward.
             lower, upper = -net.upper[kept], -network.prepared.earliest[kept]
             order = net.order[::-1].copy()
-            self._net = Network(net.sink, -1, net.acyclic, order, lower[net.sink], lower, upper, NO_MAPS)
+            self._net = Net(net.sink, -1, net.acyclic, order, lower[net.sink], lower, upper, NO_MAPS)
         self._arcs = network.into if forward else network.out
         self._use = self._arcs.use[kept].copy()
         charged = network.charged and not forward and charged_at_the_end(network)[self.resource]

@@ -9,7 +9,7 @@ from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.records import Bound
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.resources.arrays import Network
+from explorer.solvers.resources.arrays import Net
 
 _FEW_STEPS = 8
 
@@ -88,7 +88,7 @@ def height(stairs: Staircases, f: int, node: int, held: int) -> float:
 
 
 @step
-def completion(net: Network, completions: Staircases, node: int, values: Fixed, enough: float) -> float:
+def completion(net: Net, completions: Staircases, node: int, values: Fixed, enough: float) -> float:
     """The best of the bounds on going on to the sink, or the first that exceeds `enough`."""
     best = -np.inf
     for f in range(len(completions.multipliers) - 1, -1, -1):

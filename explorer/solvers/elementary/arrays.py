@@ -10,7 +10,7 @@ from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.elementary.outlook import Outlooks
 from explorer.solvers.labels.arrays import Labels, Sets, Tally
 from explorer.solvers.labels.keys import Keys
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 from explorer.solvers.resources.counters import Counting
 
 
@@ -80,7 +80,7 @@ class Trail(NamedTuple):
     place: Ints
 
 
-class Progress(Scalars):
+class PassState(Scalars):
     backward: bool
     heuristic: bool
     bounded: bool
@@ -115,11 +115,11 @@ class Onward(NamedTuple):
 
     front: Front
     buckets: Buckets
-    own: Progress
+    own: PassState
 
 
-class Work(NamedTuple):
-    net: Network
+class PassSpace(NamedTuple):
+    net: Net
     arcs: Arcs
     """Those by which the pass leaves each node."""
     neighbours: Neighbours
@@ -136,6 +136,6 @@ class Work(NamedTuple):
     """Two rows: the nodes that it has visited, and those that another label may have."""
     counters: Fixed
     """The arrival's."""
-    own: Progress
+    own: PassState
     tally: Tally
     meter: Meter

@@ -6,7 +6,7 @@ from explorer.model.arrays import Fixed
 from explorer.solvers.compiled.intrinsics import move_within
 from explorer.solvers.compiled.jit import optional_step, step, widen
 from explorer.solvers.compiled.pausing import Meter
-from explorer.solvers.elementary.arrays import Front, Progress
+from explorer.solvers.elementary.arrays import Front, PassState
 from explorer.solvers.labels.arrays import Tally
 from explorer.solvers.labels.keys import key_of, may_fit
 from explorer.solvers.labels.sets import BLOCK, after_cost, dominate, price_of, sorts_before
@@ -163,7 +163,7 @@ def _remove_dominated(front: Front, tally: Tally, label: int, key: int, start: i
 
 
 @step
-def insert(front: Front, own: Progress, tally: Tally, meter: Meter, label: int, place: int) -> None:
+def insert(front: Front, own: PassState, tally: Tally, meter: Meter, label: int, place: int) -> None:
     """Add an undominated label at or before `place`, and remove those that it dominates."""
     labels, sets = front.labels, front.sets
     node, cost, values = widen(labels.node[label]), labels.cost[label], labels.resources[label]

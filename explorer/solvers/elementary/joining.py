@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.solvers.compiled.jit import kernel, step, widen
-from explorer.solvers.elementary.arrays import Buckets, Front, Progress, Work
+from explorer.solvers.elementary.arrays import Buckets, Front, PassSpace, PassState
 from explorer.solvers.elementary.fronts import find_joinable
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.repeats import is_allowed
@@ -13,12 +13,12 @@ from explorer.solvers.resources.steps import join_cost
 
 
 @step
-def bucket_of(buckets: Buckets, own: Progress, main: int) -> int:
+def bucket_of(buckets: Buckets, own: PassState, main: int) -> int:
     return int(min(max(main - own.base, 0) >> own.shift, buckets.floor.shape[1] - 1))
 
 
 @kernel
-def find_floors(opposite: Front, buckets: Buckets, own: Progress) -> None:
+def find_floors(opposite: Front, buckets: Buckets, own: PassState) -> None:
     """The floors are +inf at first."""
     labels, sets = opposite.labels, opposite.sets
     for node in range(len(sets.size)):
@@ -32,14 +32,14 @@ def find_floors(opposite: Front, buckets: Buckets, own: Progress) -> None:
 
 
 @step
-def find_partner(work: Work, node: int, floor: float, cost: float, parent: int) -> int:
+def find_partner(work: PassSpace, node: int, floor: float, cost: float, parent: int) -> int:
     """The cheapest opposite label that the parent's arrival can join to beat the cutoff, or -1."""
     bit, held, most = widen(work.bits.bit[node]), work.front.counters[parent], work.own.cutoff - cost
     return find_joinable(work.opposite, work.meter, node, floor, work.values, work.words, bit, held, most)
 
 
 @step
-def lay_trail(work: Work, label: int) -> bool:
+def lay_trail(work: PassSpace, label: int) -> bool:
     """Put the label's path in the trail. Whether it is allowed."""
     labels, trail, length = work.front.labels, work.trail, widen(work.front.depth[label])
     for at in range(length, -1, -1):
@@ -49,7 +49,7 @@ def lay_trail(work: Work, label: int) -> bool:
 
 
 @step
-def take_trail(work: Work, length: int, cost: float) -> None:
+def take_trail(work: PassSpace, length: int, cost: float) -> None:
     """As the best path."""
     for at in range(length):
         work.trail.best[at] = work.trail.arcs[at + 1]
@@ -58,7 +58,7 @@ def take_trail(work: Work, length: int, cost: float) -> None:
 
 
 @step
-def _counted_onward(work: Work, label: int, partner: int) -> float:
+def _counted_onward(work: PassSpace, label: int, partner: int) -> float:
     """What visit rules add to the two labels' costs; +inf if their path breaks one."""
     own, others, counting, held = work.front.labels, work.opposite.labels, work.front.counting, work.counters
     before = work.front.counters[own.parent[label]]
@@ -73,7 +73,7 @@ def _counted_onward(work: Work, label: int, partner: int) -> float:
 
 
 @step
-def join_partner(work: Work, label: int) -> None:
+def join_partner(work: PassSpace, label: int) -> None:
     """Add the partner's path to the label's in the trail, and take the whole if it is the best so far."""
     own, others, trail = work.front.labels, work.opposite.labels, work.trail
     partner, length = widen(work.front.partner[label]), widen(work.front.depth[label])

@@ -6,7 +6,7 @@ from explorer.model.arrays import Flags
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED
-from explorer.solvers.elementary.arrays import Work
+from explorer.solvers.elementary.arrays import PassSpace
 from explorer.solvers.elementary.fronts import among, find, insert
 from explorer.solvers.elementary.joining import bucket_of, find_partner, join_partner, lay_trail, take_trail
 from explorer.solvers.elementary.outlook import is_crowded_out
@@ -22,7 +22,7 @@ _FEASIBLE, _REFUSED = -1, -2
 
 
 @step
-def _arrive(work: Work, label: int, a: int, head: int) -> int:
+def _arrive(work: PassSpace, label: int, a: int, head: int) -> int:
     """Fill the first rows of `values` and `words`. If only an uncompared resource fails, returns it."""
     net, bits, own, outcome = work.net, work.bits, work.own, _FEASIBLE
     held, use, values = work.front.labels.resources[label], work.arcs.use[a], work.values[0]
@@ -48,7 +48,7 @@ def _arrive(work: Work, label: int, a: int, head: int) -> int:
 
 
 @step
-def _loses_in_bucket(work: Work, node: int, bucket: int, cost: float) -> bool:
+def _loses_in_bucket(work: PassSpace, node: int, bucket: int, cost: float) -> bool:
     """Whether the bucket's cheapest arrival dominates this one, which takes its place if it is cheaper."""
     buckets, values, words = work.buckets, work.values[0], work.words[0]
     if cost >= buckets.cost[node, bucket]:
@@ -69,7 +69,7 @@ def _loses_in_bucket(work: Work, node: int, bucket: int, cost: float) -> bool:
 
 
 @step
-def _is_dominated(work: Work, node: int, place: int, most: float) -> bool:
+def _is_dominated(work: PassSpace, node: int, place: int, most: float) -> bool:
     """By a label before `place`. A node that is out of the arrival's reach counts as visited."""
     bits, values, free = work.bits, work.values[0], work.words[1]
     for w in range(len(free)):
@@ -87,7 +87,7 @@ def _is_dominated(work: Work, node: int, place: int, most: float) -> bool:
 
 @step
 def _offer(
-    work: Work,
+    work: PassSpace,
     node: int,
     main: int,
     floor: float,
@@ -121,7 +121,7 @@ def _offer(
 
 
 @step
-def _begin(work: Work, label: int) -> None:
+def _begin(work: PassSpace, label: int) -> None:
     """Leaves an allowed label's path in the trail."""
     front, own, labels = work.front, work.own, work.front.labels
     node, cost, values = widen(labels.node[label]), labels.cost[label], labels.resources[label]
@@ -138,7 +138,7 @@ def _begin(work: Work, label: int) -> None:
 
 
 @step
-def _extend(work: Work, label: int) -> bool:
+def _extend(work: PassSpace, label: int) -> bool:
     """False when room ran out."""
     net, arcs, front, own, tally, trail = work.net, work.arcs, work.front, work.own, work.tally, work.trail
     so_far, length = front.labels.cost[label], widen(front.depth[label])
@@ -191,7 +191,7 @@ def _extend(work: Work, label: int) -> bool:
 
 
 @kernel
-def mark(work: Work) -> int:
+def mark(work: PassSpace) -> int:
     own, front = work.own, work.front
     while work.meter.work <= work.meter.until:
         if own.label < 0:
@@ -213,7 +213,7 @@ def mark(work: Work) -> int:
 
 
 @kernel
-def flag_useful_arcs(work: Work, useful: Flags) -> int:
+def flag_useful_arcs(work: PassSpace, useful: Flags) -> int:
     """After a forward pass: those on which a label from `own.label` on reaches the sink or a partner."""
     net, arcs, front, own = work.net, work.arcs, work.front, work.own
     while own.label < work.tally.labels:

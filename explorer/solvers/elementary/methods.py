@@ -135,7 +135,7 @@ class Remembering(_OnePass):
         for each in passes:
             own = each.relaxation
             changes.passes.append(
-                records.Pass(
+                records.TracedPass(
                     each.backward, len(own.critical), own.compared[:shown], own.remembers, each.counts
                 )
             )

@@ -13,7 +13,7 @@ from explorer.model.instance import visit_rules_of
 from explorer.solvers.compiled.intrinsics import lowest_bit
 from explorer.solvers.compiled.jit import optional_step, step
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.resources.arrays import Network
+from explorer.solvers.resources.arrays import Net
 from explorer.solvers.resources.counters import BITS, Counting
 
 _WIDTH = 16
@@ -60,7 +60,7 @@ def outlooks_for(network: CostedNetwork, main: int) -> Outlooks:
 
 @step
 def _outlook(
-    net: Network, rules: Counting, own: Outlooks, main: int, node: int, value: int, held: Fixed
+    net: Net, rules: Counting, own: Outlooks, main: int, node: int, value: int, held: Fixed
 ) -> float:
     """Less the label's cost. Pairs have the first bits."""
     order, count, total = own.room, 0, 0.0
@@ -83,7 +83,7 @@ def _outlook(
 
 @optional_step
 def is_crowded_out(
-    net: Network,
+    net: Net,
     rules: Counting | None,
     own: Outlooks,
     main: int,

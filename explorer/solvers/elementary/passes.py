@@ -10,7 +10,16 @@ from explorer.model.repeats import forbidden_repeats
 from explorer.solvers.compiled.arrays import resized
 from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, Budget
 from explorer.solvers.compiled.pausing import DONE
-from explorer.solvers.elementary.arrays import Bits, Buckets, Front, Onward, Progress, Trail, Waiting, Work
+from explorer.solvers.elementary.arrays import (
+    Bits,
+    Buckets,
+    Front,
+    Onward,
+    PassSpace,
+    PassState,
+    Trail,
+    Waiting,
+)
 from explorer.solvers.elementary.joining import find_floors
 from explorer.solvers.elementary.marking import flag_useful_arcs, mark
 from explorer.solvers.elementary.outlook import NO_BEAM, outlooks_for
@@ -60,7 +69,7 @@ class Pass(Labelling):
         )
         shift = (span // count).bit_length()
         self._shape = prepared.nodes, (span >> shift) + 1
-        self.progress = Progress(
+        self.progress = PassState(
             backward=backward,
             heuristic=heuristic,
             bounded=False,
@@ -151,7 +160,7 @@ class Pass(Labelling):
             front = resized(front, len(self.sets.cost), self.tally.pool * bool(front.counting), ("tag",))
         self.front = front._replace(labels=self.labels, sets=self.sets)
 
-    def _work(self, opposite: "Pass | None") -> Work:
+    def _work(self, opposite: "Pass | None") -> PassSpace:
         own, network, words = self.progress, self.network, self.front.visited.shape[1]
         own.bounded, other, buckets = opposite is not None, self.front, self._buckets(opposite)
         if opposite:
@@ -165,7 +174,7 @@ class Pass(Labelling):
         trail = Trail(nodes, arcs, best, np.zeros(network.prepared.nodes, np.int32))
         values, visited = np.empty((2, network.width), np.int64), np.empty((2, words), np.int64)
         neighbours, bits = neighbours_of(network.instance), self._bits()
-        return Work(
+        return PassSpace(
             self.net,
             self.into,
             neighbours,

@@ -11,7 +11,7 @@ from explorer.solvers.labels.arrays import Labels, Tally
 from explorer.solvers.labels.extension import arrive, cost_after
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.repeats import is_allowed, neighbours_of
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
 
 @step
@@ -24,7 +24,7 @@ def _is_allowed(neighbours: Neighbours, labels: Labels, label: int, nodes: Ints,
 
 @kernel
 def _list_arrivals(
-    net: Network,
+    net: Net,
     last: Arcs,
     labels: Labels,
     tally: Tally,

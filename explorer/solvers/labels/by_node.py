@@ -15,9 +15,9 @@ from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, Meter
 from explorer.solvers.labels.arrays import Choices, Labels, Sets, Tally, Visit, Workspace
 from explorer.solvers.labels.best_first import enter_best
 from explorer.solvers.labels.keys import Keys
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
-Extension: TypeAlias = Callable[[Network, Arcs, Workspace], None]
+Extension: TypeAlias = Callable[[Net, Arcs, Workspace], None]
 """The step `extend_chunk`, or `merge` for staircases. A kernel takes one, and only that one is compiled."""
 
 _CHUNK = 256
@@ -42,7 +42,7 @@ def enter(into: Arcs, choices: Choices, visit: Visit, meter: Meter, node: int) -
 
 
 @step
-def next_node(net: Network, into: Arcs, space: Workspace) -> bool:
+def next_node(net: Net, into: Arcs, space: Workspace) -> bool:
     """Enter the next node, unless a visit was paused. On cycles, go round until a pass chooses nothing."""
     visit = space.visit
     if visit.node < 0 and not enter_best(space, space.ahead):
@@ -56,7 +56,7 @@ def next_node(net: Network, into: Arcs, space: Workspace) -> bool:
 
 
 @step
-def ceiling_of(net: Network, sets: Sets, keys: Keys, node: int) -> float:
+def ceiling_of(net: Net, sets: Sets, keys: Keys, node: int) -> float:
     """A cost above which every arrival at the node is dominated, whatever its resources."""
     dearest = sets.first[node] + sets.size[node] - 1
     if sets.size[node] and (
@@ -96,7 +96,7 @@ def claim(space: Workspace, wanted: int) -> int:
 
 
 @step
-def pull(extension: Extension, net: Network, into: Arcs, space: Workspace, most: float) -> int:
+def pull(extension: Extension, net: Net, into: Arcs, space: Workspace, most: float) -> int:
     """Extend all that the node's tails chose, but along arcs that bring nothing for `most` or less."""
     visit = space.visit
     while next_chunk(
@@ -122,7 +122,7 @@ def choose(labels: Labels, tally: Tally, label: int) -> None:
 
 
 @step
-def leave(net: Network, space: Workspace) -> None:
+def leave(net: Net, space: Workspace) -> None:
     """End the visit. What the node chose replaces its last choice."""
     labels, choices, visit = space.labels, space.choices, space.visit
     node, first, end = visit.node, visit.chosen_before, space.tally.chosen

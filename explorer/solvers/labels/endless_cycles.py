@@ -8,7 +8,7 @@ from explorer.solvers.compiled.jit import kernel
 from explorer.solvers.labels.arrays import Labels
 from explorer.solvers.labels.sets import fits
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.resources.arrays import Network
+from explorer.solvers.resources.arrays import Net
 
 _LAPS = 16
 """How many other visits to its node a label is compared with."""
@@ -36,7 +36,7 @@ def refuse_endless_cycle(
 
 @kernel
 def _find_lap(
-    net: Network,
+    net: Net,
     labels: Labels,
     visited: Fixed,
     limited: Flags,

@@ -7,11 +7,11 @@ from explorer.solvers.labels.by_node import NO_CEILING, Extension, choose, leave
 from explorer.solvers.labels.extension import extend_chunk
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.staircase import merge
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
 
 @step
-def choose_every_label(net: Network, space: Workspace) -> None:
+def choose_every_label(net: Net, space: Workspace) -> None:
     labels, sets, node = space.labels, space.sets, space.visit.node
     if must_choose(space) and node != net.sink:
         for at in range(sets.first[node], sets.first[node] + sets.size[node]):
@@ -21,7 +21,7 @@ def choose_every_label(net: Network, space: Workspace) -> None:
 
 
 @step
-def _mark(extension: Extension, net: Network, into: Arcs, space: Workspace) -> int:
+def _mark(extension: Extension, net: Net, into: Arcs, space: Workspace) -> int:
     while space.meter.work <= space.meter.until:
         if not next_node(net, into, space):
             return DONE
@@ -34,12 +34,12 @@ def _mark(extension: Extension, net: Network, into: Arcs, space: Workspace) -> i
 
 
 @kernel
-def _mark_sets(net: Network, into: Arcs, space: Workspace) -> int:
+def _mark_sets(net: Net, into: Arcs, space: Workspace) -> int:
     return _mark(extend_chunk, net, into, space)
 
 
 @kernel
-def _mark_staircases(net: Network, into: Arcs, space: Workspace) -> int:
+def _mark_staircases(net: Net, into: Arcs, space: Workspace) -> int:
     return _mark(merge, net, into, space)
 
 

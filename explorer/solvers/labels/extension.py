@@ -8,12 +8,12 @@ from explorer.solvers.compiled.jit import step
 from explorer.solvers.labels.arrays import Labels, Tally, Workspace
 from explorer.solvers.labels.keys import label_key
 from explorer.solvers.labels.sets import insert, is_dominated, new_label
-from explorer.solvers.resources.arrays import CLOSED, Arcs, Network
+from explorer.solvers.resources.arrays import CLOSED, Arcs, Net
 from explorer.solvers.resources.steps import arc_cost, extend, is_coupled
 
 
 @step
-def arrive(net: Network, arcs: Arcs, tally: Tally, a: int, head: int, before: Fixed, after: Fixed) -> int:
+def arrive(net: Net, arcs: Arcs, tally: Tally, a: int, head: int, before: Fixed, after: Fixed) -> int:
     """Fill `after`. Returns how many resources did not wait, or -1 if a window is broken.
 
     An arrival that waited in every resource dominates the extensions of all dearer labels along the arc.
@@ -32,9 +32,7 @@ def arrive(net: Network, arcs: Arcs, tally: Tally, a: int, head: int, before: Fi
 
 
 @step
-def cost_after(
-    net: Network, arcs: Arcs, a: int, head: int, labels: Labels, label: int, after: Fixed
-) -> float:
+def cost_after(net: Net, arcs: Arcs, a: int, head: int, labels: Labels, label: int, after: Fixed) -> float:
     """Of the label's arrival with these values. `arcs.cost` is only the least that the arc can add."""
     return float(labels.cost[label] + arc_cost(net.rules, arcs, a, head, labels.resources[label], after))
 
@@ -50,7 +48,7 @@ def offer(space: Workspace, node: int, cost: float, parent: int, arc: int) -> bo
 
 
 @step
-def extend_chunk(net: Network, into: Arcs, space: Workspace) -> None:
+def extend_chunk(net: Net, into: Arcs, space: Workspace) -> None:
     """Extend the visit's chunk, label by label."""
     labels, values, visit = space.labels, space.values, space.visit
     head, a = visit.node, visit.arc

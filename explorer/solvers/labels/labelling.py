@@ -18,7 +18,7 @@ from explorer.solvers.labels.endless_cycles import refuse_endless_cycle
 from explorer.solvers.labels.keys import Keys, source_key
 from explorer.solvers.network.agenda import heap_for
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 from explorer.solvers.resources.traits import has_maps
 
 _NONE = np.empty(0)
@@ -56,7 +56,7 @@ class Labelling:
         network: CostedNetwork,
         budget: Budget,
         keys: Keys,
-        over: tuple[Network, Arcs] | None = None,
+        over: tuple[Net, Arcs] | None = None,
         words: int = 0,
     ) -> None:
         """`words` is what each label takes beside its resources."""

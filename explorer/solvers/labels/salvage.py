@@ -12,7 +12,7 @@ from explorer.solvers.labels.by_node import ceiling_of, claim, enter, next_chunk
 from explorer.solvers.labels.cutoff import compiled_cutoff_below
 from explorer.solvers.labels.extension import arrive, cost_after, offer
 from explorer.solvers.labels.labelling import Labelling
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
 
 class _Goal(Scalars):
@@ -20,7 +20,7 @@ class _Goal(Scalars):
 
 
 @kernel
-def _reach_sink(net: Network, into: Arcs, space: Workspace, goal: _Goal) -> int:
+def _reach_sink(net: Net, into: Arcs, space: Workspace, goal: _Goal) -> int:
     labels, choices, visit, sink = space.labels, space.choices, space.visit, net.sink
     if visit.node < 0:
         enter(into, choices, visit, space.meter, sink)

@@ -5,7 +5,7 @@ from explorer.solvers.compiled.jit import optional_step, step
 from explorer.solvers.labels.arrays import Sets, Workspace
 from explorer.solvers.labels.extension import extend_chunk
 from explorer.solvers.labels.sets import copy, dominate, move, new_label, relocate
-from explorer.solvers.resources.arrays import UNREACHED, Arcs, Network, RuleTables
+from explorer.solvers.resources.arrays import UNREACHED, Arcs, Net, RuleTables
 from explorer.solvers.resources.steps import is_coupled
 
 
@@ -20,13 +20,13 @@ def _all_dominated(sets: Sets, node: int, cost: float, key: int) -> bool:
 
 
 @step
-def merge(net: Network, into: Arcs, space: Workspace) -> None:
+def merge(net: Net, into: Arcs, space: Workspace) -> None:
     if not _extend_if_coupled(net, net.rules, into, space):
         _merge(net, into, space)
 
 
 @optional_step
-def _extend_if_coupled(net: Network, rules: RuleTables | None, into: Arcs, space: Workspace) -> bool:
+def _extend_if_coupled(net: Net, rules: RuleTables | None, into: Arcs, space: Workspace) -> bool:
     """The extensions along such an arc need not form a staircase."""
     if rules is None:
         return False
@@ -37,7 +37,7 @@ def _extend_if_coupled(net: Network, rules: RuleTables | None, into: Arcs, space
 
 
 @step
-def _merge(net: Network, into: Arcs, space: Workspace) -> None:
+def _merge(net: Net, into: Arcs, space: Workspace) -> None:
     """Merge the chunk's extensions into the head's staircase, in one pass over both."""
     labels, sets, values, tally, visit = space.labels, space.sets, space.values, space.tally, space.visit
     head, a, first, end = visit.node, visit.arc, visit.first, visit.end

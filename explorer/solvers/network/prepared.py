@@ -15,7 +15,7 @@ from explorer.solvers.compiled.pausing import SLICE
 from explorer.solvers.network.agenda import Agenda, agenda_for
 from explorer.solvers.network.arcs import group, postorder
 from explorer.solvers.network.windows import narrow, pull_earliest
-from explorer.solvers.resources.arrays import DEAD, MAPPED, UNREACHED, Arcs, Network
+from explorer.solvers.resources.arrays import DEAD, MAPPED, UNREACHED, Arcs, Net
 from explorer.solvers.resources.callables import Callables
 from explorer.solvers.resources.formulas import charge_arcs
 from explorer.solvers.resources.hidden import MOST
@@ -69,7 +69,7 @@ class PreparedNetwork:
         self._spend(self.use.size)
         order, stack, cursor, state = np.zeros((4, nodes), np.int32)
         acyclic = postorder(self.into, sink, order, stack, cursor, state)
-        self.net = Network(source, sink, acyclic, order, start, lower, upper, maps, rules)
+        self.net = Net(source, sink, acyclic, order, start, lower, upper, maps, rules)
         self.least_use, self.most_use = self._extent.copy()
         self.traits = traits_of(self.net, constraints, self.least_use, self.most_use)
         if not acyclic:

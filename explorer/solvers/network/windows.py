@@ -5,7 +5,7 @@ from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import kernel, optional_step, step, widen
 from explorer.solvers.network.agenda import Agenda, make_due, next_due
 from explorer.solvers.network.cycles import cycle_from
-from explorer.solvers.resources.arrays import CLOSED, DEAD, UNREACHED, Arcs, Network, RuleTables
+from explorer.solvers.resources.arrays import CLOSED, DEAD, UNREACHED, Arcs, Net, RuleTables
 from explorer.solvers.resources.steps import arrives, extend, is_coupled, retract
 
 PATIENCE = 50
@@ -31,7 +31,7 @@ def _settle_cycles(via: Ints, stamp: Ints, values: Fixed, ends: Fixed, r: int, d
 
 
 @step
-def _lower(net: Network, use: Fixed, earliest: Fixed, via: Ints, values: Fixed, tail: int, head: int) -> bool:
+def _lower(net: Net, use: Fixed, earliest: Fixed, via: Ints, values: Fixed, tail: int, head: int) -> bool:
     """Whether the arc is usable and brings its head an earlier value."""
     usable, gains, passes = True, False, via.shape[1] - 1
     for r in range(len(values)):
@@ -50,7 +50,7 @@ def _lower(net: Network, use: Fixed, earliest: Fixed, via: Ints, values: Fixed, 
 
 @optional_step
 def _shrink(
-    net: Network,
+    net: Net,
     rules: RuleTables | None,
     arcs: Arcs,
     a: int,
@@ -82,7 +82,7 @@ def _shrink(
 
 @step
 def _raise(
-    net: Network, arcs: Arcs, a: int, earliest: Fixed, latest: Fixed, via: Ints, room: Fixed, head: int
+    net: Net, arcs: Arcs, a: int, earliest: Fixed, latest: Fixed, via: Ints, room: Fixed, head: int
 ) -> bool:
     """The mirror of `_lower`."""
     use, tail, values = arcs.use[a], widen(arcs.other[a]), room[0]
@@ -106,7 +106,7 @@ def _raise(
 
 
 @kernel
-def pull_earliest(net: Network, into: Arcs, earliest: Fixed, via: Ints, room: Fixed) -> None:
+def pull_earliest(net: Net, into: Arcs, earliest: Fixed, via: Ints, room: Fixed) -> None:
     """On an acyclic network, which then needs no arcs by tail. Most nodes are settled by their first few."""
     values = room[0]
     for node in net.order:
@@ -124,7 +124,7 @@ def pull_earliest(net: Network, into: Arcs, earliest: Fixed, via: Ints, room: Fi
 
 @kernel
 def narrow(
-    net: Network,
+    net: Net,
     arcs: Arcs,
     agenda: Agenda,
     earliest: Fixed,

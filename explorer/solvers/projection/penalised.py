@@ -11,7 +11,7 @@ from explorer.solvers.labels.arrays import Labels, Workspace
 from explorer.solvers.labels.by_node import NO_CEILING, claim, leave, next_chunk, next_node
 from explorer.solvers.labels.every_label import choose_every_label
 from explorer.solvers.labels.extension import arrive, offer
-from explorer.solvers.resources.arrays import Arcs, Network
+from explorer.solvers.resources.arrays import Arcs, Net
 
 _MOST_PASSES = 20
 """Over the nodes of a cyclic network."""
@@ -45,7 +45,7 @@ def _passes_through(labels: Labels, label: int, node: int) -> bool:
 
 
 @step
-def _extend(net: Network, into: Arcs, space: Workspace, penalties: Penalties) -> None:
+def _extend(net: Net, into: Arcs, space: Workspace, penalties: Penalties) -> None:
     labels, values, visit = space.labels, space.values, space.visit
     head, a = visit.node, visit.arc
     for b in range(visit.first, visit.end):
@@ -64,7 +64,7 @@ def _extend(net: Network, into: Arcs, space: Workspace, penalties: Penalties) ->
 
 
 @kernel
-def mark(net: Network, into: Arcs, space: Workspace, penalties: Penalties) -> int:
+def mark(net: Net, into: Arcs, space: Workspace, penalties: Penalties) -> int:
     visit = space.visit
     while space.meter.work <= space.meter.until:
         if not next_node(net, into, space) or visit.passes == _MOST_PASSES:

@@ -60,7 +60,7 @@ class RuleTables(NamedTuple):
     """By cut that is a hidden resource: that resource and the count that makes a whole; and its price."""
 
 
-class Network(NamedTuple):
+class Net(NamedTuple):
     source: int
     sink: int
     acyclic: bool

@@ -11,10 +11,10 @@ from explorer.model.instance import Instance, constraints_of
 from explorer.model.records import Hidden
 from explorer.solvers.compiled.jit import step, widen
 from explorer.solvers.resources.arrays import DEPARTURE, DURATION, RuleTables
-from explorer.solvers.resources.hidden import MOST, Column
+from explorer.solvers.resources.hidden import MOST, HiddenColumn
 
 
-def durations(instance: Instance) -> list[Column]:
+def durations(instance: Instance) -> list[HiddenColumn]:
     constraints, columns, everywhere = constraints_of(instance), [], np.ones(len(instance.nodes), np.int64)
     for r, most in constraints.rules.max_duration.items():
         use, lower, upper = constraints.use[:, r], constraints.lower[:, r], constraints.upper[:, r]
@@ -26,8 +26,8 @@ def durations(instance: Instance) -> list[Column]:
         least = np.clip(lower[instance.head] - closes[instance.tail], use, MOST)
         latest, earliest = min(int(upper[constraints.source]), MOST), lower[constraints.source]
         columns += [
-            Column(Hidden("duration", r), 0, everywhere * -MOST * falls, limit, least, DURATION),
-            Column(
+            HiddenColumn(Hidden("duration", r), 0, everywhere * -MOST * falls, limit, least, DURATION),
+            HiddenColumn(
                 Hidden("departure", r),
                 -latest,
                 everywhere * -latest,

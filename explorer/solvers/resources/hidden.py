@@ -18,7 +18,7 @@ from explorer.solvers.resources.arrays import PLAIN
 MOST = MAX_RESOURCE * SCALE
 
 
-class Column(NamedTuple):
+class HiddenColumn(NamedTuple):
     hidden: Hidden
     start: int
     lower: Fixed
@@ -29,7 +29,7 @@ class Column(NamedTuple):
     """By arc."""
 
 
-def minimums(instance: Instance) -> list[Column]:
+def minimums(instance: Instance) -> list[HiddenColumn]:
     """A total of at least m is a total of the opposite use of at most -m."""
     columns, constraints = [], constraints_of(instance)
     for r, least in constraints.at_least.items():
@@ -55,20 +55,20 @@ def minimums(instance: Instance) -> list[Column]:
         if end == NO_BOUND:
             upper[:] = NO_BOUND
         upper[constraints.sink] = -least
-        columns.append(Column(Hidden("at_least", r), 0, np.full_like(upper, floor), upper, -use))
+        columns.append(HiddenColumn(Hidden("at_least", r), 0, np.full_like(upper, floor), upper, -use))
     return columns
 
 
-def to_visit(instance: Instance, node: int) -> Column:
+def to_visit(instance: Instance, node: int) -> HiddenColumn:
     """A resource that is 1 until a path reaches the node, and must be 0 at the sink."""
     constraints, lower = constraints_of(instance), np.zeros(len(instance.nodes), np.int64)
     upper = lower + SCALE
     upper[constraints.sink] = 0
     start = SCALE * (node != constraints.source)
-    return Column(Hidden("via", node), start, lower, upper, np.where(instance.head == node, -SCALE, 0))
+    return HiddenColumn(Hidden("via", node), start, lower, upper, np.where(instance.head == node, -SCALE, 0))
 
 
-def visits(instance: Instance, node: int) -> Column:
+def visits(instance: Instance, node: int) -> HiddenColumn:
     """A count of visits that lets paths reach the critical node once. A node that forgets it takes 1 off."""
     constraints, zeros = constraints_of(instance), np.zeros(len(instance.nodes), np.int64)
     entering = zeros.copy()
@@ -77,4 +77,4 @@ def visits(instance: Instance, node: int) -> Column:
         entering[neighbours.node[neighbours.other == node]] = 0
     entering[node] = SCALE
     start = SCALE * (node == constraints.source)
-    return Column(Hidden("visits", node), start, zeros, zeros + SCALE, entering[instance.head])
+    return HiddenColumn(Hidden("visits", node), start, zeros, zeros + SCALE, entering[instance.head])

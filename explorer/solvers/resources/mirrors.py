@@ -13,13 +13,13 @@ from explorer.model.instance import Instance, constraints_of
 from explorer.model.maps import Points
 from explorer.model.records import Hidden
 from explorer.solvers.compiled.jit import step, widen
-from explorer.solvers.resources.arrays import CLOSED, MIRROR, STRICT_MIRROR, Network, RuleTables
+from explorer.solvers.resources.arrays import CLOSED, MIRROR, STRICT_MIRROR, Net, RuleTables
 from explorer.solvers.resources.gaps import next_opening
-from explorer.solvers.resources.hidden import MOST, Column
+from explorer.solvers.resources.hidden import MOST, HiddenColumn
 from explorer.solvers.resources.maps import forward
 
 
-def mirrors(instance: Instance) -> list[Column]:
+def mirrors(instance: Instance) -> list[HiddenColumn]:
     constraints, columns = constraints_of(instance), []
     for r in constraints.mirrored():
         use, lower = constraints.use[:, r], constraints.lower[:, r]
@@ -33,7 +33,7 @@ def mirrors(instance: Instance) -> list[Column]:
         }
         kind = STRICT_MIRROR if r in constraints.rules.no_wait else MIRROR
         start = -int(lower[constraints.source])
-        columns.append(Column(Hidden("mirror", r), start, floor, -lower, -use, kind, resets))
+        columns.append(HiddenColumn(Hidden("mirror", r), start, floor, -lower, -use, kind, resets))
     return columns
 
 
@@ -52,7 +52,7 @@ def _enough(constraints: Constraints, r: int) -> int:
 
 @step
 def extend_mirror(
-    net: Network, rules: RuleTables, use: Fixed, head: int, before: Fixed, r: int, value: int
+    net: Net, rules: RuleTables, use: Fixed, head: int, before: Fixed, r: int, value: int
 ) -> int:
     subject = widen(rules.subject[r])
     if rules.kind[r] == MIRROR:

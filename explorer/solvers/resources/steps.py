@@ -9,7 +9,7 @@ import numpy as np
 from explorer.model.arrays import Fixed, Flags, Floats
 from explorer.model.fixed import NO_BOUND
 from explorer.solvers.compiled.jit import optional_step, step, widen
-from explorer.solvers.resources.arrays import CLOSED, DURATION, FORMULA, PLAIN, Arcs, Network, RuleTables
+from explorer.solvers.resources.arrays import CLOSED, DURATION, FORMULA, PLAIN, Arcs, Net, RuleTables
 from explorer.solvers.resources.durations import extend_duration, retract_duration
 from explorer.solvers.resources.formulas import charges, value_by_formula
 from explorer.solvers.resources.gaps import next_opening
@@ -18,13 +18,13 @@ from explorer.solvers.resources.mirrors import extend_mirror, retract_mirror
 
 
 @step
-def extend(net: Network, use: Fixed, head: int, before: Fixed, r: int) -> int:
+def extend(net: Net, use: Fixed, head: int, before: Fixed, r: int) -> int:
     """Resource r at the head of an arc, after waiting. It may pass the window, or be CLOSED."""
     return _extend(net, net.rules, use, widen(head), before, r)
 
 
 @optional_step
-def _extend(net: Network, rules: RuleTables | None, use: Fixed, head: int, before: Fixed, r: int) -> int:
+def _extend(net: Net, rules: RuleTables | None, use: Fixed, head: int, before: Fixed, r: int) -> int:
     if rules is None:
         return int(max(forward(net.maps, use[r], before[r]), net.lower[head, r]))
     own = use[r]
@@ -40,7 +40,7 @@ def _extend(net: Network, rules: RuleTables | None, use: Fixed, head: int, befor
 
 
 @step
-def arrives(net: Network, use: Fixed, head: int, before: Fixed, corner: Fixed, after: Fixed) -> bool:
+def arrives(net: Net, use: Fixed, head: int, before: Fixed, corner: Fixed, after: Fixed) -> bool:
     """Whether the values arrive under the corner. If so, they are in `after`."""
     for r in range(len(after)):
         after[r] = extend(net, use, head, before, r)
@@ -69,13 +69,13 @@ def is_coupled(rules: RuleTables | None, arcs: Arcs, a: int) -> bool:
 
 
 @step
-def retract(net: Network, use: Fixed, head: int, box: Fixed) -> None:
+def retract(net: Net, use: Fixed, head: int, box: Fixed) -> None:
     """Turn a corner at an arc's head into one at its tail that holds every value that can arrive under it."""
     _retract(net, net.rules, use, widen(head), box)
 
 
 @optional_step
-def _retract(net: Network, rules: RuleTables | None, use: Fixed, head: int, box: Fixed) -> None:
+def _retract(net: Net, rules: RuleTables | None, use: Fixed, head: int, box: Fixed) -> None:
     for r in range(len(box)):
         if rules is not None:
             if rules.kind[r] == DURATION:

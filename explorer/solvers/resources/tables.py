@@ -17,7 +17,7 @@ from explorer.solvers.resources.callables import Callables
 from explorer.solvers.resources.durations import durations
 from explorer.solvers.resources.formulas import Code
 from explorer.solvers.resources.gaps import gap_tables
-from explorer.solvers.resources.hidden import Column, minimums, to_visit, visits
+from explorer.solvers.resources.hidden import HiddenColumn, minimums, to_visit, visits
 from explorer.solvers.resources.mirrors import mirrors
 from explorer.solvers.resources.visit_columns import visit_columns, whole_of
 
@@ -60,7 +60,7 @@ def tables_of(
     if width > own or constraints.maps:
         use = np.zeros((len(use), width), np.int64)
         use[:, :own] = constraints.use
-    asked: Iterable[Column] = chain(
+    asked: Iterable[HiddenColumn] = chain(
         (to_visit(instance, node) for node in via), (visits(instance, node) for node in critical)
     )
     hidden, maps, (kind, subject) = [], dict(constraints.maps), np.zeros((2, width), np.int32)

@@ -10,7 +10,7 @@ from explorer.model.constraints import Constraints
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.formulas import RESOURCE, Formula
 from explorer.model.maps import is_reset
-from explorer.solvers.resources.arrays import MAPPED, MIRROR, STRICT_MIRROR, Network
+from explorer.solvers.resources.arrays import MAPPED, MIRROR, STRICT_MIRROR, Net
 
 
 class Traits(NamedTuple):
@@ -32,7 +32,7 @@ class Traits(NamedTuple):
     """No arc is coupled, so a way back from the sink is a path's end, at its true cost."""
 
 
-def traits_of(net: Network, constraints: Constraints, least_use: Fixed, most_use: Fixed) -> Traits:
+def traits_of(net: Net, constraints: Constraints, least_use: Fixed, most_use: Fixed) -> Traits:
     adds, (steers, ruled) = most_use < MAPPED, np.zeros((2, len(net.start)), np.bool_)
     prices = np.full(len(adds), np.nan)
     if tables := net.rules:
@@ -71,6 +71,6 @@ def _price(constraints: Constraints, r: int) -> float:
     return slope / SCALE if slope < math.inf else math.nan
 
 
-def has_maps(net: Network) -> bool:
+def has_maps(net: Net) -> bool:
     """Also for a network that a bound derives, which has no Traits."""
     return len(net.maps.first) > 1

@@ -13,13 +13,13 @@ from explorer.model.records import Hidden
 from explorer.model.visit_rules import VisitRule
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.resources.arrays import RuleTables
-from explorer.solvers.resources.hidden import Column
+from explorer.solvers.resources.hidden import HiddenColumn
 
 _RESET = Points((NO_BOUND,), (0,))
 _OWING = Points((0, SCALE, 2 * SCALE), (0, 2 * SCALE, 2 * SCALE))
 
 
-def visit_columns(instance: Instance, number: int) -> list[Column]:
+def visit_columns(instance: Instance, number: int) -> list[HiddenColumn]:
     rule = visit_rules_of(instance).rules[number]
     if rule.kind == "cut":
         return [_count(instance, rule, Hidden("cut", number))]
@@ -34,16 +34,16 @@ def whole_of(cut: VisitRule) -> int:
     return SCALE // cut.parts * cut.parts
 
 
-def _count(instance: Instance, cut: VisitRule, hidden: Hidden) -> Column:
+def _count(instance: Instance, cut: VisitRule, hidden: Hidden) -> HiddenColumn:
     lower, weight = np.zeros((2, len(instance.nodes)), np.int64)
     weight[list(cut.nodes)] = np.array(cut.weights) * (SCALE // cut.parts)
     upper = lower + NO_BOUND * (cut.memory is None)
     upper[list(cut.memory or ())], upper[constraints_of(instance).sink] = NO_BOUND, 0
     leaving = np.flatnonzero(upper[instance.tail] > upper[instance.head]).tolist()
-    return Column(hidden, 0, lower, upper, weight[instance.head], maps=dict.fromkeys(leaving, _RESET))
+    return HiddenColumn(hidden, 0, lower, upper, weight[instance.head], maps=dict.fromkeys(leaving, _RESET))
 
 
-def _side(instance: Instance, rule: VisitRule, hidden: Hidden, own: int, other: int) -> Column:
+def _side(instance: Instance, rule: VisitRule, hidden: Hidden, own: int, other: int) -> HiddenColumn:
     """It rises at its `own` node."""
     constraints, (lower, upper, change) = (
         constraints_of(instance),
@@ -61,7 +61,7 @@ def _side(instance: Instance, rule: VisitRule, hidden: Hidden, own: int, other: 
         lower[:] = -(rule.kind == "together" or hidden.kind == "second")
         upper[:] = rule.kind == "together" or hidden.kind == "first"
         upper[constraints.sink], change[own], change[other] = 0, 1, -1
-    return Column(hidden, start, lower * SCALE, upper * SCALE, change[instance.head] * SCALE, maps=maps)
+    return HiddenColumn(hidden, start, lower * SCALE, upper * SCALE, change[instance.head] * SCALE, maps=maps)
 
 
 @step

@@ -11,7 +11,7 @@ import numpy as np
 from explorer.model.arrays import Fixed, Floats, Ints
 from explorer.solvers.compiled.jit import kernel, optional_step, step, widen
 from explorer.solvers.compiled.scalars import Scalars
-from explorer.solvers.resources.arrays import Network, RuleTables
+from explorer.solvers.resources.arrays import Net, RuleTables
 from explorer.solvers.resources.formulas import any_charges
 from explorer.solvers.resources.steps import extend, retract
 
@@ -24,7 +24,7 @@ _BLINK = 100
 class Ground(NamedTuple):
     """What does not change."""
 
-    net: Network
+    net: Net
     use: Fixed
     arc: Ints
     cost: Floats
@@ -58,7 +58,7 @@ class Paths(NamedTuple):
     """By node, a path that it was last seen on."""
 
 
-class Progress(Scalars):
+class AnnealingState(Scalars):
     random: int
     moves: int = 0
     """That are still to make in this call."""
@@ -76,7 +76,7 @@ class Progress(Scalars):
     stamp: int = 0
 
 
-class Work(NamedTuple):
+class AnnealingSpace(NamedTuple):
     ground: Ground
     paths: Paths
     price: Floats
@@ -91,11 +91,11 @@ class Work(NamedTuple):
     values: Fixed
     best: Ints
     """By path, the best solution's nodes, and in the last place how many."""
-    own: Progress
+    own: AnnealingState
 
 
 @step
-def _below(own: Progress, count: int) -> int:
+def _below(own: AnnealingState, count: int) -> int:
     own.random = widen(own.random) * 6364136223846793005 + 1442695040888963407
     return int((own.random >> 32 & 0x7FFFFFFF) * count >> 31)
 
@@ -116,7 +116,7 @@ def _goes(ground: Ground, tail: int, head: int, before: Fixed, corner: Fixed, af
 
 
 @step
-def _walk(work: Work, slot: int) -> bool:
+def _walk(work: AnnealingSpace, slot: int) -> bool:
     """Fill in the slot from its nodes. Whether its path is legal and repeats no node."""
     ground, paths, net = work.ground, work.paths, work.ground.net
     nodes, values, corners, last = (
@@ -152,7 +152,7 @@ def _walk(work: Work, slot: int) -> bool:
 
 
 @step
-def _touch(work: Work, path: int) -> int:
+def _touch(work: AnnealingSpace, path: int) -> int:
     """The slot in which the move may change the path."""
     paths, slot = work.paths, widen(work.paths.slot[path])
     if not work.is_touched[path]:
@@ -165,7 +165,7 @@ def _touch(work: Work, path: int) -> int:
 
 
 @step
-def _remove(work: Work, slot: int, start: int, end: int, pending: int) -> int:
+def _remove(work: AnnealingSpace, slot: int, start: int, end: int, pending: int) -> int:
     """The nodes at these places. How many covers are then pending."""
     nodes, length = work.paths.nodes[slot], widen(work.paths.length[slot])
     for at in range(start, end):
@@ -189,7 +189,7 @@ def _place_of(paths: Paths, slot: int, node: int) -> int:
 
 
 @step
-def _ruin(work: Work, pending: int) -> int:
+def _ruin(work: AnnealingSpace, pending: int) -> int:
     """How many covers are then pending, or -1 if a path is no longer legal."""
     ground, paths, own, count = work.ground, work.paths, work.own, 0
     for path in range(own.used):
@@ -219,7 +219,7 @@ def _ruin(work: Work, pending: int) -> int:
 
 
 @step
-def _charges_with(work: Work, slot: int, place: int, node: int) -> float:
+def _charges_with(work: AnnealingSpace, slot: int, place: int, node: int) -> float:
     """What the path is charged with the node before that place, or inf if it is then not legal."""
     ground, paths, net = work.ground, work.paths, work.ground.net
     nodes, tail, total = paths.nodes[slot], net.source, 0.0
@@ -235,7 +235,7 @@ def _charges_with(work: Work, slot: int, place: int, node: int) -> float:
 
 
 @step
-def _place(work: Work, task: int) -> bool:
+def _place(work: AnnealingSpace, task: int) -> bool:
     """Cover the task where that costs least, unless its price is less. False if that broke a path."""
     ground, paths, own, net = work.ground, work.paths, work.own, work.ground.net
     least, best_path, best_place, best_node = work.price[task], -1, 0, 0
@@ -293,7 +293,7 @@ def _place(work: Work, task: int) -> bool:
 
 
 @step
-def _insert(work: Work, slot: int, place: int, node: int) -> bool:
+def _insert(work: AnnealingSpace, slot: int, place: int, node: int) -> bool:
     paths, net, nodes = work.paths, work.ground.net, work.paths.nodes[slot]
     if not paths.length[slot]:
         nodes[0], nodes[1], paths.length[slot] = net.source, net.sink, 2
@@ -305,7 +305,7 @@ def _insert(work: Work, slot: int, place: int, node: int) -> bool:
 
 
 @step
-def _recreate(work: Work, pending: int) -> float:
+def _recreate(work: AnnealingSpace, pending: int) -> float:
     """Place the pending covers, and leave those that it cannot at their front. The cost, or inf."""
     ground, paths, own = work.ground, work.paths, work.own
     order = _below(own, len(ground.ranks))
@@ -327,13 +327,13 @@ def _recreate(work: Work, pending: int) -> float:
 
 
 @kernel
-def walk_paths(work: Work, legal: Ints) -> None:
+def walk_paths(work: AnnealingSpace, legal: Ints) -> None:
     for path in range(len(legal)):
         legal[path] = _walk(work, 2 * path)
 
 
 @kernel
-def anneal(work: Work) -> None:
+def anneal(work: AnnealingSpace) -> None:
     paths, own = work.paths, work.own
     for _ in range(own.moves):
         lacking, own.touched = own.lacking, 0

@@ -118,7 +118,7 @@ class Annealer:
         is_cheapest = self._ground.arc[nodes[:-1], nodes[1:]].tolist() == column.arcs
         return is_cheapest and 2 < len(set(nodes)) == len(nodes) < _LONGEST
 
-    def _begin(self, kept: Choice, freed: Choice, seed: int) -> kernels.Work | None:
+    def _begin(self, kept: Choice, freed: Choice, seed: int) -> kernels.AnnealingSpace | None:
         frame, ground, rows, tasks = self._frame, self._ground, self._frame.rows, self._tasks
         fleet, supply = rows.first_fleet + self._network, frame.supply(kept)[0]
         own, start = frame.supply(freed)[0][:tasks], [each for each, count in freed for _ in range(count)]
@@ -144,14 +144,14 @@ class Annealer:
             paths.nodes[2 * at, : len(column.arcs) + 1] = nodes_on(self._instance, column.arcs)
         penalty = 10 * frame.least_penalty
         price: Floats = np.where(rows.lower > 0, np.minimum(rows.under, penalty), 0.0)[:tasks]
-        progress = kernels.Progress(
+        progress = kernels.AnnealingState(
             random=seed,
             fewest=int(rows.lower[fleet] - supply[fleet]),
             penalty=penalty,
             used=len(start),
             lacking=lacking.sum(),
         )
-        work = kernels.Work(
+        work = kernels.AnnealingSpace(
             ground,
             paths,
             price,

@@ -13,7 +13,7 @@ from explorer.model.formulas import evaluate
 from explorer.solvers.compiled.jit import kernel, step, widen
 from explorer.solvers.labels.keys import Keys, key_of, may_fit
 from explorer.solvers.labels.sets import price_of
-from explorer.solvers.resources.arrays import Network
+from explorer.solvers.resources.arrays import Net
 from explorer.solvers.resources.formulas import any_charges
 from explorer.solvers.resources.steps import arrives, extend
 
@@ -91,7 +91,7 @@ def _term(lanes: Lanes, at: int, before: Fixed) -> float:
 
 
 @step
-def _surcharge(net: Network, lanes: Lanes, a: int, duals: Floats, before: Fixed, after: Fixed) -> float:
+def _surcharge(net: Net, lanes: Lanes, a: int, duals: Floats, before: Fixed, after: Fixed) -> float:
     """What `cost_lanes` could not know."""
     total = (
         any_charges(net.rules, widen(lanes.arc[a]), widen(lanes.head[a]), before, after)
@@ -158,7 +158,7 @@ def _settle(labels: Labels, cells: Cells, count: int) -> int:
 
 @kernel
 def label_nodes(
-    net: Network,
+    net: Net,
     lanes: Lanes,
     live: Ints,
     duals: Floats,
@@ -228,7 +228,7 @@ def label_nodes(
 
 @kernel
 def take_paths(
-    net: Network,
+    net: Net,
     lanes: Lanes,
     labels: Labels,
     ends: Fixed,
@@ -290,7 +290,7 @@ def take_paths(
 
 
 @kernel
-def charge_path(net: Network, use: Fixed, head: Ints, held: int, arcs: Ints, values: Fixed) -> float:
+def charge_path(net: Net, use: Fixed, head: Ints, held: int, arcs: Ints, values: Fixed) -> float:
     """The charges along the arcs from values[0], whatever the windows. Resource `held` stays as it is."""
     total = 0.0
     for at in range(len(arcs)):
