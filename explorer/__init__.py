@@ -8,15 +8,20 @@ if TYPE_CHECKING:
     from explorer.formats import read
     from explorer.model.errors import ExplorerError, InputError, StoreError
     from explorer.model.instance import Instance
+    from explorer.model.own_rules import Label, NodeEntries
     from explorer.model.results import Iteration, Path, Result
     from explorer.runner import iterate, solve, useful_arcs
+    from explorer.store.recorder import Recorder
 
 __all__ = [
     "ExplorerError",
     "InputError",
     "Instance",
     "Iteration",
+    "Label",
+    "NodeEntries",
     "Path",
+    "Recorder",
     "Result",
     "StoreError",
     "iterate",
@@ -32,7 +37,10 @@ _HOMES = {
     "InputError": "model.errors",
     "Instance": "model.instance",
     "Iteration": "model.results",
+    "Label": "model.own_rules",
+    "NodeEntries": "model.own_rules",
     "Path": "model.results",
+    "Recorder": "store.recorder",
     "Result": "model.results",
     "StoreError": "model.errors",
     "iterate": "runner",

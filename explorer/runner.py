@@ -6,14 +6,15 @@ import signal
 import threading
 import time
 import weakref
-from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, TypeAlias, get_args
+from typing import Any, TypeAlias, Unpack, get_args
 
 from explorer.model.arrays import Flags
 from explorer.model.errors import InputError, unknown
 from explorer.model.instance import Instance
+from explorer.model.keywords import SolveKeywords
 from explorer.model.options import DEFAULT, Options
 from explorer.model.places import NodeId, position_of
 from explorer.model.records import Corners, Trace
@@ -36,13 +37,15 @@ def solve(
     *,
     trace: Trace = "full",
     start: Result | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> Result:
-    """Find a cheapest feasible path. `store` is the path of a database that keeps the run.
+    """Find a cheapest feasible path. `store` is the path of a database that keeps the run, or a Recorder.
 
     The options are the command line's flags: `gap=0.5`, `paths=10`. `start` is an earlier result on the
-    same network, whose cells ADBS begins with. A limit or Ctrl-C returns the best path so far. If the run
-    cannot be stored, solving goes on, and the StoreError holds the answer as `result`.
+    same network, whose cells ADBS begins with. `select` and `dominates` are rules of your own.
+
+    A limit or Ctrl-C returns the best path so far. If the run cannot be stored, solving goes on, and the
+    StoreError holds the answer as `result`.
     """
     chosen = _checked(instance, algorithm, time_limit, store, trace, options)
     corners = corners_of(start, instance, chosen)
@@ -61,7 +64,7 @@ def iterate(
     *,
     trace: Trace = "full",
     start: Result | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> Steps:
     """As `solve`, yielding each iteration once it is stored. Leaving the loop early ends the run there."""
     chosen = _checked(instance, algorithm, time_limit, store, trace, options)
@@ -130,7 +133,7 @@ class Interrupts:
 
 def check_store(store: object) -> None:
     if not isinstance(store, str | os.PathLike | None):
-        raise InputError(f"store must be the path of a database or None, not {store!r}")
+        raise InputError(f"store must be the path of a database, a Recorder or None, not {store!r}")
 
 
 def _checked(
@@ -139,7 +142,7 @@ def _checked(
     time_limit: float | None,
     store: object,
     trace: str,
-    given: dict[str, Any],
+    given: Mapping[str, Any],
 ) -> Options:
     if not isinstance(instance, Instance):
         raise InputError(
@@ -150,7 +153,7 @@ def _checked(
     if trace not in get_args(Trace):
         raise InputError(unknown("trace", trace, get_args(Trace)))
     if given.get("via") is not None:
-        given = given | {"via": _nodes_in(given["via"], instance)}
+        given = {**given, "via": _nodes_in(given["via"], instance)}
     return Options.of(algorithm, time_limit=time_limit, **given)
 
 
@@ -196,16 +199,19 @@ def _unstored(search: Search) -> Steps:
 def _stored(
     search: Search, instance: Instance, options: Options, store: str | os.PathLike[str], trace: Trace
 ) -> Steps:
+    from explorer.store.recorder import Gathering, Recorder
     from explorer.store.recording import Recording
+    from explorer.store.writing import Begun
 
     def stop() -> None:
         search.stop()
         recording.hurry()
 
     interrupts, records = Interrupts(stop), iter(search)
-    with Recording(store) as recording:
+    recording = Gathering(store) if isinstance(store, Recorder) else Recording(store)
+    with recording:
         with interrupts.caught(), Activity("storing"):
-            recording.begin(instance, options, search.algorithm, trace, search.start)
+            recording.begin(Begun(instance, options, search.algorithm, trace, search.start))
         while True:
             with interrupts.caught(), Activity(SOLVING, search.figures):
                 record = next(records, None)

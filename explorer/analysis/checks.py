@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import duckdb
@@ -27,7 +27,7 @@ _PROOFS = {
     "passes": (*_MODEL, "memories", "passes"),
 }
 _CLAIMS = ("optimal", "infeasible")
-_EXAMPLES = 5
+_EXAMPLES, _DROPPED = 5, 20
 # What damaged rows can make a check raise. It has then failed.
 _DAMAGE = (duckdb.DataError, duckdb.InvalidInputException)
 
@@ -61,6 +61,8 @@ class Verdict:
     findings: list[Finding] = field(repr=False)
     proved_bound: float | None = None
     """The run's lower bound, if every check ran and passed and among them was its proof."""
+    dropped: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """The first labels that a user's dominance rule dropped without true dominance. They are no violation."""
 
 
 def check(
@@ -95,7 +97,22 @@ def check(
         for name, each in steps.items()
         if name in findings or each.name != "setup"
     ]
-    return verdict_of(found, proof, listed + ([] if found["kind"] == "path" else [_problem(connection, run)]))
+    if found["kind"] != "path":
+        return verdict_of(found, proof, [*listed, _problem(connection, run)])
+    return _with_dropped(connection, found, verdict_of(found, proof, listed))
+
+
+def _with_dropped(connection: Connection, run: Run, verdict: Verdict) -> Verdict:
+    rule = json.loads(run["options"]).get("dominates")
+    if rule is None or run["trace"] != "full":
+        return verdict
+    own = f"FROM dropped_by_rule WHERE run = {run['run']}"
+    ((count,),) = fetch(connection, f"SELECT count(*) {own}").rows
+    first = fetch(connection, f"SELECT * EXCLUDE (run, rule) {own} ORDER BY label LIMIT {_DROPPED}").dicts()
+    labels = f"{count:,} label" + "s" * (count > 1) if count else "no label"
+    rest = f'; `explorer sql "{own}"` lists them all' * (count > _DROPPED)
+    summary = f"{verdict.summary}. The rule {rule} dropped {labels} without true dominance{rest}"
+    return replace(verdict, summary=summary, dropped=first)
 
 
 def _problem(connection: Connection, run: int) -> Finding:

@@ -1,11 +1,12 @@
 """The query library: the SQL files at the top of `queries/`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from explorer.analysis import lookup
 from explorer.analysis.scripts import Script, ask, script, scripts
 from explorer.model.errors import InputError, listing, unknown
-from explorer.store.reading import Connection, Rows
+from explorer.store.reading import Connection, Rows, fetch
 
 
 def list_queries() -> Rows:
@@ -42,9 +43,22 @@ def _run(connection: Connection, name: str, query: Script, parameters: dict[str,
         raise InputError(f"query {name} takes no {listing(extra)}; it takes {usage(query)}")
     if missing := [f"--{key}" for key, required in query.parameters.items() if required and key not in given]:
         raise InputError(f"query {name} needs {' and '.join(missing)}")
+    if not (isinstance(shift := given.get("shift", 0), int | float) and 0 <= shift < 1e9):
+        raise InputError(f"--shift must be a number of seconds, 0 or more, not {shift!r}")
+    if "algorithms" in given:
+        given["algorithms"] = ",".join(_algorithms(connection, given["algorithms"]))
     if "run" in given:
         given |= _found(connection, query, given)
     return ask(connection, name, **given)
+
+
+def _algorithms(connection: Connection, given: str | Sequence[str]) -> list[str]:
+    names = [each.strip() for each in given.split(",")] if isinstance(given, str) else list(given)
+    known = [name for (name,) in fetch(connection, "SELECT DISTINCT algorithm FROM _trials ORDER BY 1").rows]
+    for name in names:
+        if name not in known:
+            raise InputError(f"--algorithms: {unknown('algorithm', name, known)}")
+    return names
 
 
 def _found(connection: Connection, query: Script, given: dict[str, Any]) -> dict[str, Any]:

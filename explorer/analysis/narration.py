@@ -48,7 +48,7 @@ def describe(event: dict[str, Any], names: Sequence[str], ruled: bool) -> str:
             origin = "starts" if other is None else f"from label {other} at {event['other_node']}"
             return f"{label} {origin}" + (f", remembering {note}" if note else "")
         case "dominated":
-            return f"{label} by label {other}"
+            return f"{label} by label {other}" + f", says the rule {note}" * bool(note)
         case "marked":
             return f"{cell} " + (f"by {label}" if values else "has no label under its corner")
         case "entry":

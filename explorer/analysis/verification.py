@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from explorer.analysis.lookup import Run, path_run
 from explorer.analysis.wording import number
+from explorer.model.errors import InputError
 from explorer.model.instance import Instance
 from explorer.model.options import Options
 from explorer.model.records import Corners
@@ -67,6 +68,11 @@ def verify(file: File, run: int) -> Repetition:
         found = path_run(connection, run)
         instance, options = instance_of(connection, run), options_of(connection, run)
         start = start_of(connection, run)
+    for option, rule in options.own_rules().items():
+        raise InputError(
+            f"run {found['run']} was solved with --{option} {rule.text}, and nothing in a database is "
+            "ever run; solve it again with that rule, and compare the two runs"
+        )
     if content_hash(instance) != found["instance_hash"]:
         return Repetition(found["run"], False, "the stored instance no longer matches its hash")
     # Where a clock or a person ended the run, nothing can end it at the same point again.

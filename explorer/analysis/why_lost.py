@@ -10,19 +10,11 @@ from explorer.analysis.scripts import ask, assign, script
 from explorer.analysis.wording import box, number, priced, route
 from explorer.model.errors import listing
 from explorer.model.options import PROJECTING, REFINING
+from explorer.model.outcomes import OUTCOMES
 from explorer.store.reading import Connection, fetch
 
 Row = dict[str, Any]
 
-_REFUSALS = {
-    "bound": "the bound excluded it: no path that way could beat the incumbent or the value at the head",
-    "arcs-per-node": "other arcs had used up --arcs-per-node",
-    "no label": "no label fitted g then",
-    "delta": "its reduced cost, {reduced_cost}, was not below --delta",
-    "node-gap": "the gap at the arc's head was within --node-gap",
-    "target": "the target refused it: no path that way costs less than {target}",
-    "covered": "the cell already had a W as low as that arc gives",
-}
 _UNSTORED = "and an infeasible label of the relaxed pass, not stored, dominates it on the Lagrangian cost."
 _UNEXPLAINED = "and nothing stored says why; try `explorer check`."
 
@@ -41,6 +33,7 @@ class Inquiry:
     def __init__(self, connection: Connection, run: Run, k: int, names: list[str]) -> None:
         self._connection, self._run, self._k, self._names = connection, run, k, names
         self._algorithm = self._value(f"SELECT algorithm FROM the_iterations WHERE iteration = {k}")
+        self._options = json.loads(run["options"])
         self._projects = self._algorithm in PROJECTING
         self._heuristic = self._value(f"SELECT bool_or(heuristic) FROM the_rounds WHERE iteration = {k}")
 
@@ -115,6 +108,11 @@ class Inquiry:
     def _removed(self, label: Row, it: str, at_sink: bool) -> Diagnosis:
         node, at = label["node"], label["dominated"]
         opening = f"At {node} it was {it} until iteration {at}"
+        if self._dropped_by_rule(label["label"]):
+            by, path = self._label(label["dominated_by"])
+            verdict = f"the rule {self._options['dominates']} said that {by} makes it needless"
+            message = f"{opening}, when {verdict}. That label does not truly dominate it."
+            return Diagnosis("dominates", node, message, label["dominated_by"], path)
         if label["dominated_by"] is not None:
             return self._dominated(node, opening, label["dominated_by"], label["weight"], label["counters"])
         if not self._projects:
@@ -144,9 +142,11 @@ class Inquiry:
         if cell["just_split"]:
             sequel = f"Sweep {self._k} split that cell without making it a mark."
         elif cell["entry"] is not None:
-            reason = cell["outcome"] if cell["outcome"] in ("bound", "target") else reason
-            refusal = _REFUSALS[cell["outcome"]].format(
-                reduced_cost=number(cell["reduced_cost"]), target=number(cell["target"])
+            reason = cell["outcome"] if cell["outcome"] in ("bound", "target", "select") else reason
+            refusal = OUTCOMES[cell["outcome"]].format(
+                reduced_cost=number(cell["reduced_cost"]),
+                target=number(cell["target"]),
+                select=self._options.get("select"),
             )
             sequel = (
                 f"Sweep {cell['sweep']} did not split it for entry {cell['entry']} of B, since {refusal}."
@@ -190,10 +190,28 @@ class Inquiry:
             message += (
                 f". That label remembers {listing(others)}, which this path has visited too or cannot reach"
             )
+        if (heir := self._heir(label)) is not None:
+            fate = "That label" if heir == label else f"Label {heir}, which dominates that one,"
+            sequel = (
+                f"{fate} was then dropped by the rule {self._options['dominates']}, without true dominance."
+            )
+            return Diagnosis("dominates", node, f"{message}. {sequel}", label, path)
         return Diagnosis("dominated", node, f"{message}.", label, path)
 
+    def _dropped_by_rule(self, label: int) -> bool:
+        sql = f"SELECT count(*) FROM dropped_by_rule WHERE run = {self._run['run']} AND label = {label}"
+        return "dominates" in self._options and bool(self._value(sql))
+
+    def _heir(self, label: int | None) -> int | None:
+        """The label itself, or one that dominates it, that a user's rule dropped."""
+        while "dominates" in self._options and label is not None:
+            if self._dropped_by_rule(label):
+                return label
+            label = self._value(f"SELECT dominated_by FROM the_labels WHERE label = {label}")
+        return None
+
     def _bounded(self, opening: str, met: Row) -> Diagnosis:
-        refines, has_gap = self._algorithm in REFINING, "gap" in json.loads(self._run["options"])
+        refines, has_gap = self._algorithm in REFINING, "gap" in self._options
         if met["remembers"] or self._heuristic:
             cause = "that does not beat" if met["at_sink"] else "it joins no backward label to beat"
             best = "the best path" + " by more than --gap" * has_gap

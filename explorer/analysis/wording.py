@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-from explorer.model.options import DEFAULT, first_of
+from explorer.model.options import ALGORITHMS, DEFAULT, first_of
 
 Vector: TypeAlias = Sequence[Decimal | None]
 
@@ -20,11 +20,8 @@ def number(value: float | Decimal | None, missing: str = "none") -> str:
 
 
 def priced(cost: float, resources: Vector, names: Sequence[str]) -> str:
-    """A label's values. Resources are named if they are few."""
-    if len(resources) <= 3:
-        terms = [f"{name} {number(value, 'closed')}" for name, value in zip(names, resources, strict=False)]
-    else:
-        terms = [f"resources [{', '.join(number(value, 'closed') for value in resources)}]"]
+    """A label's values."""
+    terms = [f"{name} {number(value, 'closed')}" for name, value in zip(names, resources, strict=False)]
     return f"({', '.join([f'cost {number(cost)}', *terms])})"
 
 
@@ -46,7 +43,7 @@ def route(nodes: Sequence[str]) -> str:
 
 def algorithms_of(run: Mapping[str, Any]) -> str:
     """The run's algorithm, after the one that handed over to it."""
-    if run["handed_over"] is None:
+    if run["handed_over"] is None or run["algorithm"] not in ALGORITHMS:
         return str(run["algorithm"])
     return f"{first_of(DEFAULT)}, then {run['algorithm']} from iteration {run['handed_over']}"
 

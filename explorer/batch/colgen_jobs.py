@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from explorer.batch.grid import VARIANTS, Axes, combinations
 from explorer.batch.jobs import Solved, Solver, Source, Subject, Variant
-from explorer.colgen.settings import Settings
+from explorer.colgen.settings import Settings, stage_of
 from explorer.formats.options import RULES
 from explorer.model.errors import InputError
 from explorer.model.master.problem import Problem
 from explorer.model.options import flag
+from explorer.model.own_rules import OWN_RULES, RulesByOption
 
 if TYPE_CHECKING:
     from explorer.store.lease import Lease
@@ -56,9 +57,12 @@ class ColgenVariant(Variant):
 
 
 def plan(
-    files: Sequence[Path], pricings: Sequence[str], axes: Axes, reading: Mapping[str, Any]
+    files: Sequence[Path],
+    pricings: Sequence[tuple[str, RulesByOption]],
+    axes: Axes,
+    reading: Mapping[str, Any],
 ) -> tuple[list[Source], list[Variant]]:
-    """`crews` and `vehicles` vary the problem, and the other axes the settings."""
+    """`crews` and `vehicles` vary the problem, and the other axes the settings. A pricing has its rules."""
     if misplaced := [
         name for name in reading if name not in ("encoding", "clock_unit", "customers", "distance", *RULES)
     ]:
@@ -67,9 +71,16 @@ def plan(
         raise InputError("give the pricing algorithms with -a")
     fleets = {name: axes[name] for name in ("crews", "vehicles") if name in axes}
     others = {name: values for name, values in axes.items() if name not in fleets}
-    names = [each for name in pricings for each in (VARIANTS if name == "all" else [name])]
-    settings = dict.fromkeys(
-        Settings.of(pricing=name, **given) for name, given in product(names, combinations(others))
-    )
+    names = [(each, rules) for name, rules in pricings for each in (VARIANTS if name == "all" else [name])]
+    settings: dict[Settings, None] = {}
+    for (name, rules), given in product(names, combinations(others)):
+        # A rule goes to the schedules that have a stage for it, and the others are there to compare it with.
+        unused = [key for key, algorithm in OWN_RULES.items() if not stage_of(algorithm).search(name)]
+        for key in unused:
+            if key in given and not any(stage_of(OWN_RULES[key]).search(text) for text, _ in names):
+                raise InputError(f"{flag(key)} is for a stage of {OWN_RULES[key]}, and -a has none")
+        settings[Settings.of(rules, pricing=name, **{k: v for k, v in given.items() if k not in unused})] = (
+            None
+        )
     sources = [Source(file, {**reading, **fleet}) for file, fleet in product(files, combinations(fleets))]
     return sources, [ColgenVariant(each) for each in settings]

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from explorer.model.errors import InputError, listing, unknown
 from explorer.model.options import ALGORITHMS, NAMES, Options, applies, flag
+from explorer.model.own_rules import OWN_RULES
 
 Axes: TypeAlias = Mapping[str, Sequence[Any]]
 """Each option's values. None stands for its default."""
@@ -28,8 +29,9 @@ def variants(algorithms: Sequence[str], axes: Axes) -> list[Options]:
     found: dict[Options, None] = {}
     used: set[str] = set()
     for name, given in product(names, combinations(axes)):
-        filtered = given.get("bound_filter") is True
-        chosen = {option: value for option, value in given.items() if applies(option, name, filtered)}
+        chosen = {option: value for option, value in given.items() if applies(option, name, given)}
+        if axes.keys() & OWN_RULES and not chosen.keys() & OWN_RULES:
+            chosen.pop("name", None)  # It is the rule's, and these runs are there to compare it with.
         found[Options.of(name, **chosen)] = None
         used.update(chosen)
     for option, values in axes.items():

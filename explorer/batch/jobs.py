@@ -54,6 +54,10 @@ class Variant(ABC):
         return False
 
     @property
+    def run_name(self) -> str | None:
+        return None
+
+    @property
     @abstractmethod
     def algorithm(self) -> str: ...
 

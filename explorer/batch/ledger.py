@@ -8,7 +8,7 @@ from explorer.batch.jobs import Failed, Job, Solved, job_key
 from explorer.model.options import first_of
 from explorer.store.engine import driver
 from explorer.store.lease import Lease
-from explorer.store.runs import begin_run, remove_runs
+from explorer.store.runs import begin_run, new_run, remove_runs
 
 _ENDED = """
 SELECT job, kind, instance, coalesce(hash, problem_hash), requested_algorithm, options,
@@ -53,14 +53,17 @@ class Ledger:
             else:
                 run = begin_run(
                     connection,
-                    kind=variant.kind,
-                    instance=job.subject.name,
-                    algorithm=variant.algorithm,
-                    options=variant.given,
-                    trace=variant.trace,
-                    job=job.key,
-                    status="failed",
-                    error=outcome.error.encode(errors="backslashreplace").decode(),
+                    new_run(
+                        kind=variant.kind,
+                        instance=job.subject.name,
+                        algorithm=variant.algorithm,
+                        name=variant.run_name,
+                        options=variant.given,
+                        trace=variant.trace,
+                        job=job.key,
+                        status="failed",
+                        error=outcome.error.encode(errors="backslashreplace").decode(),
+                    ),
                 )
             for earlier in [each for each in self._stored[job.key] if each.status == "failed"]:
                 remove_runs(connection, [earlier.run])

@@ -27,6 +27,10 @@ class PathVariant(Variant):
         return self.options.algorithm == DEFAULT
 
     @property
+    def run_name(self) -> str | None:
+        return self.options.run_name
+
+    @property
     def given(self) -> dict[str, Any]:
         return self.options.given()
 
@@ -44,10 +48,14 @@ class PathVariant(Variant):
         return Search(model, self.options, trace=self.trace)
 
     def store(self, lease: "Lease", model: Instance, solved: Solved) -> int:
-        from explorer.store.writing import RunWriter
+        from explorer.store.runs import take_numbers
+        from explorer.store.writing import Begun, WholeRun, ending_of, write_whole
 
-        writer = RunWriter(lease, model, self.options, solved.records[0].iteration.algorithm, self.trace)
+        run = WholeRun(Begun(model, self.options, solved.records[0].iteration.algorithm, self.trace))
         for record in solved.records:
-            writer.write(record)
-        writer.finish(solved.result, solved.proof)
-        return writer.run
+            run.add(record)
+        run.end(ending_of(solved.result, solved.proof), solved.result.paths)
+        with lease.transaction() as connection:
+            (run.number,) = take_numbers(connection, 1)
+            write_whole(connection, [run])
+        return run.number

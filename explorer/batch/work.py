@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from explorer.batch.jobs import Failed, Solved, Variant
 from explorer.model.errors import ExplorerError
+from explorer.model.own_rules import fault_of_a_rule
 
 
 def work(parcel: bytes, variant: Variant) -> Solved | Failed:
@@ -19,7 +20,7 @@ def work(parcel: bytes, variant: Variant) -> Solved | Failed:
     except ExplorerError as error:
         return Failed(str(error))
     except Exception as error:
-        return Failed(f"{type(error).__name__}: {error}")
+        return Failed(fault_of_a_rule(error) or f"{type(error).__name__}: {error}")
 
 
 @contextmanager

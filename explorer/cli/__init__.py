@@ -16,6 +16,7 @@ from explorer.cli import repeats
 from explorer.cli.common import printable
 from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import ExplorerError, InputError, unknown
+from explorer.model.own_rules import fault_of_a_rule
 
 # As `--help` lists them. Each command is the function of that name in the module of that name.
 _GROUPS = {
@@ -112,14 +113,15 @@ class _Commands(click.Group):
     def _invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except ExplorerError as error:
-            raise _Failure(str(error), 2 if isinstance(error, InputError) else 1) from None
-        except MemoryError as error:
-            raise _Failure(_out_of_memory(error, ctx.invoked_subcommand), 1) from None
-        except BrokenPipeError:
-            raise  # Click ends quietly
-        except OSError as error:
-            raise _Failure(str(error), 1) from None
+        except Exception as error:
+            if fault := fault_of_a_rule(error):
+                raise _Failure(fault, 1) from None
+            if isinstance(error, MemoryError):
+                raise _Failure(_out_of_memory(error, ctx.invoked_subcommand), 1) from None
+            # After a broken pipe, Click ends quietly.
+            if isinstance(error, ExplorerError | OSError) and not isinstance(error, BrokenPipeError):
+                raise _Failure(str(error), 2 if isinstance(error, InputError) else 1) from None
+            raise
 
 
 class _Notices(logging.Handler):

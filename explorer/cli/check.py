@@ -79,4 +79,7 @@ def _print(verdict: "Verdict", listed: bool) -> None:
             say(f"  what must hold: {each.meaning}", indent=4)
             print_table(list(each.examples[0]), [list(row.values()) for row in each.examples], indent=2)
             say()
+    if verdict.dropped:
+        print_table(list(verdict.dropped[0]), [list(row.values()) for row in verdict.dropped])
+        say()
     say(f"run {verdict.run}: {verdict.summary}", indent=2)

@@ -13,6 +13,8 @@ from explorer.cli.live import live_line
 from explorer.cli.output import write_output
 from explorer.cli.path_text import path_in
 from explorer.cli.reading import READING
+from explorer.cli.rule_files import rules_in
+from explorer.cli.solving import RULE
 from explorer.model.errors import InputError, StoreError, notice
 from explorer.model.options import flag
 from explorer.system.files import refuse_to_replace
@@ -27,6 +29,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "auto (the default), beam, exact, or an algorithm of `solve` with its options. Repeat it "
         "for a schedule: a stage takes over at iteration from=K, or else when the one before it stalls.",
     },
+    "select": {**RULE, "help": "The selection rule of each stage that is adbs."},
+    "dominates": {**RULE, "help": "The dominance rule of each stage that is apd."},
     "fresh_cells": {"is_flag": True, "help": "Start every search by ADBS afresh, with no cells kept."},
     "plain_duals": {
         "is_flag": True,
@@ -134,7 +138,8 @@ def colgen(
         from explorer.formats.master.routes import RoutingProblem
         from explorer.model.master.plan import Plan
 
-        settings = Settings.of(**options)  # before a large file is read
+        pricing, rules = rules_in("; ".join(options.pop("pricing", None) or ["auto"]))
+        settings = Settings.of(rules, pricing=pricing, **options)  # before a large file is read
         problem = read(file, **reading)
     if output is not None and (settings.lp_only or not isinstance(problem, RoutingProblem)):
         raise InputError(

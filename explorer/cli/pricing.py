@@ -57,7 +57,7 @@ def pricing(
         return
     if algorithm is None:
         own = Settings(pricing=stage).stages()[0].options
-        algorithm, options = own.algorithm, own.given() | {"paths": None} | options
+        algorithm, options = own.algorithm, own.keywords() | {"paths": None} | options
     with answering(instance, form, options):
         result = solve_in_view(instance, algorithm, db, "full", options)
     print_result(result, instance, form, options)

@@ -17,6 +17,8 @@ from explorer.cli.rows import print_rows
 @click.option("--iteration", type=int, help="An iteration, from 0.")
 @click.option("--node", help="A node's id.")
 @click.option("--label", type=int, help="A label's number.")
+@click.option("--algorithms", metavar="NAME,...", help="The algorithms to compare.  [default: all]")
+@click.option("--shift", type=float, metavar="SECONDS", help="Of a geometric mean.  [default: 0.01]")
 @click.option("--sql", "as_sql", is_flag=True, help="Print the query's SQL instead of running it.")
 @db_option
 @rows_options

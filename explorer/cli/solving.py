@@ -7,9 +7,14 @@ from typing import Any
 import click
 
 from explorer.cli.reading import names
+from explorer.cli.rule_files import rule_in
 from explorer.model.options import CHOICES, flag
 
 _NAMES = {"metavar": "RESOURCE,...", "callback": names}
+RULE: dict[str, Any] = {
+    "metavar": "FILE.py:FUNCTION",
+    "callback": lambda _context, option, text: None if text is None else rule_in(text, option.name),
+}
 _OPTIONS: dict[str, dict[str, Any]] = {
     "time_limit": {"type": float, "metavar": "SECONDS", "help": "Stop after this much solving time."},
     "max_iterations": {"type": int, "metavar": "N", "help": "Stop after N iterations."},
@@ -31,6 +36,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "A node that paths must visit. May be repeated.",
     },
     "dominance": {**_NAMES, "help": "apd-nd: the resources that dominance compares. By default, none."},
+    "dominates": {**RULE, "help": "apd: also drop the labels that this function calls needless."},
+    "select": {**RULE, "help": "adbs: split for the entries of B that this function selects."},
+    "name": {"metavar": "NAME", "help": "Store the run under this name in place of its algorithm's."},
     "arcs_per_node": {
         "type": int,
         "metavar": "Q",

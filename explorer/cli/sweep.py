@@ -13,11 +13,13 @@ from click.core import ParameterSource
 from explorer.cli.common import Form, db_option, example, rows_options
 from explorer.cli.reading import reading_options
 from explorer.cli.rows import print_rows
+from explorer.cli.rule_files import rule_in, rules_in
 from explorer.cli.runs import as_flags
 from explorer.cli.solving import solving_options, trace_option
 from explorer.cli.terminal import is_terminal, say
 from explorer.model.errors import InputError
 from explorer.model.options import DEFAULT, flag
+from explorer.model.own_rules import OWN_RULES
 
 if TYPE_CHECKING:
     from explorer.batch.jobs import Source, Variant
@@ -123,6 +125,8 @@ def _axes(fixed: dict[str, Any], vary: tuple[str, ...]) -> dict[str, list[Any]]:
 def _value(name: str, text: str) -> Any:
     if text == "default":
         return None
+    if name in OWN_RULES:
+        return rule_in(text, name)
     if name in ("dominance", "relax"):
         return text.split("+") if text else []
     for parse in (int, float, json.loads):
@@ -150,7 +154,7 @@ def _plan(
     if colgen:
         from explorer.batch.colgen_jobs import plan
 
-        return plan(files, names or ["auto"], axes, reading)
+        return plan(files, [rules_in(each) for each in names or ["auto"]], axes, reading)
     variants = grid.variants(names or [DEFAULT], axes)
     return [Source(file, reading) for file in files], [PathVariant(each, trace) for each in variants]
 
@@ -177,7 +181,7 @@ def _print(ended: list["Ended"], form: Form) -> None:
     columns = ["run", "instance", "algorithm", "options", "status", "cost", "seconds", "skipped", "error"]
     rows: list[list[Any]] = [
         [
-            *(stored.run, instance, stored.handed_to or variant.algorithm),
+            *(stored.run, instance, variant.run_name or stored.handed_to or variant.algorithm),
             as_flags(variant.given) if form == "table" else variant.given,
             *(stored.status, stored.cost, round(stored.seconds, 3), skipped, stored.error),
         ]

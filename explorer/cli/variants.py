@@ -43,7 +43,9 @@ def compare(
             say(f"{listing(PROJECTING)} take no rules, and are left out", err=True)
             variants = [each for each in variants if each.algorithm not in PROJECTING]
         for each in variants:
-            runner.iterate(instance, each.algorithm, **each.given())  # refuses misfits before any is stored
+            runner.iterate(
+                instance, each.algorithm, **each.keywords()
+            )  # refuses misfits before any is stored
     say(f"each variant stops after {shown(variants[0].time_limit)} s (--time-limit)", err=True)
     with ExitStack() as stack:
         if db is None:
@@ -51,8 +53,8 @@ def compare(
         runs: list[int] = []
         for each in variants:
             with live_line("preparing"):
-                result = runner.solve(instance, each.algorithm, store=db, trace=trace, **each.given())
-            say(f"{each.algorithm}: {result.status}", err=True)
+                result = runner.solve(instance, each.algorithm, store=db, trace=trace, **each.keywords())
+            say(f"{each.run_name or each.algorithm}: {result.status}", err=True)
             assert result.run is not None
             runs.append(result.run)
             if result.stopped_by == "interrupt":

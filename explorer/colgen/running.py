@@ -1,13 +1,14 @@
 """Column generation from start to end, with each iteration stored as it ends."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 from explorer.colgen.loop import Generation
 from explorer.colgen.planning.request import Fix, Forbid, Request
 from explorer.colgen.settings import Settings
 from explorer.formats.text import Given
 from explorer.model.errors import InputError, StoreError
+from explorer.model.keywords import ColgenKeywords
 from explorer.model.master.problem import Problem
 from explorer.model.master.results import Record, Solution
 from explorer.runner import Interrupts, Store, check_store
@@ -23,7 +24,7 @@ def solve(
     start: Given = None,
     fix: Fix = None,
     forbid: Forbid = None,
-    **options: Any,
+    **options: Unpack[ColgenKeywords],
 ) -> Solution:
     """Solve the LP by column generation, then the integer problem by cuts and branch-and-price.
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from explorer.model.errors import InputError, unknown
 from explorer.model.options import ALGORITHMS, NAMES, PROJECTING, REFINING, Options, flag
+from explorer.model.own_rules import OWN_RULES, OwnRule, RulesByOption
 
 LADDER = ("beam", "exact")
 """What `auto` stands for."""
@@ -57,18 +58,30 @@ class Settings:
     fresh_cells: bool = False
     plain_duals: bool = False
     no_cuts: bool = False
+    rules: RulesByOption = ()
+    """The functions behind the stages' select= and dominates=, which are only text."""
 
     @classmethod
-    def of(cls, **given: Any) -> "Settings":
+    def of(cls, rules: RulesByOption = (), /, **given: Any) -> "Settings":
         """Build from users' keywords, refusing unknown ones. None means "not given"."""
-        names = [each.name for each in fields(cls)]
+        names = [*(each.name for each in fields(cls) if each.name != "rules"), *OWN_RULES]
         for name in given:
             if name not in names:
                 raise InputError(unknown("option", name, names))
         for name in ("mip_time", "branch_time"):
             if given.get("lp_only") and given.get(name) is not None:
                 raise InputError(f"{flag(name)} does not apply with --lp-only")
-        return cls(**{name: value for name, value in given.items() if value is not None})
+        given = {name: value for name, value in given.items() if value is not None}
+        own = {option: OwnRule.of(given.pop(option), option) for option in OWN_RULES if option in given}
+        pricing = _joined(given.pop("pricing", "auto"))
+        for option, rule in own.items():
+            stage = stage_of(OWN_RULES[option])
+            if not stage.search(pricing):
+                raise InputError(
+                    f"{flag(option)} is for a stage of {OWN_RULES[option]}, and --pricing has none"
+                )
+            pricing = stage.sub(rf"\g<0> {option}=" + rule.text.replace("\\", r"\\"), pricing)
+        return cls(pricing=pricing, rules=(*rules, *own.items()), **given)
 
     def __post_init__(self) -> None:
         for name in ("columns", "max_iterations", "threads", "time_limit", "mip_time", "branch_time"):
@@ -77,11 +90,7 @@ class Settings:
         for name in ("lp_only", "fresh_cells", "plain_duals", "no_cuts"):
             if not isinstance(value := getattr(self, name), bool):
                 raise InputError(f"{flag(name)} must be True or False, not {value!r}")
-        parts = [self.pricing] if isinstance(self.pricing, str) else self.pricing
-        if not isinstance(parts, list | tuple) or not all(isinstance(part, str) for part in parts):
-            raise InputError(f"--pricing must be text or a list of texts, not {self.pricing!r}")
-        stages = (" ".join(stage.split()) for part in parts for stage in part.split(";"))
-        object.__setattr__(self, "pricing", "; ".join(filter(None, stages)))
+        object.__setattr__(self, "pricing", _joined(self.pricing))
         refines = any(stage.options.algorithm in REFINING for stage in self.stages())
         if self.fresh_cells and not refines:
             raise InputError("--fresh-cells does not apply, since no stage of --pricing is ADBS")
@@ -93,14 +102,14 @@ class Settings:
 
     def given(self) -> dict[str, Any]:
         """What differs from the defaults, as JSON values; `Settings.of(**given)` restores them."""
-        values = ((each, getattr(self, each.name)) for each in fields(self))
+        values = ((each, getattr(self, each.name)) for each in fields(self) if each.name != "rules")
         return {each.name: value for each, value in values if value != each.default}
 
     def stages(self) -> list[Stage]:
         stages = []
         for text in str(self.pricing).split("; "):
             try:
-                stages += _parse(text)
+                stages += _parse(text, self.rules)
             except InputError as error:
                 raise InputError(f"--pricing {text!r}: {error}") from None
         if stages[0].start:
@@ -109,6 +118,18 @@ class Settings:
         if starts != sorted(set(starts)):
             raise InputError(f"--pricing: the stages' from= iterations must rise, and they are {starts}")
         return stages
+
+
+def stage_of(algorithm: str) -> re.Pattern[str]:
+    """Finds where such a stage begins."""
+    return re.compile(rf"(?:^|;) *{algorithm}(?= |;|$)")
+
+
+def _joined(pricing: object) -> str:
+    parts = [pricing] if isinstance(pricing, str) else pricing
+    if not isinstance(parts, list | tuple) or not all(isinstance(part, str) for part in parts):
+        raise InputError(f"--pricing must be text or a list of texts, not {pricing!r}")
+    return "; ".join(filter(None, (" ".join(stage.split()) for part in parts for stage in part.split(";"))))
 
 
 def _checked(name: str, value: Any) -> float:
@@ -120,7 +141,7 @@ def _checked(name: str, value: Any) -> float:
     return (int if whole else float)(cast(float, value))
 
 
-def _parse(text: str) -> list[Stage]:
+def _parse(text: str, rules: RulesByOption = ()) -> list[Stage]:
     """An algorithm, then its options as KEY=VALUE. A value runs to the next key, so it may hold spaces."""
     algorithm, *pairs = re.split(r" (?=[\w-]+=|(?:bound-filter|finish|presplit)(?: |$))", text)
     if algorithm not in (*ALGORITHMS, "beam", "exact"):
@@ -135,6 +156,7 @@ def _parse(text: str) -> list[Stage]:
         if name in given:
             raise InputError(f"{key} is given twice")
         given[name] = _value(name, value) if equals else True
+    given |= {option: rule for option, rule in rules if given.get(option) == rule.text}
     start = given.pop("from", None)
     if start is not None and not (isinstance(start, int) and start >= 0):
         raise InputError(f"from must be the number of an iteration, not {start!r}")
@@ -156,7 +178,7 @@ def _parse(text: str) -> list[Stage]:
 def _value(name: str, text: str) -> object:
     if name in ("dominance", "relax"):
         return [each.strip() for each in text.split(",") if each.strip()]
-    for kind in (int, float):
+    for kind in () if name == "name" else (int, float):
         try:
             return kind(text)
         except ValueError:

@@ -13,7 +13,6 @@ from explorer.colgen.settings import Settings
 from explorer.model.arrays import Floats
 from explorer.model.errors import ExplorerError, listing
 from explorer.model.master.results import Solution
-from explorer.model.options import EXACT
 from explorer.model.results import Status
 
 
@@ -51,9 +50,7 @@ class Lp:
 class State:
     def __init__(self, pool: Pool, bounds: Bounds, settings: Settings) -> None:
         self._pool, self._bounds, self._lp_only = pool, bounds, settings.lp_only
-        self.root = Lp(
-            bound=bounds.trivial if settings.stages()[-1].options.algorithm in EXACT else -math.inf
-        )
+        self.root = Lp(bound=bounds.trivial if settings.stages()[-1].options.is_exact else -math.inf)
         self.best: dict[int, int] | None = None
         self.upper_bound: float | None = None
         self.tree_bound = -math.inf

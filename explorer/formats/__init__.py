@@ -1,6 +1,6 @@
 """Networks from files, DataFrames and graphs, and back to files."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 from explorer.formats import graphs, recognise
 from explorer.formats.document import from_document
@@ -15,6 +15,7 @@ from explorer.formats.units import Units
 from explorer.formats.writing.document import to_document
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance
+from explorer.model.keywords import ReadKeywords
 
 __all__ = ["dumps", "from_document", "read", "to_document", "understand"]
 
@@ -29,7 +30,7 @@ class Reading(NamedTuple):
     columns: list[Understood]
 
 
-def read(path: Given, **options: Any) -> Instance:
+def read(path: Given, **options: Unpack[ReadKeywords]) -> Instance:
     """Read a network from a file of any format, an open file, a DataFrame of arcs or a networkx graph.
 
     The options are the command line's flags, as docs/input.md lists them:

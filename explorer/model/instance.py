@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from explorer.model.constraints import NO_RULES, Constraints, Rules
 from explorer.model.errors import InputError, brief
 from explorer.model.fixed import NO_BOUND, SCALE, Amount, Converter
 from explorer.model.formula_text import Parser
+from explorer.model.keywords import GraphKeywords
 from explorer.model.labelled import by_node, by_resource, column_names
 from explorer.model.maps import Map, MapSpec
 from explorer.model.minimums import eased_minimums
@@ -191,7 +192,11 @@ class Instance:
 
     @classmethod
     def from_networkx(
-        cls, graph: nx.Graph, source: NodeId | None = None, sink: NodeId | None = None, **settings: Any
+        cls,
+        graph: nx.Graph,
+        source: NodeId | None = None,
+        sink: NodeId | None = None,
+        **settings: Unpack[GraphKeywords],
     ) -> Instance:
         """Build from any graph, as `explorer.read` does. `weight` names the attribute that is the cost."""
         from explorer.formats.graphs import from_networkx

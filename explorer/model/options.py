@@ -1,12 +1,13 @@
 """How to solve: the algorithms, and which option applies to which."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
 from explorer.model.errors import InputError, listing, unknown
+from explorer.model.own_rules import OWN_RULES, OwnRule
 
 REFINING = ("adbs", "adbs-i", "adbs-d", "adbs-l")
 PROJECTING = ("apd-l", "apd-lnd", "ns")
@@ -20,7 +21,9 @@ CHOICES = {
     "strategy": ("1", "2", "3a", "3b", "3c"),
     "step_rule": ("harmonic", "per-resource", "normalised"),
 }
-_FILTERED = ("gap", "lagrangian_steps", "node_gap")
+_ALSO = dict.fromkeys(("gap", "lagrangian_steps", "node_gap"), ("adbs-d", "bound_filter"))
+_ALSO["finish"] = ("adbs", "select")
+"""The options that apply to another algorithm only together with another option."""
 _APPLIES = {
     "gap": ("auto", "apd-b", "adbs-l"),
     "k_best": EXACT,
@@ -35,15 +38,17 @@ _APPLIES = {
     "lagrangian_steps": ("adbs-l",),
     "node_gap": ("adbs-l",),
     "presplit": REFINING,
+    **{option: (algorithm,) for option, algorithm in OWN_RULES.items()},
     **dict.fromkeys(("relax", "multipliers", "strategy", "step", "step_rule"), PROJECTING),
 }
 _WHOLE = dict.fromkeys(("max_iterations", "max_labels", "paths", "k_best", "arcs_per_node"), 1)
 _WHOLE["lagrangian_steps"] = 0
 _RIVALS: dict[str, tuple[str, ...]] = dict.fromkeys(
-    ("k_best", "below"), ("front", "paths", "gap", "node_gap")
+    ("k_best", "below"), ("front", "paths", "gap", "node_gap", *OWN_RULES)
 )
-_RIVALS["front"] = ("paths", "gap", "node_gap")
+_RIVALS["front"] = ("paths", "gap", "node_gap", *OWN_RULES)
 """An exact list of paths goes with no other list, and with no search that may stop short."""
+_RIVALS["select"] = ("arcs_per_node",)
 _REAL = {"time_limit": 0, "gap": 0, "node_gap": 0, "step": 0, "delta": -math.inf, "below": -math.inf}
 _MOST = 2**31 - 2**20
 
@@ -77,6 +82,9 @@ class Options:
     strategy: str | None = None
     step: float | None = None
     step_rule: str | None = None
+    select: OwnRule | None = None
+    dominates: OwnRule | None = None
+    name: str | None = None
 
     @classmethod
     def of(cls, algorithm: str = DEFAULT, **given: Any) -> "Options":
@@ -89,9 +97,10 @@ class Options:
     def __post_init__(self) -> None:
         if self.algorithm not in (*ALGORITHMS, DEFAULT):
             raise InputError(unknown("algorithm", self.algorithm, ALGORITHMS))
-        for name, value in self.given().items():
-            if not applies(name, self.algorithm, self.bound_filter):
-                also = ", and adbs-d with --bound-filter" if name in _FILTERED else ""
+        given = self.keywords()
+        for name, value in given.items():
+            if not applies(name, self.algorithm, given):
+                also = f", and {_ALSO[name][0]} with {flag(_ALSO[name][1])}" if name in _ALSO else ""
                 others = listing(_APPLIES[name]) + also
                 raise InputError(
                     f"{flag(name)} does not apply to {first_of(self.algorithm)}; it is for {others}"
@@ -103,10 +112,27 @@ class Options:
         if self.one_per_set and self.below is None:
             raise InputError("--one-per-set thins the list that --below gives, and needs that too")
 
-    def given(self) -> dict[str, Any]:
-        """The options that were set, as JSON values; `Options.of(algorithm, **given)` restores them."""
+    def keywords(self) -> dict[str, Any]:
+        """The options that were set; `Options.of(algorithm, **keywords)` restores them."""
         values = ((name, getattr(self, name)) for name in NAMES)
         return {name: value for name, value in values if value is not None and value is not False}
+
+    def given(self) -> dict[str, Any]:
+        """The same as JSON values, in which a user's rule is only its text."""
+        return self.keywords() | {option: rule.text for option, rule in self.own_rules().items()}
+
+    def own_rules(self) -> dict[str, OwnRule]:
+        return {option: rule for option in OWN_RULES if (rule := getattr(self, option))}
+
+    @property
+    def is_exact(self) -> bool:
+        return self.algorithm in EXACT and (self.finish or not self.own_rules())
+
+    @property
+    def run_name(self) -> str | None:
+        """What stands for the algorithm in the answer. A run with a user's rule must not pass for ours."""
+        rule = self.select or self.dominates
+        return self.name or (f"{self.algorithm}:{rule.name}" if rule else None)
 
 
 NAMES = tuple(each.name for each in fields(Options) if each.name != "algorithm")
@@ -121,9 +147,9 @@ def first_of(algorithm: str) -> str:
     return "adbs-l" if algorithm == DEFAULT else algorithm
 
 
-def applies(name: str, algorithm: str, bound_filter: bool = False) -> bool:
-    filtered = algorithm == "adbs-d" and bound_filter and name in _FILTERED
-    return filtered or first_of(algorithm) in _APPLIES.get(name, ALGORITHMS)
+def applies(name: str, algorithm: str, given: Mapping[str, Any]) -> bool:
+    also = name in _ALSO and algorithm == _ALSO[name][0] and bool(given.get(_ALSO[name][1]))
+    return also or first_of(algorithm) in _APPLIES.get(name, ALGORITHMS)
 
 
 def _checked(name: str, value: Any) -> object:
@@ -146,6 +172,14 @@ def _checked(name: str, value: Any) -> object:
             wanted = "a finite number" + (", 0 or more" if _REAL[name] == 0 else "")
             raise InputError(f"{flag(name)} must be {wanted}, not {value!r}")
         return float(value)
+    if name in OWN_RULES:
+        return OwnRule.of(value, name)
+    if name == "name":
+        if not (isinstance(value, str) and value.strip() and value.isprintable() and "," not in value):
+            raise InputError(f"--name must be printable text with no comma, not {value!r}")
+        if value in (*ALGORITHMS, DEFAULT, "colgen"):
+            raise InputError(f"--name: {value} is one of our algorithms, for which the run would be taken")
+        return value
     if name == "via":
         return tuple(dict.fromkeys(map(str, value if isinstance(value, list | tuple) else [value]))) or None
     if name == "front":

@@ -14,9 +14,6 @@ from explorer.model.results import Iteration
 Trace: TypeAlias = Literal["full", "summary"]
 Proof: TypeAlias = Literal["closure", "marks", "bounds"]
 
-OUTCOMES = ("split", "bound", "arcs-per-node", "no label", "delta", "node-gap", "target", "covered")
-"""What became of an entry of B: its tail's cell was split, or the reason why not."""
-
 
 class Hidden(NamedTuple):
     """A resource that the solver adds.
@@ -108,7 +105,7 @@ class Entries(NamedTuple):
     tail_cell: Ints
     """λ, the cell that `parent` marks. Either cell may have been made earlier in the same sweep."""
     outcome: Ints
-    """A position in OUTCOMES."""
+    """See outcomes.py."""
     dual: Floats
     """F_i(g): +inf where no label fits g, NaN where the rule does not compute it."""
     reduced_cost: Floats
@@ -251,3 +248,5 @@ class Record(NamedTuple):
     iteration: Iteration
     changes: Changes | None
     """None unless the trace is full."""
+    labels_made: int
+    """Since the run began."""

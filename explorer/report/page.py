@@ -6,6 +6,7 @@ from importlib.resources import files
 from typing import Any
 
 from explorer.analysis.comparison import compare
+from explorer.model.outcomes import OUTCOMES
 from explorer.report.charts import Chart, look, path_charts
 from explorer.report.colgen_charts import colgen_charts
 from explorer.report.extra import require
@@ -42,7 +43,12 @@ def write_report(
         sections, networks = path_sections(connection, [run for run in found if not run.colgen], asked)
         sections += [colgen_section(connection, run) for run in found if run.colgen]
         verdicts = {run.number: verdict_on(connection, run, full_check) for run in found}
-    overview = {"runs": list(map(_outline, found)), "charts": charts, "partings": parted}
+    overview = {
+        "runs": list(map(_outline, found)),
+        "charts": charts,
+        "partings": parted,
+        "outcomes": OUTCOMES,
+    }
     page = _render(
         sections=sorted(sections, key=lambda section: found.index(section.run)),
         networks=networks,
@@ -69,7 +75,12 @@ def _outline(run: Run) -> dict[str, Any]:
     columns = [name for row in run.iterations[:1] for name in row]
     iterations = Rows(columns, [tuple(row.values()) for row in run.iterations])._asdict()
     facts = {"run": run.number, "kind": run.facts["kind"], "subject": run.subject, "traced": run.traced}
-    return facts | {"status": run.facts["status"], "noise": run.noise, "iterations": iterations}
+    return facts | {
+        "status": run.facts["status"],
+        "noise": run.noise,
+        "options": run.options,
+        "iterations": iterations,
+    }
 
 
 def _render(**values: Any) -> str:

@@ -90,7 +90,7 @@ def detail(connection: Connection, run: int, nodes: Collection[int], also: Seque
         """,
         "entries": f"""
             SELECT e.entry, iteration, position AS node, e.cell, c.upper::DOUBLE[] AS corner, e.parent, cost,
-                   resources::DOUBLE[] AS resources, outcome, arc
+                   resources::DOUBLE[] AS resources, outcome, arc, reduced_cost
             FROM entries e
             JOIN ({everywhere}) n ON n.node = e.node
             JOIN cells c ON c.run = e.run AND c.cell = e.cell
@@ -107,7 +107,8 @@ def detail(connection: Connection, run: int, nodes: Collection[int], also: Seque
     )
     sql = f"""
         SELECT label, position AS node, round, cost, resources::DOUBLE[] AS resources, parent, arc, born,
-               extended, dominated, dominated_by
+               extended, dominated, dominated_by,
+               label IN (SELECT label FROM dropped_by_rule WHERE run = {run}) AS by_rule
         FROM labels JOIN ({everywhere}) USING (node) WHERE run = {run} AND label IN ({_listed(wanted)})
         ORDER BY label
     """

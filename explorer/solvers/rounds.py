@@ -94,9 +94,11 @@ class Rounds:
         repeats_pay = limits_repeats(instance) and network.negative_cycle
         count = len(visit_rules_of(instance))
         counts = count > (0 if network.net.acyclic else _FEW_VISIT_RULES)
-        self.bit_sets = (repeats_pay or counts) and not _suits_multipliers(instance)
+        # Passes would not ask a user's dominance rule, and their paths would be taken for its own.
+        passes = not options.dominates
+        self.bit_sets = passes and (repeats_pay or counts) and not _suits_multipliers(instance)
         heuristic = repeats_pay or self.bit_sets or (count and self.algorithm == "apd-nd")
-        heuristic = heuristic and self.algorithm not in PROJECTING
+        heuristic = heuristic and passes and self.algorithm not in PROJECTING
         self.method: Method = Heuristic(network, options, budget) if heuristic else self._begin()
 
     @property

@@ -51,6 +51,8 @@ class Search:
             for resource in named or ():
                 if resource not in instance.resources:
                     raise InputError(f"{flag(name)}: {unknown('resource', resource, instance.resources)}")
+        for option, rule in options.own_rules().items():
+            rule.to_call(option)
         self.proof: Proof | None = None
         self._instance, self._options, self._trace, self.start = instance, options, trace, start
         self._budget = budget or Budget(options.time_limit, options.max_labels)
@@ -95,7 +97,7 @@ class Search:
     def result(self) -> Result:
         """The answer so far."""
         return Result(
-            algorithm=self.algorithm,
+            algorithm=self._options.run_name or self.algorithm,
             status=self._status(),
             paths=self._paths.cheapest[: self._most_paths],
             lower_bound=self._bound(),
@@ -264,7 +266,7 @@ class Search:
             algorithm=self.algorithm,
             **sizes,
         )
-        return Record(iteration, changes)
+        return Record(iteration, changes, self.labels_made)
 
     def _status(self) -> Status:
         if self._paths.cheapest:

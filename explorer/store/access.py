@@ -37,6 +37,8 @@ class Turn:
     release: Callable[[], None] | None = None
     """Closes the writing connection, if one is open."""
     readers: int = 0
+    recorders: list[Callable[[], None]] = field(default_factory=list)
+    """Each writes the runs that a recorder holds."""
 
     def clear(self) -> None:
         if self.release:

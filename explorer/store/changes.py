@@ -1,22 +1,19 @@
 """One iteration's changes, as rows. In SQL, resources count from 1, as lists do."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-import sqlalchemy as sa
 
-from explorer.model.records import OUTCOMES, Changes, Round
+from explorer.model.outcomes import OUTCOMES
+from explorer.model.records import Changes, Round
 from explorer.model.results import Iteration
 from explorer.store import tables
-from explorer.store.bulk import Coded, insert
+from explorer.store.bulk import Coded, Put
 
 
-def write_changes(connection: sa.Connection, run: int, iteration: Iteration, changes: Changes) -> None:
-    write = partial(
-        insert, connection, run=run, round=int(iteration.round), iteration=int(iteration.iteration)
-    )
+def write_changes(put: Put, iteration: Iteration, changes: Changes) -> None:
+    write = partial(put, round=int(iteration.round), iteration=int(iteration.iteration))
     if changes.round is not None:
         _write_round(write, changes.round)
     _write_bounds(write, changes)
@@ -52,7 +49,7 @@ def write_changes(connection: sa.Connection, run: int, iteration: Iteration, cha
     if changes.entries is not None:
         write(
             tables.entries,
-            **changes.entries._asdict() | {"outcome": Coded(changes.entries.outcome, OUTCOMES)},
+            **changes.entries._asdict() | {"outcome": Coded(changes.entries.outcome, tuple(OUTCOMES))},
         )
 
 
@@ -64,7 +61,7 @@ def _columns(fields: dict[str, Any]) -> dict[str, Any]:
     return fields
 
 
-def _write_round(write: Callable[..., None], model: Round) -> None:
+def _write_round(write: Put, model: Round) -> None:
     write(
         tables.rounds,
         start=[model.start.tolist()],
@@ -92,7 +89,7 @@ def _write_round(write: Callable[..., None], model: Round) -> None:
     )
 
 
-def _write_bounds(write: Callable[..., None], changes: Changes) -> None:
+def _write_bounds(write: Put, changes: Changes) -> None:
     for number, (multipliers, kept, node, until, value) in enumerate(changes.forward_bounds):
         write(
             tables.forward_bounds, bound=number, multipliers=multipliers[None], resource=int(kept) + 1 or None

@@ -19,7 +19,7 @@ from explorer.store.instances import formula_columns, store_instance
 from explorer.store.lease import Lease
 from explorer.store.recording import Recording
 from explorer.store.restoring import master_hash
-from explorer.store.runs import begin_run, update_run
+from explorer.store.runs import begin_run, new_run, update_run
 
 _PATIENCE, _LONGEST_WAIT = 20, 1.0
 """Records wait for so many times as long as the last batch took to write, or for so many seconds."""
@@ -40,11 +40,13 @@ class ColgenWriter:
         with lease.transaction() as connection:
             self.run = run = begin_run(
                 connection,
-                kind="colgen",
-                instance=problem.name,
-                algorithm="colgen",
-                options=options,
-                trace="summary",
+                new_run(
+                    kind="colgen",
+                    instance=problem.name,
+                    algorithm="colgen",
+                    options=options,
+                    trace="summary",
+                ),
             )
             insert(
                 connection,

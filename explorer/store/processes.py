@@ -2,6 +2,7 @@
 
 import os
 import socket
+from functools import cache
 from typing import Any
 
 import duckdb
@@ -10,7 +11,7 @@ import duckdb
 def identity() -> dict[str, Any]:
     """This process, as columns of `_runs`. The time of its start tells it from a later one with its pid."""
     pid = os.getpid()
-    return {"host": socket.gethostname(), "pid": pid, "process_started": _started(pid)}
+    return {"host": socket.gethostname(), "pid": pid, "process_started": _own_start(pid)}
 
 
 def dead_runs(connection: duckdb.DuckDBPyConnection) -> list[int]:
@@ -27,6 +28,9 @@ def _started(pid: int) -> float:
 
     # Linux counts from the boot, whose date moves whenever the clock is set.
     return psutil.Process(pid).create_time() - (psutil.boot_time() if psutil.LINUX else 0)
+
+
+_own_start = cache(_started)
 
 
 def _alive(pid: int, started: float) -> bool:

@@ -5,14 +5,19 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from explorer.model.errors import InputError, StoreError, notice
-from explorer.model.instance import Instance
-from explorer.model.options import Options
-from explorer.model.records import Corners, Proof, Record, Trace
+from explorer.model.own_rules import fault_of_a_rule
+from explorer.model.records import Proof, Record
 from explorer.model.results import Result
 from explorer.store.access import File
 from explorer.store.lease import Lease
 from explorer.store.runs import discard_run, update_run
-from explorer.store.writing import RunWriter
+from explorer.store.writing import Begun, RunWriter
+
+
+def interrupted_by(error: BaseException) -> dict[str, str]:
+    """As columns of `_runs`."""
+    cause = fault_of_a_rule(error) or str(error) or type(error).__name__
+    return {"status": "interrupted", "error": cause.encode(errors="backslashreplace").decode()}
 
 
 class Recording:
@@ -33,23 +38,20 @@ class Recording:
         with self._lease, suppress(StoreError):
             if self._writer is None or error is None:
                 return
-            if isinstance(error, InputError):
+            if isinstance(error, InputError) and not fault_of_a_rule(error):
                 discard_run(self._lease, self._writer.run)
                 return
             self.hurry()
             with self._lease.transaction() as connection:
-                cause = str(error) or type(error).__name__
-                update_run(connection, self._writer.run, status="interrupted", error=cause)
+                update_run(connection, self._writer.run, **interrupted_by(error))
 
     def hurry(self) -> None:
         """Wait no more than a moment for other processes."""
         self._lease.hurry.set()
 
-    def begin(
-        self, instance: Instance, options: Options, algorithm: str, trace: Trace, start: Corners | None
-    ) -> None:
+    def begin(self, begun: Begun) -> None:
         with self._surviving():
-            self._writer = RunWriter(self._lease, instance, options, algorithm, trace, start)
+            self._writer = RunWriter(self._lease, begun)
 
     def write(self, record: Record) -> None:
         if self._writer and not self._fault:

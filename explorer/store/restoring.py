@@ -15,6 +15,7 @@ from explorer.model.instance import (
     Instance,
     assembled,
     constraints_of,
+    derived,
     has_rules,
     visit_rules_of,
     with_visit_rules,
@@ -32,42 +33,58 @@ from explorer.store.reading import Connection, fetch, find_run
 
 def content_hash(instance: Instance) -> str:
     """Of everything but the name. A callable counts by its place alone: its values belong to the run."""
-    constraints = constraints_of(instance)
-    maps = [
-        [int(arc), int(resource), *((each.x, each.y) if isinstance(each, Points) and each.x else ())]
-        for (arc, resource), each in sorted(constraints.maps.items())
-    ]
+    return _hash(instance, _outline(instance), instance.cost)
+
+
+def hashes_of(instance: Instance) -> tuple[str, str]:
+    """That, and one that leaves out the costs and the visit rules."""
+    outline = _outline(instance)
+    return _hash(instance, outline, instance.cost), _hash(
+        instance, outline[: -1 if visit_rules_of(instance) else None], instance.cost[:0]
+    )
+
+
+def _outline(instance: Instance) -> list[str]:
+    """The items of a JSON list."""
+    constraints, (maps, *rules) = constraints_of(instance), derived(instance, _maps_and_rules)
     ends = [int(constraints.source), int(constraints.sink)]
-    minimums = sorted(constraints.at_least.items())
-    outline = [
-        [plain_id(node) for node in instance.nodes],
-        instance.resources,
-        len(instance.tail),
-        ends,
-        instance.elementary,
-        minimums,
-        maps,
-    ]
+    nodes, minimums = [plain_id(node) for node in instance.nodes], sorted(constraints.at_least.items())
+    first = [nodes, instance.resources, len(instance.tail), ends, instance.elementary, minimums]
+    outline = [*map(json.dumps, first), maps]
     # Only where they are given, so that every other instance keeps the hash that it has always had.
     if constraints.neighbours:
-        outline.append([each.tolist() for each in constraints.neighbours])
+        outline.append(json.dumps([each.tolist() for each in constraints.neighbours]))
     if instance.coordinates is not None:
-        outline.append({"coordinates": (instance.coordinates + 0.0).tolist()})
-    if has_rules(instance):
-        outline.append(_outline_of_rules(constraints))
+        outline.append(json.dumps({"coordinates": (instance.coordinates + 0.0).tolist()}))
+    outline += rules
     if listed := visit_rules_of(instance):
-        outline.append({"visits": [(*each[:-1], each.memory and sorted(each.memory)) for each in listed]})
-    digest = hashlib.sha256(json.dumps(outline).encode())
+        outline.append(
+            json.dumps({"visits": [(*each[:-1], each.memory and sorted(each.memory)) for each in listed]})
+        )
+    return outline
+
+
+def _hash(instance: Instance, outline: list[str], cost: Array) -> str:
+    constraints, digest = constraints_of(instance), hashlib.sha256(f"[{', '.join(outline)}]".encode())
     for array, kind in (
         (instance.tail, "<i4"),
         (instance.head, "<i4"),
-        (instance.cost + 0.0, "<f8"),  # -0.0 is 0.0
+        (cost + 0.0, "<f8"),  # -0.0 is 0.0
         (constraints.lower, "<i8"),
         (constraints.upper, "<i8"),
         (constraints.use, "<i8"),
     ):
         digest.update(np.ascontiguousarray(array, dtype=kind).reshape(-1).data)
     return digest.hexdigest()[:32]
+
+
+def _maps_and_rules(instance: Instance) -> list[str]:
+    constraints = constraints_of(instance)
+    maps = [
+        [int(arc), int(resource), *((each.x, each.y) if isinstance(each, Points) and each.x else ())]
+        for (arc, resource), each in sorted(constraints.maps.items())
+    ]
+    return list(map(json.dumps, [maps, _outline_of_rules(constraints)] if has_rules(instance) else [maps]))
 
 
 def _outline_of_rules(constraints: Constraints) -> list[Any]:

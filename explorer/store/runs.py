@@ -2,7 +2,7 @@
 
 import json
 import socket
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -18,35 +18,41 @@ from explorer.store.tables import counters, runs
 from explorer.store.versions import package_version
 
 
-def begin_run(
-    connection: sa.Connection,
-    *,
-    kind: str,
-    instance: str,
-    algorithm: str,
-    options: Mapping[str, Any],
-    trace: str,
-    **columns: Any,
-) -> int:
-    """Add a `running` run, and return its number. `columns` are any others of `_runs`."""
+def take_numbers(connection: sa.Connection, count: int) -> range:
+    """For new runs."""
     _settle_dead_runs(connection)
-    connection.execute(counters.update().values(last_run=counters.c.last_run + 1))
-    run = int(connection.scalars(sa.select(counters.c.last_run)).one())
+    connection.execute(counters.update().values(last_run=counters.c.last_run + count))
+    last = int(connection.scalars(sa.select(counters.c.last_run)).one())
+    return range(last - count + 1, last + 1)
+
+
+def give_back(connection: sa.Connection, numbers: Collection[int]) -> None:
+    """Those of them after which no other has been taken."""
+    last, unused = int(connection.scalars(sa.select(counters.c.last_run)).one()), set(numbers)
+    while last in unused:
+        last -= 1
+    connection.execute(counters.update().values(last_run=last))
+
+
+def new_run(*, algorithm: str, options: Mapping[str, Any], **columns: Any) -> dict[str, Any]:
+    """The row of a `running` run, but for its number. `columns` are any others of `_runs`."""
     row = {
-        "run": run,
-        "kind": kind,
-        "instance": instance,
         "algorithm": algorithm,
         "requested_algorithm": algorithm,
         "options": json.dumps(options, sort_keys=True),
-        "trace": trace,
         "status": "running",
         "iterations": 0,
         "seconds": 0.0,
         "started_at": datetime.now(UTC).replace(tzinfo=None),
         "version": package_version(),
     }
-    connection.execute(runs.insert(), row | identity() | columns)
+    return row | identity() | columns
+
+
+def begin_run(connection: sa.Connection, row: Mapping[str, Any]) -> int:
+    """Add it, and return its number."""
+    (run,) = take_numbers(connection, 1)
+    connection.execute(runs.insert(), {"run": run, **row})
     return run
 
 
@@ -59,7 +65,7 @@ def discard_run(lease: Lease, run: int) -> None:
     """Undo a run whose input proved bad, as if it had never begun."""
     with lease.transaction() as connection:
         remove_runs(connection, [run])
-        connection.execute(counters.update().where(counters.c.last_run == run).values(last_run=run - 1))
+        give_back(connection, [run])
     lease.remove_if_unused()
 
 
@@ -100,7 +106,8 @@ def remove_runs(connection: sa.Connection, numbers: Iterable[int]) -> None:
 
     delete([name for name, keys in owners if "run" in keys], "run", numbers)
     users = " UNION ".join(f'SELECT instance_id FROM "{name}"' for name, keys in owners if len(keys) == 2)
-    unused = native.execute(f"SELECT instance_id FROM _instances EXCEPT ({users})").fetchall()
+    needed = f"SELECT unnest([instance_id, base_id]) FROM _instances SEMI JOIN ({users}) USING (instance_id)"
+    unused = native.execute(f"SELECT instance_id FROM _instances EXCEPT ({needed})").fetchall()
     delete([name for name, keys in owners if "run" not in keys], "instance_id", (row[0] for row in unused))
 
 

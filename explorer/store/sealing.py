@@ -29,6 +29,8 @@ def sealed(path: Path, patience: float, hurry: Event | None = None) -> Iterator[
 
     turn = access.turn_at(path)
     with turn.lock, access.plain_interrupts():
+        for flush in () if turn.readers else turn.recorders:
+            flush()
         turn.clear()
         access.check_header(path)
         with access.patiently(path, attempt, patience, hurry) as connection:

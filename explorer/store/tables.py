@@ -27,9 +27,21 @@ def table(name: str, /, *, optional: str = "", **columns: TypeEngine[Any]) -> sa
 
 counters = table("_counters", last_run=INT)
 
-instances = table("_instances", instance_id=INT, hash=TEXT, source_id=INT, sink_id=INT, elementary=FLAG)
+instances = table(
+    "_instances",
+    instance_id=INT,
+    hash=TEXT,
+    source_id=INT,
+    sink_id=INT,
+    elementary=FLAG,
+    base_id=INT,
+    base_hash=TEXT,
+    optional="base_id base_hash",
+)
+costs = table("_costs", instance_id=INT, base_id=INT, arc=INT, cost=DOUBLE)
+# The view `_nodes` has the rows of `_base_nodes` for every instance with that base, and so on.
 resources = table(
-    "_resources",
+    "_base_resources",
     instance_id=INT,
     resource=INT,
     name=TEXT,
@@ -38,18 +50,32 @@ resources = table(
     max_duration=FIXED,
     optional="at_least no_wait max_duration",
 )
-nodes = table("_nodes", instance_id=INT, node_id=INT, node=TEXT, is_integer=FLAG, lower=VECTOR, upper=VECTOR)
-arcs = table("_arcs", instance_id=INT, arc=INT, tail_id=INT, head_id=INT, cost=DOUBLE, use=VECTOR)
+nodes = table(
+    "_base_nodes", instance_id=INT, node_id=INT, node=TEXT, is_integer=FLAG, lower=VECTOR, upper=VECTOR
+)
+arcs = table("_base_arcs", instance_id=INT, arc=INT, tail_id=INT, head_id=INT, cost=DOUBLE, use=VECTOR)
 maps = table(
-    "_maps", instance_id=INT, arc=INT, resource=INT, x=VECTOR, y=VECTOR, formula=INT, optional="x y formula"
+    "_base_maps",
+    instance_id=INT,
+    arc=INT,
+    resource=INT,
+    x=VECTOR,
+    y=VECTOR,
+    formula=INT,
+    optional="x y formula",
 )
 formulas = table(
-    "_formulas", instance_id=INT, formula=INT, text=TEXT, operations=sa.ARRAY(TEXT), numbers=sa.ARRAY(DOUBLE)
+    "_base_formulas",
+    instance_id=INT,
+    formula=INT,
+    text=TEXT,
+    operations=sa.ARRAY(TEXT),
+    numbers=sa.ARRAY(DOUBLE),
 )
-charges = table("_charges", instance_id=INT, arc=INT, node_id=INT, formula=INT, optional="arc node_id")
-gaps = table("_gaps", instance_id=INT, node_id=INT, resource=INT, closes=FIXED, opens=FIXED)
-coordinates = table("_coordinates", instance_id=INT, node_id=INT, x=DOUBLE, y=DOUBLE)
-neighbours = table("_neighbours", instance_id=INT, node_id=INT, neighbour_id=INT)
+charges = table("_base_charges", instance_id=INT, arc=INT, node_id=INT, formula=INT, optional="arc node_id")
+gaps = table("_base_gaps", instance_id=INT, node_id=INT, resource=INT, closes=FIXED, opens=FIXED)
+coordinates = table("_base_coordinates", instance_id=INT, node_id=INT, x=DOUBLE, y=DOUBLE)
+neighbours = table("_base_neighbours", instance_id=INT, node_id=INT, neighbour_id=INT)
 visit_rules = table(
     "_visit_rules",
     instance_id=INT,
@@ -88,7 +114,9 @@ runs = table(
     pid=LONG,
     process_started=DOUBLE,
     handed_over=INT,
-    optional="instance_id cost lower_bound stopped_by proof error job handed_over",
+    name=TEXT,
+    labels_made=LONG,
+    optional="instance_id cost lower_bound stopped_by proof error job handed_over name labels_made",
 )
 iterations = table(
     "_iterations",

@@ -36,10 +36,11 @@ events AS (
     FROM history l LEFT JOIN history p ON p.label = l.parent
     LEFT JOIN (FROM visited WHERE run = getvariable('run')) v ON v.label = l.label
     UNION ALL BY NAME
-    SELECT dominated AS iteration, 1 AS phase, coalesce(dominated_by + 0.25, 3e9) AS place,
+    SELECT dominated AS iteration, 1 AS phase, if(dominated_by IS NULL, 3e9, greatest(dominated_by, label) + 0.25) AS place,
            CASE WHEN dominated_by IS NULL THEN 'dropped' ELSE 'dominated' END AS event,
-           node, label, cost, resources, dominated_by AS other
-    FROM history WHERE dominated IS NOT NULL
+           node, label, cost, resources, dominated_by AS other, rule AS note
+    FROM history LEFT JOIN (SELECT label, rule FROM dropped_by_rule WHERE run = getvariable('run')) USING (label)
+    WHERE dominated IS NOT NULL
     UNION ALL BY NAME
     SELECT extended AS iteration, 1 AS phase,
            least(CASE WHEN first_child > label THEN first_child ELSE later_child END - 0.5,

@@ -497,7 +497,7 @@ def test_a_run_on_cancelling_costs_passes_and_a_forged_one_does_not(tmp_path):
     explorer.solve(instance, store=(db := tmp_path / "runs.duckdb"))
     assert explorer.open(db).check(1).proved
     with duckdb.connect(db) as connection:
-        connection.execute("UPDATE _arcs SET cost = cost - 0.001")
+        connection.execute("UPDATE _base_arcs SET cost = cost - 0.001")
         assert not check(connection, 1, only="proof-forward-bounds").passed
 
 

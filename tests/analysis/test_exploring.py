@@ -164,7 +164,7 @@ def test_solving_again_gives_the_same_run(name):
             "UPDATE _runs SET proof = 'marks' WHERE run = {run}",
             "its proof: stored marks; solved again closure",
         ),
-        ("UPDATE _arcs SET cost = cost + 1 WHERE arc = 0", "hash"),
+        ("UPDATE _base_arcs SET cost = cost + 1 WHERE arc = 0", "hash"),
     ],
 )
 def test_verify_names_the_first_difference(tmp_path, sql, words):

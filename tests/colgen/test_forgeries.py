@@ -52,12 +52,12 @@ def failed(db, folder, damage, pricing=False):
 @pytest.mark.parametrize(
     ("name", "damage", "check"),
     [
-        ("shuttle", "UPDATE _nodes SET upper = [3]", "walks"),
+        ("shuttle", "UPDATE _base_nodes SET upper = [3]", "walks"),
         ("shuttle", "UPDATE _colgen_schedules SET resources = replace(resources, '4', '3')", "walks"),
         ("shuttle", "UPDATE _instances SET elementary = true", "walks"),
-        ("shuttle", "INSERT INTO _neighbours VALUES (1, 1, 1), (1, 2, 1)", "walks"),
-        ("shuttle", "UPDATE _resources SET at_least = 5", "walks"),
-        ("shuttle", "UPDATE _nodes SET upper = [9]", "problem"),
+        ("shuttle", "INSERT INTO _base_neighbours VALUES (1, 1, 1), (1, 2, 1)", "walks"),
+        ("shuttle", "UPDATE _base_resources SET at_least = 5", "walks"),
+        ("shuttle", "UPDATE _base_nodes SET upper = [9]", "problem"),
         ("shuttle", "UPDATE _runs SET cost = cost - 1", "status"),
         ("shuttle", "DELETE FROM _colgen_runs", "integrity"),
         ("eight", "UPDATE _runs SET cost = 350; UPDATE _colgen_runs SET objective = 350", "status"),

@@ -50,9 +50,9 @@ def test_a_formula_that_subtracts_zero_keeps_its_hash_in_the_store(tmp_path):
 @pytest.mark.parametrize(
     ("sql", "failed"),
     [
-        ("UPDATE _formulas SET numbers = list_transform(numbers, lambda n: if(n = 3, 2, n))", "columns"),
-        ("UPDATE _resources SET max_duration = 20 WHERE name = 'time'", "walks"),
-        ("UPDATE _resources SET no_wait = true WHERE name = 'time'", "walks"),
+        ("UPDATE _base_formulas SET numbers = list_transform(numbers, lambda n: if(n = 3, 2, n))", "columns"),
+        ("UPDATE _base_resources SET max_duration = 20 WHERE name = 'time'", "walks"),
+        ("UPDATE _base_resources SET no_wait = true WHERE name = 'time'", "walks"),
     ],
 )
 def test_routes_under_flags_are_shown_and_checked(tmp_path, sql, failed):

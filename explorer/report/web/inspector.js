@@ -1,14 +1,6 @@
 // The panel that explains what was clicked: a label, an entry of B or a cell boundary.
 "use strict";
 
-const OUTCOMES = {
-  bound: "No cell was split for it: the bound shows that no path through it can be good enough.",
-  "arcs-per-node": "No cell was split for it: --arcs-per-node had been reached.",
-  "no label": "No cell was split for it: the node that it comes from holds no label that would fit.",
-  delta: "No cell was split for it: its reduced cost is not below --delta.",
-  "node-gap": "No cell was split for it: it could gain no more than --node-gap.",
-  covered: "No cell was split for it: that cell already has as cheap a way on to the sink.",
-};
 const STATES = {
   m: "in M: extended",
   p: "in P: marked, not yet extended",
@@ -18,7 +10,7 @@ const STATES = {
 
 function stateInWords(trace, label, k) {
   const state = trace.stateOf(label, k);
-  return state === "dominated" && label.dominated_by == null ? "dropped" : STATES[state];
+  return state === "dominated" && (label.dominated_by == null || label.by_rule) ? "dropped" : STATES[state];
 }
 
 /** "time 16", or "r1 = 16" among several, where the numbers in names would run into the values. */
@@ -123,7 +115,8 @@ function aboutLabel({ trace, k }, label) {
     life.push(`, and dropped in iteration ${label.dominated}, when ${cause}.`);
   } else {
     const winner = by ? [labelLink(by), ` (${values(trace, k, by)})`] : `label ${label.dominated_by}`;
-    life.push(`, and dominated in iteration ${label.dominated} by `, winner, ".");
+    const how = label.by_rule ? `dropped by the rule ${trace.options.dominates}` : "dominated";
+    life.push(`, and ${how} in iteration ${label.dominated} ${label.by_rule ? "for" : "by"} `, winner, ".");
   }
   const next = trace.iterations[k + 1];
   if (
@@ -162,10 +155,14 @@ function whyInB(trace, k, entry) {
   ];
 }
 
-function refusal(trace, { outcome, iteration }) {
-  if (outcome !== "target") return OUTCOMES[outcome];
-  const target = number(trace.iterations[iteration].target);
-  return `No cell was split for it: no path through it costs less than the target, ${target}. It waits for the target to rise.`;
+function refusal(trace, { outcome, iteration, reduced_cost }) {
+  const terms = {
+    target: number(trace.iterations[iteration].target),
+    reduced_cost: number(reduced_cost),
+    select: trace.options.select,
+  };
+  const reason = overview.outcomes[outcome].replace(/{(\w+)}/g, (_, name) => terms[name]);
+  return `No cell was split for it, since ${reason}.${outcome === "target" ? " It waits for the target to rise." : ""}`;
 }
 
 function aboutEntry({ trace, k }, entry) {

@@ -18,7 +18,7 @@ const KINDS = {
 
 function points({ trace, k }, kind, items, x) {
   const [title, marker] = KINDS[kind];
-  const dropped = items.some((item) => item.dominated != null && item.dominated_by == null);
+  const dropped = items.some((item) => item.dominated != null && (item.dominated_by == null || item.by_rule));
   const name = dropped ? title.replace("dominated", "dominated or dropped") : title;
   const drawn =
     items.length > MOST_POINTS ? items.toSorted((a, b) => a.cost - b.cost).slice(0, MOST_POINTS) : items;

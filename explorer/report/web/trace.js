@@ -11,6 +11,7 @@ class Trace {
     Object.assign(this, {
       run: run.run,
       traced: run.traced,
+      options: run.options,
       iterations: run.iterations,
       refines: run.iterations.some((row) => row.algorithm.startsWith("adbs")),
       network,

@@ -4,10 +4,10 @@ import numpy as np
 
 from explorer.model.arrays import Fixed
 from explorer.model.fixed import NO_BOUND
+from explorer.model.outcomes import COVERED, SPLIT
 from explorer.solvers.adbs.cells import Cells, Tree, demand
 from explorer.solvers.adbs.entries import is_crowded, meet_entry, refusal_of, visit_later
 from explorer.solvers.adbs.filtering import Filter, pass_back
-from explorer.solvers.adbs.selection import COVERED, SPLIT
 from explorer.solvers.adbs.sweep_arrays import Entries, Sweep
 from explorer.solvers.compiled.jit import optional_step, step, widen
 from explorer.solvers.labels.arrays import Workspace

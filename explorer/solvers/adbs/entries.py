@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from explorer.model.outcomes import BOUND, CAPPED, SPLIT, TARGET, UNSELECTED
 from explorer.solvers.adbs.cells import Cells, Tree
 from explorer.solvers.adbs.filtering import FEW_VISITS, Filter, least_cost, promise_of, refuses
-from explorer.solvers.adbs.selection import BOUND, CAPPED, CHOSEN, SPLIT, TARGET, UNRANKED, judge, score
+from explorer.solvers.adbs.offers import is_full, is_unselected, offer
+from explorer.solvers.adbs.selection import CHOSEN, UNRANKED, judge, score
 from explorer.solvers.adbs.split import split
 from explorer.solvers.adbs.sweep_arrays import Entries, Sweep
 from explorer.solvers.compiled.jit import step, widen
@@ -45,7 +47,10 @@ def meet_entry(
     if cursor.scoring:
         if outcome == SPLIT:
             own.scores[a] = min(own.scores[a], score(rule, cost, reduced))
+        offer(own.offers, cells, space.tally.iteration, cell, a, into.arc[a], origin, cost, reduced)
         return -1
+    if is_unselected(own.offers, cell, a):
+        outcome = UNSELECTED
     if outcome == SPLIT and rule.ranking != UNRANKED and own.scores[a] != CHOSEN:
         outcome = CAPPED
     if outcome != SPLIT and cells.visits[cell] > 1:
@@ -69,6 +74,7 @@ def is_crowded(cells: Cells, tree: Tree, entries: Entries, own: Sweep) -> bool:
     """An arc's splits of one cell cut each resource at most once."""
     used, width = own.used, cells.corner.shape[1]
     crowded = used.cells + 2 * width > len(cells.node) or used.slots + 2 * width > len(tree.axis)
+    crowded = crowded or is_full(own.offers)
     return bool(crowded or 0 < len(entries.cell) <= own.cursor.b_size + width)
 
 

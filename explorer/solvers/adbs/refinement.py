@@ -11,6 +11,7 @@ from explorer.solvers.adbs.bounding import Bounding, no_filter
 from explorer.solvers.adbs.filtering import Filter
 from explorer.solvers.adbs.marking import mark_sets, mark_staircases, mark_without_extending
 from explorer.solvers.adbs.marking_only import mark_only
+from explorer.solvers.adbs.offers import Selector
 from explorer.solvers.adbs.partition import Partition
 from explorer.solvers.adbs.presplit import presplit
 from explorer.solvers.adbs.selection import UNRANKED, Rule, rule_for
@@ -39,7 +40,9 @@ class Refinement(Method):
     ) -> None:
         super().__init__(network, options, budget)
         self._trace, self._rule = trace, rule_for(options)
-        self.exact = not self._rule.needs_label or options.finish
+        self.exact = not self._rule.heuristic or options.finish
+        self._selector = Selector(options.select, budget, len(network.into.arc)) if options.select else None
+        self.labelling.asker = self._selector
         starts = (presplit(network) if options.presplit else []) + ([start] if start else [])
         self.cells = self.partition = Partition(self.labelling, starts)
         self._sweeps, self._work_before = sweeps, budget.work
@@ -104,10 +107,10 @@ class Refinement(Method):
 
     def _stall(self) -> None:
         """The sweep split nothing, yet nothing is proved."""
-        if not (self._rule.needs_label or self._rule.node_gap):
+        if not (self._rule.heuristic or self._rule.node_gap):
             self._plain_once = True  # Only rounding on a cycle leads here.
         elif self.options.finish:
-            self._rule = Rule(bounded=True, rising=True)
+            self._rule, self._selector = Rule(bounded=True, rising=True), None
         else:
             self.ended = True
 
@@ -135,6 +138,7 @@ class Refinement(Method):
             used=partition.used,
             cursor=Cursor(),
             room=np.empty((4, self.network.width), np.int64),
+            offers=self._selector.begin_sweep() if self._selector else None,
         )
         cells = partition.cells
         cells.visits[:count] = 0
@@ -146,7 +150,8 @@ class Refinement(Method):
             agenda.due[cells.node[:count][cells.due[:count]]] = True
 
         def call() -> int:
-            code = sweep(net, into, state.space, partition.cells, partition.tree, bounds, self._entries, own)
+            now = own._replace(offers=self._selector.offers) if self._selector else own
+            code = sweep(net, into, state.space, partition.cells, partition.tree, bounds, self._entries, now)
             self.b_size = own.cursor.b_size
             return code
 
@@ -155,7 +160,9 @@ class Refinement(Method):
 
     def _grow(self) -> None:
         room = len(self._entries.cell)
-        if not room or self.b_size + self.network.width < room:
+        if self._selector and self._selector.is_full:
+            self._selector.grow()
+        elif not room or self.b_size + self.network.width < room:
             self.partition.grow()
         elif room < max(_MOST_ENTRIES, self.options.max_labels or 0):
             self._entries = resized(self._entries, 2 * room, room)

@@ -1,12 +1,14 @@
 """The selection rules: for which entries of B a sweep splits.
 
 A rule may refuse an entry (`judge`), and may split only for the arcs into a node that rank best.
+A user's rule takes the place of that ranking, in offers.py.
 """
 
 import numpy as np
 
 from explorer.model.arrays import Fixed, Floats, Ints
 from explorer.model.options import Options
+from explorer.model.outcomes import DELTA, NO_LABEL, NODE_GAP, SPLIT
 from explorer.solvers.compiled.jit import step
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.labels.arrays import Workspace
@@ -14,9 +16,7 @@ from explorer.solvers.labels.sets import cheapest_under
 from explorer.solvers.resources.arrays import Arcs
 
 # How the arcs into a node are ranked.
-UNRANKED, FIRST_MET, ARC_COST, REDUCED_COST = range(4)
-# Positions in records.OUTCOMES.
-SPLIT, BOUND, CAPPED, NO_LABEL, DELTA, NODE_GAP, TARGET, COVERED = range(8)
+UNRANKED, FIRST_MET, ARC_COST, REDUCED_COST, OWN = range(5)
 
 CHOSEN = -np.inf
 """The score of an arc that the rule has taken."""
@@ -27,8 +27,8 @@ class Rule(Scalars):
     ranking: int = UNRANKED
     quota: int = 1
     """The ranked arcs that a node may take in one sweep."""
-    needs_label: bool = False
-    """Split only if the tail holds a label within g, and then until the mark fits: a heuristic."""
+    heuristic: bool = False
+    """It knows F_i(g), and splits until the mark fits. Ours then need a label within g."""
     delta: float = 0.0
     bounded: bool = False
     """Whether it has the bound filter."""
@@ -40,15 +40,17 @@ class Rule(Scalars):
 def rule_for(options: Options) -> Rule:
     quota, node_gap = options.arcs_per_node or 1, options.node_gap or 0.0
     match options.algorithm:
+        case "adbs" if options.select:
+            return Rule(ranking=OWN, quota=0, heuristic=True)
         case "adbs":  # section 5.7
             return Rule(ranking=FIRST_MET if options.arcs_per_node else UNRANKED, quota=quota)
         case "adbs-i":  # section 5.10
-            return Rule(ranking=ARC_COST, quota=quota, needs_label=True)
+            return Rule(ranking=ARC_COST, quota=quota, heuristic=True)
         case "adbs-d":  # section 6.2
             return Rule(
                 ranking=REDUCED_COST,
                 quota=quota,
-                needs_label=True,
+                heuristic=True,
                 delta=options.delta or 0.0,
                 bounded=options.bound_filter,
                 node_gap=node_gap,
@@ -67,11 +69,11 @@ def judge(
     """
     if rule.node_gap and gap <= rule.node_gap:
         return NODE_GAP, np.nan, np.nan
-    if not rule.needs_label:
+    if not rule.heuristic:
         return SPLIT, np.nan, np.nan
     fitting = cheapest_under(space, tail, g)
     if fitting < 0:
-        return NO_LABEL, np.inf, np.inf
+        return SPLIT if rule.ranking == OWN else NO_LABEL, np.inf, np.inf
     dual = space.labels.cost[fitting]
     reduced = cost + dual - value
     return DELTA if rule.ranking == REDUCED_COST and reduced >= rule.delta else SPLIT, dual, reduced

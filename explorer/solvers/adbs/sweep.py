@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from explorer.model.outcomes import COVERED, SPLIT
 from explorer.solvers.adbs.cells import Cells, Tree, demand
 from explorer.solvers.adbs.coupled import sweep_coupled
 from explorer.solvers.adbs.entries import is_crowded, meet_entry, refusal_of, visit_later
 from explorer.solvers.adbs.filtering import Filter, note_source, pass_back, refuses_arc
-from explorer.solvers.adbs.selection import CHOSEN, COVERED, SPLIT, UNRANKED, take_arcs
+from explorer.solvers.adbs.offers import ask_which, begin_offers, read_answers
+from explorer.solvers.adbs.selection import CHOSEN, UNRANKED, take_arcs
 from explorer.solvers.adbs.sweep_arrays import Cursor, Entries, Sweep
 from explorer.solvers.adbs.tree import locate
 from explorer.solvers.compiled.jit import kernel, step, widen
@@ -122,7 +124,7 @@ def _sweep_cell(
         while cells.value[origin] + cost < value and not fits(space.labels.resources[cells.mark[origin]], g):
             part = meet_entry(net, into, space, cells, tree, bounds, entries, own, a, cost, origin, refusal)
             origin = part if part >= 0 else origin
-            if part < 0 or not (own.rule.needs_label or filtered):
+            if part < 0 or not (own.rule.heuristic or filtered):
                 break
         cursor.looped |= tail == node
         passes = filtered and refusal == SPLIT and not cursor.scoring
@@ -160,6 +162,8 @@ def sweep(
         fresh = False
         if cursor.cell < 0:
             if cursor.scoring:
+                if not ask_which(own.offers, own.scores):
+                    return PAUSED
                 take_arcs(own.rule, into, own.scores, own.taken, cursor.node)
                 cursor.scoring = False
                 if own.hasty:
@@ -171,10 +175,13 @@ def sweep(
                         note_source(net, cells, tree, bounds)
                     return DONE
                 cursor.scoring, fresh = own.rule.ranking != UNRANKED, True
+                begin_offers(own.offers)
             cursor.cell, cursor.place = tree.head[cursor.node], -1
         if fresh or (cursor.looped and cursor.place < 0):
             _shortlist(into, cells, tree, bounds, own, meter)
         cell = cursor.cell
+        if not cursor.scoring:
+            read_answers(own.offers, cell)
         if cursor.place < 0 and cells.due[cell] and cells.slot[cell] >= 0:
             cursor.place = 0
             if not cursor.scoring:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from explorer.model.arrays import Fixed, Floats, Ints
 from explorer.solvers.adbs.cells import Used
+from explorer.solvers.adbs.offers import Offers
 from explorer.solvers.adbs.selection import Rule
 from explorer.solvers.compiled.scalars import Scalars
 from explorer.solvers.network.agenda import Agenda
@@ -62,3 +63,5 @@ class Sweep(NamedTuple):
     cursor: Cursor
     room: Fixed
     """For four rows of resources."""
+    offers: Offers | None
+    """For a user's rule."""

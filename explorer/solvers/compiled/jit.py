@@ -20,6 +20,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Without Numba's runtime there is no reference counting, which would dominate the inner loops.
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
+_kernels: set[object] = set()
+
 widen = cast(Callable[[Any], int], np.int64)
 """Widens a number from a narrow array; a step is compiled again for each type that it is called with."""
 
@@ -35,6 +37,7 @@ def kernel(function: F) -> F:
         compiled = cached(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    _kernels.add(function)
     harden(compiled)
     # Numba calls these only until it knows the arguments' types and has the code for them.
     hook(compiled, "typeof_pyval", _timed)
@@ -86,6 +89,11 @@ def cpu_seconds() -> float:
     return time.thread_time() - loading_seconds()
 
 
+def compile_now(work: Callable[[], Any]) -> Any:
+    """Other work of the compiler, with the same care as for a kernel."""
+    return _timed(_away_from_signals(work))()
+
+
 def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
     def call(*arguments: Any) -> Any:
         before, began = _loading.seconds, time.perf_counter()
@@ -116,7 +124,8 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_start(self, compiling: Any) -> None:
         self.activity.__enter__()
-        if not self.told and compiling.data["dispatcher"].py_func.__module__.startswith("explorer."):
+        function = compiling.data["dispatcher"].py_func
+        if not self.told and function in _kernels:
             self.told = True
             later = (
                 "later runs reuse them" if FOLDER else "set NUMBA_CACHE_DIR to a writable folder to keep them"

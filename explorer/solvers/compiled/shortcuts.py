@@ -10,6 +10,8 @@ from typing import Any
 from numba.core import codegen, compiler, types
 from numba.extending import models, register_model
 
+from explorer.model import own_rules
+
 
 class _StepLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     """A step runs only inside kernels, so it needs no machine code of its own."""
@@ -94,5 +96,6 @@ class _WholeTuple(models.TupleModel):  # type: ignore[misc]
 
 @register_model(types.NamedTuple)  # type: ignore[untyped-decorator]
 def _model_of(manager: Any, kind: Any) -> Any:
-    ours = kind.instance_class.__module__.startswith("explorer.")
+    module = kind.instance_class.__module__
+    ours = module.startswith("explorer.") and module != own_rules.__name__  # Users' code takes those.
     return (_WholeTuple if ours else models.TupleModel)(manager, kind)

@@ -9,6 +9,7 @@ from explorer.model.errors import InputError
 from explorer.model.instance import Instance, places_in
 from explorer.model.limits import MAX_RESOURCE
 from explorer.solvers.compiled.arrays import resized
+from explorer.solvers.compiled.asking import Asker
 from explorer.solvers.compiled.budget import Budget, Stopped
 from explorer.solvers.compiled.jit import kernel
 from explorer.solvers.compiled.pausing import Meter, drive
@@ -67,6 +68,8 @@ class Labelling:
         self.tally, self.meter, self._visit = Tally(noise=network.noise), Meter(), Visit()
         self._watch = network.negative_cycle and over is None
         self._values = net.start.copy()
+        self.asker: Asker | None = None
+        """Of the user's rule that its kernels ask."""
 
         nodes, allowed = len(net.lower), budget.most_labels(network.width + words)
         self._most = allowed - min(allowed // 8, _RESERVE)
@@ -178,8 +181,9 @@ class Labelling:
     def check(self) -> None:
         """Raise what went wrong inside a kernel."""
         instance, prepared = self.network.instance, self.network.prepared
-        if prepared.callables:
-            prepared.callables.check()
+        for each in (prepared.callables, self.asker):
+            if each:
+                each.check()
         if self.tally.overflow >= 0:
             (arc, r), self.tally.overflow = divmod(self.tally.overflow, len(self._values)), -1
             self._look_for_endless_cycle()

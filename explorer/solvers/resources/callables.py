@@ -1,12 +1,7 @@
 """Maps given as Python functions, which the kernels call back."""
 
-import ctypes
 import math
-import sys
 from bisect import bisect_left
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +10,7 @@ from explorer.model.fixed import NO_BOUND, SCALE, to_millionths, to_number
 from explorer.model.instance import Instance, constraints_of, derived, places_in
 from explorer.model.limits import MAX_RESOURCE
 from explorer.model.records import Samples
-from explorer.solvers.compiled.intrinsics import CALLBACK
+from explorer.solvers.compiled.callbacks import Callback
 from explorer.solvers.resources.arrays import CLOSED, DEAD
 
 
@@ -23,24 +18,11 @@ def _has_callables(instance: Instance) -> bool:
     return any(map(callable, constraints_of(instance).maps.values()))
 
 
-@dataclass(frozen=True)
-class _Rescue:
-    """A signal's handler may raise as a callback begins, where no `try` holds and the kernel would go on."""
-
-    otherwise: Callable[[Any], object]
-
-    def __call__(self, lost: Any) -> None:
-        frame = lost.exc_traceback and lost.exc_traceback.tb_frame
-        if frame and isinstance(owner := frame.f_locals.get("self"), Callables):
-            owner.fail(lost.exc_value)
-        else:
-            self.otherwise(lost)
-
-
-class Callables:
+class Callables(Callback):
     """Asks each function once per value, and checks that its answers never decrease."""
 
     def __init__(self, instance: Instance) -> None:
+        super().__init__()
         self._instance = instance
         self._maps = list(constraints_of(instance).maps.items())
         self._index = {key: index for index, (key, _) in enumerate(self._maps)}
@@ -49,24 +31,11 @@ class Callables:
         self._answers: dict[tuple[int, int, int], int] = {}
         self._told: set[tuple[int, int]] = set()
         self._fresh: list[tuple[int, int, int, int]] = []
-        self._error: BaseException | None = None
-        if not isinstance(sys.unraisablehook, _Rescue):
-            sys.unraisablehook = _Rescue(sys.unraisablehook)
-        self._callback = CALLBACK(self._answer)
-        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
     @classmethod
     def of(cls, instance: Instance) -> "Callables | None":
         """None when the instance has no callable."""
         return cls(instance) if derived(instance, _has_callables) else None
-
-    def check(self) -> None:
-        """Raise what a function raised: an exception cannot pass through a kernel."""
-        if self._error:
-            raise self._error
-
-    def fail(self, error: BaseException | None) -> None:
-        self._error = self._error or error
 
     def samples(self) -> Samples:
         """The values that the kernels have used since the last call."""
@@ -82,12 +51,12 @@ class Callables:
         if (answer := self._answers.get((index, value, backward))) is not None:
             return answer
         try:
-            if not self._error:
+            if not self.error:
                 answer = self._invert(index, value) if backward else self._sample(index, value)
                 self._answers[index, value, backward] = answer
                 return answer
         except BaseException as error:
-            self._error = error
+            self.error = error
         return DEAD if backward else CLOSED
 
     def _sample(self, index: int, x: int) -> int:

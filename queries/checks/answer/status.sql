@@ -16,6 +16,8 @@ SELECT r.status, r.cost, r.lower_bound, r.proof, r.stopped_by, CASE
         THEN 'the status contradicts the cost'
     WHEN r.status IN ('optimal', 'infeasible') AND (r.proof IN ('closure', 'marks', 'bounds')) IS NOT TRUE
         THEN 'it names no proof'
+    WHEN (r.options::JSON ->> 'dominates') IS NOT NULL AND (r.status IN ('optimal', 'infeasible') OR r.lower_bound IS NOT NULL)
+        THEN 'a user''s dominance rule proves nothing'
     WHEN r.status IS DISTINCT FROM i.status THEN 'the status is not the last iteration''s'
     WHEN r.status IN ('optimal', 'infeasible') AND (r.stopped_by IS NOT NULL OR NOT i.complete)
         THEN 'it was stopped before it had a proof'
