@@ -37,7 +37,8 @@ def read(path: Given, **options: Unpack[ReadKeywords]) -> Instance:
     `read("arcs.csv", nodes="nodes.csv", source="A", sink="B", limit={"time": 480})`.
     """
     if graphs.is_graph(path):
-        return graphs.from_networkx(path, options.pop("source", None), options.pop("sink", None), **options)
+        rest: dict[str, Any] = dict(options)
+        return graphs.from_networkx(path, rest.pop("source", None), rest.pop("sink", None), **rest)
     return understand(path, **options).instance
 
 

@@ -97,8 +97,8 @@ def _refuse_changes(instance: Instance, arcs: bytes, nodes: bytes | None) -> Non
     """Names may mean something else in a table: a resource called `id`, or ids that differ by a space."""
     try:
         with quietly():
-            ends = {"source": str(instance.source), "sink": str(instance.sink)}
-            again = read(io.BytesIO(arcs), nodes=nodes and io.BytesIO(nodes), **ends)
+            source, sink = str(instance.source), str(instance.sink)
+            again = read(io.BytesIO(arcs), nodes=nodes and io.BytesIO(nodes), source=source, sink=sink)
     except InputError as error:
         raise InputError(f"it would not read back ({error})") from None
     if list(map(key, again.resources)) != list(map(key, instance.resources)):

@@ -64,7 +64,8 @@ def harden(compiled: Any) -> None:
     hook(files, "_dump", lambda dump: lambda value: _with_checksum(dump(value)))
     hook(files, "_load_data", lambda load: lambda name: verified(load, name))
     hook(files, "_load_index", lambda load: _tolerant(load, dict))
-    hook(cache, "load_overload", _tolerant)
+    # Before it loads, Numba would import all that it needs in order to compile, which no kernel calls.
+    hook(cache, "load_overload", lambda load: _tolerant(getattr(cache, "_load_overload", load)))
     hook(cache, "save_overload", _tolerant)
 
 

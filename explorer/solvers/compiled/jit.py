@@ -11,9 +11,16 @@ from numba.core import event
 
 from explorer.model.errors import notice
 from explorer.solvers.compiled.cache import FOLDER, harden, hook
-from explorer.solvers.compiled.shortcuts import KernelCompiler, StepCompiler
 from explorer.system.activity import Activity
 from explorer.system.waiting import on_a_thread
+
+try:
+    from explorer.solvers.compiled import shortcuts
+
+    _AS_KERNEL: dict[str, Any] = {"pipeline_class": shortcuts.KernelCompiler}
+    _AS_STEP: dict[str, Any] = {"pipeline_class": shortcuts.StepCompiler}
+except (ImportError, AttributeError, TypeError):
+    _AS_KERNEL = _AS_STEP = {}
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,7 +40,7 @@ def kernel(function: F) -> F:
         return np.errstate(all="ignore")(function)
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, FOLDER
     try:
-        cached = numba.njit(cache=FOLDER is not None, nogil=True, pipeline_class=KernelCompiler, **_FLAGS)
+        cached = numba.njit(cache=FOLDER is not None, nogil=True, **_AS_KERNEL | _FLAGS)
         compiled = cached(function)
     finally:
         numba.config.CACHE_DIR = theirs
@@ -41,15 +48,13 @@ def kernel(function: F) -> F:
     harden(compiled)
     # Numba calls these only until it knows the arguments' types and has the code for them.
     hook(compiled, "typeof_pyval", _timed)
-    hook(compiled, "_compile_for_args", lambda method: _timed(_away_from_signals(method)))
+    hook(compiled, "_compile_for_args", lambda method: _timed(_away_from_signals(_or_plainly(method))))
     return cast(F, compiled)
 
 
 def step(function: F, **flags: bool) -> F:
     """A part of a kernel, inlined so that passing tuples of arrays costs nothing."""
-    inlined = numba.njit(
-        forceinline=True, no_cpython_wrapper=True, pipeline_class=StepCompiler, **_FLAGS | flags
-    )
+    inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, **_AS_STEP | _FLAGS | flags)
     return cast(F, inlined(function))
 
 
@@ -103,6 +108,21 @@ def _timed(method: Callable[..., Any]) -> Callable[..., Any]:
         finally:
             _anywhere.seconds(joining=-1)
             _loading.seconds = before + time.perf_counter() - began
+
+    return call
+
+
+def _or_plainly(method: Callable[..., Any]) -> Callable[..., Any]:
+    """A fault that is not the shortcuts' is raised again without them."""
+
+    def call(*arguments: Any) -> Any:
+        try:
+            return method(*arguments)
+        except Exception:
+            if not _AS_KERNEL:
+                raise
+            shortcuts.taken = False
+            return method(*arguments)
 
     return call
 

@@ -73,8 +73,8 @@ def next_chunk(into: Arcs, choices: Choices, visit: Visit, ceiling: float) -> bo
     """Find the node's next chunk, skipping the arcs whose cheapest arrival is above the ceiling."""
     a, done, stride, stop = visit.arc, visit.done, visit.stride, visit.stop
     while a != stop:
-        tail = into.other[a]
-        if choices.cost[tail] + into.cost[a] <= ceiling and choices.first[tail] + done < choices.end[tail]:
+        tail, cost = np.uint32(into.other[np.uint64(a)]), into.cost[np.uint64(a)]
+        if choices.cost[tail] + cost <= ceiling and choices.first[tail] + done < choices.end[tail]:
             visit.arc, visit.done, visit.first = a, done, choices.first[tail] + done
             visit.end = min(visit.first + _CHUNK, choices.end[tail])
             return True

@@ -40,10 +40,13 @@ def find_distances(
     distance[origin], agenda.due[origin] = 0, True
     again, passes = not pull, 0
     for node in agenda.order[: len(agenda.order) * pull]:
-        for a in range(arcs.first[node], arcs.first[node + 1] if usable[node] else -1):
-            cost = priced_cost(arcs, multipliers, weighted, a) + distance[arcs.other[a]]
-            if cost < distance[node]:
-                distance[node], via[node], by_arc[node] = cost, arcs.other[a], a
+        least, best = distance[node], -1
+        for a in range(np.uint64(arcs.first[node]), np.uint64(arcs.first[node + 1] * usable[node])):
+            cost = priced_cost(arcs, multipliers, weighted, a) + distance[np.uint32(arcs.other[a])]
+            if cost < least:
+                least, best = cost, widen(a)
+        if best >= 0:
+            distance[node], via[node], by_arc[node] = least, arcs.other[best], best
     while again:
         again, passes = False, passes + 1
         for i in range(len(distance)):
