@@ -34,6 +34,7 @@ benchmark: .venv/demo.stamp
 	$(BIN)/python benchmarks/alternatives.py
 	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/for_branching.py
+	$(BIN)/python benchmarks/ideas.py
 	$(BIN)/python benchmarks/overheads.py
 
 lock: $(BIN)/python

@@ -101,7 +101,8 @@ def scaling(_: Path) -> Rows:
 def commands(folder: Path) -> Rows:
     def command(*arguments: Any, repeats: int = 5, **variables: str) -> str:
         line = [sys.executable, "-m", "explorer", *map(str, arguments)]
-        environment = os.environ | variables
+        # An installed package has its bytecode.
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | variables
         taken = seconds(
             lambda: subprocess.run(line, cwd=folder, env=environment, check=True, capture_output=True),
             repeats,
@@ -112,7 +113,14 @@ def commands(folder: Path) -> Rows:
         "the first `solve` ever, compiling",
         command("solve", TEACHING, repeats=1, NUMBA_CACHE_DIR=str(folder)),
     )
+    for algorithm in ("auto", "default"):
+        tour, cache = TEACHING.with_name("tour.json"), str(folder / algorithm)
+        yield (
+            f"the first elementary `solve` ever, by {algorithm}",
+            command("solve", tour, "-a", algorithm, "--no-store", repeats=1, NUMBA_CACHE_DIR=cache),
+        )
     yield "a small `solve`", command("solve", TEACHING)
+    yield "the same into a new database", command("solve", TEACHING, "--db", "new.duckdb", repeats=1)
     yield "`--help`", command("--help")
     yield "`runs`", command("runs")
     yield "`sql`", command("sql", "FROM iterations")

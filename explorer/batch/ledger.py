@@ -57,7 +57,7 @@ class Ledger:
                         kind=variant.kind,
                         instance=job.subject.name,
                         algorithm=variant.algorithm,
-                        name=variant.run_name,
+                        run_name=variant.run_name,
                         options=variant.given,
                         trace=variant.trace,
                         job=job.key,

@@ -114,9 +114,9 @@ runs = table(
     pid=LONG,
     process_started=DOUBLE,
     handed_over=INT,
-    name=TEXT,
+    run_name=TEXT,
     labels_made=LONG,
-    optional="instance_id cost lower_bound stopped_by proof error job handed_over name labels_made",
+    optional="instance_id cost lower_bound stopped_by proof error job handed_over run_name labels_made",
 )
 iterations = table(
     "_iterations",

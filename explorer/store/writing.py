@@ -52,7 +52,7 @@ class _RunRows:
             kind="path",
             instance=self.instance.name,
             algorithm=self._algorithm,
-            name=options.run_name,
+            run_name=options.run_name,
             requested_algorithm=options.algorithm,
             options=options.given(),
             trace=trace,

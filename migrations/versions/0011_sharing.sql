@@ -38,12 +38,12 @@ SELECT b.* REPLACE (i.instance_id AS instance_id) FROM _instances i JOIN _base_c
 CREATE VIEW _neighbours AS
 SELECT b.* REPLACE (i.instance_id AS instance_id) FROM _instances i JOIN _base_neighbours b ON b.instance_id = i.base_id;
 
-ALTER TABLE _runs ADD COLUMN name VARCHAR;
+ALTER TABLE _runs ADD COLUMN run_name VARCHAR;
 ALTER TABLE _runs ADD COLUMN labels_made BIGINT;
 UPDATE _runs SET labels_made = l.made FROM (SELECT run, count(*) AS made FROM _labels GROUP BY run) l WHERE l.run = _runs.run;
 
 CREATE OR REPLACE VIEW runs AS
-SELECT r.run, r.instance, coalesce(r.name, r.algorithm) AS algorithm,
+SELECT r.run, r.instance, coalesce(r.run_name, r.algorithm) AS algorithm,
        CASE WHEN r.status = 'running' AND list_contains(getvariable('explorer_dead_runs')::INTEGER[], r.run)
             THEN 'interrupted' ELSE r.status END AS status,
        _finite(r.cost) AS cost, _finite(r.lower_bound) AS lower_bound, r.iterations, r.seconds, r.stopped_by,
@@ -72,7 +72,7 @@ WHERE (r.options::JSON ->> 'dominates') IS NOT NULL AND (
 -- An instance is `common` if every variant of its kind has a run on it.
 CREATE VIEW _trials AS
 WITH _ended AS (
-    SELECT r.kind, coalesce(r.name, r.requested_algorithm) AS algorithm, r.requested_algorithm,
+    SELECT r.kind, coalesce(r.run_name, r.requested_algorithm) AS algorithm, r.requested_algorithm,
            json_merge_patch(r.options, '{"name": null, "time_limit": null}')::VARCHAR AS options,
            coalesce(i.hash, c.problem_hash) AS subject, r.seconds, r.labels_made,
            r.status IN ('optimal', 'infeasible') AS proved,

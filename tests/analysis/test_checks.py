@@ -62,7 +62,7 @@ def label(node, cost):
 
 # At the clinic, the cheap label holds the first cell, and the early one is extended once that is split.
 CHEAP, EARLY, DAIRY = label(2, 3), label(2, 4), label(3, 7)
-CHEAPER_ARC = of_instance("_arcs", "cost = cost - 20", "arc = 2")
+CHEAPER_ARC = of_instance("_base_arcs", "cost = cost - 20", "arc = 2")
 FIRST_PART = first("cell", "_cells", "parent IS NOT NULL")
 HIGHER_BOUND = ";".join(update(table, "lower_bound = lower_bound + 1") for table in ("_runs", "_iterations"))
 LOWER_PART = "cell = (SELECT max(cell) FROM _cells WHERE run = {run})"
@@ -81,13 +81,13 @@ CORRUPTIONS = [
     ("paths", "summary", update("_paths", "cost = cost + 0.001"), "its arcs cost"),
     ("paths", "summary", update("_path_steps", "arc = 2", "step = 1"), "does not lead"),
     ("paths", "summary", update("_path_steps", "resources = [1]", "step = 1"), "do not follow"),
-    ("paths", "summary", of_instance("_nodes", "upper = [27]", "node = 'home'"), "window"),
+    ("paths", "summary", of_instance("_base_nodes", "upper = [27]", "node = 'home'"), "window"),
     ("paths", "duty", delete("_path_steps", "step > 2"), "end at the sink"),
     ("paths", "duty", delete("_paths"), "first path"),
-    ("paths", "tour", of_instance("_resources", "at_least = 12.5"), "minimum"),
+    ("paths", "tour", of_instance("_base_resources", "at_least = 12.5"), "minimum"),
     ("paths", "laps", of_instance("_instances", "elementary = true"), "twice"),
     ("paths", "callable", delete("_samples", "x = 2"), "no sample"),
-    ("paths", "summary", of_instance("_arcs", "cost = 'inf'"), "closed"),
+    ("paths", "summary", of_instance("_base_arcs", "cost = 'inf'"), "closed"),
     ("paths", "ranked", update("_runs", """options = '{"via": ["home", "nowhere"]}'"""), "does not visit"),
     ("ranks", "ranked", update("_paths", "rank = 5 - rank", "rank > 1"), "cheaper than the path before"),
     ("ranks", "ranked", update("_paths", "rank = 4", "rank = 3"), "missing"),
@@ -136,7 +136,7 @@ CORRUPTIONS = [
     ("pending", "adbs", delete("_extensions", f"label = {EARLY}"), "neither extended nor displaced"),
     ("pending", "adbs", delete("_extensions", f"label = {CHEAP}"), "did not extend it"),
     ("entries", "adbs", update("_entries", f"parent = {EARLY}", f"parent = {CHEAP}"), "fits g"),
-    ("entries", "adbs", of_instance("_arcs", "cost = cost + 100"), "no cheaper"),
+    ("entries", "adbs", of_instance("_base_arcs", "cost = cost + 100"), "no cheaper"),
     ("entries", "adbs", update("_entries", "cell = 0", "entry = 0"), "does not join"),
     ("entries", "boxes", update("_entries", f"parent = {label(1, 2)}", f"parent = {label(1, 1)}"),
      "not the mark"),
@@ -147,8 +147,8 @@ CORRUPTIONS = [
     ("proof-model", "apd", update("_rounds", "start = [1]"), "the start"),
     ("proof-model", "tour", of_instance("_instances", "elementary = false"), "every repeat"),
     ("proof-model", "tour", update("_rounds", "start = [0, 0, 1]", "round > 0"), "one visit"),
-    ("proof-model", "tour", of_instance("_resources", "at_least = 4"), "more than the minimum"),
-    ("proof-model", "tour", of_instance("_resources", "at_least = NULL"), "no such minimum"),
+    ("proof-model", "tour", of_instance("_base_resources", "at_least = 4"), "more than the minimum"),
+    ("proof-model", "tour", of_instance("_base_resources", "at_least = NULL"), "no such minimum"),
     ("proof-model", "tour", delete("_hidden", "kind = 'visits'"), "hidden resources"),
     ("proof-model", "laps", update("_round_nodes", "lower = [lower[1], -7]"), "forgets a surplus"),
     ("proof-model", "callable", update("_samples", "y = 0", "x = 7"), "decreases"),
@@ -177,7 +177,7 @@ CORRUPTIONS = [
     ("proof-cell-values", "adbs", delete("_marks", "cell = 1"), "no value"),
     ("proof-cell-values", "adbs", delete("_cells", "node_id = 1"), "cheaper path"),
     ("proof-cell-values", "infeasible", update("_round_nodes", "reached = true, earliest = lower")
-     + ";" + of_instance("_arcs", "use = [0]"), "cheaper path"),
+     + ";" + of_instance("_base_arcs", "use = [0]"), "cheaper path"),
     ("proof-cell-values", "callable", delete("_samples", "x > 5"), "cheaper path"),
     ("proof-forward-bounds", "target", update("_forward_steps", "value = value + 1", "node_id = 9"),
      "costs less"),
@@ -202,7 +202,7 @@ CORRUPTIONS = [
      "cheaper path"),
     ("proof-cell-values", "bounded", HIGHER_BOUND, "cheaper path"),
     ("proof-closure", "beam", HIGHER_BOUND, ""),
-    ("paths", "ng", of_instance("_neighbours", "neighbour_id = 1", "node_id = 3 AND neighbour_id = 3"),
+    ("paths", "ng", of_instance("_base_neighbours", "neighbour_id = 1", "node_id = 3 AND neighbour_id = 3"),
      "as a neighbour"),
     ("integrity", "route", "INSERT INTO _backward_labels FROM _backward_labels WHERE run = {run}", "twice"),
     ("integrity", "route", update("_backward_labels", "resources = [NULL, 0]"), "lacks a resource"),
@@ -217,7 +217,7 @@ CORRUPTIONS = [
     ("proof-memories", "route", update("_passes", "round = 9", "round = 2 AND NOT backward"),
      "no forward pass"),
     ("proof-memories", "ng", update("_memories", "remembers = [-1]"), "not its neighbour"),
-    ("proof-passes", "route", of_instance("_arcs", "cost = cost - 1"), ""),
+    ("proof-passes", "route", of_instance("_base_arcs", "cost = cost - 1"), ""),
     ("proof-passes", "route", update("_runs", "cost = cost + 0.001"), ""),
     ("proof-passes", "route", update("_runs", "status = 'infeasible'"), ""),
     ("proof-passes", "route", delete("_backward_labels"), ""),
@@ -229,7 +229,7 @@ CORRUPTIONS = [
     ("proof-passes", "route", delete("_passes", "round = 1"), ""),
     ("proof-passes", "route", update("_memories", "remembers = [0]"), ""),
     ("proof-passes", "route", update("_passes", "compared = [false, false]"), ""),
-    ("proof-passes", "ng", of_instance("_arcs", "use = [use[1], use[2] / 2]"), ""),
+    ("proof-passes", "ng", of_instance("_base_arcs", "use = [use[1], use[2] / 2]"), ""),
 ]  # fmt: skip
 
 # The same for fixtures/databases/0002-bounds.duckdb.gz, whose runs of adbs-l version 0.1.0 proved by L: the

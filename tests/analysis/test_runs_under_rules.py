@@ -70,16 +70,18 @@ def of_instance(table, change, where="true"):
 
 
 def numbers(old, new):
-    return of_instance("_formulas", f"numbers = list_transform(numbers, lambda n: if(n = {old}, {new}, n))")
+    return of_instance(
+        "_base_formulas", f"numbers = list_transform(numbers, lambda n: if(n = {old}, {new}, n))"
+    )
 
 
-CHEAPER_PAY, LATER = numbers(2, 1.9), of_instance("_gaps", "opens = 13")
+CHEAPER_PAY, LATER = numbers(2, 1.9), of_instance("_base_gaps", "opens = 13")
 CORRUPTIONS = [
     ("paths", "sweep", CHEAPER_PAY, "its arcs cost"),
     ("paths", "traded", of_run("_path_steps", "resources = [resources[1], 0]", "step = 2"), "do not follow"),
     ("paths", "strict", LATER, "do not follow"),
     ("paths", "strict", f"{LATER};" + of_run("_path_steps", "resources = [13, 0]", "step = 1"), "no_wait"),
-    ("paths", "duration", of_instance("_resources", "max_duration = 9", "resource = 1"), "its duration"),
+    ("paths", "duration", of_instance("_base_resources", "max_duration = 9", "resource = 1"), "its duration"),
     ("paths", "duration", of_run("_path_steps", "resources = [-1, 0]", "step = 0"), "do not follow"),
     ("labels", "marks", CHEAPER_PAY, "its cost"),
     ("labels", "short", of_run("_labels", "resources = resources[:2] || [-1]", "label = 1"), "its resources"),
@@ -89,28 +91,28 @@ CORRUPTIONS = [
         of_run("_labels", "resources = resources[:2] || [0, resources[4]]", "parent > 0"),
         "its resources",
     ),
-    ("entries", "marks", of_instance("_charges", "node_id = 0"), ""),
+    ("entries", "marks", of_instance("_base_charges", "node_id = 0"), ""),
     ("dominance", "traded", of_run("_rounds", "prices = [NULL, 0.1]"), ""),
     ("removals", "traded", of_run("_rounds", "prices = [NULL, 900]"), "does not dominate"),
     ("proof-closure", "traded", of_run("_rounds", "prices = NULL"), ""),
     ("proof-closure", "ending", CHEAPER_PAY, ""),
     ("proof-cell-values", "marks", CHEAPER_PAY, "cheaper path"),
     ("proof-sweep", "sweep", CHEAPER_PAY, "cheaper path"),
-    ("proof-sweep", "duration", of_instance("_nodes", "lower = [0, 0]"), "cheaper path"),
+    ("proof-sweep", "duration", of_instance("_base_nodes", "lower = [0, 0]"), "cheaper path"),
     ("proof-completions", "ending", CHEAPER_PAY, "what its charge adds"),
     ("proof-latest", "narrowed", of_run("_round_nodes", "latest = [9, latest[2]]", "node_id = 1"), ""),
-    ("proof-passes", "passes", of_instance("_arcs", "use = [use[1] / 2, use[2]]"), ""),
+    ("proof-passes", "passes", of_instance("_base_arcs", "use = [use[1] / 2, use[2]]"), ""),
     ("proof-rules", "sweep", numbers(2, -2), "could decrease"),
     (
         "proof-rules",
         "sweep",
-        of_instance("_formulas", "operations = operations[:-2], numbers = numbers[:-2]"),
+        of_instance("_base_formulas", "operations = operations[:-2], numbers = numbers[:-2]"),
         "no program",
     ),
     (
         "proof-rules",
         "sweep",
-        of_instance("_formulas", "operations = ['opposite'] || operations[2:]"),
+        of_instance("_base_formulas", "operations = ['opposite'] || operations[2:]"),
         "no mirror",
     ),
     ("proof-rules", "traded", of_run("_rounds", "prices = [NULL, 1.9]"), "more than its price"),
@@ -120,10 +122,10 @@ CORRUPTIONS = [
     (
         "proof-rules",
         "duration",
-        of_instance("_resources", "max_duration = 71", "resource = 1"),
+        of_instance("_base_resources", "max_duration = 71", "resource = 1"),
         "shorter duration",
     ),
-    ("proof-rules", "duration", of_instance("_resources", "max_duration = NULL"), "no such limit"),
+    ("proof-rules", "duration", of_instance("_base_resources", "max_duration = NULL"), "no such limit"),
     (
         "proof-rules",
         "duration",

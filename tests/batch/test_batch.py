@@ -156,6 +156,24 @@ def test_a_batch_stores_the_same_runs_as_solving_one_by_one(client):
 
 
 @pytest.mark.slow
+def test_a_batch_compares_a_user_s_rule_with_ours_and_runs_it_again_once_it_is_edited(client):
+    line = "teaching.json -a apd,apd-b --vary dominates=default,rules.py:mine --name mine"
+    for body, cost, status in (("a.cost <= b.cost", 24, "feasible"), ("1 / 0", None, "failed")):
+        Path("rules.py").write_text(f"def mine(a, b):\n    return {body}\n")
+        jobs = {job["algorithm"]: job for job in sweep(line, client, code=cost is None)}
+        assert sorted(jobs) == ["apd", "apd-b", "mine"] and jobs["apd"]["skipped"] == (cost is None)
+        assert [jobs["mine"][key] for key in ("cost", "status", "skipped")] == [cost, status, False]
+    assert "raised by the rule rules.py:mine@" in jobs["mine"]["error"]
+    assert sweep(line, client, code=1)[-1]["skipped"]
+
+    Path("rules.py").write_text("def first(entries):\n    return 0\n")
+    Path("depots.json").write_text(problems.dumps(vehicle_scheduling(8)))
+    jobs = sweep("--colgen depots.json -a 'adbs; exact' -a auto --lp-only --select rules.py:first", client)
+    assert sorted("select=rules.py:first@" in job["options"].get("pricing", "") for job in jobs) == [0, 1]
+    assert jobs[0]["cost"] == pytest.approx(jobs[1]["cost"])
+
+
+@pytest.mark.slow
 def test_failures_are_recorded_and_the_rest_go_on(client):
     Path("cycle.csv").write_text("from,to,cost\ns,a,1\na,b,-2\nb,a,1\nb,t,1\n")
     Path("mended.csv").write_text("from,to,cost\ns,t,much\n")

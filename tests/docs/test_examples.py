@@ -13,6 +13,7 @@ from repository import ROOT
         pytest.param("recipes", 3, "", marks=pytest.mark.slow),
         ("python", 2, "0 None 1\n1 6.0 0\n"),
         ("tables", 2, ""),
+        ("ideas", 4, r"(?s).+"),
         ("planning", 1, ""),
         ("visits", 2, ""),
         pytest.param("rules", 1, "", marks=pytest.mark.slow),

@@ -13,6 +13,7 @@ import pytest
 from commands import explorer
 from pages import opened
 from reported import RESOURCE, RUNS, SCRIPT, build
+from repository import FIXTURES
 
 from explorer.report import sections
 from explorer.report.payload import to_script
@@ -154,6 +155,22 @@ def test_a_label_tells_its_path_and_a_boundary_its_cause(teaching):
     assert "time 22 > 18" in text
     teaching.click(f"#inspector >> text=entry {entry} of B")
     assert (teaching.inner_text("#node-name"), teaching.input_value("#slider")) == ("hotel", "0")
+
+
+@pytest.mark.slow
+def test_the_page_names_a_user_s_rule(browser):
+    Path("rules.py").write_text("by_cost = lambda a, b: a.cost <= b.cost\nnothing = lambda entries: []\n")
+    for flags in ("apd --dominates rules.py:by_cost --name '<b>mine'", "adbs --select rules.py:nothing"):
+        explorer(f"solve {FIXTURES / 'teaching.json'} --db own.duckdb -a {flags}")
+    with opened(browser, "1 --db own.duckdb") as page:
+        assert "<b>mine" in page.inner_text("body")
+        click_node(page, "florist")
+        assert "dropped by the rule rules.py:by_cost@" in click_chart(page, 7, 9, hover="cost 9time 7")
+    with opened(browser, "2 --db own.duckdb") as page:
+        sql = "SELECT node, resources[1]::DOUBLE, cost FROM entries ORDER BY entry LIMIT 1"
+        ((node, time, cost),) = query("own.duckdb", sql).rows
+        click_node(page, node)
+        assert "since the rule rules.py:nothing@" in click_chart(page, time, cost, hover="outcome: select")
 
 
 @pytest.mark.slow

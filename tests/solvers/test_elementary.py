@@ -80,7 +80,7 @@ def test_bit_sets_of_several_words(help_given, seed, size):
     document = ladder(seed, size)
     instance, best = from_document(document), optimum(document, most=20_000)
     search = Search(instance, Options.of("auto"), "full")
-    critical = sum(len(changes.critical.node) for _, changes in search if changes.critical)
+    critical = sum(len(changes.critical.node) for _, changes, _ in search if changes.critical)
     assert critical > size // 64 * 64 or relaxation._MOST_SEEDED == 0
     assert (search.result().status, cost_of(search.result())) == ("optimal", best)
     replay(document, search.result().paths[0])

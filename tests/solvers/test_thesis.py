@@ -11,7 +11,7 @@ from repository import FIXTURES
 import explorer
 from explorer.formats import from_document
 from explorer.model.options import Options
-from explorer.model.records import OUTCOMES
+from explorer.model.outcomes import SPLIT
 from explorer.solvers import Search
 
 
@@ -132,7 +132,7 @@ def test_theorem_3():
         values = list(cell_values(steps))
         for step, before, after in zip(steps, values, values[1:], strict=False):
             entries = step.changes.entries
-            split = entries.outcome == OUTCOMES.index("split")
+            split = entries.outcome == SPLIT
             assert (entries.reduced_cost[split] < 0).all()
             for cell, arc, dual in zip(
                 entries.cell[split], entries.arc[split], entries.dual[split], strict=True
@@ -150,7 +150,7 @@ def test_the_teaching_example_teaches(algorithm):
     assert len({step.iteration.upper_bound for step in steps} - {None}) >= 3
     assert steps[-1].iteration.status == "optimal"
     first = steps[0].changes
-    causes = first.entries.cell[first.entries.outcome == OUTCOMES.index("split")]
+    causes = first.entries.cell[first.entries.outcome == SPLIT]
     assert np.isin(causes, first.cells.cell).any(), "a new cell's demand splits another one upstream"
 
 
@@ -161,7 +161,7 @@ def test_a_capped_rule_splits_for_few_arcs_per_node(document):
     for algorithm in ("adbs", "adbs-i", "adbs-d"):
         for step in records(instance, algorithm, arcs_per_node=1):
             entries = step.changes.entries
-            arcs = np.unique(entries.arc[entries.outcome == OUTCOMES.index("split")])
+            arcs = np.unique(entries.arc[entries.outcome == SPLIT])
             assert len(set(instance.head[arcs])) == len(arcs)
 
 

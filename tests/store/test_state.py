@@ -15,11 +15,11 @@ import explorer
 from explorer.formats import from_document
 from explorer.model.fixed import NO_BOUND
 from explorer.model.options import Options
-from explorer.model.records import OUTCOMES
+from explorer.model.outcomes import OUTCOMES
 from explorer.solvers import Search
 from explorer.store.lease import Lease
 from explorer.store.reading import connect, fetch
-from explorer.store.writing import RunWriter
+from explorer.store.writing import Begun, RunWriter
 
 
 def rows(record):
@@ -98,7 +98,7 @@ def store(db, instance, algorithm, **given):
     search = Search(instance, options, trace="full")
     records = list(search)
     with Lease(db) as lease, lease.transaction():
-        writer = RunWriter(lease, instance, options, search.algorithm, "full")
+        writer = RunWriter(lease, Begun(instance, options, search.algorithm, "full"))
         for record in records:
             writer.write(record)
         writer.finish(search.result(), search.proof)
@@ -145,7 +145,7 @@ def assert_entries(found, state, document):
     for row, (entry, cell, arc, parent, _, outcome, *_) in zip(found, state.entries, strict=True):
         _, cost, values, *_ = state.labels[parent]
         head = instance.nodes[instance.head[arc]]
-        assert row[:6] == (entry, str(head), cell, parent, cost + instance.cost[arc], OUTCOMES[outcome])
+        assert row[:6] == (entry, str(head), cell, parent, cost + instance.cost[arc], [*OUTCOMES][outcome])
         assert len(row[6]) == len(values)
         for name, before, after in zip(instance.resources, vector(values), row[6], strict=False):
             use = document["arcs"][arc].get("use", {}).get(name, 0)

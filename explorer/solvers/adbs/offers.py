@@ -183,9 +183,15 @@ def _select_by_type(selected: Any, which: Any) -> Any:
             selected[at] = 1
         return True
 
+    def by_position(selected: Any, which: Any) -> Any:
+        return _select(selected, (which,))
+
+    def in_python(selected: Any, which: Any) -> Any:
+        return False
+
     if isinstance(which, types.Integer):
-        return lambda selected, which: _select(selected, (which,))
+        return by_position
     item = getattr(which, "dtype", None) if getattr(which, "ndim", 1) == 1 else None
     if isinstance(item, types.Boolean | types.Integer):
         return by_flags if isinstance(item, types.Boolean) else by_positions
-    return lambda selected, which: False
+    return in_python

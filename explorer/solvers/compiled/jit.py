@@ -121,8 +121,12 @@ def _or_plainly(method: Callable[..., Any]) -> Callable[..., Any]:
         except Exception:
             if not _AS_KERNEL:
                 raise
-            shortcuts.taken = False
+        before, shortcuts.taken = shortcuts.taken, False
+        try:
             return method(*arguments)
+        except Exception:
+            shortcuts.taken = before
+            raise
 
     return call
 

@@ -27,6 +27,8 @@ VARIANTS = [
     ("adbs-l", {"lagrangian_steps": 0}),
     ("adbs-d", {"bound_filter": True, "finish": True}),
     ("adbs", {"max_labels": 12}),
+    ("adbs", {"select": lambda entries: entries.reduced_cost.argmin(), "finish": True}),
+    ("apd", {"dominates": lambda a, b: a.cost <= b.cost + 1}),
     ("ns", {"max_iterations": 2, "strategy": "3a"}),
 ]
 LOADED = """
@@ -73,7 +75,7 @@ def runs():
     for instance, variants in searches():
         for algorithm, options in variants:
             search = Search(instance, Options.of(algorithm, **options), "full")
-            for iteration, changes in search:
+            for iteration, changes, _ in search:
                 yield f"{algorithm} {replace(iteration, seconds=0)} {changes.labels.parent.tolist()}"
     for instance in instances():
         (search := Search(instance, Options.of("adbs-l"))).run()
@@ -151,6 +153,33 @@ def test_a_program_s_own_numba_code_is_compiled_as_usual():
     assert gc.isenabled()
     assert numba.types.Function.get_call_type is resolve
     assert numba.njit(lambda pair: pair.values.copy()[pair.at])(Pair(np.arange(3), 2)) == 2
+
+
+MOVED = """
+import sys, numba
+from numba.core import codegen, lowering
+{damage}
+import explorer
+from explorer.solvers.compiled import jit
+result = explorer.solve(explorer.read(sys.argv[1]), "apd")
+print(result.status, result.cost, bool(jit._AS_KERNEL) and jit.shortcuts.taken)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("damage", "taken"),
+    [
+        ("", True),
+        ("del codegen.JITCodeLibrary", False),
+        ("del numba.core.analysis.must_use_alloca", False),
+    ],
+)
+def test_kernels_are_compiled_plainly_if_numba_s_private_parts_move(tmp_path, damage, taken):
+    """The first fault shows on importing, and the second only while compiling."""
+    script = MOVED.format(damage=damage)
+    printed = python("-c", script, FIXTURES / "teaching.json", NUMBA_CACHE_DIR=str(tmp_path))
+    assert printed == f"optimal 20.0 {taken}\n"
 
 
 class Counts(Scalars):
