@@ -46,8 +46,10 @@ def rules() -> Iterator[str]:
         for title, ours, algorithm, option, rule in rivals:
             own = [partial(solve, algorithm, **{option: each}) for each in (compiled[rule], rule)]
             assert ours().cost == own[0]().cost == own[1]().cost
-            base, fast = np.median([[seconds(each, 1) for each in (ours, own[0])] for _ in range(15)], axis=0)
-            yield f"| {name} | `{title}` | {base * 1000:.0f} | {fast / base:.1f} | {seconds(own[1], 3) / base:.1f} |"
+            # Not in turns, where each would pay for the memory that the other has given back.
+            base, fast = np.min([[seconds(each, 9) for each in (ours, own[0])] for _ in range(3)], axis=0)
+            slow = seconds(own[1], 3)
+            yield f"| {name} | `{title}` | {base * 1000:.0f} | {fast / base:.1f} | {slow / base:.1f} |"
 
 
 def customers(count: int, rng: np.random.Generator) -> explorer.Instance:
