@@ -8,7 +8,7 @@ from unittest import mock
 import duckdb
 import numpy as np
 import pytest
-from networks import build, routing, ruled
+from networks import build, network, routing, with_rules
 from processes import holds, wait_for
 from repository import FIXTURES
 
@@ -80,7 +80,10 @@ def test_a_network_is_stored_once_and_goes_with_its_last_run(db):
 
 
 def test_only_costs_and_visit_rules_may_differ_from_a_base(db):
-    documents = [ruled(seed) for seed in range(6)] + [routing(0, 4), routing(0, 4) | {"elementary": False}]
+    documents = [with_rules(network(seed, 2), seed) for seed in range(6)] + [
+        routing(0, 4),
+        routing(0, 4) | {"elementary": False},
+    ]
     instances = [from_document(each) for each in documents]
     instances += [each.with_costs(each.cost + 1) for each in instances]
 
