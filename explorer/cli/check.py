@@ -11,7 +11,7 @@ from explorer.cli.rows import print_rows, print_table
 from explorer.cli.terminal import say
 
 if TYPE_CHECKING:
-    from explorer.analysis.checks import Verdict
+    from explorer.analysis.checks import Finding, Verdict
 
 
 @click.command(
@@ -60,11 +60,20 @@ def check(runs: tuple[int, ...], every: bool, listed: bool, pricing: bool, db: P
         rows = (
             [verdict.run, each.name, each.outcome, each.violations, each.meaning, each.examples]
             for verdict in verdicts
-            for each in verdict.findings
+            for each in _with_dropped(verdict)
         )
         print_rows(["run", "check", "outcome", "violations", "meaning", "examples"], rows, form)
     if not all(verdict.passed for verdict in verdicts):
         raise SystemExit(1)
+
+
+def _with_dropped(verdict: "Verdict") -> list["Finding"]:
+    from explorer.analysis.checks import Finding
+
+    meaning = "The first labels that a user's rule dropped without true dominance, which is no violation."
+    return verdict.findings + [Finding("dropped", "passed", meaning, 0, verdict.dropped)] * bool(
+        verdict.dropped
+    )
 
 
 def _print(verdict: "Verdict", listed: bool) -> None:

@@ -53,6 +53,7 @@ def test_every_command_knows_a_dominance_rule_and_none_runs_it_again():
 
     checked, dropped = explorer("check 1").stdout, parsed("sql 'FROM dropped_by_rule'")
     assert f"dropped {len(dropped)} labels without true dominance" in checked and "florist" in checked
+    assert {row["label"] for row in parsed("check 1")[-1]["examples"]} == {row["label"] for row in dropped}
     assert all(row["rival_resources"] > row["resources"] for row in dropped)
     why = parsed(f"why 1 --path {OPTIMUM}")
     assert (why["reason"], why["node"]) == ("dominates", "florist") and "rules.py:by_cost" in why["message"]

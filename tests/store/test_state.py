@@ -114,7 +114,7 @@ def assert_stored(db, instance, document, algorithm, **given):
             return fetch(connection, f"SELECT {columns} FROM {macro}({run}, {k}) ORDER BY ALL").rows
 
         stored = fetch(connection, f"FROM iterations WHERE run = {run} ORDER BY iteration").dicts()
-        for k, ((iteration, changes), figures) in enumerate(zip(records, stored, strict=True)):
+        for k, ((iteration, changes, _), figures) in enumerate(zip(records, stored, strict=True)):
             state.advance(changes)
             del figures["run"], figures["path"]
             assert figures == {name: getattr(iteration, name) for name in figures}
