@@ -79,8 +79,7 @@ def plan(
         for key in unused:
             if key in given and not any(stage_of(OWN_RULES[key]).search(text) for text, _ in names):
                 raise InputError(f"{flag(key)} is for a stage of {OWN_RULES[key]}, and -a has none")
-        settings[Settings.of(rules, pricing=name, **{k: v for k, v in given.items() if k not in unused})] = (
-            None
-        )
+        own = {key: value for key, value in given.items() if key not in unused}
+        settings.setdefault(Settings.of(rules, pricing=name, **own))
     sources = [Source(file, {**reading, **fleet}) for file, fleet in product(files, combinations(fleets))]
     return sources, [ColgenVariant(each) for each in settings]

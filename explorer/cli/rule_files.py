@@ -32,7 +32,7 @@ def rule_in(text: str, option: str) -> OwnRule:
 
     file, _, name = text.rpartition(":")
     name = name.partition("@")[0]
-    if not (file.endswith(".py") and name.isidentifier()):
+    if not (file and name.isidentifier()):
         raise InputError(f"--{option}: expected FILE.py:FUNCTION, such as rules.py:mine, and found {text!r}")
     try:
         if is_database(Path(file)):

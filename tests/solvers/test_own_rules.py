@@ -15,6 +15,9 @@ from repository import FIXTURES
 
 import explorer
 from explorer.formats import from_document
+from explorer.model.options import Options
+from explorer.solvers import Search
+from explorer.solvers.compiled.budget import Budget
 
 TEACHING = explorer.read(FIXTURES / "teaching.json")
 
@@ -154,6 +157,19 @@ def test_a_node_may_offer_more_entries_than_there_was_room_for():
         instance, "adbs", select=lambda entries: sizes.append(len(entries.arc)) or [-1, 0]
     )
     assert (result.status, result.cost, sizes[0]) == ("optimal", 5, 700)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("compile_", [lambda rule: rule, numba.njit])
+def test_a_large_set_is_thinned_in_slices_between_which_a_limit_holds(compile_):
+    """All its pairs were once asked about in one call, which no limit could end."""
+    instance = build([*((0, 1, at, 2500 - at) for at in range(2500)), (1, 2, 0, 0)])
+    rule = compile_(lambda a, b: a.cost % 2000 == b.cost % 2000 and a.cost > b.cost)
+    (step,) = explorer.iterate(instance, "apd", dominates=rule)
+    assert (step.upper_bound, step.m_size) == (500, 1 + 2000)
+    budget = Budget(None, None, work_limit=10_000)
+    result = Search(instance, Options.of("apd", dominates=rule), budget=budget).run()
+    assert result.stopped_by == "work-limit" and budget.work < 2500**2 * 0.6
 
 
 def test_a_label_has_its_resources_in_the_user_s_units():

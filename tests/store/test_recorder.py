@@ -59,10 +59,12 @@ def test_a_recorder_stores_what_solving_one_by_one_does(tmp_path):
             explorer.solve(route, "auto", store=store, k_best=4).run,
             explorer.solve(route.with_costs(route.cost, apart=[route.nodes[1:3]]), "auto", store=store).run,
             explorer.solve(build([(0, 1, 1)]), "apd", store=store).run,
+            explorer.solve(TEACHING, "ns", store=store, max_iterations=3).run,
+            explorer.solve(repriced(1), "apd-b", store=store).run,
         ]
 
     with explorer.Recorder(tmp_path / "together.duckdb") as store:
-        assert solve(store) == solve(tmp_path / "alone.duckdb") == [1, 2, 3, 4, 5, 6]
+        assert solve(store) == solve(tmp_path / "alone.duckdb") == list(range(1, 9))
     assert everything(store) == everything(tmp_path / "alone.duckdb")
 
 

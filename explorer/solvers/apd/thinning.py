@@ -15,8 +15,8 @@ from explorer.model.fixed import SCALE
 from explorer.model.own_rules import Label, OwnRule
 from explorer.solvers.compiled.asking import ANSWERED, Asker, Question, ask
 from explorer.solvers.compiled.budget import Budget
-from explorer.solvers.compiled.jit import kernel, step
-from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED
+from explorer.solvers.compiled.jit import kernel, step, widen
+from explorer.solvers.compiled.pausing import DONE, FULL, PAUSED, SLICE
 from explorer.solvers.labels.arrays import Workspace
 from explorer.solvers.labels.by_node import NO_CEILING, Extension, leave, must_choose, next_node, pull
 from explorer.solvers.labels.every_label import choose_every_label
@@ -26,8 +26,9 @@ from explorer.solvers.labels.sets import dominate, move
 from explorer.solvers.labels.staircase import merge
 from explorer.solvers.resources.arrays import Arcs, Net
 
-# The table has a row for each label, and a last one with the node and the number of the instance's resources.
+# The table has a row for each label, and a last one that also says from which row the questions go on.
 _COST, _FATE, _RESOURCES = range(3)
+_NODE, _DECLARED, _NEXT = range(3)
 _NEW, _EXTENDED = -1, -2
 """Any other fate is the row of the label that makes this one needless."""
 
@@ -40,21 +41,32 @@ class Rivals(NamedTuple):
 
 
 @step
-def _thin(space: Workspace, rivals: Rivals) -> int:
-    labels, sets, table, node = space.labels, space.sets, rivals.table, space.visit.node
-    first, count = sets.first[node], sets.size[node]
-    rivals.question.count = count
-    if count >= len(table):
-        return FULL
-    table[count, 0], table[count, 1] = node, rivals.declared
+def _fill_table(space: Workspace, rivals: Rivals, first: int, count: int) -> None:
+    labels, table = space.labels, rivals.table
+    table[count, _NODE], table[count, _DECLARED], table[count, _NEXT] = space.visit.node, rivals.declared, 0
     for row in range(count):
-        label = sets.label[first + row]
+        label = space.sets.label[first + row]
         table[row, _COST] = labels.cost[label]
         table[row, _FATE] = _NEW if labels.extended[label] < 0 else _EXTENDED
         for r in range(len(space.values)):
             table[row, _RESOURCES + r] = labels.resources[label, r] / SCALE
-    if not ask(rivals.question):
+
+
+@step
+def _thin(space: Workspace, rivals: Rivals) -> int:
+    labels, sets, table, node = space.labels, space.sets, rivals.table, space.visit.node
+    first, count, question = sets.first[node], widen(sets.size[node]), rivals.question
+    if not question.count:
+        if count >= len(table):
+            return FULL
+        question.count = count
+        _fill_table(space, rivals, first, count)
+    start = int(table[count, _NEXT])
+    answered = ask(question)
+    space.meter.work += 8 + count * (int(table[count, _NEXT]) - start)
+    if not answered or table[count, _NEXT] < count:
         return PAUSED
+    question.count = 0
     for row in range(count):
         if table[row, _FATE] >= 0:
             dominate(labels, space.tally, sets.label[first + row], sets.label[first + int(table[row, _FATE])])
@@ -63,7 +75,6 @@ def _thin(space: Workspace, rivals: Rivals) -> int:
         move(sets, first + row, first + kept)
         kept += table[row, _FATE] < 0
     sets.size[node] = kept
-    space.meter.work += 8 + count * kept
     return DONE
 
 
@@ -92,16 +103,20 @@ def _mark_staircases(net: Net, into: Arcs, space: Workspace, rivals: Rivals) -> 
     return _mark(merge, net, into, space, rivals)
 
 
-def _settling(is_needless: Callable[[Any, int, int], bool]) -> Callable[[Any, Any, Any], None]:
-    """The order of the questions, for Python and for Numba. `kept` is room for the rows that are left."""
+def _settling(is_needless: Callable[[Any, int, int], bool]) -> Callable[[Any, Any, Any, int], int]:
+    """The order of the questions, for Python and for Numba."""
 
-    def settle(labels: Any, fates: Any, kept: Any) -> None:
+    def settle(labels: Any, fates: Any, kept: Any, start: int) -> int:
+        """Returns the row at which a slice of work ended. `kept` is room for the rows that are left."""
         count = 0
         for row in range(len(fates)):
             kept[count] = row
             count += fates[row] == _EXTENDED
-        extended = count
-        for row in range(len(fates)):
+        extended, end = count, min(start + 1 + SLICE // len(fates), len(fates))
+        for row in range(start):
+            if fates[row] == _NEW:
+                kept[count], count = row, count + 1
+        for row in range(start, end):
             if fates[row] != _NEW:
                 continue
             # The dearest first: the cheaper a label, the more it tends to have used.
@@ -118,6 +133,7 @@ def _settling(is_needless: Callable[[Any, int, int], bool]) -> Callable[[Any, An
                         kept[left] = kept[at]
                         left += 1
                 kept[left], count = row, left + 1
+        return end
 
     return settle
 
@@ -136,7 +152,7 @@ class Thinner(Asker):
 
         def call() -> int:
             code = mark(state.net, state.into, state.space, self._rivals)
-            if self.question.count < len(self._rivals.table):
+            if code != FULL or state.sets.size.max() < len(self._rivals.table):
                 return code
             self._make_room()
             return PAUSED
@@ -145,14 +161,14 @@ class Thinner(Asker):
 
     def _make_room(self) -> None:
         network = self._state.network
-        table = np.empty((2 * self.question.count + 16, _RESOURCES + network.width))
+        table = np.empty((2 * self._state.sets.size.max() + 16, _RESOURCES + network.width))
         self.question.table, self.question.width = table.ctypes.data, table.shape[1]
         self._rivals = Rivals(table, len(network.instance.resources), self.question)
 
     def _fill_in(self, count: int) -> None:
         table, end = self._rivals.table, _RESOURCES + self._rivals.declared
         seen, hidden = table[:count, _RESOURCES:end].copy(), table[:count, end:].tolist()
-        node, fates = int(table[count, 0]), table[:count, _FATE].tolist()
+        node, fates = int(table[count, _NODE]), table[:count, _FATE].tolist()
         labels = [
             Label(cost, own, node) for cost, own in zip(table[:count, _COST].tolist(), seen, strict=True)
         ]
@@ -168,7 +184,7 @@ class Thinner(Asker):
                 raise self._misfit("True or False", answer)
             return bool(answer)
 
-        _settling(is_needless)(labels, fates, [0] * count)
+        table[count, _NEXT] = _settling(is_needless)(labels, fates, [0] * count, int(table[count, _NEXT]))
         table[:count, _FATE] = fates
 
     @staticmethod
@@ -188,9 +204,10 @@ class Thinner(Asker):
 
         def call(address: int, width: int, count: int) -> int:
             table = numba.carray(address, (count + 1, width), np.float64)
-            labels = address, width, count, int(table[count, 0]), _RESOURCES + int(table[count, 1])
+            last, kept = table[count], np.empty(count, np.int64)
+            labels = address, width, count, int(last[_NODE]), _RESOURCES + int(last[_DECLARED])
             try:
-                settle(labels, table[:count, _FATE], np.empty(count, np.int64))
+                last[_NEXT] = settle(labels, table[:count, _FATE], kept, int(last[_NEXT]))
             except Exception:
                 return 0
             return ANSWERED
