@@ -62,6 +62,7 @@ def test_every_command_knows_a_dominance_rule_and_none_runs_it_again():
     assert not Path("was run").exists()
 
 
+@pytest.mark.slow
 def test_check_fails_such_a_run_if_it_claims_a_proof_or_hides_its_rule():
     explorer("solve teaching.json -a apd --dominates rules.py:by_cost")
     with duckdb.connect("explorer.duckdb") as connection:

@@ -188,8 +188,9 @@ def divides(a, b):
     return a.cost / (b.cost - b.cost) > 0
 
 
-@pytest.mark.parametrize("compile_", [lambda rule: rule, pytest.param(numba.njit, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("compile_", [lambda rule: rule, numba.njit])
 @pytest.mark.parametrize("recorded", [False, True])
+@pytest.mark.slow
 def test_a_rule_s_exception_ends_the_run_and_what_was_stored_stays(tmp_path, compile_, recorded):
     db = tmp_path / "runs.duckdb"
     store = explorer.Recorder(db) if recorded else db
@@ -246,6 +247,7 @@ def test_what_does_not_fit_is_refused(algorithm, options, message):
 
 
 @pytest.mark.parametrize(("algorithm", "option"), [("adbs", "select"), ("apd", "dominates")])
+@pytest.mark.slow
 def test_a_time_limit_reaches_into_a_slow_rule(tmp_path, algorithm, option):
     calls = []
 

@@ -81,6 +81,7 @@ def test_a_network_is_stored_once_and_goes_with_its_last_run(db):
     assert [name for name, rows in everything(db).items() if rows] == ["_counters"]
 
 
+@pytest.mark.slow
 def test_only_costs_and_visit_rules_may_differ_from_a_base(db):
     documents = [with_rules(network(seed, 2), seed) for seed in range(6)] + [
         routing(0, 4),
@@ -109,6 +110,7 @@ def test_this_process_reads_every_run_that_has_returned(db):
     assert explorer.solve(TEACHING, "apd", store=db).run == 4
 
 
+@pytest.mark.slow
 def test_threads_and_other_writers_get_numbers_of_their_own(db):
     with explorer.Recorder(db) as store, ThreadPoolExecutor(3) as pool:
         results = pool.map(
@@ -138,6 +140,7 @@ def test_bad_input_leaves_no_run_and_a_closed_recorder_keeps_the_answer(db, tmp_
         explorer.Recorder(tmp_path / "notes.txt")
 
 
+@pytest.mark.slow
 def test_a_fault_of_the_disk_is_raised_and_loses_no_run_once_it_has_passed(db):
     full = duckdb.IOException("No space left on device")
     with explorer.Recorder(db) as store:

@@ -145,6 +145,9 @@ class Thinner(Asker):
         super().__init__(rule, budget)
         self._state, self._asked, state.asker = state, 0, self
         self._make_room()
+        returned = (each.return_type for each in getattr(self._function, "nopython_signatures", ()))
+        if not all(isinstance(each, numba.types.Boolean | numba.types.Integer) for each in returned):
+            self.question.compiled = 0  # Numba would take any answer as true or false.
 
     def extend_every_label(self) -> None:
         state = self._state
