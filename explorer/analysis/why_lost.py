@@ -207,7 +207,8 @@ class Inquiry:
         while "dominates" in self._options and label is not None:
             if self._dropped_by_rule(label):
                 return label
-            label = self._value(f"SELECT dominated_by FROM the_labels WHERE label = {label}")
+            newer = f"SELECT max(dominated_by) FROM the_labels WHERE label = {label} AND dominated_by > label"
+            label = self._value(newer)
         return None
 
     def _bounded(self, opening: str, met: Row) -> Diagnosis:

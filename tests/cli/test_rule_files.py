@@ -73,6 +73,13 @@ def test_check_fails_such_a_run_if_it_claims_a_proof_or_hides_its_rule():
     assert "run 1, removals" in explorer("check 1", 1).stdout
 
 
+def test_why_follows_a_dominating_label_that_the_rule_then_dropped():
+    Path("arcs.csv").write_text("from,to,cost,time\ns,a,5,1\ns,a,6,2\ns,a,1,9\na,t,0,5\n")
+    explorer("solve arcs.csv --source s --sink t --limit time=10 -a apd --dominates rules.py:by_cost")
+    why = parsed("why --arcs 1,3")
+    assert why["reason"] == "dominates" and "was then dropped by the rule rules.py:by_cost" in why["message"]
+
+
 def test_why_names_a_selection_rule():
     assert parsed("solve teaching.json -a adbs --select rules.py:nothing")["algorithm"] == "adbs:nothing"
     answers = [parsed(f"why 1 --path {path}") for path in (OPTIMUM, "depot,clinic,dairy,garage,hotel")]

@@ -254,7 +254,7 @@ def test_a_refusal_by_the_target_is_explained(mixed):
         update({ k: entry.iteration, node: entry.node, picked: { entry } });
     }""")
     target = mixed.inner_text("[data-figure=target]")[:5]
-    assert f"no path through it costs less than the target, {target}" in mixed.inner_text("#inspector")
+    assert f"no path that way costs less than {target}" in mixed.inner_text("#inspector")
     assert f"a path under the target, {target}" in mixed.inner_text("#story")
 
 
