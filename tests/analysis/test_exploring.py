@@ -430,6 +430,7 @@ def test_replay_and_the_views_show_what_labels_remember(db):
     assert f"remembering {', '.join(label['visited'])}" in told
 
 
+@pytest.mark.slow
 def test_why_says_what_a_dominating_label_remembers(tmp_path):
     document, file = routing(5, 5), tmp_path / "runs.duckdb"
     result = explorer.solve(from_document(document), "apd", store=file)

@@ -223,6 +223,7 @@ def test_a_master_whose_artificial_columns_end_as_rounding_is_solved():
     assert found.lp_status == "feasible"
 
 
+@pytest.mark.slow
 def test_threads_change_nothing_and_records_travel():
     def outline(threads):
         history, found = pickle.loads(

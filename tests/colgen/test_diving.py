@@ -84,6 +84,7 @@ def test_estimates_claim_nothing_wrong_and_dives_alone_mostly_find_the_optimum(m
     assert seen["estimated"] > 60 and seen["optimal"] > 4 * (seen["missed"] + seen["dearer"]), seen
 
 
+@pytest.mark.slow
 def test_an_estimate_keeps_the_arcs_that_only_the_lp_can_take(monkeypatch, tmp_path):
     """Half of the cheap path fits the link, so a bound that closed its arc would pass the LP's optimum."""
     monkeypatch.setattr(estimating, "_HARD", -1)
@@ -95,6 +96,7 @@ def test_an_estimate_keeps_the_arcs_that_only_the_lp_can_take(monkeypatch, tmp_p
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.slow
 def test_a_time_limit_is_spent_on_better_solutions_that_pass_their_checks(monkeypatch, tmp_path, threads):
     """The clock moves with the dives alone."""
     now, score = [0.0], Frame.score

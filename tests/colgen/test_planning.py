@@ -188,6 +188,7 @@ def test_where_tasks_are_nodes_the_restrictions_only_close_arcs():
     assert np.isinf(new.cost).sum() == 6
 
 
+@pytest.mark.slow
 def test_forbid_sees_through_a_node_that_other_tasks_pass_too():
     document = line("abc", detours=[("a", "hub"), ("b", "hub"), ("hub", "c")])
     write("line.json", document)

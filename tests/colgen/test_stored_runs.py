@@ -159,6 +159,7 @@ def test_check_finds_damage(number, damage, checks):
     assert failed == checks.split()
 
 
+@pytest.mark.slow
 def test_sound_runs_pass_check_and_are_deleted_whole():
     explorer("check --all")
     explorer("delete 1 2 3 5 6")

@@ -46,6 +46,7 @@ def test_runs_that_differ_in_a_limit_or_a_hand_over_have_different_names():
     ]
 
 
+@pytest.mark.slow
 def test_a_list_that_was_cut_short_is_called_so_and_a_front_can_be_plotted():
     explorer(f"report {CUT} {FRONT}")
     assert "The list is cut short at" in (text := Path("report.html").read_text()) and "has 4 points" in text

@@ -56,6 +56,7 @@ def test_the_same_costs_give_the_optimum_in_the_first_marking(seed):
     )
 
 
+@pytest.mark.slow
 def test_such_a_run_stores_its_first_cells_and_checks_and_replays(tmp_path):
     instance, file = from_document(timed(layered(1))), tmp_path / "runs.duckdb"
     repriced = instance.with_costs(instance.cost + instance.head % 3)
