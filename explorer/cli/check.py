@@ -60,20 +60,21 @@ def check(runs: tuple[int, ...], every: bool, listed: bool, pricing: bool, db: P
         rows = (
             [verdict.run, each.name, each.outcome, each.violations, each.meaning, each.examples]
             for verdict in verdicts
-            for each in _with_dropped(verdict)
+            for each in _findings(verdict)
         )
         print_rows(["run", "check", "outcome", "violations", "meaning", "examples"], rows, form)
     if not all(verdict.passed for verdict in verdicts):
         raise SystemExit(1)
 
 
-def _with_dropped(verdict: "Verdict") -> list["Finding"]:
+def _findings(verdict: "Verdict") -> list["Finding"]:
+    """With one more for the labels that a user's rule dropped."""
     from explorer.analysis.checks import Finding
 
+    if not verdict.dropped:
+        return verdict.findings
     meaning = "The first labels that a user's rule dropped without true dominance, which is no violation."
-    return verdict.findings + [Finding("dropped", "passed", meaning, 0, verdict.dropped)] * bool(
-        verdict.dropped
-    )
+    return [*verdict.findings, Finding("dropped", "passed", meaning, 0, verdict.dropped)]
 
 
 def _print(verdict: "Verdict", listed: bool) -> None:

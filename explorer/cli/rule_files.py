@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from explorer.model.errors import InputError, cause, unknown
+from explorer.model.errors import InputError, unknown
 from explorer.model.own_rules import OWN_RULES, OwnRule, RulesByOption, line_of
 
 _IN_A_STAGE = re.compile(rf"(?<= )({'|'.join(OWN_RULES)})=([^;]*?:\w+(?:@\w+)?)(?= |;|$)")
@@ -28,22 +28,16 @@ class FileRule(OwnRule):
 
 def rule_in(text: str, option: str) -> OwnRule:
     """Its text ends with a digest of the file, so that runs of two versions are never taken for one."""
-    from explorer.system.files import is_database
+    from explorer.formats.text import naming, read_bytes
 
     file, _, name = text.rpartition(":")
     name = name.partition("@")[0]
     if not (file and name.isidentifier()):
         raise InputError(f"--{option}: expected FILE.py:FUNCTION, such as rules.py:mine, and found {text!r}")
-    try:
-        if is_database(Path(file)):
-            raise InputError("this is a database")
-        source = Path(file).read_bytes()
+    with naming(f"--{option}: {file}"):
+        source = read_bytes(file)
         digest = hashlib.sha256(source).hexdigest()[:6]
         return _defined(f"{Path(file).name}:{name}@{digest}", str(Path(file).absolute()), source)
-    except (OSError, InputError) as error:
-        raise InputError(
-            f"--{option}: {file}: {cause(error) if isinstance(error, OSError) else error}"
-        ) from None
 
 
 def rules_in(pricing: str) -> tuple[str, RulesByOption]:

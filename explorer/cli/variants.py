@@ -42,10 +42,8 @@ def compare(
         if has_rules(instance) or visit_rules_of(instance):
             say(f"{listing(PROJECTING)} take no rules, and are left out", err=True)
             variants = [each for each in variants if each.algorithm not in PROJECTING]
-        for each in variants:
-            runner.iterate(
-                instance, each.algorithm, **each.keywords()
-            )  # refuses misfits before any is stored
+        for each in variants:  # Misfits are refused before any run is stored.
+            runner.iterate(instance, each.algorithm, **each.keywords())
     say(f"each variant stops after {shown(variants[0].time_limit)} s (--time-limit)", err=True)
     with ExitStack() as stack:
         if db is None:

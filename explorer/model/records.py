@@ -8,6 +8,8 @@ Arrays of resources have a column per resource of the round: the instance's, the
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
 from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.model.results import Iteration
 
@@ -86,6 +88,10 @@ class Corners(NamedTuple):
 
     node: Ints
     corner: Fixed
+
+    @classmethod
+    def none(cls, resources: int) -> "Corners":
+        return cls(np.empty(0, np.int32), np.empty((0, resources), np.int64))
 
 
 class Marks(NamedTuple):

@@ -65,8 +65,7 @@ class Search:
         self._budget.resume()
         self._rounds = Rounds(instance, options, self._budget, trace, multipliers, start, sweeps, learnt)
         self._budget.pause()
-        no_cuts = Corners(np.empty(0, np.int32), np.empty((0, len(instance.resources)), np.int64))
-        self._last_corners = no_cuts if self.algorithm in REFINING else None
+        self._last_corners = Corners.none(len(instance.resources)) if self.algorithm in REFINING else None
         self._records = self._iterate()
 
     @property

@@ -9,13 +9,12 @@ from dataclasses import replace
 from typing import Self
 
 from explorer.model.errors import InputError, StoreError
-from explorer.model.own_rules import fault_of_a_rule
 from explorer.model.records import Proof, Record
 from explorer.model.results import Result
 from explorer.store import access
 from explorer.store.engine import driver
 from explorer.store.lease import Lease
-from explorer.store.recording import interrupted_by
+from explorer.store.recording import interrupted_by, is_bad_input
 from explorer.store.runs import give_back, take_numbers
 from explorer.store.writing import Begun, WholeRun, ending_of, write_whole
 
@@ -134,8 +133,7 @@ class Gathering:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        bad_input = isinstance(error, InputError) and not fault_of_a_rule(error)
-        if self._run and error and not bad_input:
+        if self._run and error and not is_bad_input(error):
             with suppress(StoreError):
                 self._run.end(interrupted_by(error), None)
                 self._recorder._add(self._run)

@@ -14,6 +14,11 @@ from explorer.store.runs import discard_run, update_run
 from explorer.store.writing import Begun, RunWriter
 
 
+def is_bad_input(error: BaseException) -> bool:
+    """If so, its run is not kept."""
+    return isinstance(error, InputError) and not fault_of_a_rule(error)
+
+
 def interrupted_by(error: BaseException) -> dict[str, str]:
     """As columns of `_runs`."""
     cause = fault_of_a_rule(error) or str(error) or type(error).__name__
@@ -38,7 +43,7 @@ class Recording:
         with self._lease, suppress(StoreError):
             if self._writer is None or error is None:
                 return
-            if isinstance(error, InputError) and not fault_of_a_rule(error):
+            if is_bad_input(error):
                 discard_run(self._lease, self._writer.run)
                 return
             self.hurry()

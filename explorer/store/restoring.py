@@ -33,15 +33,14 @@ from explorer.store.reading import Connection, fetch, find_run
 
 def content_hash(instance: Instance) -> str:
     """Of everything but the name. A callable counts by its place alone: its values belong to the run."""
-    return _hash(instance, _outline(instance), instance.cost)
+    return _hash(instance, _outline(instance) + _outline_of_visits(instance), instance.cost)
 
 
 def hashes_of(instance: Instance) -> tuple[str, str]:
     """That, and one that leaves out the costs and the visit rules."""
     outline = _outline(instance)
-    return _hash(instance, outline, instance.cost), _hash(
-        instance, outline[: -1 if visit_rules_of(instance) else None], instance.cost[:0]
-    )
+    whole = _hash(instance, outline + _outline_of_visits(instance), instance.cost)
+    return whole, _hash(instance, outline, instance.cost[:0])
 
 
 def _outline(instance: Instance) -> list[str]:
@@ -56,12 +55,12 @@ def _outline(instance: Instance) -> list[str]:
         outline.append(json.dumps([each.tolist() for each in constraints.neighbours]))
     if instance.coordinates is not None:
         outline.append(json.dumps({"coordinates": (instance.coordinates + 0.0).tolist()}))
-    outline += rules
-    if listed := visit_rules_of(instance):
-        outline.append(
-            json.dumps({"visits": [(*each[:-1], each.memory and sorted(each.memory)) for each in listed]})
-        )
-    return outline
+    return outline + rules
+
+
+def _outline_of_visits(instance: Instance) -> list[str]:
+    visits = [(*each[:-1], each.memory and sorted(each.memory)) for each in visit_rules_of(instance)]
+    return [json.dumps({"visits": visits})] if visits else []
 
 
 def _hash(instance: Instance, outline: list[str], cost: Array) -> str:

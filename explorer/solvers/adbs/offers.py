@@ -147,7 +147,7 @@ class Selector(Asker):
     def caller_of(function: Any) -> Callable[[int, int, int], int]:
         def call(address: int, width: int, count: int) -> int:
             table = numba.carray(address, (_ROWS, width), np.int64)
-            n, r = np.empty((_IN_ARC, count), np.int64), numba.carray(address, (_ROWS, width), np.float64)
+            n, r = np.empty((_REALS, count), np.int64), numba.carray(address, (_ROWS, width), np.float64)
             for row in range(_REALS):
                 for at in range(count):
                     n[row, at] = table[row, at]

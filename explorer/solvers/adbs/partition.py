@@ -56,7 +56,7 @@ class Partition:
         """One cell's corner for each mark, or each mark among `labels`: enough to make them marks again."""
         cells, state, live = self.cells, self._state, self.live()
         if self.count == state.network.prepared.nodes:
-            return records.Corners(live[:0], np.empty((0, len(state.network.instance.resources)), np.int64))
+            return records.Corners.none(len(state.network.instance.resources))
         live = live[cells.mark[live] >= 0]
         if labels is not None:
             wanted = np.zeros(state.count, np.bool_)

@@ -24,6 +24,7 @@ taken = True
 
 
 def _overriding(kind: T) -> T:
+    """Raises AttributeError if its base lacks one of its names, which Numba would then never call."""
     for name in vars(kind):
         if not name.startswith("__"):
             getattr(kind.__mro__[1], name)
