@@ -66,7 +66,10 @@ def iterate(
     start: Result | None = None,
     **options: Unpack[SolveKeywords],
 ) -> Steps:
-    """As `solve`, yielding each iteration once it is stored. Leaving the loop early ends the run there."""
+    """As `solve`, yielding each iteration as it ends. Leaving the loop early ends the run there.
+
+    Each is stored before it is yielded, except by a Recorder, which stores whole runs.
+    """
     chosen = _checked(instance, algorithm, time_limit, store, trace, options)
     steps = steps_of(instance, chosen, store, trace, corners_of(start, instance, chosen))
     _unfinished.add(steps)
