@@ -112,7 +112,7 @@ def test_a_name_drives_no_terminal_and_reaches_a_pipe_whole(tmp_path, monkeypatc
     )
     line = line.format(f"{tmp_path / 'arcs.csv'} {S_T}")
     assert "\x9bred".encode() in command(line).stdout_bytes
-    monkeypatch.setattr("explorer.cli.output.is_terminal", lambda: True)
+    monkeypatch.setattr("explorer.cli.printing.output.is_terminal", lambda: True)
     shown = command(line).stdout_bytes.decode()
     assert "\\x9bred" in shown
     assert shown.replace("\n", "").isprintable()

@@ -12,9 +12,9 @@ from typing import Any
 
 import click
 
-from explorer.cli import repeats
 from explorer.cli.common import printable
-from explorer.cli.terminal import is_terminal, say
+from explorer.cli.flags import repeats
+from explorer.cli.printing.terminal import is_terminal, say
 from explorer.model.errors import ExplorerError, InputError, unknown
 from explorer.model.own_rules import fault_of_a_rule
 
@@ -52,7 +52,7 @@ def _out_of_memory(error: MemoryError, command: str | None) -> str:
 
 
 def _command(name: str) -> click.Command:
-    command: click.Command = getattr(import_module(f"explorer.cli.{name}"), name)
+    command: click.Command = getattr(import_module(f"explorer.cli.commands.{name}"), name)
     return command
 
 

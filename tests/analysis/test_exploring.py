@@ -132,7 +132,7 @@ def test_a_replay_tells_every_change_in_a_possible_order(db, name):
 
 
 def test_replay_steps_on_a_terminal(monkeypatch):
-    monkeypatch.setattr("explorer.cli.replay._on_terminal", lambda: True)
+    monkeypatch.setattr("explorer.cli.commands.replay._on_terminal", lambda: True)
     screens = command("replay 1", input="nnp]][/hotel\n.,/nowhere\nGnq").stdout.split("q quit\n")
     current = [next(line for line in screen.splitlines() if line.startswith(">")) for screen in screens[:-1]]
     assert "starts" in current[0]

@@ -12,8 +12,8 @@ from repository import ROOT
 from samples import ARCS, NODES, RICH, TEXT, TWIN
 
 from explorer import InputError
-from explorer.cli.convert import convert
-from explorer.cli.inspect import inspect
+from explorer.cli.commands.convert import convert
+from explorer.cli.commands.inspect import inspect
 from explorer.formats.options import ReadOptions
 from explorer.model.visit_rules import KEYS
 

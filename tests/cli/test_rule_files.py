@@ -11,7 +11,7 @@ from commands import explorer, parsed
 from repository import FIXTURES
 
 from explorer import InputError, colgen
-from explorer.cli.rule_files import rule_in
+from explorer.cli.flags.rule_files import rule_in
 
 RULES = """
 from pathlib import Path

@@ -17,10 +17,10 @@ from processes import ended, started, write_endless
 from repository import ROOT
 
 from explorer import solve
-from explorer.cli import live
-from explorer.cli.keys import keyboard
-from explorer.cli.rows import print_table, shown
-from explorer.cli.terminal import ERASE, width_of, wrapped
+from explorer.cli.printing import live
+from explorer.cli.printing.keys import keyboard
+from explorer.cli.printing.rows import print_table, shown
+from explorer.cli.printing.terminal import ERASE, width_of, wrapped
 from explorer.solvers.compiled.budget import Budget
 from explorer.system.activity import Figures, current
 
@@ -31,7 +31,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def terminal(columns):
     """This process's streams count as a terminal, though one that cannot show the live line."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("explorer.cli.terminal._stream", lambda err: Screen)
+        patch.setattr("explorer.cli.printing.terminal._stream", lambda err: Screen)
         patch.setenv("COLUMNS", str(columns))
         patch.setenv("LINES", "24")
         patch.setenv("TERM", "dumb")

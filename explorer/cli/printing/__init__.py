@@ -1,0 +1,1 @@
+"""What commands print, and the terminal that they print it on."""
