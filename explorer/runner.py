@@ -1,24 +1,31 @@
 """Solving, with each iteration stored as it ends."""
 
 import atexit
+import math
 import os
 import signal
 import threading
 import time
 import weakref
-from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, TypeAlias, Unpack, get_args
 
+import numpy as np
+
+from explorer.model.answering import own_iteration, own_result
 from explorer.model.arrays import Flags
-from explorer.model.errors import InputError, unknown
-from explorer.model.instance import Instance
+from explorer.model.connectivity import paths_can_cycle
+from explorer.model.errors import InputError, StoreError, notice, quietly, unknown
+from explorer.model.instance import Instance, constraints_of, question_of
 from explorer.model.keywords import SolveKeywords
 from explorer.model.options import DEFAULT, Options
-from explorer.model.places import NodeId, position_of
+from explorer.model.places import positions_of
+from explorer.model.posing import asked, posed, unposed
+from explorer.model.questions import KEYWORDS
 from explorer.model.records import Corners, Trace
-from explorer.model.results import Iteration, Result
+from explorer.model.results import TOLERANCE, Iteration, Result
 from explorer.model.start import corners_of, with_cells
 from explorer.solvers import Search
 from explorer.solvers.alternatives.useful_arcs import arcs_under
@@ -27,6 +34,8 @@ from explorer.system.activity import SOLVING, Activity
 
 Store: TypeAlias = str | os.PathLike[str] | None
 Steps: TypeAlias = Generator[Iteration, None, Result]
+_LOOK = 1.0
+"""Seconds for a suggestion, beside as many as the answer took."""
 
 
 def solve(
@@ -47,13 +56,13 @@ def solve(
     A limit or Ctrl-C returns the best path so far. If the run cannot be stored, solving goes on, and the
     StoreError holds the answer as `result`.
     """
-    chosen = _checked(instance, algorithm, time_limit, store, trace, options)
+    instance, chosen = _checked(instance, algorithm, time_limit, store, trace, options)
     corners = corners_of(start, instance, chosen)
     if store is not None:
         return exhaust(steps_of(instance, chosen, store, trace, corners))
     search = _prepared(instance, chosen, None, corners)
     with Interrupts(search.stop).caught(), Activity(SOLVING, search.figures):
-        return with_cells(search.run(), instance, search.corners())
+        return _answer(search.run(), search, instance, chosen)
 
 
 def iterate(
@@ -70,7 +79,7 @@ def iterate(
 
     Each is stored before it is yielded, except by a Recorder, which stores whole runs.
     """
-    chosen = _checked(instance, algorithm, time_limit, store, trace, options)
+    instance, chosen = _checked(instance, algorithm, time_limit, store, trace, options)
     steps = steps_of(instance, chosen, store, trace, corners_of(start, instance, chosen))
     _unfinished.add(steps)
     return steps
@@ -83,10 +92,10 @@ def useful_arcs(instance: Instance, below: float, time_limit: float | None = Non
     """
     if below is None:
         raise InputError("below must be a finite number, not None")
-    chosen = _checked(instance, "auto", time_limit, None, "summary", {"below": below})
+    network, chosen = _checked(instance, "auto", time_limit, None, "summary", {"below": below})
     budget = Budget(chosen.time_limit, None)
     with Interrupts(lambda: setattr(budget, "interrupted", True)).caught():
-        return arcs_under(instance, float(below), budget)
+        return arcs_under(network, float(below), budget)[: len(instance.tail)]
 
 
 def exhaust(steps: Steps, watch: Callable[[Iteration], object] | None = None) -> Result:
@@ -146,7 +155,8 @@ def _checked(
     store: object,
     trace: str,
     given: Mapping[str, Any],
-) -> Options:
+) -> tuple[Instance, Options]:
+    """The instance is posed."""
     if not isinstance(instance, Instance):
         raise InputError(
             f"expected an Instance, not {type(instance).__name__}; make one with explorer.read, "
@@ -156,25 +166,22 @@ def _checked(
     if trace not in get_args(Trace):
         raise InputError(unknown("trace", trace, get_args(Trace)))
     if given.get("via") is not None:
-        given = {**given, "via": _nodes_in(given["via"], instance)}
-    return Options.of(algorithm, time_limit=time_limit, **given)
-
-
-def _nodes_in(via: Any, instance: Instance) -> list[NodeId]:
-    """One node or several. A tuple may be either."""
-    several = isinstance(via, Iterable) and not isinstance(via, str)
-    if not several or (isinstance(via, Hashable) and via in instance.nodes):
-        via = [via]
-    return [instance.nodes[position_of(node, instance.nodes, "--via")] for node in via]
+        via = positions_of(given["via"], instance.nodes, "--via")
+        given = {**given, "via": [instance.nodes[node] for node in via]}
+    rest = {name: value for name, value in given.items() if name not in KEYWORDS}
+    options = Options.of(algorithm, time_limit=time_limit, **rest)
+    question = {name: given[name] for name in KEYWORDS if given.get(name) is not None}
+    return posed(asked(instance, question), options), options
 
 
 def steps_of(
     instance: Instance, options: Options, store: Store, trace: Trace, start: Corners | None
 ) -> Steps:
     """Not a generator itself, so that options that do not fit the instance are refused at once."""
+    instance = posed(instance, options)
     search = _prepared(instance, options, "summary" if store is None else trace, start)
-    steps = _unstored(search) if store is None else _stored(search, instance, options, store, trace)
-    return _handing_on_cells(steps, search, instance)
+    steps = _unstored(search, instance) if store is None else _stored(search, instance, options, store, trace)
+    return _answered(steps, search, instance, options)
 
 
 def _prepared(instance: Instance, options: Options, trace: Trace | None, start: Corners | None) -> Search:
@@ -182,11 +189,49 @@ def _prepared(instance: Instance, options: Options, trace: Trace | None, start: 
         return Search(instance, options, trace, start=start)
 
 
-def _handing_on_cells(steps: Steps, search: Search, instance: Instance) -> Steps:
-    return with_cells((yield from steps), instance, search.corners())
+def _answered(steps: Steps, search: Search, instance: Instance, options: Options) -> Steps:
+    try:
+        return _answer((yield from steps), search, instance, options)
+    except StoreError as error:
+        if isinstance(error.result, Result):
+            error.result = own_result(instance, error.result)
+        raise
 
 
-def _unstored(search: Search) -> Steps:
+def _answer(result: Result, search: Search, instance: Instance, options: Options) -> Result:
+    if result.status == "infeasible":
+        suggest_through_sink(instance, options, result)
+    return with_cells(own_result(instance, result), instance, search.corners())
+
+
+def suggest_through_sink(instance: Instance, options: Options, result: Result) -> None:
+    """If a short search that may pass the sink finds a better way to the stops, or to a minimum."""
+    own = unposed(instance)
+    question, needs_more = question_of(own), options.via or constraints_of(own).at_least
+    if (
+        not needs_more
+        or own.elementary
+        or question.through_sink
+        or question.to_all
+        or options.below is not None
+    ):
+        return
+    if not (
+        np.isin(own.tail, question.sinks).any() and paths_can_cycle(len(own.nodes), own.tail, own.head, -1)
+    ):
+        return
+    seconds = min(_LOOK + result.seconds, options.time_limit or math.inf)
+    passing = Options(
+        algorithm=options.algorithm, time_limit=seconds, via=options.via, in_order=options.in_order
+    )
+    cost = None
+    with suppress(InputError, KeyboardInterrupt), quietly():
+        cost = Search(posed(asked(own, {"through_sink": True}), passing), passing).run().cost
+    if cost is not None and (result.cost is None or cost < result.cost - TOLERANCE * max(1, abs(cost))):
+        notice(f"with --through-sink a path may pass the sink before it ends there, at a cost of {cost:.12g}")
+
+
+def _unstored(search: Search, instance: Instance) -> Steps:
     interrupts, records = Interrupts(search.stop), iter(search)
     while True:
         with interrupts.caught(), Activity(SOLVING, search.figures):
@@ -194,7 +239,7 @@ def _unstored(search: Search) -> Steps:
         if record is None:
             return search.result()
         try:
-            yield record.iteration
+            yield own_iteration(instance, record.iteration)
         except KeyboardInterrupt:
             search.stop()
 
@@ -223,7 +268,7 @@ def _stored(
                         return recording.finish(search.result(), search.proof)
                     recording.write(record)
             try:
-                yield record.iteration
+                yield own_iteration(instance, record.iteration)
             except KeyboardInterrupt:
                 stop()
             except GeneratorExit:

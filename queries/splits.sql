@@ -18,10 +18,12 @@ answer AS MATERIALIZED (
     SELECT p.arcs, i.round FROM paths p JOIN iterations i USING (run, iteration)
     WHERE run = getvariable('run') AND rank = 1
 ),
+links AS MATERIALIZED (SELECT arc FROM arcs WHERE run = getvariable('run') AND added),
 path(label, step) AS (
     SELECT label, 1 FROM history JOIN answer USING (round) WHERE parent IS NULL
     UNION ALL
-    SELECT l.label, step + 1 FROM path JOIN history l ON l.parent = path.label, answer WHERE l.arc = answer.arcs[step]
+    SELECT l.label, step + (l.arc NOT IN (FROM links))::INTEGER FROM path JOIN history l ON l.parent = path.label, answer
+    WHERE l.arc = answer.arcs[step] OR l.arc IN (FROM links)
 ),
 -- The corners above a label of the path when it was extended, less those above a cheaper label, which had another mark.
 above AS MATERIALIZED (

@@ -146,12 +146,12 @@ def _claims(run: Run) -> bool:
 
 def _proof(connection: Connection) -> tuple[str, dict[str, Script]]:
     """Its kind, and its checks."""
-    ((kind, sweep, passes, ruled),) = fetch(
-        connection, "SELECT proof, sweep, passes, ruled FROM the_claim"
+    ((kind, sweep, passes, ruled, to_all),) = fetch(
+        connection, "SELECT proof, sweep, passes, ruled, to_all FROM the_claim"
     ).rows
     form = "sweep" if kind == "bounds" and sweep else "passes" if kind == "closure" and passes else kind
     # A run that names no proof is held to the one that needs nothing but labels.
-    names = ("rules",) * ruled + _PROOFS.get(form, _PROOFS["closure"])
+    names = ("rules",) * ruled + _PROOFS.get(form, _PROOFS["closure"]) + ("node-costs",) * to_all
     return kind, {f"proof-{name}": script(f"proofs/{name}") for name in ("setup", *names)}
 
 

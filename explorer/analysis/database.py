@@ -12,6 +12,7 @@ from explorer.model.errors import InputError
 from explorer.model.instance import Instance
 from explorer.model.master.problem import TaskId
 from explorer.model.places import NodeId
+from explorer.model.posing import unposed
 from explorer.store import reading, restoring, summaries
 from explorer.store.access import File
 
@@ -142,4 +143,4 @@ class Database:
     def instance(self, run: int) -> Instance:
         """The instance that the run solved."""
         with reading.connect(self.path) as connection:
-            return restoring.instance_of(connection, lookup.path_run(connection, run)["run"])
+            return unposed(restoring.instance_of(connection, lookup.path_run(connection, run)["run"]))

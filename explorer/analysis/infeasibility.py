@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from heapq import heappop, heappush
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -19,11 +19,12 @@ from explorer.analysis.lookup import find_run
 from explorer.analysis.wording import number
 from explorer.model.arrays import Flags
 from explorer.model.connectivity import reached, topological_order
-from explorer.model.errors import InputError, quietly
+from explorer.model.errors import InputError, listing, quietly
 from explorer.model.fixed import NO_BOUND
 from explorer.model.instance import (
     Instance,
     constraints_of,
+    question_of,
     unpriced,
     visit_rules_of,
     with_rules,
@@ -31,7 +32,9 @@ from explorer.model.instance import (
 )
 from explorer.model.maps import Points
 from explorer.model.names import says_time
-from explorer.model.places import position_of
+from explorer.model.options import Options
+from explorer.model.places import positions_of
+from explorer.model.posing import added_nodes, posed
 from explorer.model.repeats import limits_repeats
 from explorer.model.visit_rules import VisitRules
 from explorer.model.walking import extended
@@ -53,12 +56,17 @@ def stored_cause(connection: Connection, run: int) -> str | None:
         instance = instance_of(connection, found["run"])
     except InputError:  # its callables are not stored
         return None
-    return cause(instance, json.loads(found["options"]).get("via", ()))
+    options = json.loads(found["options"])
+    return cause(instance, options.get("via", ()), options.get("in_order", False))
 
 
-def cause(instance: Instance, via: Sequence[Hashable] = ()) -> str | None:
+def cause(instance: Instance, via: Sequence[Hashable] = (), in_order: bool = False) -> str | None:
     """A sentence, in lower case and with no full stop, that rules out every path. None if none is found."""
-    return next(_causes(instance, [position_of(node, instance.nodes, "--via") for node in via]), None)
+    instance = posed(instance, Options(via=list(map(str, via)), in_order=in_order))
+    found = next(_causes(instance, positions_of(list(via), instance.nodes, "--via")), None)
+    for node, words in added_nodes(instance).items():
+        found = found and found.replace(repr(node), words)
+    return found
 
 
 def _causes(instance: Instance, via: list[int]) -> Iterator[str]:
@@ -76,16 +84,24 @@ def _causes(instance: Instance, via: list[int]) -> Iterator[str]:
     for one, other in combinations(via, 2):
         if not (onward[one][other] or onward[other][one]):
             yield f"no path leads by both {instance.nodes[one]!r} and {instance.nodes[other]!r}"
+    question = question_of(instance)
+    for one, other in pairwise(question.stops):
+        if not (
+            question.round_trip or (onward[one] if one in onward else _reached(instance, usable, one))[other]
+        ):
+            yield f"no path leads by {instance.nodes[one]!r} and then by {instance.nodes[other]!r}"
 
     usable &= useful[tail] & useful[head]
     opaque = {r for (_, r), each in constraints.maps.items() if not isinstance(each, Points)}
+    opaque |= {question.counter} if question.stops else set()
     for r in range(len(instance.resources)):
         if r not in opaque and (constraints.maps or (constraints.upper[:, r] < NO_BOUND).any()):
             resource = _Resource(instance, usable, r)
-            yield from filter(None, map(resource.excess, (None, *via)))
+            ways = [(), *((node,) for node in via), *[question.stops] * (len(question.stops) > 1)]
+            yield from filter(None, map(resource.excess, ways))
     for r, least in constraints.at_least.items():
         yield from _shortfall(instance, usable, r, least)
-    yield from _rules(instance, [instance.nodes[node] for node in via])
+    yield from _rules(instance, [] if question.stops else [instance.nodes[node] for node in via])
 
 
 def _rules(instance: Instance, via: list[Hashable]) -> Iterator[str]:
@@ -148,16 +164,16 @@ class _Resource:
         self._lower = constraints.lower[:, r].tolist()
         self._upper = [math.inf if most == NO_BOUND else most for most in constraints.upper[:, r].tolist()]
 
-    def excess(self, via: int | None) -> str | None:
-        """How every path, or every one by way of that node, breaks an upper bound."""
+    def excess(self, via: Sequence[int]) -> str | None:
+        """How every path, or every one by way of those nodes in turn, breaks an upper bound."""
         source, sink, name = self._constraints.source, self._constraints.sink, self._name
-        stops = [source, sink] if via is None else [source, via, sink]
+        stops = [source, *via, sink]
         if (found := self._through(stops, self._upper)) is None:
             return None
         goal, arrivals = found
         if goal in arrivals and arrivals[goal] <= self._upper[goal]:
             return None
-        way = "" if via is None else f" by way of {self._instance.nodes[via]!r}"
+        way = f" by way of {listing(repr(self._instance.nodes[node]) for node in via)}" if via else ""
         # A limit that holds at every node stops paths early, but what the whole way needs tells more.
         _, free = self._through(stops, [math.inf] * len(self._upper)) or (None, {})
         if sink in free and free[sink] > self._upper[sink]:

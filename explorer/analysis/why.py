@@ -11,6 +11,7 @@ from explorer.analysis import lookup
 from explorer.analysis.lookup import Run
 from explorer.analysis.scripts import assign, checking, script
 from explorer.analysis.why_lost import Diagnosis, Inquiry
+from explorer.analysis.why_question import Route
 from explorer.analysis.why_visits import Visits
 from explorer.analysis.wording import number
 from explorer.model.errors import InputError, listing
@@ -63,13 +64,20 @@ def why(
         raise InputError("give the path by its nodes (--path) or by its arcs (--arcs), and not both")
     if isinstance(path, str) or isinstance(arcs, str):
         raise InputError("give the path as a list, not as one string")
-    nodes = (
-        _ends(connection, found, arcs)
+    route = Route(connection, found)
+    given = (
+        _ends(connection, found, arcs, route)
         if arcs is not None
         else lookup.find_nodes(connection, found, [*(path or ())])
     )
-    at_sink = _require_route(connection, found, nodes)
-    choices = [[int(arc)] for arc in arcs] if arcs is not None else _choices(connection, found, nodes)
+    nodes, at_sink = route.posed(given)
+    try:
+        choices = _choices(connection, found, nodes)
+    except InputError as error:
+        raise InputError(route.worded(str(error), given)) from None
+    if arcs is not None:
+        for at, arc in zip(route.steps([each[0] for each in choices])[1:], arcs, strict=True):
+            choices[at - 1] = [int(arc)]
     names = lookup.resource_names(connection, found)
 
     with checking(connection, found["run"], iteration=k, choices=choices) as own:
@@ -83,37 +91,54 @@ def why(
             step["cost"] += paid
         assign(own, arcs=taken)
         labels = script("why/labels").run(own).dicts()
-        diagnosis = _infeasibility(own, found, steps, names, at_sink, visits) or _answer(
-            own, found, k, taken, nodes[-1]
+        whole = at_sink and len(steps) == len(nodes)
+        diagnosis = (
+            (route.missed_stop(nodes[-1], steps[-1]["resources"]) if whole else None)
+            or _infeasibility(own, found, steps, names, at_sink, visits)
+            or _answer(own, found, k, taken, nodes[-1])
         )
         if not diagnosis:
             lookup.require_trace(found)
-            diagnosis = Inquiry(own, found, k, names).follow(
+            diagnosis = Inquiry(own, found, k, names, route.own).follow(
                 labels, nodes, taken, steps[-1]["cost"] if at_sink else None
             )
 
         saved = visits.saved(labels)
 
     notes = [each["text"] for each in list(saved.values())[-1:]]
+    kept, sizes = route.steps(taken), route.question.own
     if any(len(each) > 1 for each in choices[: len(taken)]):
-        notes.append(f"Of the parallel arcs this takes {','.join(map(str, taken))}; --arcs names others.")
+        listed = ",".join(str(taken[step - 1]) for step in kept[1:])
+        notes.append(f"Of the parallel arcs this takes {listed}; --arcs names others.")
     if any(step["callable"] for step in steps[max(len(labels), 1) :]):
         notes.append(
             "Where the run did not sample a callable, its values here are the least that they can be."
         )
     numbers = {each["step"]: each["label"] for each in labels}
-    shown = [
+    shown: list[Step] = [
         {key: step[key] for key in ("node", "arc", "cost")}
-        | {"resources": dict(zip(names, step["resources"], strict=False)), "label": numbers.get(place)}
+        | {
+            "resources": dict(zip(names[: sizes and sizes.resources], step["resources"], strict=False)),
+            "label": numbers.get(place),
+        }
         for place, step in enumerate(steps)
     ]
     for place, (entry, counters) in enumerate(zip(shown, visits.counters, strict=False)):
         entry |= {"counters": counters} | ({"saved": saved[place]} if place in saved else {})
     for charge in _charges(instance, steps) if instance else ():
-        shown[charge.pop("step")].setdefault("charges", []).append(charge)
-    message = " ".join([diagnosis.message, *notes])
+        if (
+            at := charge.pop("step")
+        ) not in kept:  # What a link pays is the charge of the sink that it leaves.
+            at, charge["kind"] = kept[-1], "node"
+        shown[at].setdefault("charges", []).append(charge)
+    shown[kept[0]] |= {"node": given[0], "arc": None}
+    shown[kept[-1]]["cost"] = shown[-1]["cost"]
+    node, message = (
+        route.worded(text, given) for text in (diagnosis.node, " ".join([diagnosis.message, *notes]))
+    )
+    own_steps = [shown[step] for step in kept]
     return Explanation(
-        found["run"], k, diagnosis.reason, diagnosis.node, message, diagnosis.by, diagnosis.by_path, shown
+        found["run"], k, diagnosis.reason, node, message, diagnosis.by, diagnosis.by_path, own_steps
     )
 
 
@@ -123,15 +148,15 @@ def _charges(instance: Instance, steps: list[Step]) -> list[dict[str, Any]]:
     return list(map(asdict, charges_at(instance, arcs, values)))
 
 
-def _ends(connection: Connection, run: Run, arcs: Sequence[int]) -> list[str]:
+def _ends(connection: Connection, run: Run, arcs: Sequence[int], route: Route) -> list[str]:
     """The nodes along these arcs."""
     numbers = [lookup.whole("an arc", arc) for arc in arcs]
-    ((count,),) = fetch(connection, f"SELECT count(*) FROM arcs WHERE run = {run['run']}").rows
+    ((count,),) = fetch(connection, f"SELECT count(*) FROM arcs WHERE run = {run['run']} AND NOT added").rows
     for arc in numbers:
         if not 0 <= arc < count:
             raise InputError(f"run {run['run']} has no arc {arc} (it has {lookup.span(count)})")
     sql = f"SELECT arc, tail, head FROM arcs WHERE run = {run['run']} AND list_contains({numbers}, arc)"
-    ends = {arc: (tail, head) for arc, tail, head in fetch(connection, sql).rows}
+    ends = {arc: (route.own_node(tail), head) for arc, tail, head in fetch(connection, sql).rows}
     for before, after in pairwise(numbers):
         if ends[before][1] != ends[after][0]:
             raise InputError(
@@ -140,25 +165,13 @@ def _ends(connection: Connection, run: Run, arcs: Sequence[int]) -> list[str]:
     return [ends[arc][0] for arc in numbers[:1]] + [ends[arc][1] for arc in numbers]
 
 
-def _require_route(connection: Connection, run: Run, nodes: list[str]) -> bool:
-    """Whether it ends at the sink."""
-    sql = (
-        f"SELECT max(node) FILTER (is_source), max(node) FILTER (is_sink) FROM nodes WHERE run = {run['run']}"
-    )
-    ((source, sink),) = fetch(connection, sql).rows
-    if nodes[:1] != [source] or len(nodes) < 2:
-        raise InputError(f"a path starts at the source, {source!r}, and takes at least one arc")
-    if sink in nodes[:-1]:
-        raise InputError(f"a path ends when it first reaches the sink, {sink!r}")
-    return bool(nodes[-1] == sink)
-
-
 def _choices(connection: Connection, run: Run, nodes: list[str]) -> list[list[int]]:
     sql = (
         f"SELECT tail, head, list(arc ORDER BY arc) FROM arcs WHERE run = {run['run']}"
-        " AND tail IN (SELECT unnest(?)) GROUP BY ALL ORDER BY min(arc)"
+        " AND tail IN (SELECT unnest($1)) AND (NOT added OR head IN (SELECT unnest($1)))"
+        " GROUP BY ALL ORDER BY min(arc)"
     )
-    between = {(tail, head): arcs for tail, head, arcs in fetch(connection, sql, [nodes[:-1]]).rows}
+    between = {(tail, head): arcs for tail, head, arcs in fetch(connection, sql, [nodes]).rows}
     for tail, head in pairwise(nodes):
         if (tail, head) not in between:
             onward = listing(end for start, end in between if start == tail)
@@ -228,7 +241,7 @@ def _infeasibility(
 def _answer(connection: Connection, run: Run, k: int, arcs: list[int], node: str) -> Diagnosis | None:
     """Whether it is among the reported paths, which need not be labels."""
     sql = (
-        "SELECT p.cost, p.rank, p.iteration, p.path = i.path FROM paths p, the_iterations i"
+        "SELECT p.cost, p.rank, p.iteration, p.path = i.path FROM _posed_paths p, the_iterations i"
         f" WHERE p.run = {run['run']} AND p.arcs = {arcs} AND i.iteration = {k}"
     )
     last = k == run["iterations"] - 1

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -30,7 +31,16 @@ class Diagnosis(NamedTuple):
 class Inquiry:
     """Into iteration k of a run, on a connection that has run checks/setup.sql."""
 
-    def __init__(self, connection: Connection, run: Run, k: int, names: list[str]) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        run: Run,
+        k: int,
+        names: list[str],
+        own: Callable[[list[str]], list[str]],
+    ) -> None:
+        """`own` gives the user's nodes of a path."""
+        self._own = own
         self._connection, self._run, self._k, self._names = connection, run, k, names
         self._algorithm = self._value(f"SELECT algorithm FROM the_iterations WHERE iteration = {k}")
         self._options = json.loads(run["options"])
@@ -240,7 +250,7 @@ class Inquiry:
     def _label(self, label: int) -> tuple[str, list[str]]:
         """In words, and its path."""
         line = ask(self._connection, "ancestry", run=self._run["run"], label=label).dicts()
-        path = [each["node"] for each in line]
+        path = self._own([each["node"] for each in line])
         return f"label {label} {self._priced(line[-1])}, with the path {route(path)},", path
 
     def _priced(self, row: Row) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from explorer.batch.jobs import Solved, Solver, Source, Subject, Variant
 from explorer.model.instance import Instance
 from explorer.model.options import DEFAULT, Options, first_of
+from explorer.model.posing import posed
 from explorer.model.records import Trace
 
 if TYPE_CHECKING:
@@ -45,16 +46,18 @@ class PathVariant(Variant):
     def solver(self, model: Instance) -> Solver:
         from explorer.solvers import Search
 
-        return Search(model, self.options, trace=self.trace)
+        return Search(posed(model, self.options), self.options, trace=self.trace)
 
     def store(self, lease: "Lease", model: Instance, solved: Solved) -> int:
         from explorer.store.runs import take_numbers
         from explorer.store.writing import Begun, WholeRun, ending_of, write_whole
 
-        run = WholeRun(Begun(model, self.options, solved.records[0].iteration.algorithm, self.trace))
+        run = WholeRun(
+            Begun(posed(model, self.options), self.options, solved.records[0].iteration.algorithm, self.trace)
+        )
         for record in solved.records:
             run.add(record)
-        run.end(ending_of(solved.result, solved.proof), solved.result.paths)
+        run.end(ending_of(solved.result, solved.proof), solved.result)
         with lease.transaction() as connection:
             (run.number,) = take_numbers(connection, 1)
             write_whole(connection, [run])

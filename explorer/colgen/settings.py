@@ -22,7 +22,7 @@ _KEYS = [
     *(
         name.replace("_", "-")
         for name in NAMES
-        if name not in ("k_best", "below", "one_per_set", "front", "via")
+        if name not in ("k_best", "below", "one_per_set", "front", "via", "in_order")
     ),
 ]
 """Pricing must see every path, so a stage cannot ask another question."""

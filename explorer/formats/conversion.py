@@ -10,7 +10,7 @@ from explorer.formats import dumps, read
 from explorer.formats.writing import tables
 from explorer.model.errors import InputError, notice, quietly
 from explorer.model.fixed import NO_BOUND
-from explorer.model.instance import Instance, constraints_of, visit_rules_of
+from explorer.model.instance import Instance, constraints_of, question_of, visit_rules_of
 from explorer.model.names import key
 from explorer.model.visit_rules import KEYS
 
@@ -78,7 +78,10 @@ def _table(columns: list[tables.TypedColumn], suffix: str) -> bytes:
 
 def _refuse_rules(instance: Instance, kind: str, *, elementary: bool) -> None:
     constraints = constraints_of(instance)
+    question = question_of(instance)
     rules = {
+        "several sources or sinks": len(question.sources) > 1 or len(question.sinks) > 1,
+        **question.keywords(),
         "that paths are elementary": elementary,
         "maps": constraints.maps,
         "minimums": constraints.at_least,

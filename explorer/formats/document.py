@@ -20,6 +20,7 @@ from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
 from explorer.model.names import says_load, says_time
 from explorer.model.places import NodeId, Places, PlainId
+from explorer.model.questions import KEYWORDS
 from explorer.model.visit_rules import KEYS
 
 Windows: TypeAlias = dict[str, list[Any]]
@@ -49,8 +50,12 @@ class Arc(Struct, forbid_unknown_fields=True, gc=False):
 class Document(Struct, forbid_unknown_fields=True, kw_only=True):
     name: str | UnsetType = UNSET
     resources: list[str] | UnsetType = UNSET
-    source: PlainId | UnsetType = UNSET
-    sink: PlainId | UnsetType = UNSET
+    source: PlainId | list[PlainId] | UnsetType = UNSET
+    sink: PlainId | list[PlainId] | UnsetType = UNSET
+    round_trip: bool | UnsetType = UNSET
+    to_all: bool | UnsetType = UNSET
+    through_sink: bool | UnsetType = UNSET
+    max_arcs: int | UnsetType = UNSET
     elementary: bool | UnsetType = UNSET
     neighbours: dict[Any, list[PlainId]] | UnsetType = UNSET
     at_least: dict[str, Any] | UnsetType = UNSET
@@ -98,6 +103,7 @@ def draft(document: Document, units: Units | None = None) -> Draft:
         upper,
         source=None if document.source is UNSET else document.source,
         sink=None if document.sink is UNSET else document.sink,
+        asked={name: value for name in KEYWORDS if (value := getattr(document, name)) is not UNSET},
         maps=maps,
         at_least={
             name: numeric.amount(least, f"at_least, {name!r}")

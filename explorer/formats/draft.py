@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from explorer.model import limits, numeric, validation
+from explorer.model import limits, numeric
 from explorer.model.arrays import Amounts, Array, Floats
 from explorer.model.errors import InputError, listing, notice, unknown
 from explorer.model.fixed import Amount, added, assigned
@@ -15,7 +15,8 @@ from explorer.model.formula_text import Parser
 from explorer.model.instance import Instance
 from explorer.model.maps import MapSpec
 from explorer.model.neighbours import nearest
-from explorer.model.places import NodeId, Places, position_of
+from explorer.model.places import NodeId, Nodes, Places
+from explorer.model.questions import Question, question_from
 
 SeveralWindows: TypeAlias = dict[tuple[int, str], list[list[Any]]]
 """By a node's position and a resource."""
@@ -58,8 +59,12 @@ class Draft:
     use: Amounts
     lower: Amounts
     upper: Amounts
-    source: NodeId | None = None
-    sink: NodeId | None = None
+    source: Nodes = None
+    sink: Nodes = None
+    asked: Mapping[str, Any] = field(default_factory=dict)
+    """The other keywords of a question."""
+    fixed_ends: bool = False
+    """Whether a limit on a total became windows that hold only between its one source and sink."""
     maps: Mapping[tuple[int, str], MapSpec] = field(default_factory=dict)
     at_least: Mapping[str, Amount] = field(default_factory=dict)
     elementary: bool = False
@@ -86,8 +91,9 @@ class Draft:
         self,
         name: str = "instance",
         *,
-        source: NodeId | None = None,
-        sink: NodeId | None = None,
+        source: Nodes = None,
+        sink: Nodes = None,
+        asked: Mapping[str, Any] | None = None,
         limit: Mapping[str, Amount] | None = None,
         at_least: Mapping[str, Amount] | None = None,
         elementary: bool | None = None,
@@ -97,22 +103,27 @@ class Draft:
         max_duration: Mapping[str, Amount] | None = None,
     ) -> Instance:
         """`name` serves when the draft has none. The keywords win over what it holds, but a charge adds."""
-        source, sink = self.ends(source, sink)
-        self.move_visits_to_arcs(source)
+        question = self.question(source, sink, asked or {})
+        if self.fixed_ends and not question.has_plain_ends:
+            raise InputError(
+                "a resource has negative uses and a limit on its total, which this format states only for a "
+                "path from one source to one sink that it does not pass"
+            )
+        self.move_visits_to_arcs(question.sources)
         for resource in (*(limit or ()), *(at_least or ()), *(max_duration or ())):
             if resource in self.unused and not self.lower[:, self.resources.index(resource)].any():
                 raise InputError(f"{resource!r} is limited, but no arc and no node uses it")
         neighbours = None if elementary else self.neighbours
         if ng is not None:
-            elementary, neighbours = False, self._nearest(ng, source, sink)
-        upper = self._limited(limit, sink) if limit else self.upper
+            elementary, neighbours = False, self._nearest(ng, question)
+        upper = self._limited(limit, question) if limit else self.upper
         return Instance.from_arrays(
             self.tail,
             self.head,
             self.cost,
             self.use,
-            source=source,
-            sink=sink,
+            source=[self.nodes[node] for node in question.sources],
+            sink=[self.nodes[node] for node in question.sinks] or None,
             nodes=self.nodes,
             resources=self.resources,
             lower=self.lower,
@@ -124,20 +135,24 @@ class Draft:
             coordinates=self.coordinates,
             name=name if self.name is None else self.name,
             charges=self.charges,
-            node_charges=self.node_charges if charge is None else self._charging(sink, charge),
+            node_charges=self.node_charges if charge is None else self._charging(question, charge),
             formulas=self.formulas,
             windows=self._windows_under(upper),
             no_wait=[*self.no_wait, *no_wait],
             max_duration={**self.max_duration, **(max_duration or {})},
             **self.visit_lists,
+            **question.keywords(),
         )
 
-    def _charging(self, sink: NodeId, charge: str) -> dict[NodeId, str]:
-        parse, sink = Parser(self.resources, self.formulas), self.nodes[position_of(sink, self.nodes, "sink")]
+    def _charging(self, question: Question, charge: str) -> dict[NodeId, str]:
+        if question.to_all:
+            raise InputError("--charge is paid at the sink, and --to-all has none")
+        parse, found = Parser(self.resources, self.formulas), dict(self.node_charges)
         charge = parse(charge, "--charge").text
-        if sink in self.node_charges:
-            charge = f"{parse(self.node_charges[sink], f'node {sink!r}, charge').text} + ({charge})"
-        return {**self.node_charges, sink: charge}
+        for sink in (self.nodes[node] for node in question.sinks):
+            own = sink in found and parse(found[sink], f"node {sink!r}, charge").text
+            found[sink] = f"{own} + ({charge})" if own else charge
+        return found
 
     def _windows_under(self, upper: Amounts) -> dict[tuple[NodeId, str], list[list[Any]]]:
         """An inverted window stays, to be refused."""
@@ -148,15 +163,16 @@ class Draft:
             found[self.nodes[node], name] = kept or windows
         return found
 
-    def move_visits_to_arcs(self, source: NodeId) -> None:
-        """A path does not arrive at the source, so that one counts on leaving."""
+    def move_visits_to_arcs(self, sources: Sequence[int]) -> None:
+        """A path does not arrive at its source, so a source counts on leaving."""
         if self.visits is None:
             return
         (cost, use, service), self.visits = self.visits, None
-        first = position_of(source, self.nodes, "source")
-        arriving, starting = self.head != first, self.tail == first
-        self.cost = self.cost + np.where(arriving, cost[self.head], 0) + np.where(starting, cost[first], 0)
-        extra = added(use[self.head] * arriving[:, None], use[first] * starting[:, None])
+        arriving, starting = ~np.isin(self.head, sources), np.isin(self.tail, sources)
+        self.cost = (
+            self.cost + np.where(arriving, cost[self.head], 0) + np.where(starting, cost[self.tail], 0)
+        )
+        extra = added(use[self.head] * arriving[:, None], use[self.tail] * starting[:, None])
         extra = added(extra, service[self.tail])
         for arc, name in self.maps:
             if name in self.resources and extra[arc, self.resources.index(name)]:
@@ -164,11 +180,16 @@ class Draft:
                 raise InputError(f"{place} has a map of {name!r}; put its nodes' uses into the map")
         self.use = added(self.use, extra)
 
-    def ends(self, source: NodeId | None = None, sink: NodeId | None = None) -> tuple[NodeId, NodeId]:
-        source = self.source if source is None else source
-        sink = self.sink if sink is None else sink
-        if source is not None and sink is not None:
-            return source, sink
+    def question(self, source: Nodes, sink: Nodes, asked: Mapping[str, Any]) -> Question:
+        """Whichever of a sink, a round trip and all nodes is given takes the place of the draft's."""
+        own, instead = dict(self.asked), ("round_trip", "to_all")
+        if sink is not None or any(map(asked.get, instead)):
+            own = {name: value for name, value in own.items() if name not in instead}
+        else:
+            sink = self.sink
+        source, own = self.source if source is None else source, own | dict(asked)
+        if source is not None and (sink is not None or any(map(own.get, instead))):
+            return question_from(self.nodes, source, sink, **own)
         end, verb, others = (
             ("source", "enters", self.head) if source is None else ("sink", "leaves", self.tail)
         )
@@ -176,9 +197,9 @@ class Draft:
         hint = f"; no arc {verb} {listing(likely, 5)}" if likely else ""
         raise InputError(f"no {end} is given: name it with --{end} ({end}= in Python){hint}")
 
-    def _nearest(self, count: int, source: NodeId, sink: NodeId) -> dict[NodeId, list[NodeId]]:
+    def _nearest(self, count: int, question: Question) -> dict[NodeId, list[NodeId]]:
         """Among the nodes that a path can come back to."""
-        among = np.setdiff1d(self.head, validation.ends(self.nodes, source, sink)[1])
+        among = np.setdiff1d(self.head, question.sinks if question.has_plain_ends else ())
         if self.distances is not None:
             return nearest(count, self.nodes, among, self.distances.__getitem__)
         points = np.full((len(self.nodes), 2), np.nan) if self.coordinates is None else self.coordinates
@@ -189,7 +210,7 @@ class Draft:
             )
         return nearest(count, self.nodes, among, lambda node: np.hypot(*(points - points[node]).T))
 
-    def _limited(self, given_limits: Mapping[str, Amount], sink: NodeId) -> Amounts:
+    def _limited(self, given_limits: Mapping[str, Amount], question: Question) -> Amounts:
         """The upper bounds, with no node's above its resource's limit."""
         upper = self.upper.copy()
         for name, given in given_limits.items():
@@ -203,9 +224,10 @@ class Draft:
             # cannot fall, no path through it meets the limit at the sink.
             falls = (self.use[:, r] < 0).any() or any(key[1] == name for key in self.maps)
             late = np.flatnonzero(self.lower[:, r] > limit).tolist()
-            end = position_of(sink, self.nodes, "sink") if late else None
+            if question.to_all:  # There every node is an end.
+                self.cost = np.where(np.isin(self.head, late), np.inf, self.cost)
             for node in late:
-                if falls or node == end:
+                if falls or node in (question.sinks or question.sources):
                     raise InputError(
                         f"limit of {name!r}: {float(limit):.12g} is below the lower bound "
                         f"{float(self.lower[node, r]):.12g} of node {self.nodes[node]!r}"

@@ -12,7 +12,7 @@ from explorer.model.errors import InputError
 from explorer.model.fixed import Amount
 from explorer.model.instance import Instance
 from explorer.model.names import matching
-from explorer.model.places import NodeId
+from explorer.model.places import Nodes, listed_nodes
 from explorer.model.visit_lists import listed
 from explorer.model.visit_rules import KEYS
 
@@ -32,6 +32,7 @@ def finished(found: Draft, name: str, options: ReadOptions, units: Units) -> Ins
         name,
         source=_end(options.source, found),
         sink=_end(options.sink, found),
+        asked=options.question,
         limit=_amounts(options.limit, "--limit", found, units),
         at_least=_amounts(options.at_least, "--at-least", found, units),
         elementary=options.elementary,
@@ -42,9 +43,15 @@ def finished(found: Draft, name: str, options: ReadOptions, units: Units) -> Ins
     )
 
 
-def _end(node: NodeId | None, found: Draft) -> NodeId | None:
+def _end(given: Nodes, found: Draft) -> Nodes:
     """A table's ids were cleaned."""
-    return clean(node) if isinstance(node, str) and found.columns and node not in found.nodes else node
+    if given is None or not found.columns:
+        return given
+    known = set(found.nodes)
+    return [
+        clean(node) if isinstance(node, str) and node not in known else node
+        for node in listed_nodes(given, found.nodes)
+    ]
 
 
 def _resource(name: str, found: Draft) -> str:

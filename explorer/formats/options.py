@@ -9,7 +9,8 @@ from explorer.model import numeric
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import Amount
 from explorer.model.formula_text import named_formulas
-from explorer.model.places import NodeId
+from explorer.model.places import NodeId, Nodes
+from explorer.model.questions import KEYWORDS
 from explorer.model.visit_lists import Cuts, Twos
 from explorer.model.visit_rules import KEYS
 
@@ -30,7 +31,7 @@ FORMATS = {
 }
 """What `--format` takes, and what messages call each."""
 RULES = ("charge", "no_wait", "max_duration", "formulas")
-ALWAYS = {"format", "limit", "at_least", "elementary", "clock_unit", *RULES, *KEYS}
+ALWAYS = {"format", "limit", "at_least", "elementary", "clock_unit", *RULES, *KEYS, *KEYWORDS}
 GRAPH = ALWAYS | {"source", "sink", "ng", "cost_column", "resources", "window", "ignore", "two_way"}
 """The options that apply to every format, and to graphs."""
 
@@ -38,8 +39,12 @@ GRAPH = ALWAYS | {"source", "sink", "ng", "cost_column", "resources", "window", 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     format: str | None = None
-    source: NodeId | None = None
-    sink: NodeId | None = None
+    source: Nodes = None
+    sink: Nodes = None
+    round_trip: bool | None = None
+    to_all: bool | None = None
+    through_sink: bool | None = None
+    max_arcs: int | None = None
     limit: Mapping[str, Amount | str] | None = None
     at_least: Mapping[str, Amount | str] | None = None
     charge: str | None = None
@@ -125,6 +130,11 @@ class ReadOptions:
             *(self.no_wait or ()),
             *(self.max_duration or ()),
         ]
+
+    @property
+    def question(self) -> dict[str, Any]:
+        """Its keywords that were given."""
+        return {name: value for name in KEYWORDS if (value := getattr(self, name)) is not None}
 
     def refuse_all_but(self, applicable: set[str], kind: str) -> None:
         """A flag that changed nothing would pass for one that worked."""

@@ -75,6 +75,7 @@ def parse(text: str, options: ReadOptions) -> Draft:
             )
         if (use[:, r] < 0).any() or most[r] < 0:
             lower[:, r], upper[:-1, r] = totals.floors(found, r, 0, n - 1), np.inf
+            found.fixed_ends = True
         if least[r] > lower[-1, r]:
             at_least[name] = least[r]
         lower[-1, r] = min(lower[-1, r], most[r])

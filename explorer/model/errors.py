@@ -43,6 +43,11 @@ def quietly() -> Iterator[None]:
         _quiet.reset(token)
 
 
+def either(nodes: Sequence[object], most: int = 5) -> str:
+    """'a', or 'a' or 'b'."""
+    return " or ".join([*map(repr, nodes[:most]), *[f"{len(nodes) - most:,} more"] * (len(nodes) > most)])
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """The first few names, and how many more there are."""
     texts = [str(name) for name in names]

@@ -22,7 +22,8 @@ from explorer.model.labelled import by_node, by_resource, column_names
 from explorer.model.maps import Map, MapSpec
 from explorer.model.minimums import eased_minimums
 from explorer.model.neighbours import Neighbours, listed
-from explorer.model.places import NodeId, Places
+from explorer.model.places import NodeId, Nodes, Places
+from explorer.model.questions import Question, question_from
 from explorer.model.visit_rules import KEYS, NO_VISIT_RULES, VisitRules
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ class Instance:
     _coordinates: Floats | None = None
     _rules: Rules = NO_RULES
     _visit_rules: VisitRules = NO_VISIT_RULES
+    _question: Question | None = None
     _derived: dict[object, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -69,11 +71,19 @@ class Instance:
 
     @property
     def source(self) -> NodeId:
-        return self.nodes[self._source]
+        """A tuple if there are several."""
+        return self._ends(self._source, "sources")
 
     @property
     def sink(self) -> NodeId:
-        return self.nodes[self._sink]
+        """A tuple if there are several, and None for the costs to all nodes."""
+        return self._ends(self._sink, "sinks")
+
+    def _ends(self, only: int, which: str) -> NodeId:
+        if self._question is None or self._question.own:
+            return self.nodes[only]
+        ends = tuple(self.nodes[node] for node in getattr(self._question, which))
+        return ends[0] if len(ends) == 1 else ends or None
 
     @property
     def use(self) -> Floats:
@@ -113,8 +123,8 @@ class Instance:
         cost: ArrayLike,
         use: ArrayLike | None = None,
         *,
-        source: NodeId,
-        sink: NodeId,
+        source: Nodes,
+        sink: Nodes = None,
         nodes: Sequence[NodeId] | None = None,
         resources: Sequence[str] | None = None,
         lower: ArrayLike = 0,
@@ -135,10 +145,15 @@ class Instance:
         pairs: visit_lists.Twos = (),
         together: visit_lists.Twos = (),
         apart: visit_lists.Twos = (),
+        round_trip: bool = False,
+        to_all: bool = False,
+        through_sink: bool = False,
+        max_arcs: int | None = None,
     ) -> Instance:
         """Build from one entry per arc.
 
-        `tail` and `head` are positions in `nodes` (by default 0, 1, 2...), `source` and `sink` are ids.
+        `tail` and `head` are positions in `nodes` (by default 0, 1, 2...), `source` and `sink` are ids,
+        or lists of ids for a path from any of these to any of those.
         `use` has a column per resource; `lower` and `upper` broadcast to nodes × resources.
         Where these three name their columns, the names count and not the order.
         `maps[arc, resource]` replaces that use by a reset, points, a formula or a non-decreasing callable.
@@ -147,7 +162,7 @@ class Instance:
         `charges` is a formula for every arc, a list with one or None for each, or a dict by arc. There and
         in `maps`, a tuple or a range of arcs may stand for an arc. `node_charges` is by id, and `formulas`
         gives names to formulas. `windows[id, resource]` lists several, in place of `lower` and `upper`.
-        The last four are lists as in JSON, and name nodes by id.
+        `cuts`, `pairs`, `together` and `apart` are lists as in JSON, and name nodes by id.
         """
         tails, heads, ids = check.arcs_and_nodes(tail, head, nodes)
         if resources is None and (columns := column_names(use)):
@@ -159,9 +174,10 @@ class Instance:
         lower = by_resource(by_node(lower, ids), names, "lower", 0)
         upper = by_resource(by_node(upper, ids), names, "upper", np.inf)
         places = Places(ids, names, tails, heads)
-        ends = check.ends(ids, source, sink)
+        question = question_from(ids, source, sink, round_trip, to_all, through_sink, max_arcs)
+        ends = _first_ends(question)
         convert, parse = Converter(), Parser(names, formulas)
-        lowers, uppers = check.windows(lower, upper, uses, places, ends[0], convert)
+        lowers, uppers = check.windows(lower, upper, uses, places, question.sources, convert)
         extensions = check.maps(maps, places, convert, parse)
         for key in extensions:
             uses[key] = 0
@@ -179,23 +195,24 @@ class Instance:
             rules.max_duration(max_duration, places, convert),
         )
         constraints = Constraints(*ends, lowers, uppers, fixed, extensions, minimums, remembered, stated)
-        rules.refuse_conflicts(constraints, places)
+        rules.refuse_conflicts(constraints, places, question.sinks)
         lists = dict(zip(KEYS, (cuts, pairs, together, apart), strict=True))
-        visit_rules = visit_lists.changed(NO_VISIT_RULES, lists, ids, ends)
+        visit_rules = visit_lists.changed(NO_VISIT_RULES, lists, ids, question)
         rules.notice_free_waits(constraints, places, [each.nodes[1] for each in visit_rules.of("pair")])
         if minimums:
-            eased = eased_minimums(constraints, tails, heads, uses, elementary)
+            stopping = constraints if question.has_plain_ends else constraints._replace(sink=-1)
+            eased = eased_minimums(stopping, tails, heads, uses, elementary)
             constraints = constraints._replace(at_least=eased)
         points = None if coordinates is None else check.coordinates(coordinates, ids)
         instance = assembled(name, places, costs, bool(elementary), constraints, points)
-        return with_visit_rules(instance, visit_rules)
+        return with_visit_rules(with_question(instance, question), visit_rules)
 
     @classmethod
     def from_networkx(
         cls,
         graph: nx.Graph,
-        source: NodeId | None = None,
-        sink: NodeId | None = None,
+        source: Nodes = None,
+        sink: Nodes = None,
         **settings: Unpack[GraphKeywords],
     ) -> Instance:
         """Build from any graph, as `explorer.read` does. `weight` names the attribute that is the cost."""
@@ -223,7 +240,7 @@ class Instance:
         An infinite cost closes its arc. Each list that is given takes the place of the network's own.
         """
         lists = dict(zip(KEYS, (cuts, pairs, together, apart), strict=True))
-        visit_rules = visit_lists.changed(self._visit_rules, lists, self.nodes, (self._source, self._sink))
+        visit_rules = visit_lists.changed(self._visit_rules, lists, self.nodes, question_of(self))
         return with_visit_rules(replace(self, cost=check.costs(cost, places_in(self))), visit_rules)
 
     def __reduce__(self) -> tuple[type[Instance], tuple[Any, ...]]:
@@ -322,6 +339,21 @@ def _has_formulas(instance: Instance) -> bool:
 def with_rules(instance: Instance, **changed: Any) -> Instance:
     """The same network with other fields of Rules, which are not checked."""
     return replace(instance, _rules=instance._rules._replace(**changed), _derived={})
+
+
+def question_of(instance: Instance) -> Question:
+    return instance._question or Question((instance._source,), (instance._sink,))
+
+
+def with_question(instance: Instance, question: Question) -> Instance:
+    """Until it is posed, the source and the sink of its constraints are only the first of each."""
+    source, sink = (instance._source, instance._sink) if question.own else _first_ends(question)
+    kept = None if question.is_plain else question
+    return replace(instance, _source=source, _sink=sink, _question=kept, _derived={})
+
+
+def _first_ends(question: Question) -> tuple[int, int]:
+    return question.sources[0], (question.sinks or question.sources)[0]
 
 
 def visit_rules_of(instance: Instance) -> VisitRules:

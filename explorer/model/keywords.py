@@ -5,14 +5,23 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 from explorer.model.fixed import Amount
 from explorer.model.own_rules import Dominates, Select
-from explorer.model.places import NodeId
+from explorer.model.places import NodeId, Nodes
 from explorer.model.visit_lists import Cuts, Twos
 
 Limits: TypeAlias = Mapping[str, Amount | str]
 """By resource. Text is a time on the clock."""
 
 
-class SolveKeywords(TypedDict, total=False):
+class QuestionKeywords(TypedDict, total=False):
+    """Of both reading and solving."""
+
+    round_trip: bool | None
+    to_all: bool | None
+    through_sink: bool | None
+    max_arcs: int | None
+
+
+class SolveKeywords(QuestionKeywords, total=False):
     """Of `solve` and `iterate`."""
 
     max_iterations: int | None
@@ -23,7 +32,8 @@ class SolveKeywords(TypedDict, total=False):
     below: float | None
     one_per_set: bool | None
     front: str | None
-    via: NodeId | Iterable[NodeId] | None
+    via: Nodes
+    in_order: bool | None
     dominance: Sequence[str] | None
     arcs_per_node: int | None
     delta: float | None
@@ -58,7 +68,7 @@ class ColgenKeywords(TypedDict, total=False):
     dominates: Dominates | None
 
 
-class GraphKeywords(TypedDict, total=False):
+class GraphKeywords(QuestionKeywords, total=False):
     """Of `Instance.from_networkx`. The last five are for graphs alone."""
 
     limit: Limits | None
@@ -91,8 +101,8 @@ class ReadKeywords(GraphKeywords, total=False):
     """Of `read`. A table may be a path, an open file or a DataFrame, which has no one type."""
 
     format: str | None
-    source: NodeId | None
-    sink: NodeId | None
+    source: Nodes
+    sink: Nodes
     duals: Any
     customers: int | None
     distance: Literal["exact", "truncate", "round"] | None

@@ -69,6 +69,7 @@ class Options:
     front: str | None = None
     via: Sequence[str] | None = None
     """The nodes, as text."""
+    in_order: bool = False
     dominance: Sequence[str] | None = None
     arcs_per_node: int | None = None
     delta: float | None = None
@@ -109,6 +110,10 @@ class Options:
             for rival in _RIVALS.get(name, ()):
                 if getattr(self, rival):
                     raise InputError(f"give {flag(name)} or {flag(rival)}, not both")
+        if self.via and not self.in_order:
+            object.__setattr__(self, "via", tuple(dict.fromkeys(self.via)))
+        if self.in_order and not self.via:
+            raise InputError("--in-order is the order of the stops that --via names, and needs those too")
         if self.one_per_set and self.below is None:
             raise InputError("--one-per-set thins the list that --below gives, and needs that too")
 
@@ -181,7 +186,7 @@ def _checked(name: str, value: Any) -> object:
             raise InputError(f"--name: {value} is one of our algorithms, for which the run would be taken")
         return value
     if name == "via":
-        return tuple(dict.fromkeys(map(str, value if isinstance(value, list | tuple) else [value]))) or None
+        return tuple(map(str, value if isinstance(value, list | tuple) else [value])) or None
     if name == "front":
         if not isinstance(value, str):
             raise InputError(f"--front must be a resource's name, not {value!r}")

@@ -1,15 +1,19 @@
 """Nodes' ids, and naming a place of a network in a message."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from contextlib import suppress
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from explorer.model.arrays import Ints
 from explorer.model.errors import InputError, unknown
 
 NodeId: TypeAlias = Hashable
+Nodes: TypeAlias = NodeId | Iterable[NodeId]
+"""One, or several."""
 PlainId: TypeAlias = str | int
 """What files and the store can hold. Any other id becomes its text there."""
+_FEW = 8
+"""Nodes, which are found sooner one by one than through an index of all."""
 
 
 def plain_id(node: NodeId) -> PlainId:
@@ -26,6 +30,21 @@ def position_of(node: NodeId, nodes: Sequence[NodeId], place: str) -> int:
     with suppress(ValueError):
         return list(map(str, nodes)).index(str(node))
     raise InputError(f"{place}: {unknown('node', node, nodes)}")
+
+
+def listed_nodes(given: Any, nodes: Container[NodeId] = ()) -> list[Any]:
+    """One node or several. A tuple is several unless it is among the `nodes`, itself or as text."""
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
+    if several and isinstance(given, tuple | frozenset):
+        several = not (given in nodes or str(given) in nodes)
+    return list(given) if several else [given]
+
+
+def positions_of(given: object, nodes: Sequence[NodeId], place: str) -> list[int]:
+    """Of one node or several."""
+    named = listed_nodes(given, nodes)
+    index = {str(node): at for at, node in enumerate(nodes)} if len(named) > _FEW else {}
+    return [index[str(node)] if str(node) in index else position_of(node, nodes, place) for node in named]
 
 
 class Places(NamedTuple):

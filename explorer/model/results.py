@@ -103,6 +103,8 @@ class Result:
     """The run's number in the store."""
     handed_over: int | None = None
     """The iteration from which `algorithm` went on, if none was named and ADBS had not finished."""
+    costs: dict[NodeId, float] | None = None
+    """With `to_all`, the cheapest feasible cost to each node that a path reaches."""
 
     @property
     def cost(self) -> float | None:
@@ -122,10 +124,14 @@ class Result:
         shown = [f"{name}={value!r}" for name in names if (value := getattr(self, name)) is not None]
         shown += [f"path={brief(self.paths[0].nodes)}"] if self.paths else []
         shown += [f"{len(self.paths):,} paths"] * (len(self.paths) > 1)
+        shown += [] if self.costs is None else [f"costs to {len(self.costs):,} nodes"]
         return f"Result({', '.join(shown)})"
 
     def to_pandas(self) -> Any:
-        """A row per path: `rank`, `cost`, `nodes`, `arcs`, and each resource's value at the sink."""
+        """A row per path: `rank`, `cost`, `nodes`, `arcs`, and each resource's value at the sink.
+
+        With `to_all`, a row per `node` that is reached, with its `cost`.
+        """
         return frame(self._columns(), "pandas")
 
     def to_polars(self) -> Any:
@@ -133,6 +139,8 @@ class Result:
         return frame(self._columns(), "polars")
 
     def _columns(self) -> Columns:
+        if self.costs is not None:
+            return {"node": list(self.costs), "cost": list(self.costs.values())}
         own = {name: [getattr(path, name) for path in self.paths] for name in ("cost", "nodes", "arcs")}
         ranked = {"rank": list(range(1, len(self.paths) + 1))} | own
         return with_resources(ranked, [path.resources[-1] for path in self.paths])

@@ -124,7 +124,7 @@ def _positions(nodes: Iterable[NodeId], places: Places, place: str) -> dict[Node
     return {node: index[node] if node in index else position_of(node, places.nodes, place) for node in nodes}
 
 
-def refuse_conflicts(constraints: Constraints, places: Places) -> None:
+def refuse_conflicts(constraints: Constraints, places: Places, sinks: Sequence[int]) -> None:
     """Rules that no hidden resource can hold together."""
     rules, mirrored = constraints.rules, constraints.mirrored()
     for (arc, r), extension in constraints.maps.items() if mirrored or rules.max_duration else ():
@@ -148,7 +148,7 @@ def refuse_conflicts(constraints: Constraints, places: Places) -> None:
                 f"{place}: node {places.nodes[node]!r} has several windows, and a duration takes one; "
                 "make a copy of the node for each window"
             )
-        but_the_end = {node: each for node, each in rules.node_charges.items() if node != constraints.sink}
+        but_the_end = {node: each for node, each in rules.node_charges.items() if node not in sinks}
         for reader, each in _placed(
             constraints._replace(rules=rules._replace(node_charges=but_the_end)), places
         ):

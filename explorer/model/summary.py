@@ -4,21 +4,19 @@ from typing import Any
 
 import numpy as np
 
+from explorer.model.arrays import Flags
 from explorer.model.connectivity import is_acyclic, reached
 from explorer.model.fixed import NO_BOUND, to_number
-from explorer.model.instance import Instance, constraints_of, visit_rules_of
+from explorer.model.instance import Instance, constraints_of, question_of, visit_rules_of
+from explorer.model.options import Options
+from explorer.model.posing import posed
 from explorer.model.visit_rules import KEYS
 
 
 def summarise(instance: Instance) -> dict[str, Any]:
     """The object that `explorer inspect --json` prints."""
-    n, count, is_open = len(instance.nodes), len(instance.cost), instance.cost < np.inf
-    cost = instance.cost[is_open]
-    constraints = constraints_of(instance)
-    onward = is_open & (instance.tail != constraints.sink)
-    tail, head = instance.tail[onward], instance.head[onward]
-    useful = reached(n, tail, head, constraints.source) & reached(n, head, tail, constraints.sink)
-    inside = useful[tail] & useful[head]
+    n, count, cost = len(instance.nodes), len(instance.cost), instance.cost[instance.cost < np.inf]
+    constraints, (useful, acyclic) = constraints_of(instance), _between_the_ends(instance)
     neighbours = constraints.neighbours
     return {
         "name": instance.name,
@@ -26,8 +24,9 @@ def summarise(instance: Instance) -> dict[str, Any]:
         "arcs": count,
         "source": instance.source,
         "sink": instance.sink,
-        "connected_nodes": int(useful.sum()),
-        "acyclic": is_acyclic(n, tail[inside], head[inside]),
+        **question_of(instance).keywords(),
+        "connected_nodes": int(useful[:n].sum()),
+        "acyclic": acyclic,
         "elementary": instance.elementary,
         "neighbours": None if neighbours is None else int(np.diff(neighbours.first).max()) - 1,
         "coordinates": instance.coordinates is not None,
@@ -42,6 +41,17 @@ def summarise(instance: Instance) -> dict[str, Any]:
         **{key: len(visit_rules_of(instance).of(kind)) for key, kind in KEYS.items()},
         "resources": [_resource(instance, r) for r in range(len(instance.resources))],
     }
+
+
+def _between_the_ends(instance: Instance) -> tuple[Flags, bool]:
+    """The nodes that are, and whether they have no cycle."""
+    network = posed(instance, Options())
+    n, constraints = len(network.nodes), constraints_of(network)
+    onward = (network.cost < np.inf) & (network.tail != constraints.sink)
+    tail, head = network.tail[onward], network.head[onward]
+    useful = reached(n, tail, head, constraints.source) & reached(n, head, tail, constraints.sink)
+    inside = useful[tail] & useful[head]
+    return useful, is_acyclic(n, tail[inside], head[inside])
 
 
 def _resource(instance: Instance, r: int) -> dict[str, Any]:

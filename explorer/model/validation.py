@@ -16,7 +16,7 @@ from explorer.model.fixed import Amount, Converter, complaint, to_number
 from explorer.model.formula_text import Parser
 from explorer.model.maps import Map, MapSpec, parse_map
 from explorer.model.numeric import amounts, numbers
-from explorer.model.places import NodeId, Places, position_of
+from explorer.model.places import NodeId, Places
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -112,13 +112,6 @@ def uses_and_resources(
     return uses, names
 
 
-def ends(nodes: Sequence[NodeId], source: NodeId, sink: NodeId) -> tuple[int, int]:
-    first, last = position_of(source, nodes, "source"), position_of(sink, nodes, "sink")
-    if first == last:
-        raise InputError(f"source and sink are both {source!r}; for a round trip, make the sink a copy of it")
-    return first, last
-
-
 def costs(cost: ArrayLike, places: Places) -> Floats:
     values = numbers(cost, "cost")
     if values.shape != places.tail.shape:
@@ -142,10 +135,15 @@ def coordinates(given: ArrayLike, nodes: Sequence[NodeId]) -> Floats | None:
 
 
 def windows(
-    lower: ArrayLike, upper: ArrayLike, uses: Amounts, places: Places, source: int, convert: Converter
+    lower: ArrayLike,
+    upper: ArrayLike,
+    uses: Amounts,
+    places: Places,
+    sources: Sequence[int],
+    convert: Converter,
 ) -> tuple[Fixed, Fixed]:
     """A bound beyond every total that a path can have, as sys.maxsize is, stands for none."""
-    lowers = convert(_floored(_spread(lower, "lower", places), uses, places, source), places.window)
+    lowers = convert(_floored(_spread(lower, "lower", places), uses, places, sources), places.window)
     ends = _spread(upper, "upper", places)
     if np.asarray(upper).dtype.kind not in "mM":  # NumPy's times may be large for their small unit.
         ends = np.where(ends > limits.MAX_RESOURCE, np.inf, ends)
@@ -167,7 +165,7 @@ def _spread(given: ArrayLike, name: str, places: Places) -> Amounts:
         raise InputError(f"{name} has shape {values.shape}; nodes × resources is {shape}") from None
 
 
-def _floored(lower: Amounts, uses: Amounts, places: Places, source: int) -> Amounts:
+def _floored(lower: Amounts, uses: Amounts, places: Places, sources: Sequence[int]) -> Amounts:
     """The least value that can be held stands for no lower bound, if no path can fall to it and wait."""
     is_open, steepest = lower < -limits.MAX_RESOURCE, -limits.MAX_RESOURCE / max(len(lower), _LONG_PATH)
     for r in np.flatnonzero(is_open.any(axis=0)).tolist():
@@ -176,7 +174,7 @@ def _floored(lower: Amounts, uses: Amounts, places: Places, source: int) -> Amou
                 f"{places.use(arc, r)}: with no lower bound, a path's total could fall below "
                 f"-{limits.MAX_RESOURCE:,}; use a larger unit, or give a lower bound within that"
             )
-    floors = np.where(np.arange(len(lower)) == source, 0, -limits.MAX_RESOURCE)
+    floors = np.where(np.isin(np.arange(len(lower)), sources), 0, -limits.MAX_RESOURCE)
     return np.where(is_open, floors[:, None], lower)
 
 

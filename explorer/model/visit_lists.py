@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from explorer.model import limits, numeric
 from explorer.model.errors import InputError, unknown
 from explorer.model.places import NodeId, position_of
+from explorer.model.questions import Question
 from explorer.model.visit_rules import KEYS, VisitRule, VisitRules
 
 Cuts: TypeAlias = Iterable[Mapping[str, Any]]
@@ -20,10 +21,10 @@ _MOST_PARTS = 10**6
 
 
 def changed(
-    before: VisitRules, given: Mapping[str, object], ids: Sequence[NodeId], ends: tuple[int, int]
+    before: VisitRules, given: Mapping[str, object], ids: Sequence[NodeId], question: Question
 ) -> VisitRules:
     """Each list that is `given`, by its key, takes the place of the rules of its kind."""
-    reader, rules = _Reader(ids, ends), list[VisitRule]()
+    reader, rules = _Reader(ids, question), list[VisitRule]()
     for key, kind in KEYS.items():
         if given.get(key) is None:
             rules += before.of(kind)
@@ -43,8 +44,8 @@ def listed(given: object, place: str, wanted: str) -> list[Any]:
 
 
 class _Reader:
-    def __init__(self, ids: Sequence[NodeId], ends: tuple[int, int]) -> None:
-        self._ids, self._ends, self._index = ids, ends, dict[str, int]()
+    def __init__(self, ids: Sequence[NodeId], question: Question) -> None:
+        self._ids, self._question, self._index = ids, question, dict[str, int]()
 
     def _positions(self, given: object, place: str) -> list[int]:
         self._index = index = self._index or {str(node): at for at, node in enumerate(self._ids)}
@@ -56,9 +57,14 @@ class _Reader:
     def _own(self, given: object, place: str) -> tuple[int, ...]:
         nodes = self._positions(given, place)
         for at, node in enumerate(nodes):
-            if node in self._ends:
-                end = "source" if node == self._ends[0] else "sink"
-                raise InputError(f"{place}: {self._ids[node]!r} is the {end}, which every path visits")
+            for end, ends in (("source", self._question.sources), ("sink", self._question.sinks)):
+                if node in ends:
+                    it = (
+                        f"a {end}, and a rule names none"
+                        if len(ends) > 1
+                        else f"the {end}, which every path visits"
+                    )
+                    raise InputError(f"{place}: {self._ids[node]!r} is {it}")
             if node in nodes[:at]:
                 raise InputError(f"{place}: {self._ids[node]!r} is named twice")
         return tuple(nodes)

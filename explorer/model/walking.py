@@ -13,7 +13,7 @@ from explorer.model.arrays import Floats
 from explorer.model.constraints import Constraints
 from explorer.model.fixed import NO_BOUND, SCALE, to_millionths
 from explorer.model.formulas import Formula, as_value, evaluate
-from explorer.model.instance import Instance, constraints_of, visit_rules_of
+from explorer.model.instance import Instance, constraints_of, question_of, visit_rules_of
 from explorer.model.limits import MAX_RESOURCE
 from explorer.model.maps import Points
 from explorer.model.results import Charge
@@ -22,7 +22,8 @@ from explorer.model.visit_rules import Event
 
 def nodes_on(instance: Instance, arcs: Sequence[int]) -> list[int]:
     """A path's nodes, as positions."""
-    return [int(constraints_of(instance).source), *instance.head[list(arcs)].tolist()]
+    first = instance.tail[arcs[0]] if len(arcs) else constraints_of(instance).source
+    return [int(first), *instance.head[list(arcs)].tolist()]
 
 
 class Breach(NamedTuple):
@@ -140,7 +141,10 @@ def charges_along(instance: Instance, arcs: Sequence[int], values: Sequence[Sequ
     for step, arc in enumerate(arcs if rules.charged else (), 1):
         if formula := rules.arc_charges.get(arc):
             found.append(Charge(step, "arc", formula.text, formula.charge([v[step - 1] for v in values])))
-        if formula := rules.node_charges.get(instance.head.item(arc)):
+        head = instance.head.item(arc)
+        if (formula := rules.node_charges.get(head)) and (
+            step == len(arcs) or head not in question_of(instance).sinks
+        ):
             found.append(Charge(step, "node", formula.text, formula.charge([v[step] for v in values])))
     if visit_rules_of(instance):
         found = sorted(found + cuts_paid(instance, nodes_on(instance, arcs)), key=attrgetter("step"))

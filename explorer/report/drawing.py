@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from explorer.model.arrays import Array
+from explorer.model.errors import listing
 from explorer.model.fixed import SCALE
 from explorer.model.instance import Instance, constraints_of, visit_rules_of
+from explorer.model.posing import added_nodes, unposed
 from explorer.model.profiles import with_open_ends
 from explorer.model.walking import nodes_on
 from explorer.report import layout
@@ -30,14 +32,22 @@ def extract(
 ) -> Extract:
     """The `needed` nodes, and then the `ranked` ones and the rest, up to `most`."""
     count, left_out = len(instance.nodes), []
-    path = nodes_on(instance, answer.arcs) if answer else []
-    values = np.array(answer.values if answer else []).reshape(len(path), len(instance.resources))
-    streets = layout.streets(instance)
+    own = unposed(instance)
+    path = nodes_on(own, answer.arcs) if answer else []
+    values = np.array(answer.values if answer else []).reshape(len(path), len(own.resources))
+    streets = layout.streets(own)
     sparse = len(streets) <= SPARSE * count
-    lines = streets if sparse or not answer else _surroundings(instance, streets, answer.arcs)
+    lines = streets if sparse or not answer else _surroundings(own, streets, answer.arcs)
     near = [] if sparse or not answer else lines.ravel().tolist()
-    places = layout.lay_out(instance, streets, path, values, [*near, *ranked])
-    source, sink = layout.ends_of(instance)
+    laid = instance if count <= layout.FEW else own  # In a large network, links would be shortcuts.
+    places = layout.lay_out(laid, streets, path, values, [n for n in (*near, *ranked) if n < len(laid.nodes)])
+    source, sink = [path[0], path[-1]] if path else layout.ends_of(own)
+    if added := added_nodes(instance):
+        like = [*range(len(own.nodes)), *(sink if node == instance.sink else source for node in added)]
+        if laid is own or places.kind == "coordinates":
+            places = places._replace(x=places.x[like], y=places.y[like])
+        stands = listing(f"{node} for {words}" for node, words in added.items())
+        left_out.append(f"The search has nodes that the network lacks, to pose the question: {stands}.")
 
     nodes = np.arange(count)
     if count > (most := max(most, len({source, sink, *needed}))):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from explorer.model.errors import InputError, listing
+from explorer.model.posing import unposed
 from explorer.report.answers import answers_of, front_chart
 from explorer.report.charts import Chart, path_charts
 from explorer.report.colgen_charts import colgen_charts
@@ -62,7 +63,7 @@ def _own_charts(connection: Connection, run: Run, named: bool) -> list[Chart]:
     elif not run.iterations:
         return []
     else:
-        instance = instance_of(connection, run.number, to_solve=False)
+        instance = unposed(instance_of(connection, run.number, to_solve=False))
         answers = answers_of(connection, run)
         charts = [
             route_map([(instance, each.arcs) for each in answers[:1]]),

@@ -10,9 +10,10 @@ from explorer.analysis.lookup import latest_run, noise_of
 from explorer.analysis.wording import algorithms_of, number, without_noise
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import to_number
-from explorer.model.instance import constraints_of
+from explorer.model.instance import constraints_of, question_of
 from explorer.model.master.stated import restrictions_in
 from explorer.model.options import flag
+from explorer.model.posing import unposed
 from explorer.model.repeats import limits_repeats
 from explorer.store.reading import Connection, fetch, find_run
 from explorer.store.restoring import instance_of
@@ -111,8 +112,15 @@ def _rules(connection: Connection, run: Run) -> dict[str, str]:
     """Those that flags can set."""
     if run.colgen or run.facts["instance_hash"] is None:
         return {}
-    instance = instance_of(connection, run.number, to_solve=False)
-    rules = {"source": f"from {instance.source}", "sink": f"to {instance.sink}"}
+    instance = unposed(instance_of(connection, run.number, to_solve=False))
+    rules = {
+        "source": f"from {instance.source}",
+        "sink": f"to {'all' if instance.sink is None else instance.sink}",
+    }
+    rules |= {
+        name: flag(name) + f" {value}" * (value is not True)
+        for name, value in question_of(instance).keywords().items()
+    }
     rules["repeats"] = (
         "elementary" if instance.elementary else "ng-routes" if limits_repeats(instance) else "may repeat"
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from explorer.model.instance import Instance, visit_rules_of
+from explorer.model.posing import unposed
 from explorer.model.walking import nodes_on
 from explorer.report import trace
 from explorer.report.answers import Answer, described, front_chart
@@ -37,6 +38,7 @@ def extract(
     position = {str(node): at for at, node in enumerate(instance.nodes)} if asked else {}
     forced = [position[name] for name in asked if name in position]
     sql = f"SELECT path, arcs FROM paths {where} AND iteration IS NOT NULL ORDER BY cost"
+    instance = unposed(instance)
     paths = {
         path: {"nodes": nodes_on(instance, arcs), "arcs": arcs} for path, arcs in fetch(connection, sql).rows
     }

@@ -8,6 +8,7 @@ from explorer.analysis.checks import Verdict, check
 from explorer.analysis.infeasibility import stored_cause
 from explorer.analysis.wording import extent_of
 from explorer.model.errors import InputError, listing
+from explorer.model.instance import question_of
 from explorer.model.master.stated import restrictions_in
 from explorer.report import drawing, search
 from explorer.report.answers import answers_of
@@ -24,6 +25,7 @@ ROOM = 7_000_000
 """Bytes for the labels and cells of all the runs."""
 MOST_NODES = 130_000
 """Over all the networks. They take up to 6 MB, and Plotly 5 MB more."""
+MOST_COSTS = 2_000
 CHECK_SECONDS = 3.0
 """For each run that is not small."""
 SMALL = {"arcs": 400_000, "labels": 50_000, "colgen_iterations": 5_000}
@@ -39,6 +41,8 @@ class Section:
     """Why no path is feasible."""
     extent: str | None = None
     """What a front or a list of paths holds, or what narrowed a master problem."""
+    costs: list[dict[str, Any]] = field(default_factory=list)
+    """Under --to-all."""
     charts: list[Chart] = field(default_factory=list)
     schedules: list[dict[str, Any]] = field(default_factory=list)
     slacks: list[dict[str, Any]] = field(default_factory=list)
@@ -73,8 +77,19 @@ def path_sections(
         for run, paths, (extract, _, _) in zip(own, answers, searches, strict=True):
             cause, whole = stored_cause(connection, run.number), run.facts["status"] == "optimal"
             extent = extent_of(run.options, len(paths), whole) if paths else None
-            sections.append(Section(run, extract.script, left_out + extract.left_out, cause, extent))
+            section = Section(run, extract.script, left_out + extract.left_out, cause, extent)
+            if question_of(instance).to_all:
+                _add_costs(connection, section)
+            sections.append(section)
     return sections, networks
+
+
+def _add_costs(connection: Connection, section: Section) -> None:
+    sql = f"SELECT node, cost FROM node_costs WHERE run = {section.run.number} ORDER BY cost, node"
+    costs = fetch(connection, sql).dicts()
+    section.costs, section.extent = costs[:MOST_COSTS], f"the answer is the costs to {len(costs):,} nodes"
+    if len(costs) > MOST_COSTS:
+        section.left_out.append(f"The table has the {MOST_COSTS:,} least costs; the view node_costs has all.")
 
 
 def colgen_section(connection: Connection, run: Run) -> Section:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from explorer.model.errors import InputError, notice
-from explorer.model.instance import Instance, constraints_of, has_rules, visit_rules_of
+from explorer.model.instance import Instance, constraints_of, has_rules, question_of, visit_rules_of
 from explorer.model.options import DEFAULT, PROJECTING, REFINING, Options, first_of
 from explorer.model.places import position_of
 from explorer.model.records import Corners, Trace
@@ -18,6 +18,7 @@ from explorer.solvers.elementary.chain import Chain
 from explorer.solvers.elementary.methods import Heuristic, Remembering
 from explorer.solvers.elementary.relaxation import LearntCycles
 from explorer.solvers.handover import fastest_exact, work_for_adbs
+from explorer.solvers.labels.arrivals import cheapest_by_tail
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.method import Method
 from explorer.solvers.network.costed import CostedNetwork
@@ -82,20 +83,21 @@ class Rounds:
         self._visit_rules: tuple[int, ...] = ()
         self._chain: Chain | None = None
         self._learnt = learnt
-        via = tuple(position_of(node, instance.nodes, "--via") for node in options.via or ())
+        self._to_all, unordered = question_of(instance).to_all, None if options.in_order else options.via
+        via = tuple(position_of(node, instance.nodes, "--via") for node in unordered or ())
         self.stopped_by: str | None = None
         """Why a round's network was not prepared. Its method, on one that lacks rules, must not run."""
         network = self._network(lambda: prepare(instance, via, budget))
         self.first = network = network or CostedNetwork(instance, prepare(instance))
         """With no hidden resource for a critical node or a visit rule."""
-        self.algorithm = (
-            fastest_exact(network) if options.algorithm == "auto" else first_of(options.algorithm)
-        )
+        algorithm = "apd" if self._to_all else options.algorithm
+        self.algorithm = fastest_exact(network) if algorithm == "auto" else first_of(algorithm)
         repeats_pay = limits_repeats(instance) and network.negative_cycle
         count = len(visit_rules_of(instance))
         counts = count > (0 if network.net.acyclic else _FEW_VISIT_RULES)
         # Passes would not ask a user's dominance rule, and their paths would be taken for its own.
-        passes = not options.dominates
+        # They also join and prune for one sink, and not for every node.
+        passes = not (options.dominates or self._to_all)
         self.bit_sets = passes and (repeats_pay or counts) and not _suits_multipliers(instance)
         heuristic = repeats_pay or self.bit_sets or (count and self.algorithm == "apd-nd")
         heuristic = heuristic and passes and self.algorithm not in PROJECTING
@@ -113,6 +115,15 @@ class Rounds:
             return self.algorithm != "apd-nd" and self._sweeps
         if isinstance(method, Remembering):
             return method.relaxed
+        if self._to_all and self.relaxes:
+            state = method.labelling
+            label, least = cheapest_by_tail(state, relaxed=True)
+            repeating = label[least < cheapest_by_tail(state)[1]].tolist()
+            repeated = {
+                node for each in repeating for node in forbidden_repeats(self._instance, state.nodes_of(each))
+            }
+            self._critical = (*self._critical, *sorted(repeated))
+            return bool(repeated)
         settled = method.ended or not method.exact
         if not (settled and self.relaxes and method.best_cost() < cutoff_below(incumbent)):
             return False

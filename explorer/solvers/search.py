@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from explorer.model.errors import InputError, unknown
-from explorer.model.instance import Instance
+from explorer.model.instance import Instance, question_of
 from explorer.model.options import REFINING, Options, flag
+from explorer.model.places import NodeId
 from explorer.model.records import Corners, Proof, Record, Trace
 from explorer.model.results import Iteration, Result, Status
 from explorer.solvers.adbs.refinement import Refinement
@@ -15,6 +16,7 @@ from explorer.solvers.alternatives.cheapest import list_cheapest
 from explorer.solvers.alternatives.front import list_front
 from explorer.solvers.compiled.budget import ENDLESS, OVERHEAD, SPENT, Budget, Stopped
 from explorer.solvers.elementary.relaxation import LearntCycles
+from explorer.solvers.labels.arrivals import cheapest_by_tail
 from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.labels.endless_cycles import EndlessCycle
 from explorer.solvers.method import Method
@@ -46,6 +48,7 @@ class Search:
         `learnt` is for pricing: passes on bit sets start from it, add to it, and meet many negative paths.
         So is `further_below`, which the further paths must cost less than.
         """
+        assert question_of(instance).own or question_of(instance).is_plain, "it must be posed"
         fronts = () if options.front is None else (options.front,)
         for name, named in (("dominance", options.dominance), ("relax", options.relax), ("front", fronts)):
             for resource in named or ():
@@ -58,6 +61,7 @@ class Search:
         self._budget = budget or Budget(options.time_limit, options.max_labels)
         self._paths = Paths(instance, math.inf if options.below is None else options.below, further_below)
         self._most_paths = options.paths or 1
+        self._costs: dict[NodeId, float] | None = {} if question_of(instance).to_all else None
         self._lower_bound = -math.inf
         self._stopped_by: str | None = None
         self._iterations = self._round = self._earlier_labels = 0
@@ -104,6 +108,7 @@ class Search:
             seconds=self._budget.seconds,
             stopped_by=self._stopped_by,
             handed_over=self._handed_over,
+            costs=self._costs,
         )
 
     def figures(self) -> Figures:
@@ -218,6 +223,11 @@ class Search:
         return False
 
     def _gather(self) -> None:
+        if self._costs is not None and not self._rounds.stopped_by:
+            costs = zip(
+                self._instance.nodes, cheapest_by_tail(self._method.labelling)[1].tolist(), strict=True
+            )
+            self._costs = {node: cost for node, cost in costs if cost < math.inf}
         if (count := self._options.paths or 1) > 1 and self._method.has_paths and not self._rounds.stopped_by:
             least = -math.inf if self._method.answers_with_any_arrival else self._paths.cost
             self._paths.gather(self._method.labelling, count, least)
@@ -242,7 +252,8 @@ class Search:
 
     def _solve(self, instance: Instance) -> list[int] | None:
         """The arcs of another instance's optimum, within this search's limits."""
-        result = Search(instance, Options(algorithm="auto", via=self._options.via), budget=self._budget).run()
+        options = Options(algorithm="auto", via=self._options.via, in_order=self._options.in_order)
+        result = Search(instance, options, budget=self._budget).run()
         self._budget.resume()
         if result.stopped_by:
             raise Stopped(result.stopped_by)

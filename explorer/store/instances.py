@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from explorer.model.constraints import Constraints
 from explorer.model.formulas import OPERATIONS, OPPOSITE, RESOURCE, Formula
-from explorer.model.instance import Instance, constraints_of, visit_rules_of
+from explorer.model.instance import Instance, constraints_of, question_of, visit_rules_of
 from explorer.model.maps import Points
 from explorer.model.visit_rules import VisitRules
 from explorer.store import tables
@@ -64,6 +64,13 @@ def store_instances(connection: sa.Connection, instances: Sequence[Instance]) ->
                 cost=instance.cost,
             )
         _put_visit_rules(put, visit_rules_of(instance))
+        if own := (question := question_of(instance)).own:
+            sizes = {f"own_{name}": size for name, size in own._asdict().items()}
+            put(
+                tables.questions,
+                **{name: [value] for name, value in question._asdict().items() if name != "own"},
+                **sizes,
+            )
     insert_together(connection, parts)
     return [ids[hashes[each][0]] for each in instances]
 

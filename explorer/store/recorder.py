@@ -151,7 +151,7 @@ class Gathering:
     def finish(self, result: Result, proof: Proof | None) -> Result:
         run, self._run = self._run, None
         assert run
-        run.end(ending_of(result, proof), result.paths)
+        run.end(ending_of(result, proof), result)
         try:
             return replace(result, run=self._recorder._add(run))
         except StoreError as error:

@@ -17,7 +17,9 @@ from explorer.model.instance import (
     constraints_of,
     derived,
     has_rules,
+    question_of,
     visit_rules_of,
+    with_question,
     with_visit_rules,
 )
 from explorer.model.maps import Points
@@ -26,6 +28,7 @@ from explorer.model.master.problem import MasterRows
 from explorer.model.neighbours import Neighbours
 from explorer.model.options import Options
 from explorer.model.places import Places, plain_id
+from explorer.model.questions import Question, Sizes
 from explorer.model.records import Corners
 from explorer.model.visit_rules import VisitRule, VisitRules
 from explorer.store.reading import Connection, fetch, find_run
@@ -55,6 +58,8 @@ def _outline(instance: Instance) -> list[str]:
         outline.append(json.dumps([each.tolist() for each in constraints.neighbours]))
     if instance.coordinates is not None:
         outline.append(json.dumps({"coordinates": (instance.coordinates + 0.0).tolist()}))
+    if not (question := question_of(instance)).is_plain:
+        outline.append(json.dumps({"question": question}))
     return outline + rules
 
 
@@ -119,12 +124,25 @@ def master_hash(rows: MasterRows, instances: Sequence[Instance]) -> str:
 
 
 def instance_of(connection: Connection, run: int, *, to_solve: bool = True) -> Instance:
-    """The instance that a run solved."""
+    """The instance that a run solved, as it was posed."""
     name = find_run(connection, run)["instance"]
     ((instance_id,),) = fetch(connection, f"SELECT instance_id FROM _runs WHERE run = {int(run)}").rows
     if instance_id is None:
         raise InputError(f"run {run} has no single network stored with it")
     return load_instance(connection, instance_id, name, to_solve=to_solve)
+
+
+def stored_question(connection: Connection, run: int) -> Question:
+    sql = "SELECT instance_id, source_id, sink_id FROM _runs JOIN _instances USING (instance_id)"
+    ((instance_id, source, sink),) = fetch(connection, f"{sql} WHERE run = {int(run)}").rows
+    return _question(connection, instance_id) or Question((source,), (sink,))
+
+
+def _question(connection: Connection, instance_id: int) -> Question | None:
+    sql = f"SELECT * EXCLUDE (instance_id) FROM _questions WHERE instance_id = {int(instance_id)}"
+    for sources, sinks, through_sink, max_arcs, stops, *own in fetch(connection, sql).rows:
+        return Question(tuple(sources), tuple(sinks), through_sink, max_arcs, tuple(stops), Sizes(*own))
+    return None
 
 
 def options_of(connection: Connection, run: int) -> Options:
@@ -200,9 +218,10 @@ def load_instance(connection: Connection, instance_id: int, name: str, *, to_sol
             "kind, node_ids, weights, parts, price, memory", "_visit_rules", "rule"
         )
     )
-    return with_visit_rules(
-        assembled(name, places, cost, elementary, constraints, coordinates), VisitRules(listed)
-    )
+    instance = assembled(name, places, cost, elementary, constraints, coordinates)
+    if question := _question(connection, instance_id):
+        instance = with_question(instance, question)
+    return with_visit_rules(instance, VisitRules(listed))
 
 
 def formula_of(text: str, operations: list[str], numbers: list[float]) -> Formula:

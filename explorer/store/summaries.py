@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from explorer.model.posing import unposed
 from explorer.model.profiles import outcome_of_rules
 from explorer.store.access import File
 from explorer.store.reading import Rows, connect, fetch, find_run, is_ruled
@@ -27,20 +28,27 @@ def describe_run(file: File, run: int) -> tuple[dict[str, Any], Rows]:
             connection,
             f"SELECT name FROM _runs JOIN _resources USING (instance_id) {where} ORDER BY resource",
         )
+        if fetch(connection, f"FROM _runs JOIN _questions USING (instance_id) {where} AND sinks = []").rows:
+            sql = (
+                f"SELECT node, is_integer, cost FROM _node_costs JOIN _run_nodes USING (run, node_id) {where}"
+            )
+            rows = fetch(connection, f"{sql} ORDER BY cost, node_id").rows
+            found["costs"] = [
+                {"node": int(node) if whole else node, "cost": cost} for node, whole, cost in rows
+            ]
         steps = fetch(
             connection,
             "SELECT rank, cost, node, is_integer, arc, resources"
-            " FROM _paths JOIN _path_steps USING (run, path) JOIN _run_nodes USING (run, node_id)"
+            " FROM _paths JOIN _own_steps USING (run, path) JOIN _run_nodes USING (run, node_id)"
             f" {where} AND rank IS NOT NULL ORDER BY rank, step",
         )
-        instance = (
-            instance_of(connection, run, to_solve=False) if steps.rows and is_ruled(connection, run) else None
-        )
+        ruled = steps.rows and is_ruled(connection, run)
+        instance = unposed(instance_of(connection, run, to_solve=False)) if ruled else None
     paths: dict[int, dict[str, Any]] = {}
     for rank, cost, node, is_integer, arc, values in steps.rows:
         path = paths.setdefault(rank, {"cost": cost, "path": [], "arcs": [], "resources": []})
         path["path"].append(int(node) if is_integer else node)
-        path["resources"].append({name: value for (name,), value in zip(names.rows, values, strict=True)})
+        path["resources"].append({name: value for (name,), value in zip(names.rows, values, strict=False)})
         if arc is not None:
             path["arcs"].append(arc)
     for path in paths.values():

@@ -88,6 +88,19 @@ visit_rules = table(
     memory=sa.ARRAY(INT),
     optional="memory",
 )
+questions = table(
+    "_questions",
+    instance_id=INT,
+    sources=sa.ARRAY(INT),
+    sinks=sa.ARRAY(INT),
+    through_sink=FLAG,
+    max_arcs=LONG,
+    stops=sa.ARRAY(INT),
+    own_nodes=INT,
+    own_arcs=INT,
+    own_resources=INT,
+    optional="max_arcs",
+)
 
 runs = table(
     "_runs",
@@ -143,6 +156,7 @@ paths = table("_paths", run=INT, path=INT, iteration=INT, rank=INT, cost=DOUBLE,
 path_steps = table(
     "_path_steps", run=INT, path=INT, step=INT, node_id=INT, arc=INT, resources=VECTOR, optional="arc"
 )
+node_costs = table("_node_costs", run=INT, node_id=INT, cost=DOUBLE)
 start_corners = table("_start_corners", run=INT, place=INT, node_id=INT, corner=VECTOR)
 
 
@@ -217,8 +231,15 @@ reached = _traced("_reached", cell=INT, envelope=VECTOR, onward=DOUBLE, priced=D
 lagrangians = _traced("_lagrangians", multipliers=sa.ARRAY(DOUBLE))
 distances = _traced("_distances", node_id=INT, distance=DOUBLE, optional="distance")
 completions = _traced(
-    "_completions", completion=INT, multipliers=sa.ARRAY(DOUBLE), resource=INT, optional="resource"
+    "_completions",
+    completion=INT,
+    multipliers=sa.ARRAY(DOUBLE),
+    resource=INT,
+    stops=sa.ARRAY(INT),
+    ray=FLAG,
+    optional="resource stops ray",
 )
+stop_distances = _traced("_stop_distances", completion=INT, node_id=INT, distances=sa.ARRAY(DOUBLE))
 completion_steps = _traced("_completion_steps", completion=INT, node_id=INT, until=FIXED, value=DOUBLE)
 multipliers = _traced(
     "_multipliers",

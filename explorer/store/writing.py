@@ -82,6 +82,11 @@ class _RunRows:
             changed |= {"algorithm": iteration.algorithm, "handed_over": k}
         return changed | {name: figures[name] for name in ("lower_bound", "seconds")}
 
+    def _put_costs(self, put: Put, result: Result) -> None:
+        if costs := result.costs:
+            nodes = np.flatnonzero([node in costs for node in self.instance.nodes])
+            put(tables.node_costs, node_id=nodes, cost=np.array(list(costs.values())))
+
     def _put_paths(self, put: Put, paths: Sequence[Path], iteration: int | None) -> list[int]:
         """The paths' numbers. The new ones are stored, all at once: a list may have thousands."""
         instance, first = self.instance, len(self._paths)
@@ -115,10 +120,12 @@ class WholeRun(_RunRows):
     def add(self, record: Record) -> None:
         self.row |= self._put_record(self._keep, record)
 
-    def end(self, ending: dict[str, Any], paths: Sequence[Path] | None) -> None:
-        """Without `paths`, the answer is the best path so far."""
-        best = [] if self._best is None else [self._best]
-        answer = best if paths is None else self._put_paths(self._keep, paths, None)
+    def end(self, ending: dict[str, Any], result: Result | None) -> None:
+        """Without a result, the answer is the best path so far."""
+        answer = [] if self._best is None else [self._best]
+        if result:
+            answer = self._put_paths(self._keep, result.paths, None)
+            self._put_costs(self._keep, result)
         ranks = np.full(len(self._paths), -1)
         ranks[answer] = np.arange(1, len(answer) + 1)
         for table, columns in self.parts:
@@ -164,6 +171,7 @@ class RunWriter(_RunRows):
     def finish(self, result: Result, proof: Proof | None) -> None:
         with self._lease.transaction() as connection:
             answer = self._put_paths(self._put(connection), result.paths, None)
+            self._put_costs(self._put(connection), result)
             if answer != [self._best]:
                 self._rank(connection, answer)
             update_run(connection, self.run, **ending_of(result, proof))

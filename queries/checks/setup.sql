@@ -252,5 +252,6 @@ SELECT i.iteration, i.round, CASE
         UNION ALL SELECT round FROM _forward_bounds WHERE run = getvariable('run')) AS sweep,
     i.round IN (SELECT round FROM the_memories) AS passes,
     r.instance_id IN (FROM _ruled) OR EXISTS (FROM the_rounds WHERE prices IS NOT NULL) OR EXISTS (
-        FROM _hidden WHERE run = getvariable('run') AND kind IN ('mirror', 'duration', 'departure')) AS ruled
+        FROM _hidden WHERE run = getvariable('run') AND kind IN ('mirror', 'duration', 'departure')) AS ruled,
+    r.status IN ('optimal', 'infeasible') AND r.instance_id IN (SELECT instance_id FROM _questions WHERE sinks = []) AS to_all
 FROM the_run r LEFT JOIN claiming i ON true;

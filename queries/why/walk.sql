@@ -41,7 +41,7 @@ WITH RECURSIVE options AS MATERIALIZED (
            list_transform(w.totals, lambda v, r: greatest(v, w.resources[r] - w.leaves[r])) AS durations
     FROM walks w
     CROSS JOIN (SELECT list(at_least ORDER BY resource) AS minimums, list(max_duration ORDER BY resource) AS longest FROM the_resources)
-    LEFT JOIN (FROM paths WHERE run = getvariable('run')) p ON p.arcs = w.arcs
+    LEFT JOIN (FROM _posed_paths WHERE run = getvariable('run')) p ON p.arcs = w.arcs
     ORDER BY w.step DESC, w.within DESC, len(list_filter(w.totals, lambda v, r: v < minimums[r] OR durations[r] > longest[r])) > 0,
              CASE WHEN NOT w.within THEN w.resources END, w.cost, p.rank NULLS LAST, w.resources, w.arcs
     LIMIT 1

@@ -53,9 +53,12 @@ def export(
     with connect(db) as connection:
         if kind == "json":
             from explorer.formats import dumps
+            from explorer.model.posing import unposed
             from explorer.store.restoring import instance_of
 
-            content = dumps(instance_of(connection, lookup.path_run(connection, run)["run"])).encode()
+            content = dumps(
+                unposed(instance_of(connection, lookup.path_run(connection, run)["run"]))
+            ).encode()
         else:
             content = (graphs.to_dot if kind == "dot" else graphs.to_graphml)(
                 graphs.network(connection, run, iteration)

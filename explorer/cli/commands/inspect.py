@@ -104,7 +104,13 @@ def _network_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     kind = ", elementary" * summary["elementary"]
     if summary["neighbours"] is not None:
         kind = f", ng-routes with up to {summary['neighbours']:,} neighbours per node"
-    yield "paths", f"from {summary['source']!r} to {summary['sink']!r}{kind}"
+    kind += ", which may be passed" * summary.get("through_sink", False)
+    kind += _if(summary.get("max_arcs", 0), ", of at most {:,} arcs")
+    sink = "every node" if summary.get("to_all") else repr(summary["sink"])
+    yield (
+        "paths",
+        f"from {summary['source']!r} {'and back' if summary.get('round_trip') else f'to {sink}'}{kind}",
+    )
     count = f"{nodes:,}" + ", with coordinates" * summary["coordinates"]
     if not connected:
         yield "nodes", f"{count}; no arcs lead from the source to the sink"

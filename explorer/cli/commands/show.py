@@ -7,7 +7,14 @@ import click
 
 from explorer.analysis.wording import without_noise
 from explorer.cli.common import Form, by_task_option, chosen_run, db_option, example, rows_options
-from explorer.cli.printing.answer import FIGURES, print_cause, print_paths, print_verdict, repeat_verdict
+from explorer.cli.printing.answer import (
+    FIGURES,
+    print_cause,
+    print_costs,
+    print_paths,
+    print_verdict,
+    repeat_verdict,
+)
 from explorer.cli.printing.as_flags import as_flags
 from explorer.cli.printing.rows import print_rows, to_json
 from explorer.cli.printing.terminal import say
@@ -90,6 +97,9 @@ def _print(db: Path, run: dict[str, Any], iterations: list[dict[str, Any]]) -> N
         rows = ([*(each[name] for name in columns), round(each["seconds"], 3)] for each in iterations)
         print_rows([*columns, "seconds"], rows)
     paths = [(path["cost"], path["path"], path["resources"]) for path in run["paths"]]
-    print_paths(paths, run["options"].get("front"), "", run["paths"])
+    if "costs" in run:
+        print_costs(run["costs"])
+    else:
+        print_paths(paths, run["options"].get("front"), "", run["paths"])
     if paths:
         repeat_verdict(run, len(iterations))

@@ -50,14 +50,23 @@ def names(_context: object, _option: object, value: str | None) -> list[str] | N
 
 
 _AMOUNTS = {"metavar": "RESOURCE=VALUE", "multiple": True, "callback": _amounts}
+NODES = {
+    "metavar": "NODE",
+    "multiple": True,
+    "callback": lambda _context, _option, nodes: list(nodes) or None,
+}
 READING: dict[str, dict[str, Any]] = {
     "format": {
         "metavar": "NAME",
         "help": "json, csv, parquet, xlsx, graphml, tntp, dimacs, or-library, solomon or cvrplib. "
         "By default the content tells.",
     },
-    "source": {"metavar": "NODE", "help": "Where paths start."},
-    "sink": {"metavar": "NODE", "help": "Where paths end."},
+    "source": {**NODES, "help": "Where paths start. Repeat it for any of several."},
+    "sink": {**NODES, "help": "Where paths end. Repeat it for any of several."},
+    "round_trip": {"is_flag": True, "help": "End back at the source, after at least one arc."},
+    "to_all": {"is_flag": True, "help": "Find the cheapest feasible cost to every node."},
+    "through_sink": {"is_flag": True, "help": "Let a path pass the sink before it ends there."},
+    "max_arcs": {"metavar": "N", "type": int, "help": "Let a path have at most N arcs."},
     "limit": {**_AMOUNTS, "help": "An upper bound at every node. May be repeated."},
     "at_least": {**_AMOUNTS, "help": "A minimum on a path's total use. May be repeated."},
     "charge": {

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from explorer.cli.flags.reading import names
+from explorer.cli.flags.reading import NODES, names
 from explorer.cli.flags.rule_files import rule_in
 from explorer.model.options import CHOICES, flag
 
@@ -29,12 +29,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "below": {"type": float, "metavar": "COST", "help": "Return every feasible path that costs less."},
     "one_per_set": {"is_flag": True, "help": "With --below, keep the cheapest path for each set of nodes."},
     "front": {"metavar": "RESOURCE", "help": "Return the Pareto front of cost against this resource."},
-    "via": {
-        "metavar": "NODE",
-        "multiple": True,
-        "callback": lambda _context, _option, nodes: list(nodes) or None,
-        "help": "A node that paths must visit. May be repeated.",
-    },
+    "via": {**NODES, "help": "A stop, which is a node that paths must visit. May be repeated."},
+    "in_order": {"is_flag": True, "help": "Visit the stops in the order in which --via names them."},
     "dominance": {**_NAMES, "help": "apd-nd: the resources that dominance compares. By default, none."},
     "dominates": {**RULE, "help": "apd: also drop the labels that this function calls needless."},
     "select": {**RULE, "help": "adbs: split for the entries of B that this function selects."},

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -83,12 +84,20 @@ def as_object(result: "Result", instance: "Instance") -> dict[str, Any]:
         | outcome_of_rules(instance, path.arcs, path.resources)
         for path in result.paths
     ]
-    return {name: getattr(result, name) for name in names} | {"paths": paths}
+    found = {name: getattr(result, name) for name in names} | {"paths": paths}
+    if result.costs is not None:
+        found["costs"] = [
+            {"node": node, "cost": cost} for node, cost in sorted(result.costs.items(), key=itemgetter(1))
+        ]
+    return found
 
 
 def print_result(result: "Result", instance: "Instance", form: Form, options: Mapping[str, Any]) -> None:
     if form == "json":
         click.echo(to_json(as_object(result, instance)))
+    elif form == "csv" and result.costs is not None:
+        rows = [[result.status, *each.values()] for each in as_object(result, instance)["costs"]]
+        print_rows(["status", "node", "cost"], rows or [[result.status, None, None]], form)
     elif form == "csv":
         names = list(result.resources or ())
         steps = [
@@ -104,14 +113,13 @@ def print_result(result: "Result", instance: "Instance", form: Form, options: Ma
         if result.status == "infeasible" and options.get("below") is None:
             from explorer.analysis.infeasibility import cause
 
-            print_cause(lambda: cause(instance, options.get("via") or ()))
+            print_cause(lambda: cause(instance, options.get("via") or (), options.get("in_order", False)))
         paths = [(cost_without_noise(path.cost, noise), path.nodes, path.resources) for path in result.paths]
-        print_paths(
-            paths,
-            options.get("front"),
-            "" if result.run is None else f"explorer show {result.run}",
-            run["paths"],
-        )
+        again = "" if result.run is None else f"explorer show {result.run}"
+        if "costs" in run:
+            print_costs(run["costs"], again)
+        else:
+            print_paths(paths, options.get("front"), again, run["paths"])
         repeat_verdict(run)
 
 
@@ -143,13 +151,17 @@ def answering(instance: "Instance", form: Form, options: Mapping[str, Any]) -> I
 def print_verdict(run: Mapping[str, Any]) -> None:
     """From the keys that `solve --json` and the view `runs` share."""
     status, cost, bound = run["status"], run["cost"], run["lower_bound"]
-    if cost is not None:
+    if costs := run.get("costs"):
+        verdict = f"the costs to {len(costs):,} node{'s' * (len(costs) > 1)}" + " so far" * (
+            status != "optimal"
+        )
+    elif cost is not None:
         verdict = f"cost {shown(cost)}"
     elif status == "infeasible" and run["options"].get("below") is not None:
         verdict = f"no path costs less than {shown(run['options']['below'])}"
     else:
         verdict = "no path is feasible" if status == "infeasible" else "no path was found"
-    if status not in ("optimal", "infeasible"):
+    if status not in ("optimal", "infeasible") and not costs:
         verdict += ", no lower bound" if bound is None else f", lower bound {shown(bound)}"
     if run["stopped_by"] == "max-labels" and not run["options"].get("max_labels"):
         verdict += " (stopped by the limit on memory, which --max-labels raises)"
@@ -165,10 +177,21 @@ def print_verdict(run: Mapping[str, Any]) -> None:
 
 def repeat_verdict(run: Mapping[str, Any], other_rows: int = 0) -> None:
     """If the tables after it have pushed it off the terminal."""
-    rows = other_rows + len(run["paths"]) + sum(len(best["path"]) for best in run["paths"][:1])
+    rows = (
+        other_rows
+        + len(run.get("costs", ()))
+        + len(run["paths"])
+        + sum(len(best["path"]) for best in run["paths"][:1])
+    )
     if is_terminal() and rows + _FRAME > shutil.get_terminal_size().lines:
         say()
         print_verdict(run)
+
+
+def print_costs(costs: Sequence[Mapping[str, Any]], again: str = "") -> None:
+    if costs:
+        click.echo()
+        print_table(["node", "cost"], ([str(each["node"]), each["cost"]] for each in costs), again=again)
 
 
 def print_paths(

@@ -23,7 +23,8 @@ from explorer.model import validation
 from explorer.model.errors import InputError
 from explorer.model.formula_text import names_in
 from explorer.model.instance import Instance
-from explorer.model.places import NodeId
+from explorer.model.places import Nodes
+from explorer.model.questions import KEYWORDS
 from explorer.model.visit_rules import KEYS
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 _OWN = ("name", "neighbours", "windows", "max_res", "min_res")
 """The keywords that no file takes."""
-_SETTINGS = (*_OWN, "resources", "source", "sink", "elementary", "at_least", "limit")
+_SETTINGS = (*_OWN, "resources", "source", "sink", *KEYWORDS, "elementary", "at_least", "limit")
 """The graph's attributes that stand for keywords."""
 _RULES = {"no_wait": list | tuple | str, "max_duration": Mapping, "formulas": Mapping}
 _RULES |= dict.fromkeys(KEYS, list | tuple)
@@ -42,7 +43,7 @@ def is_graph(given: object) -> bool:
     return callable(getattr(given, "is_directed", None))
 
 
-def from_networkx(graph: nx.Graph, source: NodeId | None, sink: NodeId | None, **keywords: Any) -> Instance:
+def from_networkx(graph: nx.Graph, source: Nodes, sink: Nodes, **keywords: Any) -> Instance:
     """Keywords win over the graph's attributes of the same names."""
     if not is_graph(graph):
         raise InputError(f"expected a networkx graph, found {type(graph).__name__}")
@@ -53,6 +54,10 @@ def from_networkx(graph: nx.Graph, source: NodeId | None, sink: NodeId | None, *
     if not isinstance(settings.get("name"), str):
         settings.pop("name", None)
     settings = {end.lower(): end for end in ("Source", "Sink") if end in graph} | settings
+    if sink is not None or keywords.get("round_trip") or keywords.get("to_all"):
+        settings = {
+            name: each for name, each in settings.items() if name not in ("sink", "round_trip", "to_all")
+        }
     settings |= {
         name: each for name, each in (keywords | {"source": source, "sink": sink}).items() if each is not None
     }
@@ -102,12 +107,12 @@ def _instance(graph: nx.Graph, settings: dict[str, Any], options: ReadOptions) -
     )
     known = tabular.Graph(undirected, list(map(str, graph.graph)), numbered, edges.uses, stated, shared)
     found = tabular.draft(edges.table, nodes, replace(options, cost_column=edges.cost), units, known)
-    found.source, found.sink = found.ends(options.source, options.sink)
+    question = found.question(options.source, options.sink, options.question)
     found.name, found.neighbours = settings.get("name"), settings.get("neighbours")
     # In the draft, `elementary` does not displace the neighbours, and to give both is an error.
     found.elementary, options = bool(options.elementary), replace(options, elementary=None)
     if edges.are_cspys:
-        limit = cspy.apply(found, len(edges.uses), settings, windowed)
+        limit = cspy.apply(found, len(edges.uses), settings, windowed, question)
         options = replace(options, limit=limit | dict(options.limit or {}))
     attributes.refuse_unmet(
         graph.graph, (*_SETTINGS, *settings), [*edges.table.header, *nodes.header], found, options

@@ -7,8 +7,9 @@ import numpy as np
 
 from explorer.formats import totals
 from explorer.formats.draft import Draft
-from explorer.model import limits, numeric, validation
+from explorer.model import limits, numeric
 from explorer.model.errors import InputError, notice
+from explorer.model.questions import Question
 
 
 def res_cost(values: Any, count: int | None, place: str) -> list[Any]:
@@ -21,7 +22,7 @@ def res_cost(values: Any, count: int | None, place: str) -> list[Any]:
 
 
 def apply(
-    found: Draft, count: int, settings: Mapping[str, Any], windowed: Collection[str]
+    found: Draft, count: int, settings: Mapping[str, Any], windowed: Collection[str], question: Question
 ) -> dict[str, float]:
     """Turn `min_res` into minimums on the totals, and return `max_res` as limits.
 
@@ -32,8 +33,8 @@ def apply(
     if "max_res" not in settings and "limit" not in settings and not windowed:
         raise InputError("a graph with 'res_cost' needs its limits: pass max_res=[...], as to cspy")
     most, least = (_per_resource(settings, key, len(names)) for key in ("max_res", "min_res"))
-    ends = validation.ends(found.nodes, *found.ends())
-    found.move_visits_to_arcs(found.nodes[ends[0]])
+    ends = question.sources[0], (question.sinks or question.sources)[0]
+    found.move_visits_to_arcs(question.sources)
     at_least = {}
     for r, name in enumerate(names):
         if least and most and least[r] > most[r]:
@@ -43,7 +44,7 @@ def apply(
         use = found.use[:, r]
         falls = name not in windowed and (use < 0).any() and (np.abs(use) <= limits.MAX_RESOURCE).all()
         if falls:
-            found.lower[:, r] = totals.floors(found, r, *ends)
+            found.lower[:, r], found.fixed_ends = totals.floors(found, r, *ends), True
         if least and least[r] > (found.lower[ends[1], r] if falls else 0):
             at_least[name] = least[r]
         if least and falls and found.lower[:, r].min() < least[r] <= 0:

@@ -44,9 +44,7 @@ def clean(cell: Cell) -> str:
     return unicodedata.normalize("NFC", as_text(cell)).replace("\u00a0", " ")
 
 
-def number(
-    tails: IdColumn, heads: IdColumn, listed: IdColumn | None, exempt: Iterable[NodeId | None]
-) -> Numbered:
+def number(tails: IdColumn, heads: IdColumn, listed: IdColumn | None, exempt: Iterable[NodeId]) -> Numbered:
     """Only `exempt` need no listing."""
     texts: dict[Cell, str] = {**_texts(tails), **_texts(heads), **(_texts(listed) if listed else {})}
     if all(map(_INTEGER.fullmatch, texts.values())):

@@ -21,6 +21,7 @@ from explorer.model import validation
 from explorer.model.arrays import Flags
 from explorer.model.errors import InputError, unknown
 from explorer.model.names import key, matching
+from explorer.model.places import listed_nodes
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,10 @@ class _Reader:
     def _number(self) -> ids.Numbered:
         tails, heads = (ids.IdColumn(self._arcs.table, self._roles[end]) for end in ("tail", "head"))
         listed = None if self._nodes is None or self._id is None else ids.IdColumn(self._nodes, self._id)
-        return ids.number(tails, heads, listed, (self._options.source, self._options.sink))
+        ends = self._options.source, self._options.sink
+        return ids.number(
+            tails, heads, listed, [node for end in ends for node in (str(end), *listed_nodes(end))]
+        )
 
     def _names(self, columns: list[int]) -> dict[int, str]:
         """A graph's resources keep their names as the user spelt them."""

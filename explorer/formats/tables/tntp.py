@@ -10,6 +10,7 @@ from explorer.formats.text import File
 from explorer.model import validation
 from explorer.model.errors import InputError, notice
 from explorer.model.names import key
+from explorer.model.places import listed_nodes
 
 _STANDARD = "init_node term_node capacity length free_flow_time b power speed toll link_type".split()  # noqa: SIM905
 _TRAFFIC = ("capacity", "b", "power", "linktype", "type")
@@ -45,8 +46,8 @@ def parse(text: str, path: File, options: ReadOptions) -> tuple[Table, ReadOptio
             raise InputError(f"line {number}: expected two nodes' numbers and {len(header) - 2} values")
     if first_thru > 1:
         notice(f"{path}: the nodes below {first_thru} are zones, so links leave none of them but the source")
-        source = clean(options.source)
-        rows = [(number, row) for number, row in rows if int(row[0]) >= first_thru or row[0] == source]
+        sources = set(map(clean, listed_nodes(options.source)))
+        rows = [(number, row) for number, row in rows if int(row[0]) >= first_thru or row[0] in sources]
     columns = [[row[at] for _, row in rows] for at in range(len(header))]
     named = {key(name) for name in (*(options.resources or ()), *options.limited)}
     idle = [

@@ -7,7 +7,7 @@ from typing import Any
 
 from explorer.model.errors import InputError
 from explorer.model.fixed import NO_BOUND, to_exact
-from explorer.model.instance import Instance, constraints_of, places_in, visit_rules_of
+from explorer.model.instance import Instance, constraints_of, places_in, question_of, visit_rules_of
 from explorer.model.places import NodeId, plain_id
 from explorer.model.visit_lists import written
 
@@ -19,12 +19,12 @@ def to_document(instance: Instance, *, for_python: bool = False) -> dict[str, An
     """
     shown: Callable[[NodeId], NodeId] = (lambda node: node) if for_python else plain_id
     ids, names = list(map(shown, instance.nodes)), instance.resources
-    document: dict[str, Any] = {
-        "name": instance.name,
-        "resources": list(names),
-        "source": shown(instance.source),
-        "sink": shown(instance.sink),
-    }
+    document: dict[str, Any] = {"name": instance.name, "resources": list(names)}
+    question = question_of(instance)
+    for key, own in (("source", question.sources), ("sink", () if question.round_trip else question.sinks)):
+        if own:
+            document[key] = [ids[node] for node in own] if len(own) > 1 else ids[own[0]]
+    document |= question.keywords()
     if instance.elementary:
         document["elementary"] = True
     if (neighbours := instance.neighbours) is not None:

@@ -56,7 +56,9 @@ def refuse_unpriceable(instance: Instance, terms: Sequence[FormulaTerm], lower: 
             charges |= dict.fromkeys(arcs, weighted_sum([(sign, formula)]))
         try:
             refuse_conflicts(
-                constraints._replace(rules=constraints.rules._replace(arc_charges=charges)), places
+                constraints._replace(rules=constraints.rules._replace(arc_charges=charges)),
+                places,
+                [constraints.sink],
             )
         except InputError as error:
             why = "its range has a least, so pricing needs minus its formulas too; at " * (sign < 0)

@@ -16,7 +16,7 @@ from explorer.model.arrays import Flags, Floats, Ints, spans
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import complaint
 from explorer.model.formula_text import Parser
-from explorer.model.instance import Instance, constraints_of, places_in, sharing, visit_rules_of
+from explorer.model.instance import Instance, constraints_of, places_in, question_of, sharing, visit_rules_of
 from explorer.model.master.link_formulas import FormulaTerm, refuse_unpriceable
 from explorer.model.places import NodeId
 
@@ -184,6 +184,11 @@ class Problem:
         for at, network in enumerate(self.networks):
             if not isinstance(network, Network) or not isinstance(network.instance, Instance):
                 raise InputError(f"networks[{at}]: expected a Network around an Instance, found {network!r}")
+            if not question_of(network.instance).is_plain:
+                raise InputError(
+                    f"network {network.name!r}: a master problem takes paths from one source to one sink, "
+                    "and no round_trip, to_all, through_sink or max_arcs; count arcs with a resource"
+                )
             if visit_rules_of(network.instance).of("cut"):
                 raise InputError(
                     f"network {network.name!r} has cuts, whose prices are duals and so hold for one pricing; "

@@ -59,6 +59,17 @@ def _list_arrivals(
     return count
 
 
+def cheapest_by_tail(state: Labelling, relaxed: bool = False) -> tuple[Ints, Floats]:
+    """By node, the label with the cheapest way from there into the sink, and that cost; or -1 and +inf."""
+    found, costs, _ = ways_to_the_sink(state, np.inf, relaxed)
+    nodes, tails = state.network.prepared.nodes, state.labels.node[found[:, 0]]
+    label, least = np.full(nodes, -1, np.int32), np.full(nodes, np.inf)
+    np.minimum.at(least, tails, costs)
+    cheapest = costs == least[tails]
+    label[tails[cheapest]] = found[cheapest, 0]
+    return label, least
+
+
 def ways_to_the_sink(state: Labelling, cutoff: float, relaxed: bool = False) -> tuple[Ints, Floats, Fixed]:
     """The feasible extensions of extended labels into the sink: (label, arc), cost and resources.
 
