@@ -28,6 +28,7 @@ _TABLES = {
     "_round_nodes": ("window", "node_id"),
     "_completions": ("completion bound", "completion"),
     "_completion_steps": ("completion step", "completion, node_id, until"),
+    "_stop_distances": ("node's distances to the stops", "completion, node_id"),
     "_penalties": ("penalty", "node_id"),
     "_critical_nodes": ("critical node", "bit"),
     "_passes": ("pass", "backward"),

@@ -29,7 +29,7 @@ FORCE_SECONDS = 10.0
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Appraisal:
-    """What `why --tasks` finds. docs/planning.md has the meanings."""
+    """What `why --tasks` finds. docs/exploring.md has the meanings."""
 
     run: int
     network: str

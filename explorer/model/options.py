@@ -55,7 +55,7 @@ _MOST = 2**31 - 2**20
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Options:
-    """None and False mean "not given". docs/algorithms.md has the meanings and the defaults."""
+    """None and False mean "not given". docs/solving.md has the meanings and the defaults."""
 
     algorithm: str = DEFAULT
     time_limit: float | None = None

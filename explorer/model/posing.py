@@ -70,7 +70,8 @@ def posed(instance: Instance, options: Options) -> Instance:
         return instance
     if options.in_order:
         stops = positions_of(list(options.via or ()), instance.nodes, "--via")
-        question = question._replace(stops=tuple(node for node, _ in groupby(stops)))
+        home = question.sources * question.round_trip  # It is visited on leaving, as its twin.
+        question = question._replace(stops=tuple(node for node, _ in groupby([*home, *stops]))[len(home) :])
     if question.is_plain:
         return instance
     if question.to_all:
@@ -203,8 +204,6 @@ class _Network:
     def count_stops(self) -> None:
         """Entering a node takes 1 off the stops left, if it is the next of them."""
         stops, entered = self._question.stops, self._head
-        if self._question.round_trip:
-            entered = np.where(entered == self._own.nodes, self._question.sources[0], entered)
         count = len(stops)
         r = self.add_resource("stops left", count * SCALE, np.zeros(len(entered), np.bool_))
         self._lower[self._source, r], self._upper[self._sink, r] = count * SCALE, 0

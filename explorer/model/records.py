@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from explorer.model.arrays import Fixed, Flags, Floats, Ints
+from explorer.model.fixed import SCALE
 from explorer.model.results import Iteration
 
 Trace: TypeAlias = Literal["full", "summary"]
@@ -124,6 +125,21 @@ class CellBounds(NamedTuple):
     bound: Floats
 
 
+class Tour(NamedTuple):
+    """With stops left, H(i) is no less than the least distance[i, s] + onward[state, s] of any stop s."""
+
+    stops: Ints
+    weights: Fixed
+    """By resource, what 1 of it adds to a label's state."""
+    distance: Floats
+    """By node, to each stop and then to the sink."""
+    onward: Floats
+    """By state, from each stop that can be the next; +inf for the others."""
+
+    def state_of(self, values: Fixed) -> int:
+        return int(values // SCALE @ self.weights)
+
+
 class Bound(NamedTuple):
     """A completion bound or a forward bound, as steps, with multipliers in users' units.
 
@@ -138,6 +154,9 @@ class Bound(NamedTuple):
     node: Ints
     until: Fixed
     value: Floats
+    tour: Tour | None = None
+    is_ray: bool = False
+    """If so, H leaves out the costs, and a label for which the bound is above 0 cannot keep the limits."""
 
 
 class Reached(NamedTuple):

@@ -112,6 +112,11 @@ class Method(ABC):
     def conclude(self, incumbent: float) -> None:
         """What follows the marking. It leaves the label sets alone."""
 
+    def heed_ray(self) -> None:
+        """After `conclude`. A ray rules out every path, whatever the labels are."""
+        if self.network.ray:
+            self.proof, self.ended, self.lower_bound = "closure", True, math.inf
+
     def salvage(self) -> None:
         """Make the most of a marking that was cut short."""
         salvage(self.labelling)

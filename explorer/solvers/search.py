@@ -189,6 +189,7 @@ class Search:
         if complete:
             try:
                 method.conclude(self._paths.cost)
+                method.heed_ray()
                 method.labelling.check()  # A callable may have failed while the windows were narrowed.
                 again = self._rounds.needs_another(self._paths.cost)
             except Stopped as stop:

@@ -7,6 +7,7 @@ import numpy as np
 from explorer.model import records
 from explorer.model.arrays import Flags, Ints
 from explorer.model.records import Changes
+from explorer.solvers.bounds.staircases import shown
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.jit import kernel
 from explorer.solvers.method import Method
@@ -80,6 +81,8 @@ class Tracer:
             return sizes, None
         changes.cells, changes.pending = self._new_cells(), _shifted(pending, label)
         method.annotate(changes)
+        if ray := method.network.ray:
+            changes.completions = [*changes.completions, shown(ray, method.network)]
         if changes.entries:
             changes.entries = _renumbered(
                 changes.entries, entry=entry, cell=cell, tail_cell=cell, parent=label

@@ -90,16 +90,24 @@ def _write_round(write: Put, model: Round) -> None:
 
 
 def _write_bounds(write: Put, changes: Changes) -> None:
-    for number, (multipliers, kept, node, until, value) in enumerate(changes.forward_bounds):
+    for number, (multipliers, kept, node, until, value, *_) in enumerate(changes.forward_bounds):
         write(
             tables.forward_bounds, bound=number, multipliers=multipliers[None], resource=int(kept) + 1 or None
         )
         write(tables.forward_steps, bound=number, node_id=node, since=-until, value=value)
     for number, completion in enumerate(changes.completions):
-        resource = int(completion.resource) + 1 or None
+        resource, tour = int(completion.resource) + 1 or None, completion.tour
         write(
-            tables.completions, completion=number, multipliers=completion.multipliers[None], resource=resource
+            tables.completions,
+            completion=number,
+            multipliers=completion.multipliers[None],
+            resource=resource,
+            stops=tour.stops[None] if tour else None,
+            ray=completion.is_ray,
         )
+        if tour:
+            nodes = np.flatnonzero(tour.distance.min(axis=1) < np.inf)
+            write(tables.stop_distances, completion=number, node_id=nodes, distances=tour.distance[nodes])
         write(
             tables.completion_steps,
             completion=number,

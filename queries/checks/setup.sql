@@ -219,6 +219,39 @@ LEFT JOIN the_nodes n USING (node_id)
 LEFT JOIN (SELECT round, max(iteration) AS last FROM the_iterations GROUP BY round) e USING (round)
 WHERE c.run = getvariable('run');
 
+-- A completion bound by way of stops has each node's distance to each stop, and then to the sink. A label's state is the
+-- count of the stops left if they have an order, and else has a bit for each. `resources` holds what it is read from.
+CREATE OR REPLACE TEMP TABLE the_toured AS
+SELECT c.round, c.iteration, c.completion, c.stops, len(c.stops) AS count, coalesce(c.stops = q.stops, false) AS ordered,
+       if(ordered, [q.own_resources + 1], list_transform(c.stops, lambda s: h.resources[list_position(h.subjects, s)])) AS resources
+FROM _completions c JOIN the_run r USING (run) LEFT JOIN _questions q USING (instance_id)
+LEFT JOIN (
+    SELECT round, list(subject ORDER BY resource) AS subjects, list(resource ORDER BY resource) AS resources
+    FROM _hidden WHERE run = getvariable('run') AND kind = 'via' GROUP BY round
+) h USING (round)
+WHERE len(c.stops) > 0 AND (ordered OR len(c.stops) <= 20);
+
+-- From each stop that can be the next in a state, the least cost of visiting the rest and ending at the sink.
+CREATE OR REPLACE TEMP VIEW the_tours AS
+WITH RECURSIVE legs AS MATERIALIZED (
+    SELECT t.iteration, t.completion, t.ordered, t.count, t.stop, d.distances
+    FROM (SELECT *, unnest(stops) AS node_id, generate_subscripts(stops, 1) AS stop FROM the_toured) t
+    JOIN (FROM _stop_distances WHERE run = getvariable('run')) d USING (iteration, completion, node_id)
+), steps AS MATERIALIZED (
+    SELECT * EXCLUDE (distances), unnest(distances) AS distance, generate_subscripts(distances, 1) AS next FROM legs
+), tours(iteration, completion, state, stop, onward) AS (
+    SELECT iteration, completion, 0::BIGINT, count + 1, 0::DOUBLE FROM the_toured
+    UNION ALL
+    SELECT t.iteration, t.completion, t.state + if(s.ordered, 1, 1::BIGINT << (s.stop - 1)), s.stop, min(s.distance + t.onward)
+    FROM tours t JOIN steps s ON s.iteration = t.iteration AND s.completion = t.completion AND s.next = t.stop
+    WHERE CASE WHEN s.ordered THEN s.stop = s.count - t.state ELSE (t.state >> (s.stop - 1)) & 1 = 0 END
+    GROUP BY ALL
+)
+FROM tours;
+
+CREATE OR REPLACE TEMP MACRO state_of(held, resources) AS
+    list_sum(list_transform(resources, lambda r, k: floor(held[r])::BIGINT << (k - 1)))::BIGINT;
+
 -- Each entry of B with its g: the most that a label at the tail may hold to fit the corner of μ.
 CREATE OR REPLACE TEMP VIEW the_entries AS
 SELECT e.*, a.tail_id, a.head_id, a.cost AS arc_cost, mu.node, mu.upper AS corner,

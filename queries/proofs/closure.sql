@@ -21,12 +21,22 @@ WITH kept AS MATERIALIZED (
     SELECT iteration, completion, node_id, until,
            min(value) OVER (PARTITION BY iteration, completion, node_id ORDER BY until DESC) AS value
     FROM last_steps
+), toured AS (
+    -- A state whose tour is missing cannot be ended, since a stop's own distances are there if a path can use it.
+    SELECT x.id, x.iteration, x.completion, coalesce(min(d.distances[t.stop] + t.onward), 'inf') AS value
+    FROM (
+        SELECT x.id, x.node_id, t.iteration, t.completion, state_of(x.resources, t.resources) AS state
+        FROM feasible x, (FROM the_toured SEMI JOIN the_end USING (round)) t
+    ) x
+    LEFT JOIN the_tours t USING (iteration, completion, state)
+    LEFT JOIN last_stop_distances d USING (iteration, completion, node_id)
+    GROUP BY ALL
 ), bounded AS (
     SELECT x.id
     FROM (
-        SELECT *, cost + dot(multipliers, excess) AS penalised, abs(cost) + dot_size(multipliers, excess) AS size
+        SELECT *, if(ray, 0, cost) + dot(multipliers, excess) AS penalised, if(ray, 0, abs(cost)) + dot_size(multipliers, excess) AS size
         FROM (
-            SELECT x.id, x.node_id, x.cost, c.iteration, c.completion, c.multipliers, e.claim,
+            SELECT x.id, x.node_id, x.cost, c.iteration, c.completion, c.multipliers, c.ray, e.claim,
                    coalesce(x.resources[c.resource], -_no_bound()) AS held,
                    list_transform(x.resources, lambda v, r: v::DECIMAL(19,6) - e.sink_latest[r]) AS excess
             FROM feasible x, last_completions c, the_end e
@@ -36,7 +46,10 @@ WITH kept AS MATERIALIZED (
     ) x
     ASOF LEFT JOIN stairs s
         ON s.iteration = x.iteration AND s.completion = x.completion AND s.node_id = x.node_id AND x.held <= s.until
-    WHERE at_most_rounded(x.claim, x.penalised + coalesce(s.value, 'inf'), x.size + abs(s.value))
+    LEFT JOIN toured t ON t.id = x.id AND t.iteration = x.iteration AND t.completion = x.completion
+    WHERE CASE WHEN x.ray THEN x.penalised + greatest(coalesce(s.value, 'inf'), t.value) > 1e-9 * (1 + x.size)
+               ELSE at_most_rounded(x.claim, x.penalised + greatest(coalesce(s.value, 'inf'), t.value),
+                                    x.size + abs(greatest(s.value, t.value))) END
 ), open AS MATERIALIZED (
     SELECT x.*, x.cost + 1e-9 * greatest(1, abs(x.cost)) AS most
     FROM feasible x ANTI JOIN bounded USING (id)

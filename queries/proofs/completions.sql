@@ -1,8 +1,9 @@
 -- Each completion bound is at most what going on to the sink costs.
 -- Its steps must satisfy, backward along every usable arc, the inequality of shortest distances under c + u·t.
+-- So must its distances to the stops. A ray leaves out c.
 WITH arcs AS (
     SELECT c.iteration, c.completion, c.resource AS p, a.arc, a.tail, a.tail_id, a.head_id,
-           a.cost + dot(c.multipliers, a.use) AS cost, abs(a.cost) + dot_size(c.multipliers, a.use) AS size,
+           if(c.ray, 0, a.cost) + dot(c.multipliers, a.use) AS cost, abs(a.cost) + dot_size(c.multipliers, a.use) AS size,
            a.use[p] AS use, a.tail_earliest[p] AS earliest, a.tail_latest[p] AS latest
     FROM last_completions c, usable_arcs a
 ), demands AS (
@@ -39,13 +40,36 @@ WHERE NOT admissible(c.multipliers, len(e.start),
 UNION ALL
 SELECT iteration, completion, NULL, NULL, 'it is stored twice' FROM last_completions GROUP BY ALL HAVING count(*) > 1
 UNION ALL
+SELECT c.iteration, c.completion, NULL, NULL, 'its stops are not ones that every path visits'
+FROM last_completions c LEFT JOIN the_toured t USING (iteration, completion)
+WHERE c.stops IS NOT NULL AND (t.ordered OR len(list_distinct(t.resources)) = t.count) IS NOT TRUE
+UNION ALL
+SELECT DISTINCT t.iteration, t.completion, NULL, NULL, 'the distances of a stop are missing, stored twice, or above 0 at itself'
+FROM (SELECT t.*, unnest(stops || [sink_id]) AS node_id, unnest(range(1, count + 2)) AS stop
+      FROM the_toured t JOIN the_end USING (round)) t
+JOIN last_windows w USING (node_id)
+LEFT JOIN last_stop_distances d ON d.iteration = t.iteration AND d.completion = t.completion AND d.node_id = t.node_id
+WHERE w.reached AND w.useful AND NOT at_most(d.distances[t.stop], 0)
+UNION ALL
+SELECT iteration, completion, NULL, NULL, 'a node''s distances are stored twice'
+FROM last_stop_distances GROUP BY iteration, completion, node_id HAVING count(*) > 1
+UNION ALL
+SELECT a.iteration, a.completion, a.tail, a.arc, 'going to a stop along this arc costs less'
+FROM arcs a JOIN the_toured t USING (iteration, completion)
+JOIN last_stop_distances j ON j.iteration = a.iteration AND j.completion = a.completion AND j.node_id = a.head_id
+LEFT JOIN last_stop_distances i ON i.iteration = a.iteration AND i.completion = a.completion AND i.node_id = a.tail_id
+WHERE len(j.distances) <> t.count + 1 OR len(list_filter(j.distances, lambda d, s: CASE
+    WHEN i.distances[s] <= d + a.cost AND NOT isnan(d) THEN false
+    ELSE NOT at_most_rounded(coalesce(i.distances[s], 'inf'), d + a.cost, abs(d) + a.size) END)) > 0
+UNION ALL
 SELECT iteration, completion, NULL, NULL, 'a step is not a number' FROM last_steps WHERE isnan(value)
 UNION ALL
 SELECT DISTINCT x.iteration, x.completion, NULL, NULL, 'it is above 0 at the sink, or above what its charge adds'
 FROM endings x
 ASOF LEFT JOIN stairs s
     ON s.iteration = x.iteration AND s.completion = x.completion AND s.node_id = x.node_id AND x.held <= s.until
-WHERE NOT at_most(s.value, x.excess)
+JOIN last_completions c ON c.iteration = x.iteration AND c.completion = x.completion
+WHERE NOT at_most(s.value, if(c.ray, 0, x.excess))
 UNION ALL
 SELECT DISTINCT d.iteration, d.completion, d.tail, d.arc, 'going on along this arc costs less'
 FROM demands d

@@ -55,6 +55,8 @@ CREATE OR REPLACE TEMP VIEW last_completions AS FROM _completions SEMI JOIN the_
 
 CREATE OR REPLACE TEMP VIEW last_steps AS FROM _completion_steps SEMI JOIN the_end USING (run, round);
 
+CREATE OR REPLACE TEMP VIEW last_stop_distances AS FROM _stop_distances SEMI JOIN the_end USING (run, round);
+
 CREATE OR REPLACE TEMP TABLE last_forward AS FROM _forward_bounds SEMI JOIN the_end USING (run, round);
 
 -- A path that holds T of a bound's resource at a node costs at least the value of the last step with `since` <= T.

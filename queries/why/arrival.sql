@@ -47,17 +47,28 @@ WITH it AS MATERIALIZED (
       AND among(d.visited, coalesce(it.visited | (FROM out_of_reach), it.visited))
     ORDER BY d.gone > getvariable('iteration') DESC, d.weight, d.label
     LIMIT 1
-), promises AS (
-    SELECT any_value(it.cost + dot(c.multipliers,
+), toured AS (
+    SELECT c.iteration, c.completion, coalesce(min(d.distances[t.stop] + t.onward), 'inf') AS value
+    FROM it JOIN the_toured c USING (round)
+    LEFT JOIN the_tours t
+        ON t.iteration = c.iteration AND t.completion = c.completion AND t.state = state_of(it.resources, c.resources)
+    LEFT JOIN _stop_distances d
+        ON d.run = getvariable('run') AND d.iteration = c.iteration AND d.completion = c.completion AND d.node_id = it.node_id
+    GROUP BY ALL
+), completed AS (
+    SELECT any_value(c.ray) AS ray, any_value(if(c.ray, 0, it.cost) + dot(c.multipliers,
            list_transform(it.resources, lambda v, i: v::DECIMAL(19,6) - sink.latest[i])))
-           + coalesce(min(s.value) FILTER (
-               c.resource IS NULL OR it.node_id = r.sink_id OR it.resources[c.resource] <= s.until), 'inf') AS promise
+           + greatest(any_value(t.value), coalesce(min(s.value) FILTER (
+               c.resource IS NULL OR it.node_id = r.sink_id OR it.resources[c.resource] <= s.until), 'inf')) AS promise
     FROM it CROSS JOIN the_run r
     JOIN the_windows sink ON sink.round = it.round AND sink.node_id = r.sink_id
     JOIN _completions c ON c.run = r.run AND c.round = it.round AND c.iteration <= getvariable('at')
     LEFT JOIN _completion_steps s
         ON s.run = c.run AND s.iteration = c.iteration AND s.completion = c.completion AND s.node_id = it.node_id
+    LEFT JOIN toured t ON t.iteration = c.iteration AND t.completion = c.completion
     GROUP BY c.iteration, c.completion
+), promises AS (
+    SELECT if(ray, 'inf', promise) AS promise FROM completed WHERE ray IS NOT TRUE OR promise > 1e-3
     UNION ALL
     -- With one resource and no multipliers, a sweep's W bounds the next marking.
     SELECT any_value(it.cost) + coalesce(min(r.onward) FILTER (c.node_id = it.node_id), 'inf')

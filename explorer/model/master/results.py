@@ -27,7 +27,7 @@ Phase: TypeAlias = Literal[
     "branch-feasibility",
 ]
 Outcome: TypeAlias = Literal["branched", "integer", "pruned", "infeasible", "unproved", "open"]
-"""docs/colgen.md explains the phases, and docs/branching.md the outcomes."""
+"""docs/internals/colgen.md explains the phases and the outcomes."""
 
 
 class NewColumn(NamedTuple):

@@ -71,7 +71,9 @@ class Bounding:
                 self._tune_at = 0 if steps else _HARD
         if work >= self._tune_at and self.lower_bound < cutoff:
             self._tune_at = math.inf if steps else max(_HARDER * work, _STEPS * solver.work)
-            if bound := solver.improved(self.bounds[-1].multipliers, upper, steps or _STEPS):
+            if bound := solver.improved(
+                self.bounds[-1].multipliers, upper, steps or _STEPS, exactly=bool(steps)
+            ):
                 if len(self.bounds) == 1:
                     self._target = Target(len(network.into.arc))  # Its steps were sized for a wider gap.
                 self._use(bound)

@@ -30,6 +30,8 @@ class Beam(Scalars):
     cutoff: float = np.inf
     """What a label's promise, its cost plus its completion bound, must stay under."""
     gap: float
+    target: float = np.inf
+    """A label that promises more is left for a later marking."""
 
 
 @step
@@ -134,7 +136,7 @@ def _threshold(promises: Floats, size: int, width: int) -> float:
 def _choose_most_promising(space: Workspace, beam: Beam, promises: Floats, node: int) -> None:
     labels, sets, places = space.labels, space.sets, beam.width
     size = widen(sets.size[node])
-    most = _threshold(promises, size, places)
+    most = min(_threshold(promises, size, places), beam.target)
     for k in range(size):
         label = sets.label[sets.first[node] + k]
         if promises[k] <= most and places:

@@ -9,7 +9,10 @@ from explorer.model.arrays import Flags, Floats, spans
 from explorer.model.fixed import NO_BOUND
 from explorer.model.records import Bound
 from explorer.solvers.bounds.ending import Ending, charged_at_the_end
-from explorer.solvers.bounds.subgradient import ascend, relaxable, safely
+from explorer.solvers.bounds.planes import climb
+from explorer.solvers.bounds.staircases import RAY_MARGIN, RAY_SIZE
+from explorer.solvers.bounds.subgradient import ascend, relaxable, safely, units_of
+from explorer.solvers.bounds.tours import Tours
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import OVERHEAD, Budget
 from explorer.solvers.labels.every_label import extend_every_label
@@ -21,6 +24,12 @@ from explorer.solvers.resources.arrays import Net
 from explorer.solvers.resources.tables import NO_MAPS
 
 Solved: TypeAlias = tuple[Bound | None, float, Floats]
+_WORTH_AN_LP = 10_000
+"""Arcs. With fewer, an LP takes longer than the shortest paths that it saves."""
+_MOST_FOR_PLANES, _MOST_PLANES = 5, 60
+"""Multipliers, since with more the peak swings for too long; and the paths after which it is left."""
+_AROUND = 0.6, 1.7
+"""Factors of the peak. Nearer ones add too little to it."""
 
 
 class BoundSolver:
@@ -42,8 +51,13 @@ class BoundSolver:
             self._known[zeros.tobytes()] = solved = self._by_distances(zeros)
             self._cycles_pay = solved[0] is None
         self.resource = -1 if forward and network.width == 1 else _resource_to_keep(network, self._cycles_pay)
-        if self.resource < 0 and network.prepared.via and not (self._cycles_pay or net.acyclic):
-            self.resource = network.prepared.via_resources[0]
+        self._tours = None
+        if not (self._cycles_pay or net.acyclic):
+            if not forward and (tours := Tours(network)).stops:
+                self._tours = tours
+                self._known.clear()
+            elif self.resource < 0 and network.prepared.via:
+                self.resource = network.prepared.via_resources[0]
         if self.resource < 0:
             return
         self._known.clear()  # distances ignore the resource
@@ -65,28 +79,94 @@ class BoundSolver:
     def possible(self) -> bool:
         return self.resource >= 0 or not self._cycles_pay
 
+    @property
+    def _free(self) -> Flags:
+        return np.asarray(relaxable(self._network) & (np.arange(self._network.width) != self.resource))
+
+    @property
+    def by_planes(self) -> bool:
+        """Whether its multipliers come from cutting planes, which need no incumbent to aim at."""
+        network = self._network
+        several = 2 - bool(self._tours) <= self._free.sum() <= _MOST_FOR_PLANES  # A tour needs its ray.
+        return bool(several and network.best_first and len(network.into.arc) > _WORTH_AN_LP)
+
     def bound(self, multipliers: Floats) -> Bound | None:
         """With multipliers per millionth."""
         solved = self._solved(multipliers)
         self._known = {multipliers.tobytes(): solved}
-        bound = solved[0]
-        return bound._replace(value=safely(self._network, multipliers, bound.value)) if bound else None
+        if not (bound := solved[0]):
+            return None
+        if self._tours and bound.tour and multipliers.any():
+            bound = bound._replace(
+                tour=self._tours.tour(safely(self._network, multipliers, bound.tour.distance))
+            )
+        return bound._replace(value=safely(self._network, multipliers, bound.value))
 
-    def improved(self, before: Floats, upper: float, steps: int, enough: float = 1.0) -> Bound | None:
-        """The bound under better multipliers, if subgradient steps find some. See `ascend`."""
-        network = self._network
-        free = relaxable(network) & (np.arange(network.width) != self.resource)
+    def improved(
+        self, before: Floats, upper: float, steps: int, enough: float = 1.0, exactly: bool = False
+    ) -> Bound | None:
+        """The bound under better multipliers, if there are some. See `ascend`.
+
+        Cutting planes go on to their peak, unless the `steps` are meant `exactly`.
+        """
+        network, budget, free = self._network, self._budget, self._free
         if not free.any():
             return None
-        found = ascend(
-            network, self._budget, lambda u: self._solved(u)[1:], free, upper, steps, before, enough
-        )
-        return None if found is before else self.bound(found)
+        if not self.by_planes:
+            found = ascend(network, budget, self._shortest, free, upper, steps, before, enough)
+        else:
+            if (key := (self.resource, bool(self._tours))) not in network.peaks:
+                steps = steps if exactly else _MOST_PLANES
+                network.peaks[key] = climb(
+                    network, budget, self._shortest, self._refutes, free, upper, steps, before
+                )
+            found = network.peaks[key]
+        return None if network.ray or np.array_equal(found, before) else self.bound(found)
+
+    def _shortest(self, multipliers: Floats) -> tuple[float, Floats]:
+        return self._solved(multipliers)[1:]
+
+    def around(self, peak: Floats) -> list[Bound]:
+        """Bounds and rays near the peak. Its paths may lie far apart, and each break another limit; these
+        tell a label which limit its own way will break."""
+        each = [np.arange(len(peak)) == r for r in np.flatnonzero(peak)]
+        each *= len(each) > 1
+        tries = [
+            (self.bound, np.where(among, factor, 1)) for among in [peak > 0, *each] for factor in _AROUND
+        ]
+        tries += [(self._ray, np.where(among, _AROUND[-1], 1)) for among in [peak > 0, *each]]
+        return [found for find, scale in tries if not self._budget.reason() and (found := find(peak * scale))]
+
+    def _ray(self, multipliers: Floats) -> Bound | None:
+        """In the direction of these multipliers. The network gets it if it rules out every path."""
+        network, net = self._network, self._network.net
+        multipliers = multipliers * (RAY_SIZE / (multipliers @ units_of(network)))
+        self._budget.work += self.work
+        if not (found := network.distances_to(net.sink, multipliers, np.empty(0, np.int32), costless=True)):
+            return None
+        ray, length = _flat(multipliers, found[0])._replace(is_ray=True), found[0][net.source]
+        if self._tours:
+            if not (toured := self._tours.solve(multipliers, costless=True)):
+                return None
+            ray, length = ray._replace(tour=toured[0]), toured[1]
+        if length > multipliers @ (net.upper[net.sink] - net.start) + RAY_MARGIN:
+            network.ray = ray
+        return ray
+
+    def _refutes(self, multipliers: Floats) -> bool:
+        return bool(self._ray(multipliers) and self._network.ray)
 
     def _solved(self, multipliers: Floats) -> Solved:
         """The bound, the least c + u·t of a whole path, and that path's total uses."""
         if (key := multipliers.tobytes()) not in self._known:
-            self._known[key] = (self._by_distances if self.resource < 0 else self._by_labels)(multipliers)
+            if self._tours:  # Its distances are too many to keep for every multiplier that was tried.
+                self._known.clear()
+            bound, length, total = (self._by_distances if self.resource < 0 else self._by_labels)(multipliers)
+            if bound and self._tours and (found := self._tours.solve(multipliers)):
+                self._budget.work += self.work * len(self._tours.stops)
+                bound = bound._replace(tour=found[0])
+                length, total = found[1:] if found[1] > length else (length, total)
+            self._known[key] = bound, length, total
         return self._known[key]
 
     def _by_distances(self, multipliers: Floats) -> Solved:
@@ -96,9 +176,7 @@ class BoundSolver:
         if not found:
             return None, math.inf, multipliers
         distance, total = found
-        node = positions(distance < np.inf)
-        bound = Bound(multipliers, -1, node, np.full(len(node), NO_BOUND), distance[node])
-        return bound, float(distance[self._goal]), total
+        return _flat(multipliers, distance), float(distance[self._goal]), total
 
     def _by_labels(self, multipliers: Floats) -> Solved:
         network, cost = self._network, np.empty_like(self._arcs.cost)
@@ -122,6 +200,11 @@ class BoundSolver:
         path = state.ancestry(state.cheapest(self._goal))
         length = float(labels.cost[path[-1]]) if path else math.inf
         return bound, length, network.prepared.use[labels.arc[path[1:]]].sum(axis=0, dtype=float)
+
+
+def _flat(multipliers: Floats, distance: Floats) -> Bound:
+    node = positions(distance < np.inf)
+    return Bound(multipliers, -1, node, np.full(len(node), NO_BOUND), distance[node])
 
 
 def _ends_cycles(network: CostedNetwork) -> Flags:

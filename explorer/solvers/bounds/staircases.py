@@ -4,14 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Floats
+from explorer.model.arrays import Fixed, Flags, Floats
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.records import Bound
-from explorer.solvers.compiled.jit import step
+from explorer.solvers.compiled.jit import optional_step, step
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.resources.arrays import Net
 
 _FEW_STEPS = 8
+RAY_SIZE, RAY_MARGIN = 1e6, 0.1
+"""What the limits are worth at a ray's prices, and the excess over that which is no rounding."""
+
+
+class Tours(NamedTuple):
+    """The `Tour` of each bound."""
+
+    weights: Fixed
+    distance: Floats
+    onward: Floats
 
 
 class Staircases(NamedTuple):
@@ -26,6 +36,8 @@ class Staircases(NamedTuple):
     floor: Floats
     """The best of the bounds at a node is never less."""
     resource: int
+    is_ray: Flags
+    tours: Tours | None = None
 
 
 NO_STAIRCASES = Staircases(
@@ -36,6 +48,7 @@ NO_STAIRCASES = Staircases(
     np.empty((0, 1)),
     np.empty(0),
     0,
+    np.empty(0, np.bool_),
 )
 
 
@@ -58,11 +71,13 @@ def combine(bounds: list[Bound], room: Fixed) -> Staircases:
     for f, bound in enumerate(bounds):
         first[f] = at = np.searchsorted(bound.node, np.arange(nodes + 1))
         lowest[f] = np.where(at[1:] > at[:-1], np.append(bound.value, np.inf)[at[:-1]], np.inf)
-        floor = np.maximum(
-            floor, lowest[f] - room @ bound.multipliers if bound.multipliers.any() else lowest[f]
-        )
+        if not bound.is_ray:
+            floor = np.maximum(
+                floor, lowest[f] - room @ bound.multipliers if bound.multipliers.any() else lowest[f]
+            )
         first[f] += used
         used += len(bound.node)
+    tours = [bound.tour for bound in bounds if bound.tour]
     return Staircases(
         np.array([bound.multipliers for bound in bounds]),
         first,
@@ -71,6 +86,14 @@ def combine(bounds: list[Bound], room: Fixed) -> Staircases:
         lowest,
         floor,
         max(bounds[0].resource, 0),
+        np.array([bound.is_ray for bound in bounds]),
+        Tours(
+            tours[0].weights,
+            np.array([each.distance for each in tours]),
+            np.array([each.onward for each in tours]),
+        )
+        if len(tours) == len(bounds)
+        else None,
     )
 
 
@@ -87,16 +110,31 @@ def height(stairs: Staircases, f: int, node: int, held: int) -> float:
     return float(stairs.value[at]) if at < end else np.inf
 
 
+@optional_step
+def _by_way_of_stops(tours: Tours | None, f: int, node: int, values: Fixed, direct: float) -> float:
+    if tours is None:
+        return direct
+    state, least = 0, np.inf
+    for r in range(len(values)):
+        state += tours.weights[r] * (values[r] // SCALE)
+    for stop in range(tours.distance.shape[2]):
+        least = min(least, tours.distance[f, node, stop] + tours.onward[f, state, stop])
+    return float(max(least, direct))
+
+
 @step
 def completion(net: Net, completions: Staircases, node: int, values: Fixed, enough: float) -> float:
     """The best of the bounds on going on to the sink, or the first that exceeds `enough`."""
     best = -np.inf
     for f in range(len(completions.multipliers) - 1, -1, -1):
         bound = height(completions, f, node, values[completions.resource])
+        bound = _by_way_of_stops(completions.tours, f, node, values, bound)
         if bound == np.inf:
             return np.inf
         for r in range(len(values)):
             bound += completions.multipliers[f, r] * (values[r] - net.upper[net.sink, r])
+        if completions.is_ray[f]:
+            bound = np.inf if bound > RAY_MARGIN else -np.inf
         best = max(best, bound)
         if best > enough:
             break

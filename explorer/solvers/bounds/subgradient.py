@@ -14,7 +14,7 @@ from explorer.solvers.network.costed import CostedNetwork
 _WORTHWHILE = 0.02
 """The share of the gap that a step must promise to close."""
 _MOST_PATHS = 100
-_LEVERAGE = 1000
+LEVERAGE = 1000
 """How far a penalty may outweigh the costs. Any further, and rounding could lift a bound past the optimum."""
 _ROUNDING = 1e-14
 
@@ -28,7 +28,7 @@ def relaxable(network: CostedNetwork) -> Flags:
     )
 
 
-def _units(network: CostedNetwork) -> Floats:
+def units_of(network: CostedNetwork) -> Floats:
     """Each resource's room, or its largest use if that is more."""
     prepared, net = network.prepared, network.net
     sizes = [np.abs(net.upper[net.sink] - net.start), prepared.most_use, -prepared.least_use]
@@ -40,7 +40,7 @@ def safely(network: CostedNetwork, multipliers: Floats, distances: Floats) -> Fl
     if not multipliers.any():
         return distances
     largest = np.abs(distances[np.isfinite(distances)]).max(initial=0)
-    return distances - _ROUNDING * float(largest + multipliers @ _units(network))
+    return distances - _ROUNDING * float(largest + multipliers @ units_of(network))
 
 
 def ascend(
@@ -60,7 +60,7 @@ def ascend(
     """
     room = np.where(free, network.net.upper[network.net.sink] - network.net.start, 0).astype(float)
     # In units of each resource's room, one step size suits them all.
-    unit = _units(network)
+    unit = units_of(network)
     scale = free / unit
     best = multipliers = start
     costs, slopes = np.empty(min(steps, _MOST_PATHS)), np.empty((min(steps, _MOST_PATHS), network.width))
@@ -79,7 +79,7 @@ def ascend(
         slopes[step % _MOST_PATHS] = (total - room) * scale
         top, scaled = min(target, highest + max(abs(highest), 1.0)), np.empty(network.width)
         level = aim(
-            costs[: step + 1], slopes[: step + 1], best * unit, _LEVERAGE * magnitude, highest, top, scaled
+            costs[: step + 1], slopes[: step + 1], best * unit, LEVERAGE * magnitude, highest, top, scaled
         )
         if level - highest <= _WORTHWHILE * (top - highest):
             break

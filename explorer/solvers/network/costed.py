@@ -1,13 +1,14 @@
 """A prepared network with the costs of one search."""
 
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
-from explorer.model.arrays import Fixed, Flags, Floats
+from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.model.fixed import SCALE
 from explorer.model.instance import Instance, constraints_of, visit_rules_of
-from explorer.model.records import Round
+from explorer.model.records import Bound, Round
 from explorer.solvers.compiled.arrays import frozen, positions
 from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.arcs import gather
@@ -16,6 +17,7 @@ from explorer.solvers.network.distances import find_distances
 from explorer.solvers.network.prepared import PreparedNetwork
 from explorer.solvers.resources.arrays import DEAD, MAPPED, UNREACHED, Arcs
 
+Found: TypeAlias = tuple[Floats, Floats] | None
 NOISE = 1e-12
 """The share of a cost that a lap of a zero-cost cycle may seem to gain by rounding."""
 
@@ -48,6 +50,10 @@ class CostedNetwork:
         self.negative_cycle = False
         self.potential = np.zeros(0 if self.net.acyclic else prepared.nodes)
         """Unless a cycle pays, no arc costs less than its head's potential less its tail's."""
+        self.peaks: dict[tuple[int, bool], Floats] = {}
+        """What cutting planes found in any round, by the resource that was kept and whether by a tour."""
+        self.ray: Bound | None = None
+        """Once they have shown that the limits cannot all be met."""
         self._latest: Fixed | None = None
         if self.net.acyclic and not prepared.via:
             return
@@ -108,29 +114,38 @@ class CostedNetwork:
     def usable(self) -> Flags:
         return np.asarray((self.prepared.earliest[:, 0] != UNREACHED) & (self.net.upper[:, 0] != DEAD))
 
-    def distances(self, multipliers: Floats, backward: bool = False) -> tuple[Floats, Floats] | None:
+    def distances(self, multipliers: Floats, backward: bool = False) -> Found:
         """Distances from the source, or to the sink, under c + u·t, and the shortest path's total uses.
 
         None on a negative cycle.
         """
-        net, nodes = self.net, self.prepared.nodes
-        distance, total, links = np.empty(nodes), np.empty(self.width), np.empty((4, nodes), np.int32)
-        # Grouping the arcs by tail as well would take longer than the distances do.
-        pull = net.acyclic and not backward
-        arcs = self.into if pull or backward else self.out
-        order = net.order[::-1].copy() if backward else net.order
-        ends = (net.sink, net.source) if backward else (net.source, net.sink)
+        net = self.net
+        if backward:
+            found = self.distances_to(net.sink, multipliers, np.array([net.source], np.int32))
+        else:
+            # Grouping the arcs by tail as well would take longer than the distances do.
+            arcs, goal = self.into if net.acyclic else self.out, np.array([net.sink], np.int32)
+            found = self._distances(arcs, net.order, net.acyclic, multipliers, net.source, goal)
+        return found and (found[0], found[1][0])
+
+    def distances_to(self, node: int, multipliers: Floats, goals: Ints, costless: bool = False) -> Found:
+        """The same, with the total uses from each of the `goals`."""
+        arcs = self.into
+        if costless:
+            arcs = arcs._replace(cost=np.where(arcs.cost < np.inf, 0.0, np.inf))
+        return self._distances(arcs, self.net.order[::-1].copy(), False, multipliers, node, goals)
+
+    def _distances(
+        self, arcs: Arcs, order: Ints, pull: bool, multipliers: Floats, origin: int, goals: Ints
+    ) -> Found:
+        nodes, agenda = self.prepared.nodes, agenda_for(order, not self.net.acyclic)
+        distance, total, links = (
+            np.empty(nodes),
+            np.zeros((len(goals), self.width)),
+            np.empty((4, nodes), np.int32),
+        )
         found = find_distances(
-            arcs,
-            agenda_for(order, not net.acyclic),
-            pull,
-            self.usable,
-            self.noise,
-            multipliers,
-            distance,
-            links,
-            total,
-            *ends,
+            arcs, agenda, pull, self.usable, self.noise, multipliers, distance, links, total, origin, goals
         )
         return (distance, total) if found else None
 

@@ -22,18 +22,17 @@ def find_distances(
     links: Ints,
     total: Floats,
     origin: int,
-    goal: int,
+    goals: Ints,
 ) -> bool:
     """Shortest distances from `origin` under c + u·t; false on a negative cycle.
 
-    `total` gets the uses along the way to `goal`. `links` is room for four numbers per node. With `pull`, for
-    an acyclic network, `arcs` are those into each node. A pass visits no node twice, so with no negative cost
-    it is Dijkstra's algorithm, and at worst the passes are Bellman and Ford's.
+    `total` gets the uses along the way to each goal. `links` is room for four numbers per node. With `pull`,
+    for an acyclic network, `arcs` are those into each node. A pass visits no node twice, so with no negative
+    cost it is Dijkstra's algorithm, and at worst the passes are Bellman and Ford's.
     """
     via, by_arc, visited, stamp = links[0], links[1], links[2], links[3]
     weighted = False
-    for r in range(len(total)):
-        total[r] = 0
+    for r in range(len(multipliers)):
         weighted |= multipliers[r] > 0
     for i in range(len(distance)):
         distance[i], via[i], visited[i] = np.inf, -1, 0
@@ -67,9 +66,11 @@ def find_distances(
         # A cycle that gains only rounding may close in the last pass, and then improve nothing more.
         if (again or passes > 1) and loops(via, len(via), stamp):
             return False
-    while via[goal] >= 0:
-        for r in range(len(total)):
-            if arcs.use[by_arc[goal], r] < MAPPED:
-                total[r] += arcs.use[by_arc[goal], r]
-        goal = via[goal]
+    for k in range(len(goals)):
+        goal = goals[k]
+        while via[goal] >= 0:
+            for r in range(len(multipliers)):
+                if arcs.use[by_arc[goal], r] < MAPPED:
+                    total[k, r] += arcs.use[by_arc[goal], r]
+            goal = via[goal]
     return True

@@ -28,9 +28,9 @@ WITH q AS (
     SELECT NULL, NULL, 'a resource is missing, or was not asked for' FROM q
     WHERE (SELECT count(*) FROM the_resources) - before_guards NOT IN (0, if(through_sink, 0, len(sinks)))
     UNION ALL
-    SELECT NULL, NULL, 'the stops are not those of --via and --in-order' FROM the_run r
-    WHERE if((r.options::JSON ->> 'in_order') = 'true', list_filter(via, lambda v, k: k = 1 OR v <> via[k - 1]), [])
-        <> coalesce((SELECT stops FROM questions WHERE run = getvariable('run')), [])
+    SELECT NULL, NULL, 'the stops are not those of --via and --in-order' FROM the_run r LEFT JOIN questions n USING (run)
+    WHERE coalesce(n.stops, []) <> list_filter(via, lambda v, k: (r.options::JSON ->> 'in_order') = 'true'
+        AND v IS DISTINCT FROM if(k > 1, via[k - 1], if(n.round_trip, n.sources[1], NULL)))
     UNION ALL
     SELECT NULL, arc, 'a link is missing, or was not asked for'
     FROM links l FULL JOIN (FROM arcs WHERE NOT own) a USING (tail_id, head_id)
@@ -59,6 +59,6 @@ WITH q AS (
         WHEN d.kind = 'guard' THEN m.arc IS NOT NULL OR a.use[d.resource] <> (a.tail_id = d.sink)::INTEGER
         WHEN m.arc IS NULL THEN a.use[d.resource] <> 0 OR list_contains(stops, a.head_id)
         ELSE len(list_filter(range(count + 1), lambda v: _map_value(m.x, m.y, v::DECIMAL(18,6)) IS DISTINCT FROM v - coalesce(
-            stops[count - v + 1] = if(a.head_id = twin, sources[1], a.head_id), false)::INTEGER)) > 0 END
+            stops[count - v + 1] = a.head_id, false)::INTEGER)) > 0 END
 )
 FROM faults ORDER BY ALL;
