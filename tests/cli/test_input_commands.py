@@ -60,7 +60,8 @@ def test_malformed_flags(flags):
 
 
 def test_every_option_is_a_documented_flag():
-    manual = (ROOT / "docs" / "input.md").read_text(encoding="utf-8")
+    pages = (ROOT / "docs" / f"{page}.md" for page in ("input", "tables", "rules", "roads"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     usage = run(inspect, "--help").stdout
     for name in {field.name for field in fields(ReadOptions)} - set(KEYS):
         flag = "--" + name.replace("_", "-")

@@ -127,7 +127,8 @@ def alterations(column, kind):
 
 @pytest.mark.slow
 def test_each_stored_column_is_checked_or_listed_as_no_part_of_the_claim(stored, tmp_path):
-    listing = (ROOT / "docs" / "proofs.md").read_text("utf-8").partition("| no part of the claim |")[2]
+    manual = (ROOT / "docs" / "internals" / "proofs.md").read_text("utf-8")
+    listing = manual.partition("| no part of the claim |")[2]
     rows = (re.findall(r"`(\w+)`", row) for row in listing.partition("\n\n")[0].splitlines())
     listed = {(table, column) for table, *columns in filter(None, rows) for column in columns}
     columns, passing = set(), []

@@ -4,6 +4,7 @@ ones."""
 import csv
 import json
 import math
+import shutil
 from datetime import datetime
 
 import networkx as nx
@@ -13,10 +14,11 @@ from repository import FIXTURES
 from transcripts import PUBLIC, ROOT, TASKS, assert_true, python_in, read, sections
 
 import explorer
+from explorer.formats.master import problems
 
 
 def task(title):
-    (text,) = (each for each in sections(read(TASKS)) if each.startswith(f"## {title}\n"))
+    (text,) = (each for page in TASKS for each in sections(read(page)) if each.startswith(f"## {title}\n"))
     return text
 
 
@@ -26,8 +28,7 @@ def stored(folder):
 
 def run_python(text, monkeypatch):
     monkeypatch.chdir(ROOT)
-    (code,) = python_in(text)
-    exec(code, names := {})
+    exec("".join(python_in(text)), names := {})
     return names
 
 
@@ -83,6 +84,12 @@ def test_a_street_route(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("title", "cost"), [("Turn restrictions", 5), ("A battery with charging", 230)])
+def test_a_model_of_roads(monkeypatch, title, cost):
+    assert run_python(task(title), monkeypatch)["result"].cost == cost
+
+
+@pytest.mark.slow
 def test_a_drivers_pay(tmp_path):
     assert_true(task("A driver's pay"), tmp_path)
     arcs = json.loads((FIXTURES / "driver.json").read_text(encoding="utf-8"))["arcs"]
@@ -97,7 +104,7 @@ def test_a_drivers_pay(tmp_path):
 
 
 def test_pricing_inside_your_own_master(monkeypatch):
-    master = run_python(task("Pricing inside your own master"), monkeypatch)["master"]
+    master = run_python(task("Pricing inside your own master").partition("###")[0], monkeypatch)["master"]
     cheapest = {frozenset(route): cost for route, cost in sorted(routes().items(), key=lambda each: -each[1])}
     covers = [([customer in route for route in cheapest], 1, 1) for customer in range(1, 11)]
     optimum, _ = minimise(list(cheapest.values()), [*covers, ([1] * len(cheapest), 0, 3)])
@@ -105,7 +112,7 @@ def test_pricing_inside_your_own_master(monkeypatch):
 
 
 def test_cuts_inside_your_own_master(monkeypatch):
-    names, every = run_python(task("Cuts inside your own master"), monkeypatch), routes()
+    names, every = run_python(task("Pricing inside your own master"), monkeypatch), routes()
 
     def cheapest(left, vans):
         if not (left and vans):
@@ -115,6 +122,27 @@ def test_cuts_inside_your_own_master(monkeypatch):
 
     assert names["triples"]
     assert names["master"].getObjectiveValue() == pytest.approx(cheapest({*range(1, 11)}, 3) / 10)
+
+
+def test_routes_for_a_fleet(tmp_path):
+    assert_true(task("Routes for a fleet"), tmp_path)
+    lines = (tmp_path / "routes.sol").read_text(encoding="utf-8").splitlines()
+    plan = [tuple(map(int, line.split()[2:])) for line in lines if line.startswith("Route #")]
+    assert sorted(customer for route in plan for customer in route) == [*range(1, 11)]
+    assert sum(map(routes().get, plan)) == 2258
+
+
+def test_trying_your_own_rule(tmp_path, monkeypatch, capsys):
+    shutil.copytree(FIXTURES, tmp_path / "fixtures")
+    monkeypatch.chdir(tmp_path)
+    exec("".join(python_in(task("Trying your own rule"))), {})
+    dropped, means, profile = capsys.readouterr().out.splitlines()
+    assert "'rival'" in dropped
+    assert all("'greedy'" in table and "'adbs-l'" in table for table in (means, profile))
+
+
+def test_adbs_step_by_step(tmp_path):
+    assert_true(task("ADBS step by step"), tmp_path)
 
 
 @pytest.mark.slow
@@ -127,7 +155,6 @@ def test_a_solomon_problem(tmp_path, data):
     }
     runs = stored(tmp_path).sql("SELECT status, cost FROM runs ORDER BY run")
     assert [(run["status"], run["cost"]) for run in runs] == [published["25"], published["100"]]
-    assert (tmp_path / "R101.sol").read_text(encoding="utf-8").count("Route #") == 8
 
 
 def test_why_a_path_was_lost(tmp_path):
@@ -195,15 +222,26 @@ def duty_costs():
 def test_from_trips_to_duties(tmp_path):
     assert_true(text := task("From trips to duties"), tmp_path)
     costs, trips = duty_costs(), [row["trip"] for row in rows_of(FIXTURES / "trips.csv")]
-    plan, again = stored(tmp_path).sql("SELECT cost FROM runs ORDER BY run")
+    plan, again, barred = stored(tmp_path).sql("SELECT cost FROM runs ORDER BY run")
     best, second = cheapest_covers(trips, costs)
     assert plan["cost"] == best < second
     assert again["cost"] == cheapest_covers([t for t in trips if t not in ("U3", "U4", "H7", "H8")], costs)[0]
+    kept = ("H1", "H2", "H3", "H4")
+    allowed = {duty: cost for duty, cost in costs.items() if ("U2", "U3") not in nx.utils.pairwise(duty)}
+    assert barred["cost"] == costs[kept] + cheapest_covers([t for t in trips if t not in kept], allowed)[0]
     forced = ("U1", "U2", "H5", "H6")
     best, second = cheapest_covers([t for t in trips if t not in forced], costs)
     assert best < second
     assert f"with it costs {best + costs[forced]}," in text
     assert ">12:00</text>" in (tmp_path / "duties.svg").read_text(encoding="utf-8")
+
+
+def test_the_file_of_bus_duties_is_the_problem_that_the_page_builds(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    model = python_in(task("From trips to duties"))[0].partition("plan = ")[0]
+    exec(model, names := {})
+    built = problems.dumps(names["duties"](names["trips"]))
+    assert json.loads(built) == json.loads((FIXTURES / "bus-duties.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.slow

@@ -1,25 +1,21 @@
 """The manual's commands print what it shows. Run this file to write their output into every page again."""
 
 import os
-import shutil
 import tempfile
 from pathlib import Path
 
 import pytest
-from transcripts import PAGES, PUBLIC, ROOT, TASKS, assert_true, python_in, read, rerun, sections
+from transcripts import PAGES, PUBLIC, ROOT, TASKS, assert_true, read, rerun, sections
 
 
-@pytest.mark.parametrize("page", [pytest.param(p, marks=[pytest.mark.slow] * ("rules" in p)) for p in PAGES])
+@pytest.mark.parametrize("page", [pytest.param(p, marks=[pytest.mark.slow] * ("README" in p)) for p in PAGES])
 def test_the_commands_print_what_the_page_shows(tmp_path, page):
     assert_true(read(page), tmp_path)
 
 
-def test_the_python_example_of_exploring_runs(tmp_path, monkeypatch, capsys):
-    (code,) = python_in(read("docs/exploring.md"))
-    shutil.copytree(ROOT / "fixtures", tmp_path / "fixtures")
-    monkeypatch.chdir(tmp_path)
-    exec(code, {})
-    assert "At dairy it is label" in capsys.readouterr().out
+def test_no_other_page_shows_output():
+    pages = (page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md"))
+    assert {"README.md", *(page for page in pages if "\n$ explorer" in read(page))} == {*PAGES, *TASKS}
 
 
 def rewritten(text, data):
@@ -31,7 +27,7 @@ def rewritten(text, data):
 
 
 if __name__ == "__main__":
-    for page in (*PAGES, TASKS):
-        parts = sections(read(page)) if page == TASKS else [read(page)]
+    for page in (*PAGES, *TASKS):
+        parts = sections(read(page)) if page in TASKS else [read(page)]
         text = "".join(rewritten(part, os.environ.get("EXPLORER_DATA")) for part in parts)
         (ROOT / page).write_text(text, encoding="utf-8")

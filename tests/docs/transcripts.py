@@ -11,12 +11,9 @@ from click.testing import CliRunner
 from explorer.cli import main
 
 ROOT = Path(__file__).parents[2]
-PAGES = (
-    "README.md",
-    *(f"docs/{page}.md" for page in ("tutorial", "colgen", "planning", "branching", "cuts", "rules")),
-)
-"""The commands of each start from an empty database, as do those of each section of TASKS."""
-TASKS = "docs/tasks.md"
+PAGES = ("README.md", "docs/colgen.md")
+TASKS = tuple(f"docs/{page}.md" for page in ("schedules", "pricing", "roads", "tutorial"))
+"""The commands of each of PAGES start from an empty database, as do those of each section of TASKS."""
 PUBLIC = Path("solomon", "R101.txt")
 """The one file of EXPLORER_DATA that the commands read."""
 

@@ -119,13 +119,18 @@ def test_the_migrations_make_the_tables_of_the_metadata(db, tmp_path):
 
 
 def test_the_public_layer_is_documented(db):
-    manual = "".join(page.read_text(encoding="utf-8") for page in sorted((ROOT / "docs").glob("*.md")))
-    sections = dict(re.findall(r"^#+ `([^`\n]+)`\n(.*?)(?=^#)", manual + "\n#", re.MULTILINE | re.DOTALL))
+    """A view is a heading or begins an item of a list, and what follows names each of its columns."""
+    manual = (ROOT / "docs" / "schema.md").read_text(encoding="utf-8")
+    entries = re.findall(r"(?ms)^(?:#+|-) `([^`\n]+)`(?: and `([^`\n]+)`)?(.*?)(?=^[#-] |^##|\Z)", manual)
+    sections = {name: text for *names, text in entries for name in names}
     migrating.create(db)
     with connect(db) as connection:
         for name in public(connection):
             columns = fetch(connection, f"FROM {name.replace('(run, k)', '(1, 0)')}").columns
-            assert [column for column in columns if f"`{column}`" not in sections[name]] == [], name
+            assert "run" in columns or name.endswith("(run, k)"), "the page says that every view has it"
+            assert [each for each in columns if each != "run" and f"`{each}`" not in sections[name]] == [], (
+                name
+            )
 
 
 def released(revision, db):
