@@ -33,7 +33,7 @@ class Reading(NamedTuple):
 def read(path: Given, **options: Unpack[ReadKeywords]) -> Instance:
     """Read a network from a file of any format, an open file, a DataFrame of arcs or a networkx graph.
 
-    The options are the command line's flags, as docs/input.md lists them:
+    The options are the command line's flags, as docs/commands.md lists them:
     `read("arcs.csv", nodes="nodes.csv", source="A", sink="B", limit={"time": 480})`.
     """
     if graphs.is_graph(path):

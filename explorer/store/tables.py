@@ -1,4 +1,4 @@
-"""The tables behind the public views. A change here needs a migration; docs/store.md has the conventions.
+"""The tables behind the public views. A change needs a migration, as docs/internals/developing.md explains.
 
 There are no keys: they halve the rate of writing and block later changes. `explorer check` tests integrity.
 """

@@ -10,6 +10,7 @@ from explorer.colgen.master.highs import DUAL, Model
 from explorer.model.arrays import Floats
 
 _PIVOTS = 100
+"""For each trial of a split. It only ranks the candidates, so it need not reach the optimum."""
 
 
 def rises(model: Model, rows: Floats, values: Sequence[float]) -> Floats:

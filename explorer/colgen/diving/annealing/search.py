@@ -16,7 +16,7 @@ from explorer.solvers.compiled.arrays import frozen
 from explorer.solvers.network.prepared import prepare
 
 _MOST_NODES, _MOST_CELLS = 2000, 10_000_000
-"""Of a network, since its arcs lie in a matrix, and of all those matrices."""
+"""Of a network, since its arcs lie in a matrix, and of all those matrices, which then take 200 MB."""
 _LONGEST, _NEAR, _MOST_COVERS = 250, 100, 5000
 """Of a path, of a node's neighbours, and of all the tasks."""
 _HOT, _COLD = 1.5, 0.1
