@@ -15,8 +15,9 @@ from explorer.solvers.apd.bounded import BoundedLabelling
 from explorer.solvers.apd.plain import PlainLabelling
 from explorer.solvers.compiled.budget import ENDLESS, Budget, Stopped
 from explorer.solvers.elementary.chain import Chain
-from explorer.solvers.elementary.methods import Heuristic, Remembering
+from explorer.solvers.elementary.methods import Heuristic, Remembering, minimums_to_space
 from explorer.solvers.elementary.relaxation import LearntCycles
+from explorer.solvers.elementary.sparse import Sparse
 from explorer.solvers.handover import fastest_exact, work_for_adbs
 from explorer.solvers.labels.arrivals import cheapest_by_tail
 from explorer.solvers.labels.cutoff import cutoff_below
@@ -98,9 +99,14 @@ class Rounds:
         # Passes would not ask a user's dominance rule, and their paths would be taken for its own.
         # They also join and prune for one sink, and not for every node.
         passes = not (options.dominates or self._to_all)
-        self.bit_sets = passes and (repeats_pay or counts) and not _suits_multipliers(instance)
-        heuristic = repeats_pay or self.bit_sets or (count and self.algorithm == "apd-nd")
-        heuristic = heuristic and passes and self.algorithm not in PROJECTING
+        ends_in_passes = passes and options.algorithm in (DEFAULT, "auto", "apd", "apd-b")
+        self._sparse = Sparse.of(network) if ends_in_passes and learnt is None else None
+        self.bit_sets = (
+            passes and (repeats_pay or counts) and bool(self._sparse or not _suits_multipliers(instance))
+        )
+        alone = count and self.algorithm == "apd-nd"
+        heuristic = bool(repeats_pay or self.bit_sets or alone or minimums_to_space(network))
+        heuristic = heuristic and passes and not self._sparse and self.algorithm not in PROJECTING
         self.method: Method = Heuristic(network, options, budget) if heuristic else self._begin()
 
     @property
@@ -168,7 +174,7 @@ class Rounds:
         if self.bit_sets and algorithm in ("apd", "apd-b"):
             fresh = self._chain is None
             self._chain = self._chain or Chain(
-                network, budget, options.gap or 0.0, algorithm == "apd-b", self._learnt
+                network, budget, options.gap or 0.0, algorithm == "apd-b", self._learnt, self._sparse
             )
             return Remembering(self._chain, options, fresh, pricing=self._learnt is not None)
         watching = self._critical or self._visit_rules

@@ -102,9 +102,6 @@ class Enumeration(Labelling):
         first, self._given = self._given, self.tally.chosen
         return self.labels.chosen[first : self._given]
 
-    def arcs_of(self, label: int) -> list[int]:
-        return list(self.labels.arc[self.ancestry(label)[1:]].tolist())
-
     def compare(self, resource: int) -> None:
         """In dominance, even if nothing bounds it."""
         self._work.compared[resource] = True

@@ -106,6 +106,10 @@ class PassState(Scalars):
     waiting: int = 0
     now: int = -(2**62)
     """How far the main resource has come, if dominance compares it."""
+    watches_laps: bool = False
+    """Whether it also ends at a label that goes round and round."""
+    spacing: int = 0
+    """The heuristic extends no two labels of a node that are nearer than this in the main resource."""
     best: int = 0
     """The length of `Trail.best`."""
 
@@ -128,6 +132,10 @@ class PassSpace(NamedTuple):
     bits: Bits
     buckets: Buckets
     outlooks: Outlooks
+    ranks: Fixed
+    """By node, if labels wait by these in place of the main resource. Otherwise empty."""
+    next_due: Fixed
+    """By node, the least main resource of the next label to extend, if labels are spaced. Otherwise empty."""
     waiting: Waiting
     trail: Trail
     values: Fixed

@@ -5,11 +5,14 @@ from copy import copy
 
 import numpy as np
 
+from explorer.model.walking import Walk
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import ENDLESS, Budget
 from explorer.solvers.elementary.passes import Pass
 from explorer.solvers.elementary.penalties import Penalties
 from explorer.solvers.elementary.relaxation import LearntCycles, Relaxation
+from explorer.solvers.elementary.sparse import Sparse, without_loops
+from explorer.solvers.labels.cutoff import cutoff_below
 from explorer.solvers.labels.endless_cycles import EndlessCycle, refuse_endless_cycle
 from explorer.solvers.network.costed import CostedNetwork
 
@@ -33,9 +36,10 @@ class Chain:
         gap: float,
         alternates: bool,
         learnt: LearntCycles | None = None,
+        sparse: Sparse | None = None,
     ) -> None:
         self.network, self._budget, self._gap, self._alternates = network, budget, gap, alternates
-        self._relaxation = Relaxation(network, learnt)
+        self._relaxation = Relaxation(network, learnt, sparse)
         self._relaxation.seed()
         self._last: dict[bool, Pass] = {}
         """The last whole pass in each direction, by whether it went backward."""
@@ -97,7 +101,28 @@ class Chain:
         whole = labels.cost[ends] < self._cutoff
         if done.backward:
             whole &= (labels.resources[ends] <= -net.start).all(axis=1)
-        return any(self._relaxation.learn(done.nodes_of(label)) for label in ends[whole][:1].tolist())
+        for label in ends[whole][:1].tolist():
+            if self._relaxation.sparse:
+                self._take_without_loops(done, label)
+            return self._learn(done, label)
+        return False
+
+    def _learn(self, done: Pass, label: int) -> bool:
+        if not (sparse := self._relaxation.sparse):
+            return self._relaxation.learn(done.nodes_of(label))
+        return self._relaxation.remember_near([*sparse.lessons(done.nodes_of(label), done.arcs_of(label))])
+
+    def _take_without_loops(self, done: Pass, label: int) -> None:
+        """There passes meet no paths, so this is what gives a cutoff."""
+        arcs = without_loops(done.nodes_of(label), done.arcs_of(label))
+        arcs, callables = arcs[::-1] if done.backward else arcs, self.network.prepared.callables
+        walk = Walk(self.network.instance, arcs, callables.value if callables else None)
+        if (
+            walk.cost < self._cutoff
+            and not any(walk.breaches())
+            and set(self.network.prepared.via) <= set(walk.nodes)
+        ):
+            self.best_arcs, self._cutoff = arcs, cutoff_below(walk.cost, self._gap)
 
     def _try(self, backward: bool) -> None:
         """A pass, which is given up as soon as it shows that the relaxation must learn."""
@@ -107,7 +132,7 @@ class Chain:
         while not self._run(attempt, ENDLESS):
             if own.binding >= 0:
                 self._relaxation.compare(own.binding)
-            elif self._relaxation.learn(attempt.overflowing or attempt.nodes_of(own.label)):
+            elif self._relaxation.learn(attempt.overflowing) or self._learn(attempt, own.label):
                 self._try_plain()
             elif backward:
                 # An ng-route this long may be one of ever longer ones, to which the source need not lead.
@@ -124,7 +149,7 @@ class Chain:
     def _try_plain(self) -> None:
         """No resource keeps the relaxation's paths short, so see whether the allowed ones are few."""
         work, before = self._budget.work, self.forward
-        if work < self._trial_at or self.network.prepared.nodes > _MOST_PLAIN:
+        if work < self._trial_at or self._relaxation.sparse or self.network.prepared.nodes > _MOST_PLAIN:
             return
         self._trial_at, whole = _TRIAL_SHARE * max(work, _TRIAL), copy(self._relaxation)
         whole.remember_everywhere(positions(self.network.usable))

@@ -25,7 +25,7 @@ def find_floors(opposite: Front, buckets: Buckets, own: PassState) -> None:
         done = 0
         for at in range(sets.first[node], sets.first[node] + sets.size[node]):
             last = buckets.floor.shape[1] - 1
-            if own.main >= 0:
+            if own.main >= 0 and opposite.keys.compared[own.main]:
                 last = bucket_of(buckets, own, -labels.resources[sets.label[at], own.main])
             while done <= last:
                 buckets.floor[node, done], done = sets.cost[at], done + 1

@@ -117,7 +117,7 @@ def _offer(
     front.allowed[label] = front.allowed[parent] and feasible
     insert(front, own, work.tally, work.meter, label, place)
     if node != work.net.sink:
-        push(work.waiting, own, main, cost, label)
+        push(work.waiting, own, work.ranks[node] if len(work.ranks) else main, cost, label)
 
 
 @step
@@ -129,6 +129,10 @@ def _begin(work: PassSpace, label: int) -> None:
         work.net, front.counting, work.outlooks, own.main, node, cost, values, front.counters[label], True
     ):
         return
+    if own.spacing:
+        if values[own.main] < work.next_due[node]:
+            return
+        work.next_due[node] = values[own.main] + own.spacing
     front.labels.extended[label], own.arc = work.tally.iteration, work.arcs.first[front.labels.node[label]]
     if own.main >= 0 and front.keys.compared[own.main]:
         own.now = front.labels.resources[label, own.main]
@@ -190,6 +194,17 @@ def _extend(work: PassSpace, label: int) -> bool:
     return True
 
 
+@step
+def _laps(work: PassSpace, label: int) -> bool:
+    """Whether it is at its node for the third time. Most labels look back only a few arcs."""
+    labels, depth, times = work.front.labels, widen(work.front.depth[label]), 0
+    node = labels.node[label]
+    for _ in range(depth & -depth):
+        label = widen(labels.parent[label])
+        times += labels.node[label] == node
+    return times > 1
+
+
 @kernel
 def mark(work: PassSpace) -> int:
     own, front = work.own, work.front
@@ -201,7 +216,7 @@ def mark(work: PassSpace) -> int:
             drop_first(work.waiting, own)
             work.meter.work += 8
         if own.arc < 0 and front.labels.dominated[own.label] < 0:
-            if front.depth[own.label] > own.deepest:
+            if front.depth[own.label] > own.deepest or (own.watches_laps and _laps(work, own.label)):
                 return DONE
             _begin(work, own.label)
         if own.arc >= 0 and not _extend(work, own.label):

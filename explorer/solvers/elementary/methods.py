@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.model import records
 from explorer.model.arrays import Floats, Ints
+from explorer.model.instance import constraints_of
 from explorer.model.options import Options
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import SPENT, Budget, Stopped
@@ -19,6 +20,16 @@ from explorer.solvers.network.costed import CostedNetwork
 
 PATIENCE = 1_000_000_000
 """The work, some twenty seconds, after which a first round gives way; and the most for penalties."""
+_STRETCHES = 32, 128, 512
+"""Of a minimum, in each of which a node extends one label. More are tried only if those give no path."""
+
+
+def minimums_to_space(network: CostedNetwork) -> list[tuple[int, int]]:
+    """Each resource and its minimum, where only that makes a path want to repeat nodes."""
+    if not (network.instance.elementary and network.best_first):
+        return []
+    at_least = constraints_of(network.instance).at_least
+    return [(r, least) for r, least in at_least.items() if least > 0 and network.prepared.traits.rising[r]]
 
 
 class _OnePass(Method):
@@ -35,20 +46,43 @@ class _OnePass(Method):
 
 
 class Heuristic(_OnePass):
-    """No path repeats a node, but dominance ignores what labels have visited, and most resources."""
+    """No path repeats a node, but dominance ignores what labels have visited, and most resources.
+
+    Under a minimum, a label with more is no worse and hardly any dominates another, so they are spaced out.
+    """
 
     exact = False
 
     def __init__(self, network: CostedNetwork, options: Options, budget: Budget) -> None:
         relaxation = Relaxation(network)
         relaxation.compared = np.arange(network.width) == relaxation.main
+        self._minimum = 0
         if options.dominance is not None:
             relaxation.compared = network.named(options.dominance)
+        elif minimums := minimums_to_space(network):
+            relaxation.main, self._minimum = minimums[0]
+            relaxation.compared = ~network.prepared.traits.rising | (
+                np.arange(network.width) == relaxation.main
+            )
         self._pass = Pass(network, budget, relaxation, backward=False, heuristic=True)
         super().__init__(options, self._pass)
 
     def mark(self, incumbent: float) -> None:
-        self._pass.run(None)
+        for tries, stretches in enumerate(_STRETCHES if self._minimum else _STRETCHES[:1]):
+            if tries:
+                iteration = self._pass.tally.iteration
+                self._pass = Pass(
+                    self.network, self.budget, self._pass.relaxation, backward=False, heuristic=True
+                )
+                self.labelling, self.cells, self._pass.tally.iteration = (
+                    self._pass,
+                    WholeWindows(self._pass),
+                    iteration,
+                )
+            self._pass.progress.spacing = -(-self._minimum // stretches)
+            self._pass.run(None)
+            if self.best_label() >= 0:
+                break
 
     def conclude(self, incumbent: float) -> None:
         self.ended = True

@@ -17,6 +17,7 @@ from explorer.solvers.resources.arrays import Net
 from explorer.solvers.resources.counters import BITS, Counting
 
 _WIDTH = 16
+"""A node extends a label only if fewer than so many of those that it has extended rank better."""
 _MOST_ENTRIES = 2**24
 """Nodes × pairs."""
 

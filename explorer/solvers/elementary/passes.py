@@ -28,7 +28,7 @@ from explorer.solvers.labels.keys import keys_for
 from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.labels.repeats import neighbours_of
 from explorer.solvers.network.costed import CostedNetwork
-from explorer.solvers.resources.arrays import UNREACHED
+from explorer.solvers.resources.arrays import DEAD, UNREACHED
 
 _MOST_BUCKETS, _BUCKET_WORDS = 256, 2**20
 """Per node, and the room for all of them."""
@@ -77,6 +77,7 @@ class Pass(Labelling):
             base=low,
             shift=shift,
             deepest=prepared.nodes,
+            watches_laps=bool(relaxation.sparse),
             cutoff=np.inf,
             gap=0.0,
         )
@@ -87,7 +88,7 @@ class Pass(Labelling):
         lead[0], depth[0], allowed[0], partner[0] = (
             visited[0, 0],
             0,
-            prepared.traits.reversible or not backward,
+            (prepared.traits.reversible or not backward) and not relaxation.sparse,
             -1,
         )
         top, counters, tag = (
@@ -173,7 +174,7 @@ class Pass(Labelling):
         nodes, arcs, best = np.empty((3, longest), np.int32)
         trail = Trail(nodes, arcs, best, np.zeros(network.prepared.nodes, np.int32))
         values, visited = np.empty((2, network.width), np.int64), np.empty((2, words), np.int64)
-        neighbours, bits = neighbours_of(network.instance), self._bits()
+        neighbours, bits, sparse = neighbours_of(network.instance), self._bits(), self.relaxation.sparse
         return PassSpace(
             self.net,
             self.into,
@@ -183,6 +184,8 @@ class Pass(Labelling):
             bits,
             buckets,
             outlooks_for(network, own.main) if own.heuristic else NO_BEAM,
+            sparse.ranks[self.backward] if sparse and not self.keys.compared.any() else np.empty(0, np.int64),
+            np.full(network.prepared.nodes * bool(own.spacing), DEAD),
             self._waiting,
             trail,
             values,
@@ -204,6 +207,8 @@ class Pass(Labelling):
         buckets = Buckets(np.full(shape, np.inf if opposite else -np.inf), *cheapest)
         if opposite:
             find_floors(opposite.front, buckets, self.progress)
+        if self.relaxation.sparse:  # No window keeps backward labels from nodes that no path can use.
+            buckets.floor[~self.network.usable] = np.inf
         if not self.backward:
             buckets.floor[self.net.sink] = 0
         return buckets

@@ -12,13 +12,16 @@ import numpy as np
 from explorer.model.arrays import Array, Fixed, Flags, Ints
 from explorer.model.instance import constraints_of
 from explorer.model.repeats import forbidden_repeats, limits_repeats
+from explorer.solvers.elementary.sparse import Sparse
 from explorer.solvers.network.costed import CostedNetwork
 
 _SEEDS, _SEEDS_WITH_WINDOWS = 4, 12
 """The cycles of two arcs that each node rules out at the start. Windows soon put nodes out of reach."""
 _MOST_SEEDED = 1200
 """Nodes, since seeding takes every pair."""
-_KEPT_CYCLES, _MOST_FREE = 50, 64
+_KEPT_CYCLES = 50
+"""A pricing search rules out from its start so many of the cycles that earlier ones met."""
+_MOST_FREE = 64
 
 
 def packed(flags: Flags, words: int) -> Fixed:
@@ -59,18 +62,26 @@ class LearntCycles:
 class Relaxation:
     """Its arrays are replaced and never changed, so that a pass or a copy can keep them."""
 
-    def __init__(self, network: CostedNetwork, learnt: LearntCycles | None = None) -> None:
+    def __init__(
+        self, network: CostedNetwork, learnt: LearntCycles | None = None, sparse: Sparse | None = None
+    ) -> None:
         self._network, self._learnt, nodes = network, learnt or LearntCycles(), network.prepared.nodes
+        self.sparse = sparse
         self.main = main_resource(network)
         traits = network.prepared.traits
-        self.compared: Flags = ~traits.rising | traits.ruled | (np.arange(network.width) == max(self.main, 0))
+        self.compared: Flags = ~traits.rising | traits.ruled
+        if not sparse or self.compared.any():
+            self.compare()
         self.critical: Ints = np.empty(0, np.int32)
         """The node of each bit."""
         self.bit: Ints = np.full(nodes, -1, np.int32)
         self.remembers: Fixed = np.zeros((nodes, 1), np.int64)
 
     def compare(self, *resources: int) -> None:
-        self.compared = self.compared | np.isin(np.arange(len(self.compared)), resources)
+        """And the main one."""
+        self.compared = self.compared | np.isin(
+            np.arange(len(self.compared)), [*resources, max(self.main, 0)]
+        )
 
     def learn(self, nodes: Sequence[int]) -> bool:
         """Whether the path has a forbidden cycle. No path then has one through the same node."""
@@ -81,7 +92,17 @@ class Relaxation:
             self._learnt.note(nodes, node)
         return bool(repeated)
 
+    def remember_near(self, lessons: list[tuple[Array, int]]) -> bool:
+        """Whether there is any."""
+        if lessons:
+            near, nodes = zip(*lessons, strict=True)
+            self.remember_if_allowed(np.concatenate(near), np.repeat(nodes, list(map(len, near))))
+        return bool(lessons)
+
     def seed(self) -> None:
+        if self.sparse:
+            self.remember_near([*self.sparse.seeds()])
+            return
         self._rule_out_short_cycles()
         self.remember_if_allowed(*self._learnt.pairs())
 

@@ -151,6 +151,9 @@ class Labelling:
     def nodes_of(self, label: int) -> list[int]:
         return list(self.labels.node[self.ancestry(label)].tolist())
 
+    def arcs_of(self, label: int) -> list[int]:
+        return list(self.labels.arc[self.ancestry(label)[1:]].tolist())
+
     def may_end(self, labels: Ints) -> Ints:
         """Those of them that hold no open visit rule, as far as they know."""
         return labels

@@ -135,15 +135,32 @@ class CostedNetwork:
             arcs = arcs._replace(cost=np.where(arcs.cost < np.inf, 0.0, np.inf))
         return self._distances(arcs, self.net.order[::-1].copy(), False, multipliers, node, goals)
 
+    def along(self, arcs: Arcs, origin: int) -> tuple[Floats, Ints]:
+        """The distances by these arcs, and the positions of those on any negative cycles that it met."""
+        nodes, none = self.prepared.nodes, np.empty(0, np.int32)
+        links, distance = np.empty((4, nodes), np.int32), np.empty(nodes)
+        if self._distances(
+            arcs, self.net.order, False, np.zeros(self.width), origin, none, (distance, links)
+        ):
+            return distance, none
+        back = np.append(links[0], -1)  # Going back far enough ends on a cycle, or at -1.
+        for _ in range(nodes.bit_length()):
+            back = back[back]
+        return distance, links[1][np.unique(back[back >= 0])]
+
     def _distances(
-        self, arcs: Arcs, order: Ints, pull: bool, multipliers: Floats, origin: int, goals: Ints
+        self,
+        arcs: Arcs,
+        order: Ints,
+        pull: bool,
+        multipliers: Floats,
+        origin: int,
+        goals: Ints,
+        room: tuple[Floats, Ints] | None = None,
     ) -> Found:
         nodes, agenda = self.prepared.nodes, agenda_for(order, not self.net.acyclic)
-        distance, total, links = (
-            np.empty(nodes),
-            np.zeros((len(goals), self.width)),
-            np.empty((4, nodes), np.int32),
-        )
+        distance, links = room or (np.empty(nodes), np.empty((4, nodes), np.int32))
+        total = np.zeros((len(goals), self.width))
         found = find_distances(
             arcs, agenda, pull, self.usable, self.noise, multipliers, distance, links, total, origin, goals
         )
