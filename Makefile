@@ -30,6 +30,7 @@ benchmark: .venv/demo.stamp
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --requirement benchmarks/requirements.txt
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/cyclic.py
+	$(BIN)/python benchmarks/questions_of_roads.py
 	$(BIN)/python benchmarks/adbs.py
 	$(BIN)/python benchmarks/alternatives.py
 	$(BIN)/python benchmarks/rules.py

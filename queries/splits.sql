@@ -18,7 +18,9 @@ answer AS MATERIALIZED (
     SELECT p.arcs, i.round FROM paths p JOIN iterations i USING (run, iteration)
     WHERE run = getvariable('run') AND rank = 1
 ),
-links AS MATERIALIZED (SELECT arc FROM arcs WHERE run = getvariable('run') AND added),
+links AS MATERIALIZED (
+    SELECT arc FROM arcs JOIN questions USING (run) WHERE run = getvariable('run') AND arc >= own_arcs
+),
 path(label, step) AS (
     SELECT label, 1 FROM history JOIN answer USING (round) WHERE parent IS NULL
     UNION ALL

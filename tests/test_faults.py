@@ -72,8 +72,6 @@ def test_the_answer_is_right_and_passes_its_checks(tmp_path, monkeypatch, line, 
         (f"uncomputed.xlsx {S_T} --limit time=60", 2, "row 2, column 'time': '#NOT COMPUTED': the formula"),
         (f"pandas-durations.xlsx {S_T} --limit time=60", 2, "column 'time': 0.0486111 looks like a duration"),
         (f"load-only.csv --nodes load-only-nodes.csv {S_T} --limit demand=10", 2, "but there are no times"),
-        ("numbered.csv --source 1 --sink 2 --sink 3", 2, "--sink is given twice"),
-        ("numbered.csv --source=2 --source 1 --sink 3", 2, "--source is given twice"),
         (f"numbered.csv {ONE_THREE} --ignore a --ignore time", 0, "only the last counts, which is 'time'"),
         (f"double-tabs.tntp {ONE_THREE}", 0, "resources: length;"),
         (

@@ -13,6 +13,7 @@ from explorer.formats.options import GRAPH, ReadOptions
 from explorer.model import keywords
 from explorer.model.options import NAMES
 from explorer.model.own_rules import OWN_RULES
+from explorer.model.questions import KEYWORDS
 
 PROGRAM = """
 import explorer
@@ -40,7 +41,7 @@ def names(kind):
 
 
 def test_every_keyword_is_typed():
-    assert set(keywords.SolveKeywords.__annotations__) == set(NAMES) - {"time_limit"}
+    assert set(keywords.SolveKeywords.__annotations__) == {*NAMES, *KEYWORDS} - {"time_limit"}
     assert set(keywords.ReadKeywords.__annotations__) == {*names(ReadOptions), "weight", *graphs._OWN}
     assert set(keywords.GraphKeywords.__annotations__) == {*GRAPH, "weight", *graphs._OWN} - {
         "format",

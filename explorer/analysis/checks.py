@@ -70,7 +70,7 @@ def check(
 ) -> Verdict:
     """Run every check that applies, or `only` the one of that name. After `seconds` the rest are skipped."""
     found = find_run(connection, run)
-    steps, findings, proof = _checks(found), {}, None
+    steps, findings, proof = _checks(connection, found), {}, None
     with checking(connection, found["run"]) as own, _deadline(own, seconds):
         waiting = deque(steps.items())
         while waiting:
@@ -129,10 +129,13 @@ def _problem(connection: Connection, run: int) -> Finding:
     return Finding.of("problem", meaning, [{"fault": fault}] if fault else [])
 
 
-def _checks(run: Run) -> dict[str, Script]:
+def _checks(connection: Connection, run: Run) -> dict[str, Script]:
     if run["kind"] != "path":
         return {each.name: each for each in (script("checks/colgen/setup"), *scripts("checks/colgen"))}
     checks = [script("checks/setup"), *scripts("checks/answer")]
+    asks = fetch(connection, f"FROM _questions JOIN _runs USING (instance_id) WHERE run = {run['run']}").rows
+    if asks or "in_order" in json.loads(run["options"]):
+        checks.append(script("checks/question"))
     if run["trace"] == "full":
         checks += scripts("checks/trace")
     return {each.name: each for each in checks}

@@ -71,10 +71,7 @@ def why(
         else lookup.find_nodes(connection, found, [*(path or ())])
     )
     nodes, at_sink = route.posed(given)
-    try:
-        choices = _choices(connection, found, nodes)
-    except InputError as error:
-        raise InputError(route.worded(str(error), given)) from None
+    choices = _choices(connection, found, nodes, route)
     if arcs is not None:
         for at, arc in zip(route.steps([each[0] for each in choices])[1:], arcs, strict=True):
             choices[at - 1] = [int(arc)]
@@ -151,7 +148,8 @@ def _charges(instance: Instance, steps: list[Step]) -> list[dict[str, Any]]:
 def _ends(connection: Connection, run: Run, arcs: Sequence[int], route: Route) -> list[str]:
     """The nodes along these arcs."""
     numbers = [lookup.whole("an arc", arc) for arc in arcs]
-    ((count,),) = fetch(connection, f"SELECT count(*) FROM arcs WHERE run = {run['run']} AND NOT added").rows
+    ((count,),) = fetch(connection, f"SELECT count(*) FROM arcs WHERE run = {run['run']}").rows
+    count = route.question.own.arcs if route.question.own else count
     for arc in numbers:
         if not 0 <= arc < count:
             raise InputError(f"run {run['run']} has no arc {arc} (it has {lookup.span(count)})")
@@ -165,17 +163,18 @@ def _ends(connection: Connection, run: Run, arcs: Sequence[int], route: Route) -
     return [ends[arc][0] for arc in numbers[:1]] + [ends[arc][1] for arc in numbers]
 
 
-def _choices(connection: Connection, run: Run, nodes: list[str]) -> list[list[int]]:
+def _choices(connection: Connection, run: Run, nodes: list[str], route: Route) -> list[list[int]]:
     sql = (
         f"SELECT tail, head, list(arc ORDER BY arc) FROM arcs WHERE run = {run['run']}"
-        " AND tail IN (SELECT unnest($1)) AND (NOT added OR head IN (SELECT unnest($1)))"
-        " GROUP BY ALL ORDER BY min(arc)"
+        " AND tail IN (SELECT unnest(?)) GROUP BY ALL ORDER BY min(arc)"
     )
-    between = {(tail, head): arcs for tail, head, arcs in fetch(connection, sql, [nodes]).rows}
+    between = {(tail, head): arcs for tail, head, arcs in fetch(connection, sql, [nodes[:-1]]).rows}
     for tail, head in pairwise(nodes):
         if (tail, head) not in between:
-            onward = listing(end for start, end in between if start == tail)
-            raise InputError(f"no arc leads from {tail!r} to {head!r} (its arcs lead to: {onward})")
+            onward = listing(route.own([tail, *(end for start, end in between if start == tail)])[1:])
+            raise InputError(
+                f"no arc leads from {route.own_node(tail)!r} to {head!r} (its arcs lead to: {onward})"
+            )
     return [between[pair] for pair in pairwise(nodes)]
 
 

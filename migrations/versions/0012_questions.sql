@@ -19,33 +19,11 @@ WITH _named AS (
 SELECT r.run, list_select(n.names, list_transform(q.sources, lambda i: i + 1)) AS sources,
        list_select(n.names, list_transform(q.sinks, lambda i: i + 1)) AS sinks, q.sources = q.sinks AS round_trip,
        len(q.sinks) = 0 AS to_all, q.through_sink, q.max_arcs,
-       list_select(n.names, list_transform(q.stops, lambda i: i + 1)) AS stops
+       list_select(n.names, list_transform(q.stops, lambda i: i + 1)) AS stops, q.own_nodes, q.own_arcs
 FROM _runs r JOIN _questions q USING (instance_id) JOIN _named n USING (instance_id);
 
 CREATE VIEW node_costs AS
 SELECT c.run, n.node, c.cost FROM _node_costs c JOIN _run_nodes n ON n.run = c.run AND n.node_id = c.node_id;
-
-CREATE OR REPLACE VIEW nodes AS
-SELECT r.run, n.node, n.node_id AS position, n.lower, _shown(n.upper) AS upper,
-       n.node_id = i.source_id AS is_source, n.node_id = i.sink_id AS is_sink,
-       coalesce(n.node_id >= q.own_nodes, false) AS added
-FROM _runs r
-JOIN _instances i USING (instance_id)
-JOIN _nodes n USING (instance_id)
-LEFT JOIN _questions q USING (instance_id);
-
-CREATE OR REPLACE VIEW arcs AS
-SELECT r.run, a.arc, t.node AS tail, h.node AS head, a.cost,
-       CASE WHEN m.mapped IS NULL THEN a.use
-       ELSE list_transform(a.use, lambda u, i: CASE WHEN NOT list_contains(m.mapped, i) THEN u END) END AS use,
-       coalesce(a.arc >= q.own_arcs, false) AS added
-FROM _runs r
-JOIN _arcs a USING (instance_id)
-JOIN _nodes t ON t.instance_id = a.instance_id AND t.node_id = a.tail_id
-JOIN _nodes h ON h.instance_id = a.instance_id AND h.node_id = a.head_id
-LEFT JOIN _questions q ON q.instance_id = a.instance_id
-LEFT JOIN (SELECT instance_id, arc, list(resource) AS mapped FROM _maps GROUP BY ALL) m
-    ON m.instance_id = a.instance_id AND m.arc = a.arc;
 
 CREATE OR REPLACE VIEW resources AS
 SELECT r.run, coalesce(o.round, 0) AS round, s.resource, s.name, coalesce(s.resource > q.own_resources, false) AS hidden,

@@ -18,15 +18,19 @@ WITH passes AS MATERIALIZED (
         FROM _backward_labels SEMI JOIN the_end USING (run)
         LEFT JOIN (FROM _label_counters WHERE backward) USING (run, round, label)
     ) l JOIN passes p USING (round, backward)
+), directed AS MATERIALIZED (
+    SELECT p.pass, p.round, p.backward, p.compared, p.opposite, a.arc, a.cost, a.use, a.maps, a.own_cost, a.rules,
+           if(p.backward, a.head_id, a.tail_id) AS near, if(p.backward, a.tail_id, a.head_id) AS far
+    FROM passes p CROSS JOIN usable_arcs a
 ), steps AS (
     -- Each usable arc in each pass's direction, with the least that the rest of a path costs from its far end.
-    SELECT p.pass, p.backward, p.compared, if(p.backward, a.head_id, a.tail_id) AS near, w.node_id, a.arc, a.cost, a.use, a.maps,
+    SELECT a.pass, a.backward, a.compared, a.near, w.node_id, a.arc, a.cost, a.use, a.maps,
            a.own_cost, a.rules, w.lower, w.latest, m.remembers, m.itself,
-           CASE WHEN w.node_id = e.sink_id THEN 0 WHEN p.opposite IS NULL THEN '-inf' ELSE coalesce(f.floor, 'inf') END AS floor
-    FROM passes p CROSS JOIN usable_arcs a CROSS JOIN the_end e
-    JOIN last_windows w ON w.node_id = if(p.backward, a.tail_id, a.head_id)
-    JOIN the_memories m ON m.round = p.round AND m.backward = p.backward AND m.node_id = w.node_id
-    LEFT JOIN (SELECT pass, node_id, min(cost) AS floor FROM kept GROUP BY ALL) f ON f.pass = p.opposite AND f.node_id = w.node_id
+           CASE WHEN w.node_id = e.sink_id THEN 0 WHEN a.opposite IS NULL THEN '-inf' ELSE coalesce(f.floor, 'inf') END AS floor
+    FROM directed a CROSS JOIN the_end e
+    JOIN last_windows w ON w.node_id = a.far
+    JOIN the_memories m ON m.round = a.round AND m.backward = a.backward AND m.node_id = a.far
+    LEFT JOIN (SELECT pass, node_id, min(cost) AS floor FROM kept GROUP BY ALL) f ON f.pass = a.opposite AND f.node_id = a.far
 ), extensions AS (
     -- Of those that differ only in cost, the cheapest stands for all. `earlier` has the parent's counters.
     SELECT pass, node_id, resources, visited, earlier, min(cost) AS cost, arg_min(label, cost) AS parent, arg_min(arc, cost) AS arc

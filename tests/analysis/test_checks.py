@@ -25,6 +25,7 @@ from networks import (
 )
 from repository import ROOT
 from stored import RUN, command, corrupt, corrupted, database
+from test_questions_stored import CORRUPTIONS as OF_QUESTIONS
 from test_runs_under_rules import CORRUPTIONS as UNDER_RULES
 
 import explorer
@@ -311,7 +312,8 @@ def test_every_check_has_a_corruption():
     names = {file.stem for file in files} | {
         f"proof-{file.stem}" for file in ROOT.glob("queries/proofs/*.sql")
     }
-    assert names - {"proof-setup"} == {name for name, *_ in CORRUPTIONS + EARLIER_CORRUPTIONS + UNDER_RULES}
+    every = CORRUPTIONS + EARLIER_CORRUPTIONS + UNDER_RULES + OF_QUESTIONS
+    assert names - {"proof-setup"} | {"question"} == {name for name, *_ in every}
 
 
 @pytest.mark.slow

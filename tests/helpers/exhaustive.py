@@ -240,8 +240,11 @@ def bounded_optimum(document, via=()):
 
 
 def cheapest_costs(document, count, via=()):
-    """Of the `count` cheapest paths, by going through the walks among the states in order of cost."""
-    graph = states(document, via=via)
+    return walks_in_order(states(document, via=via), count)
+
+
+def walks_in_order(graph, count):
+    """The costs of the `count` cheapest paths, by going through the walks among the states in order."""
     onward = nx.single_source_bellman_ford_path_length(graph.reverse(), "end")
     heap, taken, costs, ticket = [(0, 0, 0, "start")], Counter(), [], itertools.count(1)
     while heap and len(costs) < count:

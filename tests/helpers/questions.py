@@ -20,6 +20,7 @@ from exhaustive import (
     step,
     use_of,
     visit_rules,
+    walks_in_order,
 )
 from networks import MODELS, network, ruled, visited
 
@@ -152,3 +153,11 @@ def cost_along(document, path, **options):
         ]
         cost += weight
     return float(cost / MILLION)
+
+
+def cheapest(document, count, **options):
+    """The costs of so many paths, by going through each pair's walks in order."""
+    costs = []
+    for source, sink in pairs(document):
+        costs += walks_in_order(states(document, source, sink, **options), count)
+    return sorted(costs)[:count]

@@ -5,7 +5,7 @@ import os
 
 import pytest
 from exhaustive import Endless
-from questions import cost_along, optima, question
+from questions import cheapest, cost_along, optima, question
 
 import explorer
 from explorer.formats import from_document
@@ -14,7 +14,8 @@ from explorer.model.options import EXACT
 MORE = 10 if os.environ.get("EXPLORER_THOROUGH") else 1
 REFUSALS = (
     "lowers the cost for ever|a rule names none|has a charge, which|need the same lower bound|"
-    "--to-all takes no|only the sink's charge may read|needs an upper bound|this network has cycles"
+    "--to-all (takes no|or --k-best)|only the sink's charge may read|needs an upper bound|"
+    "this network has cycles"
 )
 
 
@@ -77,3 +78,12 @@ def test_each_answer_is_stored_proved_and_explained(tmp_path, algorithm):
                 assert [step["node"] for step in why.steps] == path.nodes
                 assert why.steps[-1]["cost"] == pytest.approx(path.cost) or "max_duration" in document
     assert count > 25
+
+
+@pytest.mark.slow
+def test_lists_of_paths_answer_the_question_too():
+    count = 0
+    for result, document, options in answers(range(5000, 5000 + 300 * MORE), ["auto"], k_best=4):
+        assert [path.cost for path in result.paths] == pytest.approx(cheapest(document, 4, **options))
+        count += len(result.paths) > 1
+    assert count > 30

@@ -18,8 +18,8 @@ def sql(query: str, db: Path, form: Form) -> None:
 
     A QUERY of - is read from standard input. It can change nothing, and can touch no other file.
 
-    Views: runs, iterations, paths, path_steps, path_charges, resources, nodes, gaps, arcs, maps, formulas,
-    labels, cells, splits, entries, multipliers.
+    The main views: runs, iterations, paths, path_steps, nodes, arcs, resources, labels, cells, splits,
+    entries, node_costs, colgen_runs, colgen_schedules, colgen_duals. docs/schema.md has them all.
 
     Macros of (run, k): labels_at, cells_at, m_set_at, p_set_at, b_set_at, network_at.
     """

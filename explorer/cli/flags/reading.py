@@ -58,8 +58,8 @@ NODES = {
 READING: dict[str, dict[str, Any]] = {
     "format": {
         "metavar": "NAME",
-        "help": "json, csv, parquet, xlsx, graphml, tntp, dimacs, or-library, solomon or cvrplib. "
-        "By default the content tells.",
+        "help": "json, csv, parquet, xlsx, graphml, tntp, dimacs, or-library, solomon, cvrplib, li-lim or "
+        "cordeau. By default the content tells.",
     },
     "source": {**NODES, "help": "Where paths start. Repeat it for any of several."},
     "sink": {**NODES, "help": "Where paths end. Repeat it for any of several."},

@@ -21,6 +21,7 @@ from explorer.solvers.network.costed import NOISE, CostedNetwork
 
 _NONE = np.empty(0)
 _STEPS = 15
+"""Subgradient steps in each look for multipliers, unless --lagrangian-steps says otherwise."""
 _HARD = 150_000
 """Look for multipliers once the search has done this much work. A large network's first marking does."""
 _HARDER = 4

@@ -9,6 +9,7 @@ from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.resources.arrays import MAPPED
 
 _MOST_SLABS = 2_000_000
+"""The most cells that --presplit starts from."""
 
 
 def presplit(network: CostedNetwork) -> list[Corners]:

@@ -4,6 +4,7 @@ from explorer.solvers.compiled.jit import step
 
 ROUNDING = 1e-13
 MOST_ROUNDING = 1e-3
+"""A bound this near the incumbent, relatively and absolutely, meets it. The proofs' tolerance is wider."""
 
 
 def cutoff_below(cost: float, gap: float = 0.0) -> float:
