@@ -24,21 +24,31 @@ PROBLEMS = ("duties", "buses", "pairing 1", "pairing 3", "pairing 7 7", *KNOWN, 
 SECONDS = {"pairing 7": 900}
 
 
+def as_json(name: str, data: Path) -> str:
+    kind, *which = name.split()
+    return dumps(MAKERS[kind](data / "schedules", *which))
+
+
 @click.command()
 @click.argument("names", nargs=-1)
 @click.option("--data", type=Path, envvar="EXPLORER_DATA", required=True, help="Holds the folder schedules.")
 @click.option("--time-limit", type=float, help="[default: 60, and 900 for pairing 7]")
-def main(names: tuple[str, ...], data: Path, time_limit: float | None) -> None:
+@click.option("--write", type=Path, help="Write the problem to this file, and do not solve it.")
+def main(names: tuple[str, ...], data: Path, time_limit: float | None, write: Path | None) -> None:
     """NAMES are such as duties, 'buses 120' for one route, or 'pairing 7 7' for airline 7's first week.
 
     A run that fails `explorer check`, or contradicts a known value, ends it with exit code 1.
     """
+    if write:
+        if len(names) != 1:
+            raise click.UsageError("--write takes one problem")
+        write.write_text(as_json(names[0], data))
+        return
     header = "problem", "solution", "best known", "bound", "gap", "status", "first", "solving, s", "MiB"
     click.echo(f"| {' | '.join(header)} |\n" + "|---" * len(header) + "|")
     for name in names or PROBLEMS:
-        kind, *which = name.split()
         with tempfile.TemporaryDirectory() as folder:
-            (file := Path(folder, "problem.json")).write_text(dumps(MAKERS[kind](data / "schedules", *which)))
+            (file := Path(folder, "problem.json")).write_text(as_json(name, data))
             answer = run(file, "--time-limit", time_limit or SECONDS.get(name, 60))
         objective, bound, known = answer["objective"], answer["lower_bound"], KNOWN.get(name)
         if known and (bound > known + 1e-6 or (name in OPTIMA and objective < known - 1e-6)):

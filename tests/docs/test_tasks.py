@@ -36,16 +36,23 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
-def trips():
-    """The time and the length of every way from the station to the hospital."""
-    town = nx.DiGraph()
+def town():
+    streets = nx.DiGraph()
     for row in rows_of(FIXTURES / "streets.csv"):
         street = {"time": int(row["time (s)"]), "length": int(row["length (m)"])}
-        town.add_edge(row["from"], row["to"], **street)
+        streets.add_edge(row["from"], row["to"], **street)
         if row["oneway"] == "no":
-            town.add_edge(row["to"], row["from"], **street)
-    paths = nx.all_simple_paths(town, "station", "hospital")
-    return {(nx.path_weight(town, path, "time"), nx.path_weight(town, path, "length")) for path in paths}
+            streets.add_edge(row["to"], row["from"], **street)
+    return streets
+
+
+def trips():
+    """The time and the length of every way from the station to the hospital."""
+    streets = town()
+    paths = nx.all_simple_paths(streets, "station", "hospital")
+    return {
+        (nx.path_weight(streets, path, "time"), nx.path_weight(streets, path, "length")) for path in paths
+    }
 
 
 def routes():
@@ -84,6 +91,36 @@ def test_a_street_route(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+def test_the_nearest_of_several_and_what_is_in_reach(tmp_path, monkeypatch):
+    text, streets = task("The nearest of several, and what is in reach"), town()
+    assert_true(text, tmp_path)
+    quickest = nx.multi_source_dijkstra_path_length(streets, ["station", "park"], weight="time")
+    assert stored(tmp_path).runs()[0]["cost"] == min(quickest["bridge"], quickest["mill"])
+    within = {"station": 0}
+    for path in nx.all_simple_paths(streets, "station", set(streets) - {"station"}):
+        if nx.path_weight(streets, path, "length") <= 2000:
+            within[path[-1]] = min(within.get(path[-1], math.inf), nx.path_weight(streets, path, "time"))
+    assert {row["node"]: row["cost"] for row in stored(tmp_path).sql("FROM node_costs")} == within
+    assert run_python(text, monkeypatch)["result"].cost == 620
+
+
+@pytest.mark.slow
+def test_stops_and_round_trips(tmp_path):
+    assert_true(task("Stops and round trips"), tmp_path)
+    streets = town()
+    far = dict(nx.all_pairs_dijkstra_path_length(streets, weight="time"))
+    loops = ([*each, each[0]] for each in nx.simple_cycles(streets) if "station" in each)
+    assert [run["cost"] for run in stored(tmp_path).runs()] == [
+        far["station"]["church"] + far["church"]["mill"] + far["mill"]["station"],
+        far["park"]["hospital"] + far["hospital"]["church"],
+        min(
+            nx.path_weight(streets, each, "time")
+            for each in loops
+            if 5000 <= nx.path_weight(streets, each, "length") <= 5500
+        ),
+    ]
+
+
 @pytest.mark.parametrize(("title", "cost"), [("Turn restrictions", 5), ("A battery with charging", 230)])
 def test_a_model_of_roads(monkeypatch, title, cost):
     assert run_python(task(title), monkeypatch)["result"].cost == cost

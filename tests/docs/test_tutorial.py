@@ -1,16 +1,25 @@
 """The manual's commands print what it shows. Run this file to write their output into every page again."""
 
 import os
+import sys
 import tempfile
 from pathlib import Path
 
 import pytest
-from transcripts import PAGES, PUBLIC, ROOT, TASKS, assert_true, read, rerun, sections
+
+sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))  # as pytest does, for a run of this file
+from real_schedules import OPTIMA
+from transcripts import PAGES, PUBLIC, ROOT, ROUTE, TASKS, assert_true, read, rerun, sections
 
 
-@pytest.mark.parametrize("page", [pytest.param(p, marks=[pytest.mark.slow] * ("README" in p)) for p in PAGES])
-def test_the_commands_print_what_the_page_shows(tmp_path, page):
-    assert_true(read(page), tmp_path)
+def test_the_commands_print_what_the_reference_shows(tmp_path):
+    assert_true(read("docs/colgen.md"), tmp_path)
+
+
+@pytest.mark.slow
+def test_the_readme_shows_the_optimum_of_a_real_route(tmp_path, data):
+    assert_true(read("README.md"), tmp_path, data)
+    assert f"optimal: cost {OPTIMA['duties 120']}," in read("README.md")
 
 
 def test_no_other_page_shows_output():
@@ -19,9 +28,10 @@ def test_no_other_page_shows_output():
 
 
 def rewritten(text, data):
-    if f"$ explorer colgen {PUBLIC.name}" in text and not data:
-        print(f"EXPLORER_DATA is not set, so the output for {PUBLIC.name} stays as it is")
-        return text
+    for name in () if data else (PUBLIC.name, ROUTE):
+        if f"$ explorer colgen {name}" in text:
+            print(f"EXPLORER_DATA is not set, so the output for {name} stays as it is")
+            return text
     with tempfile.TemporaryDirectory() as scratch:
         return rerun(text, scratch, data and Path(data))
 

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 from click.testing import CliRunner
+from real_schedules import as_json
 
 from explorer.cli import main
 
@@ -15,7 +16,8 @@ PAGES = ("README.md", "docs/colgen.md")
 TASKS = tuple(f"docs/{page}.md" for page in ("schedules", "pricing", "roads", "tutorial"))
 """The commands of each of PAGES start from an empty database, as do those of each section of TASKS."""
 PUBLIC = Path("solomon", "R101.txt")
-"""The one file of EXPLORER_DATA that the commands read."""
+ROUTE = "route-120.json"
+"""The files of EXPLORER_DATA, or made from it, that the commands read."""
 
 
 def read(page):
@@ -56,6 +58,7 @@ def rerun(text, folder, data=None):
     shutil.copytree(ROOT / "fixtures", Path(folder, "fixtures"))
     if data:
         shutil.copy(data / PUBLIC, folder)
+        Path(folder, ROUTE).write_text(as_json("duties 120", data), encoding="utf-8")
     with contextlib.chdir(folder):
         return re.sub(
             r"(?m)^\$ explorer ((?:.*\\\n)*.*)\n(?:(?!\$ |```).*\n)*|^```python\n((?s:.*?))```", output, text

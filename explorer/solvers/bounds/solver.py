@@ -53,7 +53,7 @@ class BoundSolver:
         self.resource = -1 if forward and network.width == 1 else _resource_to_keep(network, self._cycles_pay)
         self._tours = None
         if not (self._cycles_pay or net.acyclic):
-            if not forward and (tours := Tours(network)).stops:
+            if not forward and (tours := Tours(network, budget)).stops:
                 self._tours = tours
                 self._known.clear()
             elif self.resource < 0 and network.prepared.via:

@@ -8,6 +8,7 @@ import numpy as np
 from explorer.model.arrays import Floats
 from explorer.model.instance import question_of
 from explorer.model.records import Tour
+from explorer.solvers.compiled.budget import Budget
 from explorer.solvers.network.costed import CostedNetwork
 
 _MOST_UNORDERED = 16
@@ -17,7 +18,8 @@ _MOST_DISTANCES = 2**26
 
 
 class Tours:
-    def __init__(self, network: CostedNetwork) -> None:
+    def __init__(self, network: CostedNetwork, budget: Budget) -> None:
+        self._budget = budget
         self._network, question, prepared = network, question_of(network.instance), network.prepared
         self._ordered, self.stops = bool(question.stops), [*(question.stops or prepared.via)]
         if prepared.nodes * len(self.stops) > _MOST_DISTANCES:
@@ -47,7 +49,9 @@ class Tours:
         goals, ends = np.array([*self.stops, net.source], np.int32), [*self.stops, net.sink]
         distance, uses = np.empty((network.prepared.nodes, len(ends))), []
         for at, end in enumerate(ends):
-            if not (found := network.distances_to(end, multipliers, goals, costless)):
+            if self._budget.reason() or not (
+                found := network.distances_to(end, multipliers, goals, costless)
+            ):
                 return None
             distance[:, at] = found[0]
             uses.append(found[1])
