@@ -70,6 +70,10 @@ class Variant(ABC):
     @abstractmethod
     def read(source: Source) -> Subject: ...
 
+    def digest_of(self, subject: Subject) -> str:
+        """The hash under which its run is stored."""
+        return subject.digest
+
     @abstractmethod
     def solver(self, model: Any) -> Solver: ...
 
@@ -84,7 +88,7 @@ class Job(NamedTuple):
 
     @property
     def key(self) -> str:
-        name, digest, _ = self.subject
+        name, digest = self.subject.name, self.variant.digest_of(self.subject)
         return job_key(self.variant.kind, name, digest, self.variant.algorithm, self.variant.given)
 
 

@@ -1,9 +1,11 @@
 """Jobs that solve a shortest path problem."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from explorer.batch.jobs import Solved, Solver, Source, Subject, Variant
+from explorer.model.errors import InputError
 from explorer.model.instance import Instance
 from explorer.model.options import DEFAULT, Options, first_of
 from explorer.model.posing import posed
@@ -42,6 +44,14 @@ class PathVariant(Variant):
 
         instance = read(source.file, **source.reading)
         return Subject(instance.name, content_hash(instance), instance)
+
+    def digest_of(self, subject: Subject) -> str:
+        from explorer.store.restoring import content_hash
+
+        with suppress(InputError):  # Its job fails, and says why.
+            if subject.model and (network := posed(subject.model, self.options)) is not subject.model:
+                return content_hash(network)
+        return subject.digest
 
     def solver(self, model: Instance) -> Solver:
         from explorer.solvers import Search

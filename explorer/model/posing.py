@@ -8,7 +8,7 @@ An added arc is a link. It costs nothing, and uses none of the user's resources.
 """
 
 from collections.abc import Mapping
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,7 @@ from explorer.model.rules import refuse_conflicts
 
 _MOST_GUARDED = 32
 """Sinks, since each takes a resource."""
+_MOST_NAMED = 3
 _LISTS = ("paths", "k_best", "below", "front")
 
 
@@ -144,8 +145,10 @@ class _Network:
     def own_arcs(self) -> Array:
         return np.arange(len(self._tail)) < self._own.arcs
 
-    def _add_node(self, name: str, among: Array) -> int:
-        """Its windows hold all those of the nodes `among`."""
+    def _add_node(self, role: str, among: Array) -> int:
+        """It is named after the nodes `among`, and its windows hold all theirs."""
+        named = " or ".join(str(self._nodes[self._like[node]]) for node in among[:_MOST_NAMED])
+        name = f"{named if len(among) <= _MOST_NAMED else f'any of {len(among):,}'} ({role})"
         while name in self._nodes:
             name += "'"
         self._nodes.append(name)
@@ -161,14 +164,14 @@ class _Network:
 
     def leave_from_a_twin(self) -> None:
         home = self._source
-        self._source = self._add_node(f"{self._nodes[home]} (leaving)", np.array([home]))
+        self._source = self._add_node("leaving", np.array([home]))
         self._tail = np.where(self._tail == home, self._source, self._tail).astype(np.int32)
         if self._question.through_sink:
             self._link(home, self._source)
 
     def add_end(self) -> None:
         sinks, first = np.array(self._question.sinks or range(self._own.nodes)), len(self._tail)
-        self._sink = self._add_node("(end)", sinks)
+        self._sink = self._add_node("end", sinks)
         self._link(sinks, self._sink)
         on_nodes, on_arcs = dict(self._rules.node_charges), dict(self._rules.arc_charges)
         charges = [on_nodes.pop(sink, None) for sink in self._question.sinks]
@@ -188,7 +191,7 @@ class _Network:
         for r in self._rules.no_wait:
             if np.ptp(self._lower[sources, r]):
                 raise InputError(f"no_wait, {self._resources[r]!r}: all sources need the same lower bound")
-        self._source = self._add_node("(start)", sources)
+        self._source = self._add_node("start", sources)
         self._link(self._source, sources)
 
     def add_resource(self, name: str, most: int, used: Array) -> int:
@@ -208,11 +211,10 @@ class _Network:
         r = self.add_resource("stops left", count * SCALE, np.zeros(len(entered), np.bool_))
         self._lower[self._source, r], self._upper[self._sink, r] = count * SCALE, 0
         for node in dict.fromkeys(stops):
-            due = {count - at for at, stop in enumerate(stops) if stop == node}
-            x = sorted({0, count}.union(*({left - 1, left, min(left + 1, count)} for left in due)))
-            points = Points(
-                tuple(SCALE * left for left in x), tuple(SCALE * (left - (left in due)) for left in x)
-            )
+            # It jumps, since a slope would have ADBS split its cells ever finer between two counts.
+            steps = ([(m - 1, m - 1), (m, m - 1), (m, m)] for m in range(1, count + 1) if stops[-m] == node)
+            x, y = zip(*dict.fromkeys([(0, 0), *chain.from_iterable(steps), (count, count)]), strict=True)
+            points = Points(tuple(SCALE * each for each in x), tuple(SCALE * each for each in y))
             self._maps |= {(arc, r): points for arc in np.flatnonzero(entered == node).tolist()}
 
     def guard_sinks(self) -> None:

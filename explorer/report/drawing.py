@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from explorer.model.arrays import Array
-from explorer.model.errors import listing
 from explorer.model.fixed import SCALE
 from explorer.model.instance import Instance, constraints_of, visit_rules_of
 from explorer.model.posing import added_nodes, unposed
@@ -46,8 +45,6 @@ def extract(
         like = [*range(len(own.nodes)), *(sink if node == instance.sink else source for node in added)]
         if laid is own or places.kind == "coordinates":
             places = places._replace(x=places.x[like], y=places.y[like])
-        stands = listing(f"{node} for {words}" for node, words in added.items())
-        left_out.append(f"The search has nodes that the network lacks, to pose the question: {stands}.")
 
     nodes = np.arange(count)
     if count > (most := max(most, len({source, sink, *needed}))):

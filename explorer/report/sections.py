@@ -42,7 +42,8 @@ class Section:
     extent: str | None = None
     """What a front or a list of paths holds, or what narrowed a master problem."""
     costs: list[dict[str, Any]] = field(default_factory=list)
-    """Under --to-all."""
+    reached: int = 0
+    """Under --to-all, the least of them and how many there are."""
     charts: list[Chart] = field(default_factory=list)
     schedules: list[dict[str, Any]] = field(default_factory=list)
     slacks: list[dict[str, Any]] = field(default_factory=list)
@@ -62,7 +63,8 @@ def path_sections(
     for subject in subjects:
         own = [run for run in runs if run.subject == subject]
         instance = instance_of(connection, own[0].number, to_solve=False)
-        answers = [answers_of(connection, run) for run in own]
+        to_all = question_of(instance).to_all
+        answers = [[] if to_all else answers_of(connection, run) for run in own]
         searches = [
             search.extract(connection, run, instance, paths, asked, ROOM // len(runs))
             for run, paths in zip(own, answers, strict=True)
@@ -78,7 +80,7 @@ def path_sections(
             cause, whole = stored_cause(connection, run.number), run.facts["status"] == "optimal"
             extent = extent_of(run.options, len(paths), whole) if paths else None
             section = Section(run, extract.script, left_out + extract.left_out, cause, extent)
-            if question_of(instance).to_all:
+            if to_all:
                 _add_costs(connection, section)
             sections.append(section)
     return sections, networks
@@ -87,7 +89,7 @@ def path_sections(
 def _add_costs(connection: Connection, section: Section) -> None:
     sql = f"SELECT node, cost FROM node_costs WHERE run = {section.run.number} ORDER BY cost, node"
     costs = fetch(connection, sql).dicts()
-    section.costs, section.extent = costs[:MOST_COSTS], f"the answer is the costs to {len(costs):,} nodes"
+    section.costs, section.reached = costs[:MOST_COSTS], len(costs)
     if len(costs) > MOST_COSTS:
         section.left_out.append(f"The table has the {MOST_COSTS:,} least costs; the view node_costs has all.")
 

@@ -39,7 +39,7 @@ CORRUPTIONS = [
     (
         "question",
         "ends",
-        "UPDATE _base_nodes SET upper = [1] || upper[2:] WHERE node = '(end)'",
+        "UPDATE _base_nodes SET upper = [1] || upper[2:] WHERE node LIKE '%(end)'",
         "do not hold",
     ),
     ("question", "ends", "UPDATE _base_maps SET y = [0]", "does not count"),
@@ -201,6 +201,14 @@ def test_the_cause_names_the_users_ends():
         f"solve {STREETS} --source station --sink hospital --sink church --max-arcs 2 --no-store"
     ).stdout
     assert "the least arcs taken on arrival at 'hospital' or 'church' is 3, against a limit of 2" in printed
+
+
+@pytest.mark.slow
+def test_a_batch_stores_each_job_once(tmp_path):
+    line = f"sweep {STREETS} {ASKED['round trip']} -a auto -a adbs --db {tmp_path / 'runs.duckdb'}"
+    for _ in range(2):
+        explorer(line)
+    assert [run["cost"] for run in library.open(tmp_path / "runs.duckdb").runs()] == [790, 790]
 
 
 def test_a_master_problem_takes_no_question():

@@ -120,3 +120,14 @@ def test_a_label_shows_its_counters_and_the_prices_of_cuts(browser):
     with opened(browser, str(cut)) as page:
         assert "It has paid 5 at 4 for cut (1, 4)." in (text := page.evaluate(said))
         assert "A price of 5 saves it from label" in text and "cheaper by 2 but nearer to paying" in text
+
+
+@pytest.mark.slow
+def test_the_answer_to_a_question_is_in_the_users_nodes(browser, tmp_path):
+    streets = f"{FIXTURES}/streets.csv --two-way --cost-column time --db {tmp_path / 'asked.duckdb'}"
+    explorer(f"solve {streets} --source station --source park --sink mill --sink hospital --via school")
+    explorer(f"solve {streets} --source station --to-all --limit length=1000")
+    with opened(browser, f"1 --db {tmp_path / 'asked.duckdb'}") as page:
+        assert page.inner_text("#answer-steps").split()[::2] == ["park", "school", "market", "mill"]
+    with opened(browser, f"2 --db {tmp_path / 'asked.duckdb'}") as page:
+        assert "the costs to 4 nodes" in page.inner_text("body") and not page.is_visible("#answer")
