@@ -1,41 +1,36 @@
 """Solving, with each iteration stored as it ends."""
 
 import atexit
-import math
 import os
 import signal
 import threading
 import time
 import weakref
 from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeAlias, Unpack, get_args
 
-import numpy as np
-
 from explorer.model.answering import own_iteration, own_result
 from explorer.model.arrays import Flags
-from explorer.model.connectivity import paths_can_cycle
-from explorer.model.errors import InputError, StoreError, notice, quietly, unknown
-from explorer.model.instance import Instance, constraints_of, question_of
+from explorer.model.errors import InputError, StoreError, unknown
+from explorer.model.instance import Instance
 from explorer.model.keywords import SolveKeywords
 from explorer.model.options import DEFAULT, Options
 from explorer.model.places import positions_of
-from explorer.model.posing import asked, posed, unposed
+from explorer.model.posing import asked, posed
 from explorer.model.questions import KEYWORDS
 from explorer.model.records import Corners, Trace
-from explorer.model.results import TOLERANCE, Iteration, Result
+from explorer.model.results import Iteration, Result
 from explorer.model.start import corners_of, with_cells
 from explorer.solvers import Search
 from explorer.solvers.alternatives.useful_arcs import arcs_under
 from explorer.solvers.compiled.budget import Budget
+from explorer.solvers.suggesting import suggest_through_sink
 from explorer.system.activity import SOLVING, Activity
 
 Store: TypeAlias = str | os.PathLike[str] | None
 Steps: TypeAlias = Generator[Iteration, None, Result]
-_LOOK = 1.0
-"""Seconds for a suggestion, beside as many as the answer took."""
 
 
 def solve(
@@ -202,33 +197,6 @@ def _answer(result: Result, search: Search, instance: Instance, options: Options
     if result.status == "infeasible":
         suggest_through_sink(instance, options, result)
     return with_cells(own_result(instance, result), instance, search.corners())
-
-
-def suggest_through_sink(instance: Instance, options: Options, result: Result) -> None:
-    """If a short search that may pass the sink finds a better way to the stops, or to a minimum."""
-    own = unposed(instance)
-    question, needs_more = question_of(own), options.via or constraints_of(own).at_least
-    if (
-        not needs_more
-        or own.elementary
-        or question.through_sink
-        or question.to_all
-        or options.below is not None
-    ):
-        return
-    if not (
-        np.isin(own.tail, question.sinks).any() and paths_can_cycle(len(own.nodes), own.tail, own.head, -1)
-    ):
-        return
-    seconds = min(_LOOK + result.seconds, options.time_limit or math.inf)
-    passing = Options(
-        algorithm=options.algorithm, time_limit=seconds, via=options.via, in_order=options.in_order
-    )
-    cost = None
-    with suppress(InputError, KeyboardInterrupt), quietly():
-        cost = Search(posed(asked(own, {"through_sink": True}), passing), passing).run().cost
-    if cost is not None and (result.cost is None or cost < result.cost - TOLERANCE * max(1, abs(cost))):
-        notice(f"with --through-sink a path may pass the sink before it ends there, at a cost of {cost:.12g}")
 
 
 def _unstored(search: Search, instance: Instance) -> Steps:

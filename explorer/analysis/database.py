@@ -8,11 +8,11 @@ from explorer.analysis import checks, comparison, graphs, library, lookup, verif
 from explorer.analysis.pricing_proofs import check_with_pricing
 from explorer.analysis.rows import Table
 from explorer.analysis.why import Explanation, why
+from explorer.model.answering import unposed
 from explorer.model.errors import InputError
 from explorer.model.instance import Instance
 from explorer.model.master.problem import TaskId
 from explorer.model.places import NodeId
-from explorer.model.posing import unposed
 from explorer.store import reading, restoring, summaries
 from explorer.store.access import File
 

@@ -17,6 +17,7 @@ import numpy as np
 
 from explorer.analysis.lookup import find_run
 from explorer.analysis.wording import number
+from explorer.model.answering import added_nodes
 from explorer.model.arrays import Flags
 from explorer.model.connectivity import reached, topological_order
 from explorer.model.errors import InputError, listing, quietly
@@ -34,7 +35,7 @@ from explorer.model.maps import Points
 from explorer.model.names import says_time
 from explorer.model.options import Options
 from explorer.model.places import positions_of
-from explorer.model.posing import added_nodes, posed
+from explorer.model.posing import posed
 from explorer.model.repeats import limits_repeats
 from explorer.model.visit_rules import VisitRules
 from explorer.model.walking import extended

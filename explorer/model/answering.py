@@ -1,13 +1,71 @@
-"""The paths of a posed question, in the user's own nodes, arcs and resources."""
+"""From a posed question back to the user's own nodes, arcs and resources."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
-from explorer.model.instance import Instance, question_of
-from explorer.model.places import NodeId
+import numpy as np
+
+from explorer.model.errors import either
+from explorer.model.instance import (
+    Instance,
+    assembled,
+    constraints_of,
+    question_of,
+    visit_rules_of,
+    with_question,
+    with_visit_rules,
+)
+from explorer.model.neighbours import Neighbours
+from explorer.model.places import NodeId, Places
 from explorer.model.questions import Question
 from explorer.model.results import Iteration, Path, Result
+
+
+def unposed(instance: Instance) -> Instance:
+    """The user's own network and question. Stops are an option of a solve, and so are left out."""
+    question, given = question_of(instance), constraints_of(instance)
+    if not question.own:
+        return instance
+    nodes, arcs, resources = question.own
+    on_nodes = {node: each for node, each in given.rules.node_charges.items() if node < nodes}
+    for link in (
+        (np.flatnonzero(instance.head[arcs:] == given.sink) + arcs).tolist() if question.sinks else ()
+    ):
+        if charge := given.rules.arc_charges.get(link) or given.rules.node_charges.get(given.sink):
+            on_nodes[instance.tail.item(link)] = charge
+    on_arcs = {arc: each for arc, each in given.rules.arc_charges.items() if arc < arcs}
+    constraints = given._replace(
+        lower=given.lower[:nodes, :resources].copy(),
+        upper=given.upper[:nodes, :resources].copy(),
+        use=given.use[:arcs, :resources].copy(),
+        maps={key: each for key, each in given.maps.items() if key[1] < resources},
+        rules=given.rules._replace(node_charges=dict(sorted(on_nodes.items())), arc_charges=on_arcs),
+    )
+    if near := given.neighbours:
+        constraints = constraints._replace(
+            neighbours=Neighbours(near.first[: nodes + 1], near.other[: near.first[nodes]])
+        )
+    tail = np.where(instance.tail[:arcs] < nodes, instance.tail[:arcs], question.sources[0]).astype(np.int32)
+    places = Places(instance.nodes[:nodes], instance.resources[:resources], tail, instance.head[:arcs])
+    points = None if instance.coordinates is None else instance.coordinates[:nodes]
+    found = assembled(instance.name, places, instance.cost[:arcs], instance.elementary, constraints, points)
+    found = with_question(found, question._replace(own=None, stops=()))
+    return with_visit_rules(found, visit_rules_of(instance))
+
+
+def added_nodes(instance: Instance) -> dict[NodeId, str]:
+    """Each with what it stands for, in words."""
+    question, sink = question_of(instance), constraints_of(instance).sink
+    if not question.own:
+        return {}
+    sources, sinks = (
+        either([instance.nodes[node] for node in ends]) for ends in (question.sources, question.sinks)
+    )
+    return {
+        instance.nodes[node]: (sinks or "any node") if node == sink else sources
+        for node in range(question.own.nodes, len(instance.nodes))
+    }
 
 
 def own_steps(question: Question, arcs: Sequence[int]) -> list[int]:

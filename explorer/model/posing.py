@@ -1,4 +1,4 @@
-"""A question as a plain problem, by adding nodes, arcs and resources after the user's own; and the way back.
+"""A question as a plain problem, by adding nodes, arcs and resources after the user's own.
 
 An added arc is a link. It costs nothing, and uses none of the user's resources.
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from explorer.model.arrays import Array
 from explorer.model.connectivity import paths_can_cycle
-from explorer.model.errors import InputError, either
+from explorer.model.errors import InputError
 from explorer.model.fixed import NO_BOUND, SCALE
 from explorer.model.instance import (
     Instance,
@@ -30,13 +30,14 @@ from explorer.model.instance import (
 from explorer.model.maps import Points
 from explorer.model.neighbours import Neighbours
 from explorer.model.options import DEFAULT, Options, flag
-from explorer.model.places import NodeId, Places, positions_of
+from explorer.model.places import Places, positions_of
 from explorer.model.questions import Question, Sizes, question_from
 from explorer.model.rules import refuse_conflicts
 
 _MOST_GUARDED = 32
 """Sinks, since each takes a resource."""
 _MOST_NAMED = 3
+_FOR_ALL = {"time_limit", "max_iterations", "max_labels", "via", "in_order", "name"}
 _LISTS = ("paths", "k_best", "below", "front")
 
 
@@ -48,12 +49,10 @@ def asked(instance: Instance, keywords: Mapping[str, Any]) -> Instance:
     own = question_of(instance)
     kept = {"through_sink": own.through_sink, "max_arcs": own.max_arcs} if ends else own.keywords()
     sink = None if ends or own.round_trip else instance.sink
-    constraints = constraints_of(instance)
     if keywords.get("to_all") and own.sinks:
+        lower, upper = constraints_of(instance).lower, constraints_of(instance).upper
         # That is what `limit` leaves of a window that opens after it.
-        late = (constraints.lower == constraints.upper) & (
-            constraints.lower > constraints.upper[own.sinks[0]]
-        )
+        late = (lower == upper) & (lower > upper[own.sinks[0]])
         for node in np.flatnonzero(late.any(axis=1))[:1]:
             raise InputError(
                 f"to_all: node {instance.nodes[node]!r} may open after a limit that was set for one sink; "
@@ -87,7 +86,7 @@ def posed(instance: Instance, options: Options) -> Instance:
     if question.stops:
         network.count_stops()
     if question.max_arcs is not None:
-        network.add_resource("arcs taken", min(question.max_arcs * SCALE, NO_BOUND), network.own_arcs)
+        network.add_resource("arcs taken", question.max_arcs * SCALE, network.own_arcs)
     if len(question.sinks) > 1 and not question.through_sink and _coming_back_can_show(instance, options):
         network.guard_sinks()
     return network.finished()
@@ -99,14 +98,7 @@ def _refuse_for_all(instance: Instance, options: Options) -> None:
             f"--to-all needs every undominated label of every node, and {options.algorithm} leaves out those "
             "that do not help to reach one sink; it is for apd and auto"
         )
-    for name in options.keywords().keys() - {
-        "time_limit",
-        "max_iterations",
-        "max_labels",
-        "via",
-        "in_order",
-        "name",
-    }:
+    for name in sorted(options.keywords().keys() - _FOR_ALL):
         raise InputError(f"give --to-all or {flag(name)}, not both")
     if visit_rules_of(instance) or constraints_of(instance).neighbours:
         raise InputError(
@@ -257,49 +249,3 @@ class _Network:
         cost = np.pad(instance.cost, (0, links))
         found = assembled(instance.name, places, cost, instance.elementary, constraints, points)
         return with_visit_rules(with_question(found, self._question), visit_rules_of(instance))
-
-
-def unposed(instance: Instance) -> Instance:
-    """The user's own network and question. Stops are an option of a solve, and so are left out."""
-    question, given = question_of(instance), constraints_of(instance)
-    if not question.own:
-        return instance
-    nodes, arcs, resources = question.own
-    on_nodes = {node: each for node, each in given.rules.node_charges.items() if node < nodes}
-    for link in (
-        (np.flatnonzero(instance.head[arcs:] == given.sink) + arcs).tolist() if question.sinks else ()
-    ):
-        if charge := given.rules.arc_charges.get(link) or given.rules.node_charges.get(given.sink):
-            on_nodes[instance.tail.item(link)] = charge
-    on_arcs = {arc: each for arc, each in given.rules.arc_charges.items() if arc < arcs}
-    constraints = given._replace(
-        lower=given.lower[:nodes, :resources].copy(),
-        upper=given.upper[:nodes, :resources].copy(),
-        use=given.use[:arcs, :resources].copy(),
-        maps={key: each for key, each in given.maps.items() if key[1] < resources},
-        rules=given.rules._replace(node_charges=dict(sorted(on_nodes.items())), arc_charges=on_arcs),
-    )
-    if near := given.neighbours:
-        constraints = constraints._replace(
-            neighbours=Neighbours(near.first[: nodes + 1], near.other[: near.first[nodes]])
-        )
-    tail = np.where(instance.tail[:arcs] < nodes, instance.tail[:arcs], question.sources[0]).astype(np.int32)
-    places = Places(instance.nodes[:nodes], instance.resources[:resources], tail, instance.head[:arcs])
-    points = None if instance.coordinates is None else instance.coordinates[:nodes]
-    found = assembled(instance.name, places, instance.cost[:arcs], instance.elementary, constraints, points)
-    found = with_question(found, question._replace(own=None, stops=()))
-    return with_visit_rules(found, visit_rules_of(instance))
-
-
-def added_nodes(instance: Instance) -> dict[NodeId, str]:
-    """Each with what it stands for, in words."""
-    question, sink = question_of(instance), constraints_of(instance).sink
-    if not question.own:
-        return {}
-    sources, sinks = (
-        either([instance.nodes[node] for node in ends]) for ends in (question.sources, question.sinks)
-    )
-    return {
-        instance.nodes[node]: (sinks or "any node") if node == sink else sources
-        for node in range(question.own.nodes, len(instance.nodes))
-    }

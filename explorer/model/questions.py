@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.model.errors import InputError
+from explorer.model.limits import MAX_RESOURCE
 from explorer.model.numeric import refuse_unless_whole
 from explorer.model.places import NodeId, positions_of
 
@@ -98,7 +99,9 @@ def question_from(
                 f"source and sink are both {nodes[node]!r}; for a path that comes back, use --round-trip "
                 "(round_trip=True in Python)"
             )
-    return Question(sources, sinks, bool(through_sink and sinks), max_arcs and int(max_arcs))
+    return Question(
+        sources, sinks, bool(through_sink and sinks), max_arcs and min(int(max_arcs), MAX_RESOURCE)
+    )
 
 
 def _ends(given: object, nodes: Sequence[NodeId], end: str) -> tuple[int, ...]:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from explorer.model.answering import added_nodes, unposed
 from explorer.model.arrays import Array
 from explorer.model.fixed import SCALE
 from explorer.model.instance import Instance, constraints_of, visit_rules_of
-from explorer.model.posing import added_nodes, unposed
 from explorer.model.profiles import with_open_ends
 from explorer.model.walking import nodes_on
 from explorer.report import layout

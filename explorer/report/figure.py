@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from explorer.model.answering import unposed
 from explorer.model.errors import InputError, listing
-from explorer.model.posing import unposed
 from explorer.report.answers import answers_of, front_chart
 from explorer.report.charts import Chart, path_charts
 from explorer.report.colgen_charts import colgen_charts

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from explorer.analysis.lookup import latest_run, noise_of
 from explorer.analysis.wording import algorithms_of, number, without_noise
+from explorer.model.answering import unposed
 from explorer.model.errors import InputError, unknown
 from explorer.model.fixed import to_number
 from explorer.model.instance import constraints_of, question_of
 from explorer.model.master.stated import restrictions_in
 from explorer.model.options import flag
-from explorer.model.posing import unposed
 from explorer.model.repeats import limits_repeats
 from explorer.store.reading import Connection, fetch, find_run
 from explorer.store.restoring import instance_of

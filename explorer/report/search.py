@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from explorer.model.answering import unposed
 from explorer.model.instance import Instance, visit_rules_of
-from explorer.model.posing import unposed
 from explorer.model.walking import nodes_on
 from explorer.report import trace
 from explorer.report.answers import Answer, described, front_chart

@@ -21,6 +21,7 @@ from explorer.solvers.elementary.sparse import Sparse
 from explorer.solvers.handover import fastest_exact, work_for_adbs
 from explorer.solvers.labels.arrivals import cheapest_by_tail
 from explorer.solvers.labels.cutoff import cutoff_below
+from explorer.solvers.labels.labelling import Labelling
 from explorer.solvers.method import Method
 from explorer.solvers.network.costed import CostedNetwork
 from explorer.solvers.network.prepared import PreparedNetwork, prepare
@@ -93,21 +94,27 @@ class Rounds:
         """With no hidden resource for a critical node or a visit rule."""
         algorithm = "apd" if self._to_all else options.algorithm
         self.algorithm = fastest_exact(network) if algorithm == "auto" else first_of(algorithm)
+        self._sparse, self.bit_sets, heuristic = self._plan(network)
+        self.method: Method = Heuristic(network, options, budget) if heuristic else self._begin()
+
+    def _plan(self, network: CostedNetwork) -> tuple[Sparse | None, bool, bool]:
+        """What passes know of a sparse network, whether labelling has bit sets, and if the heuristic runs."""
+        instance, options = self._instance, self._options
+        # Passes would not ask a user's dominance rule, and their paths would be taken for its own.
+        # They also join and prune for one sink, and not for every node.
+        if options.dominates or self._to_all:
+            return None, False, False
+        ends_in_passes = options.algorithm in (DEFAULT, "auto", "apd", "apd-b") and self._learnt is None
+        if ends_in_passes and (sparse := Sparse.of(network)):
+            return sparse, True, False
         repeats_pay = limits_repeats(instance) and network.negative_cycle
         count = len(visit_rules_of(instance))
         counts = count > (0 if network.net.acyclic else _FEW_VISIT_RULES)
-        # Passes would not ask a user's dominance rule, and their paths would be taken for its own.
-        # They also join and prune for one sink, and not for every node.
-        passes = not (options.dominates or self._to_all)
-        ends_in_passes = passes and options.algorithm in (DEFAULT, "auto", "apd", "apd-b")
-        self._sparse = Sparse.of(network) if ends_in_passes and learnt is None else None
-        self.bit_sets = (
-            passes and (repeats_pay or counts) and bool(self._sparse or not _suits_multipliers(instance))
+        bit_sets = (repeats_pay or counts) and not _suits_multipliers(instance)
+        wanted = (
+            repeats_pay or bit_sets or (count and self.algorithm == "apd-nd") or minimums_to_space(network)
         )
-        alone = count and self.algorithm == "apd-nd"
-        heuristic = bool(repeats_pay or self.bit_sets or alone or minimums_to_space(network))
-        heuristic = heuristic and passes and not self._sparse and self.algorithm not in PROJECTING
-        self.method: Method = Heuristic(network, options, budget) if heuristic else self._begin()
+        return None, bit_sets, bool(wanted) and self.algorithm not in PROJECTING
 
     @property
     def relaxes(self) -> bool:
@@ -122,14 +129,7 @@ class Rounds:
         if isinstance(method, Remembering):
             return method.relaxed
         if self._to_all and self.relaxes:
-            state = method.labelling
-            label, least = cheapest_by_tail(state, relaxed=True)
-            repeating = label[least < cheapest_by_tail(state)[1]].tolist()
-            repeated = {
-                node for each in repeating for node in forbidden_repeats(self._instance, state.nodes_of(each))
-            }
-            self._critical = (*self._critical, *sorted(repeated))
-            return bool(repeated)
+            return self._watch_every_node(method.labelling)
         settled = method.ended or not method.exact
         if not (settled and self.relaxes and method.best_cost() < cutoff_below(incumbent)):
             return False
@@ -159,6 +159,14 @@ class Rounds:
         rules = sorted({each.rule for each in events}.difference(self._visit_rules))
         self._critical, self._visit_rules = (*self._critical, *repeated), (*self._visit_rules, *rules)
         return bool(repeated or rules)
+
+    def _watch_every_node(self, state: Labelling) -> bool:
+        """The repeats of each node's cheapest path, if no allowed one is as cheap. Whether there is any."""
+        label, least = cheapest_by_tail(state, relaxed=True)
+        repeating = map(state.nodes_of, label[least < cheapest_by_tail(state)[1]].tolist())
+        repeated = {node for nodes in repeating for node in forbidden_repeats(self._instance, nodes)}
+        self._critical = (*self._critical, *sorted(repeated))
+        return bool(repeated)
 
     def _network(self, prepared: Callable[[], PreparedNetwork]) -> CostedNetwork | None:
         try:

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from explorer.model.posing import unposed
+from explorer.model.answering import unposed
 from explorer.model.profiles import outcome_of_rules
 from explorer.store.access import File
 from explorer.store.reading import Rows, connect, fetch, find_run, is_ruled

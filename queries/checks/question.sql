@@ -46,7 +46,7 @@ WITH q AS (
     UNION ALL
     SELECT node, NULL, 'its window of an added resource is another' FROM the_nodes, added, q
     WHERE lower[resource] <> if(kind = 'counter' AND node_id = source_id, count, 0)
-       OR upper[resource] <> CASE kind WHEN 'arcs' THEN least(max_arcs, _no_bound()) WHEN 'guard' THEN 1
+       OR upper[resource] <> CASE kind WHEN 'arcs' THEN max_arcs WHEN 'guard' THEN 1
                                        ELSE if(node_id = sink_id, 0, count) END
     UNION ALL
     -- Each is tried from every value that it can have.

@@ -53,7 +53,7 @@ def export(
     with connect(db) as connection:
         if kind == "json":
             from explorer.formats import dumps
-            from explorer.model.posing import unposed
+            from explorer.model.answering import unposed
             from explorer.store.restoring import instance_of
 
             content = dumps(

@@ -68,12 +68,12 @@ def solve(
             return
         result = solve_in_view(instance, algorithm, store, trace, options)
     print_result(result, instance, form, options)
-    if (
-        result.status == "optimal"
-    ):  # `runner` does so for `infeasible`, and spares programs this second search.
-        from explorer.runner import suggest_through_sink
+    # The library suggests it only after `infeasible`, to spare programs a second search.
+    if result.status == "optimal":
+        from explorer.solvers.suggesting import suggest_through_sink
 
-        suggest_through_sink(instance, chosen[0], result)
+        with live_line("solving"):
+            suggest_through_sink(instance, chosen[0], result)
     slow = result.stopped_by in ("time-limit", "max-labels", "interrupt")
     if slow and first_of(algorithm) in EXACT and result.algorithm != "apd-b" and len(instance.resources) > 1:
         notice("with several resources, -a auto is often faster")

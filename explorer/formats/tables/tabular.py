@@ -169,7 +169,7 @@ class _Reader:
     def _number(self) -> ids.Numbered:
         tails, heads = (ids.IdColumn(self._arcs.table, self._roles[end]) for end in ("tail", "head"))
         listed = None if self._nodes is None or self._id is None else ids.IdColumn(self._nodes, self._id)
-        ends = self._options.source, self._options.sink
+        ends = [end for end in (self._options.source, self._options.sink) if end is not None]
         return ids.number(
             tails, heads, listed, [node for end in ends for node in (str(end), *listed_nodes(end))]
         )

@@ -35,6 +35,8 @@ _AROUND = 0.6, 1.7
 class BoundSolver:
     """Solves the problem under c + u·t, keeping at most one resource: time, or else a node to visit.
 
+    Going backward on a network with cycles, a tour bounds the stops instead.
+
     Going `forward` it never keeps a network's only resource, which would be to solve the problem itself.
     """
 
@@ -87,8 +89,9 @@ class BoundSolver:
     def by_planes(self) -> bool:
         """Whether its multipliers come from cutting planes, which need no incumbent to aim at."""
         network = self._network
-        several = 2 - bool(self._tours) <= self._free.sum() <= _MOST_FOR_PLANES  # A tour needs its ray.
-        return bool(several and network.best_first and len(network.into.arc) > _WORTH_AN_LP)
+        least = 1 if self._tours else 2  # Narrowed windows do not tell that the stops break a single limit.
+        large = network.best_first and len(network.into.arc) > _WORTH_AN_LP
+        return bool(large and least <= self._free.sum() <= _MOST_FOR_PLANES)
 
     def bound(self, multipliers: Floats) -> Bound | None:
         """With multipliers per millionth."""
@@ -127,8 +130,10 @@ class BoundSolver:
         return self._solved(multipliers)[1:]
 
     def around(self, peak: Floats) -> list[Bound]:
-        """Bounds and rays near the peak. Its paths may lie far apart, and each break another limit; these
-        tell a label which limit its own way will break."""
+        """Bounds and rays near the peak.
+
+        Its paths may lie far apart, and each break another limit. These know which one a label's way will.
+        """
         each = [np.arange(len(peak)) == r for r in np.flatnonzero(peak)]
         each *= len(each) > 1
         tries = [
