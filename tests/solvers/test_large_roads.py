@@ -5,6 +5,7 @@ import math
 import os
 import random
 
+import duckdb
 import networkx as nx
 import numpy as np
 import pytest
@@ -71,7 +72,17 @@ def test_planes_and_rays_give_the_optimum_and_its_proof(algorithm, tmp_path, mon
             None if seed % 7 else db,
             **via,
         )
-    assert explorer.open(db).sql("FROM _completions WHERE ray")
+    # Each way keeps one limit, and no mix of the two keeps both.
+    ways = {"tail": [0, 0, 1, 1, 2, 2, 1], "head": [1, 1, 2, 2, 3, 3, 0], "cost": [1, 2, 1, 2, 1, 2, 1]}
+    crossed = explorer.Instance.from_arrays(
+        **ways, source=0, sink=3, use=[[4, 0], [0, 4]] * 3 + [[1, 1]], upper=5
+    )
+    run = explorer.solve(crossed, algorithm, store=db).run
+    assert explorer.open(db).check(run).summary.endswith("infeasible is proved by closure")
+    with duckdb.connect(db) as connection:
+        assert connection.execute(f"FROM _completions WHERE ray AND run = {run}").fetchall()
+        connection.execute(f"UPDATE _completion_steps SET value = 2 * value WHERE run = {run}")
+    assert "proof-completions" in explorer.open(db).check(run).summary
 
 
 @pytest.mark.slow
@@ -129,6 +140,14 @@ def test_of_many_stops_the_bound_takes_some(monkeypatch, tmp_path):
     for seed in range(10):
         via = random.Random(seed).sample(range(1, 15), 4)
         assert_right(town(seed, limits=0), "auto", tmp_path / "runs.duckdb", via=via)
+
+
+@pytest.mark.slow
+def test_more_stops_than_the_bound_takes_still_give_a_path():
+    instance, _, joined = grid(30, through_sink=True)
+    stops = random.Random(2).sample(joined, 25)
+    result = explorer.solve(instance, "auto", via=stops, max_iterations=1)
+    assert set(stops) <= set(result.path) and result.lower_bound <= result.cost < 1.3 * result.lower_bound
 
 
 def test_a_loop_of_a_set_length_is_found_at_once():

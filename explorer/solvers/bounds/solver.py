@@ -82,6 +82,11 @@ class BoundSolver:
         return self.resource >= 0 or not self._cycles_pay
 
     @property
+    def guess(self) -> list[int]:
+        """See `Tours`."""
+        return self._tours.guess if self._tours else []
+
+    @property
     def _free(self) -> Flags:
         return np.asarray(relaxable(self._network) & (np.arange(self._network.width) != self.resource))
 

@@ -3,6 +3,8 @@
 A label's state says which stops are left. It is their count if they have an order, and else a bit for each.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from explorer.model.arrays import Floats
@@ -22,6 +24,8 @@ class Tours:
         self._budget = budget
         self._network, question, prepared = network, question_of(network.instance), network.prepared
         self._ordered, self.stops = bool(question.stops), [*(question.stops or prepared.via)]
+        self.guess: list[int] = []
+        """The arcs of a good way by all the stops, if the bound takes only some and so leads to none."""
         if prepared.nodes * len(self.stops) > _MOST_DISTANCES:
             self.stops = []
         elif not self._ordered and len(self.stops) > _MOST_UNORDERED:
@@ -33,15 +37,23 @@ class Tours:
             self._weights[prepared.via_resources[prepared.via.index(stop)]] = 1 << bit
 
     def _furthest_apart(self) -> list[int]:
+        """Each in its turn also goes where it lengthens the guess least."""
         net, stops, chosen = self._network.net, self.stops, list[int]()
         if not (found := self._distances(np.zeros(self._network.width))):
             return []
-        apart = np.fmin(found[0][net.source, :-1], found[0][stops, -1])
-        for _ in range(_MOST_UNORDERED):
+        # The last row is the source's, and the last column the sink's.
+        legs, order = found[0][[*stops, net.source]], [len(stops)] * 2
+        apart = np.fmin(legs[-1, :-1], legs[:-1, -1])
+        for _ in stops:
             chosen.append(far := int(apart.argmax()))
-            apart = np.fmin(apart, found[0][stops, far])
+            apart = np.fmin(apart, legs[:-1, far])
             apart[chosen] = -np.inf
-        return [stops[at] for at in chosen]
+            with np.errstate(invalid="ignore"):
+                detours = legs[order[:-1], far] + legs[far, order[1:]] - legs[order[:-1], order[1:]]
+            order.insert(int(np.nan_to_num(detours, nan=np.inf).argmin()) + 1, far)
+        nodes = [net.source, *(stops[at] for at in order[1:-1]), net.sink]
+        self.guess = [arc for leg in pairwise(nodes) for arc in self._network.way(*leg)]
+        return [stops[at] for at in chosen[:_MOST_UNORDERED]]
 
     def _distances(self, multipliers: Floats, costless: bool = False) -> tuple[Floats, Floats] | None:
         """To each stop and the sink: from every node, and the uses from each stop and the source."""

@@ -5,7 +5,6 @@ from copy import copy
 
 import numpy as np
 
-from explorer.model.walking import Walk
 from explorer.solvers.compiled.arrays import positions
 from explorer.solvers.compiled.budget import ENDLESS, Budget
 from explorer.solvers.elementary.passes import Pass
@@ -115,14 +114,11 @@ class Chain:
     def _take_without_loops(self, done: Pass, label: int) -> None:
         """There passes meet no paths, so this is what gives a cutoff."""
         arcs = without_loops(done.nodes_of(label), done.arcs_of(label))
-        arcs, callables = arcs[::-1] if done.backward else arcs, self.network.prepared.callables
-        walk = Walk(self.network.instance, arcs, callables.value if callables else None)
-        if (
-            walk.cost < self._cutoff
-            and not any(walk.breaches())
-            and set(self.network.prepared.via) <= set(walk.nodes)
-        ):
-            self.best_arcs, self._cutoff = arcs, cutoff_below(walk.cost, self._gap)
+        self._take(arcs[::-1] if done.backward else arcs)
+
+    def _take(self, arcs: list[int]) -> None:
+        if (cost := self.network.cost_of(arcs)) < self._cutoff:
+            self.best_arcs, self._cutoff = arcs, cutoff_below(cost, self._gap)
 
     def _try(self, backward: bool) -> None:
         """A pass, which is given up as soon as it shows that the relaxation must learn."""
@@ -132,6 +128,8 @@ class Chain:
         while not self._run(attempt, ENDLESS):
             if own.binding >= 0:
                 self._relaxation.compare(own.binding)
+                if self._relaxation.sparse:  # The next passes are slow, so have a path in hand.
+                    self._take(self.network.way(self.network.net.source, self.network.net.sink, own.binding))
             elif self._relaxation.learn(attempt.overflowing) or self._learn(attempt, own.label):
                 self._try_plain()
             elif backward:

@@ -9,6 +9,8 @@ from explorer.model.arrays import Fixed, Flags, Floats, Ints
 from explorer.model.fixed import SCALE
 from explorer.model.instance import Instance, constraints_of, visit_rules_of
 from explorer.model.records import Bound, Round
+from explorer.model.repeats import forbidden_repeats
+from explorer.model.walking import Walk
 from explorer.solvers.compiled.arrays import frozen, positions
 from explorer.solvers.network.agenda import agenda_for
 from explorer.solvers.network.arcs import gather
@@ -134,6 +136,31 @@ class CostedNetwork:
         if costless:
             arcs = arcs._replace(cost=np.where(arcs.cost < np.inf, 0.0, np.inf))
         return self._distances(arcs, self.net.order[::-1].copy(), False, multipliers, node, goals)
+
+    def way(self, tail: int, head: int, resource: int | None = None) -> list[int]:
+        """The arcs of the way that is cheapest, or uses the least of the resource; none without a way."""
+        nodes, into = self.prepared.nodes, self.into
+        if resource is not None:
+            into = into._replace(cost=np.where(into.cost < np.inf, into.use[:, resource], np.inf))
+        room, arcs = (np.empty(nodes), np.empty((4, nodes), np.int32)), []
+        found = self._distances(into, self.net.order, False, np.zeros(self.width), head, into.arc[:0], room)
+        while found and room[1][0, tail] >= 0:
+            arcs.append(into.arc.item(room[1][1, tail]))
+            tail = room[1][0, tail]
+        return arcs
+
+    def cost_of(self, arcs: list[int]) -> float:
+        """Of a path that no search has vouched for: +inf unless it is whole and keeps every rule."""
+        instance, callables = self.instance, self.prepared.callables
+        walk = Walk(instance, arcs, callables.value if callables else None)
+        nodes = walk.nodes
+        whole = instance.tail[arcs].tolist() == nodes[:-1] and (nodes[0], nodes[-1]) == (
+            self.net.source,
+            self.net.sink,
+        )
+        if not whole or set(self.prepared.via) - set(nodes) or forbidden_repeats(instance, nodes):
+            return np.inf
+        return np.inf if any(walk.breaches()) or walk.broken else walk.cost
 
     def along(self, arcs: Arcs, origin: int) -> tuple[Floats, Ints]:
         """The distances by these arcs, and the positions of those on any negative cycles that it met."""
