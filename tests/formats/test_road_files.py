@@ -126,3 +126,13 @@ def test_format_overrides_a_wrong_guess():
 def test_bad_files(text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+def test_no_path_passes_through_a_zone_that_is_another_source(tmp_path):
+    links = "".join(
+        f"{tail} {head} 9 1 {time} ;\n" for tail, head, time in ((1, 4, 1), (4, 2, 1), (2, 3, 1), (4, 3, 5))
+    )
+    header = "<NUMBER OF LINKS> 4\n<FIRST THRU NODE> 4\n<END OF METADATA>\n"
+    header += "~ init_node term_node capacity length free_flow_time ;\n"
+    (file := tmp_path / "zones.tntp").write_text(header + links)
+    assert explorer.solve(explorer.read(file, source=[1, 2], sink=3), via=4).path == [1, 4, 3]

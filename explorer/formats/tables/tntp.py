@@ -48,6 +48,10 @@ def parse(text: str, path: File, options: ReadOptions) -> tuple[Table, ReadOptio
         notice(f"{path}: the nodes below {first_thru} are zones, so links leave none of them but the source")
         sources = set(map(clean, listed_nodes(options.source)))
         rows = [(number, row) for number, row in rows if int(row[0]) >= first_thru or row[0] in sources]
+        if len(sources) > 1:  # A path from one of them must not pass through another.
+            rows = [
+                (number, row) for number, row in rows if int(row[1]) >= first_thru or row[1] not in sources
+            ]
     columns = [[row[at] for _, row in rows] for at in range(len(header))]
     named = {key(name) for name in (*(options.resources or ()), *options.limited)}
     idle = [
