@@ -148,6 +148,7 @@ def test_replay_steps_on_a_terminal(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["lagrangian", "cut", "summary", "tour", "route", "ng"])
+@pytest.mark.slow
 def test_solving_again_gives_the_same_run(name):
     assert "the same run" in command(f"replay {RUN[name]} --verify").stdout
 
@@ -167,6 +168,7 @@ def test_solving_again_gives_the_same_run(name):
         ("UPDATE _base_arcs SET cost = cost + 1 WHERE arc = 0", "hash"),
     ],
 )
+@pytest.mark.slow
 def test_verify_names_the_first_difference(tmp_path, sql, words):
     assert words in command(f"replay {RUN['apd']} --verify", 1, corrupted(tmp_path, "apd", sql)).stdout
 

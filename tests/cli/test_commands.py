@@ -213,6 +213,7 @@ def test_demo():
 
 
 @pytest.mark.parametrize("store", ["--trace summary", "--no-store"])
+@pytest.mark.slow
 def test_all_variants(store):
     result = explorer(f"solve teaching.json -a all --arcs-per-node 1 --max-iterations 6 {store} --json")
     compared = {row["algorithm"]: row for row in json.loads(result.stdout)}

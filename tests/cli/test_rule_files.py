@@ -42,6 +42,7 @@ def folder(tmp_path, monkeypatch):
     Path("rules.py").write_text(RULES)
 
 
+@pytest.mark.slow
 def test_every_command_knows_a_dominance_rule_and_none_runs_it_again():
     solved = parsed("solve teaching.json -a apd --dominates rules.py:by_cost --name mine")
     assert (solved["algorithm"], solved["status"], solved["cost"]) == ("mine", "feasible", 24)

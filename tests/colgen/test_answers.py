@@ -111,6 +111,7 @@ def test_csp300_cannot_be_covered_by_129_crews(data):
 
 
 @pytest.mark.parametrize("name", MDVSP_LP)
+@pytest.mark.slow
 def test_the_small_mdvsp_files_give_their_optima(data, name):
     with (data / "mdvsp" / "optima.csv").open() as file:
         best = float(dict(csv.reader(file))[f"{name}.inp"])

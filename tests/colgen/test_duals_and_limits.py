@@ -54,6 +54,7 @@ def test_an_elementary_network_is_priced_exactly_only_when_the_heuristic_fails()
 
 
 @pytest.mark.parametrize("problem", [VEHICLES, EIGHT, SHIFTS], ids=range(3))
+@pytest.mark.slow
 def test_a_run_with_no_time_for_the_master_has_a_solution(tmp_path, problem):
     found = colgen.solve(problem, time_limit=1e-9, store=(db := tmp_path / "db"))
     assert (found.status, found.lp_status, found.stopped_by) == ("feasible", "unknown", "time-limit")

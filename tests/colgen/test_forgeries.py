@@ -70,6 +70,7 @@ def test_a_forged_answer_fails(stored, tmp_path, name, damage, check):
     assert check in failed(stored / name, tmp_path, damage)
 
 
+@pytest.mark.slow
 def test_pricing_proves_a_sound_run(stored):
     assert not explorer.open(stored / "shuttle").check(1).proved
     assert explorer.open(stored / "shuttle").check(1, pricing=True).proved

@@ -48,6 +48,7 @@ def tasks_in(answer):
 @pytest.mark.parametrize(
     "command", ["show 1 --json", "show 1 --by-task --csv", "show 1 --by-task --json", "run", "sol"]
 )
+@pytest.mark.slow
 def test_every_form_of_an_answer_starts_the_same_solution(command):
     first = parsed("colgen deliveries.txt -o plan")
     if command.startswith("show"):
@@ -267,6 +268,7 @@ def test_why_says_when_no_plan_has_a_legal_schedule():
         ("--path out,a --force", "go with --tasks"),
     ],
 )
+@pytest.mark.slow
 def test_why_refuses_what_does_not_fit(flags, message):
     explorer("colgen shifts.json")
     assert message in explorer(f"why 1 {flags}", 2).stderr

@@ -174,6 +174,7 @@ def stored(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_every_form_of_the_answer_lists_what_is_left_open(stored, tmp_path):
     slacks, db = list(map(asdict, colgen.solve(colgen.read(OPEN)).slacks)), stored / "open"
     assert [list(each.values()) for each in slacks] == [

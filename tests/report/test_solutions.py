@@ -84,6 +84,7 @@ def test_a_clock_without_windows_counts_from_the_start():
 
 
 @pytest.mark.parametrize("line", ["two.txt --max-iterations 1", "crews.txt --crews 3"])
+@pytest.mark.slow
 def test_an_lp_that_was_stopped_or_has_no_solution_shows_no_duals(tmp_path, line):
     explorer(f"colgen {line} --db {tmp_path}/db")
     assert "needs an LP that was solved" in explorer(f"plot --chart duals --db {tmp_path}/db", 2).stderr

@@ -70,6 +70,7 @@ def test_where_it_hands_over_does_not_depend_on_the_trace(monkeypatch, work):
     assert replace(plain, seconds=0) == replace(full, seconds=0)
 
 
+@pytest.mark.slow
 def test_such_a_run_is_stored_proved_and_explained(monkeypatch, tmp_path):
     allow(monkeypatch, 65_000)
     file, db = tmp_path / "network.json", tmp_path / "runs.duckdb"
