@@ -108,6 +108,7 @@ def test_the_multipliers_follow_their_subgradients(db):
 
 
 @pytest.mark.parametrize("name", ["adbs-l", "apd-b", "ns", "tour", "route"])
+@pytest.mark.slow
 def test_a_replay_tells_every_change_in_a_possible_order(db, name):
     live, extended, sizes = set(), set(), []
     for event in db.replay(RUN[name]):

@@ -70,6 +70,7 @@ def test_infeasible_is_an_answer():
     ("line", "named"),
     [("show", "2"), ("check", "2"), ("query bounds", "--run 2"), ("replay", "2"), ("why --arcs 0", "2")],
 )
+@pytest.mark.slow
 def test_the_latest_run_is_the_default(line, named):
     latest = explorer(line)
     assert latest.stdout == explorer(f"{line} {named}").stdout

@@ -311,6 +311,7 @@ def test_a_large_run_says_what_it_left_out_and_node_brings_it_in(browser, monkey
         assert "explorer report 1 --node florist" in page.inner_text("#node-caption")
 
 
+@pytest.mark.slow
 def test_a_failed_check_is_shown():
     explorer(f"report {RUNS['damaged']} --full-check")
     text = Path("report.html").read_text(encoding="utf-8")

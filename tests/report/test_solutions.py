@@ -119,6 +119,7 @@ def test_a_shortest_path_has_no_tasks(tmp_path):
     assert "column generation" in explorer(f"show --by-task --db {tmp_path}/paths.duckdb", 2).stderr
 
 
+@pytest.mark.slow
 def test_plot_draws_a_solution():
     def texts():
         return {"".join(each.itertext()) for each in ET.parse("plot.svg").iterfind(".//{*}text")}

@@ -115,6 +115,7 @@ def grid(seed, side, other):
 
 
 @pytest.mark.parametrize("other", [{"load": -1}, {"load": {"reset": 0}}, {"time": -1}])
+@pytest.mark.slow
 def test_a_deadline_at_the_sink_ends_a_paying_cycle_whatever_else_falls(other):
     streets, sink, to_sink = grid(1, 45, other)
     timed = nx.DiGraph()

@@ -28,6 +28,7 @@ def medium(seed):
 @pytest.mark.parametrize(
     "settings", [{}, {"_HARD": 0, "_LISTED": 0}, {"_HARD": 0, "_SURGE": 0, "_FEW_CELLS": 8}]
 )
+@pytest.mark.slow
 def test_every_bound_holds_and_the_last_meets_the_optimum(monkeypatch, settings):
     for name, value in settings.items():
         monkeypatch.setattr(bounding, name, value)
