@@ -123,9 +123,8 @@ def why(
     for place, (entry, counters) in enumerate(zip(shown, visits.counters, strict=False)):
         entry |= {"counters": counters} | ({"saved": saved[place]} if place in saved else {})
     for charge in _charges(instance, steps) if instance else ():
-        if (
-            at := charge.pop("step")
-        ) not in kept:  # What a link pays is the charge of the sink that it leaves.
+        at = charge.pop("step")
+        if at not in kept:  # What a link pays is the charge of the sink that it leaves.
             at, charge["kind"] = kept[-1], "node"
         shown[at].setdefault("charges", []).append(charge)
     shown[kept[0]] |= {"node": given[0], "arc": None}

@@ -175,7 +175,7 @@ class Instance:
         upper = by_resource(by_node(upper, ids), names, "upper", np.inf)
         places = Places(ids, names, tails, heads)
         question = question_from(ids, source, sink, round_trip, to_all, through_sink, max_arcs)
-        ends = _first_ends(question)
+        ends = question.first_ends
         convert, parse = Converter(), Parser(names, formulas)
         lowers, uppers = check.windows(lower, upper, uses, places, question.sources, convert)
         extensions = check.maps(maps, places, convert, parse)
@@ -347,13 +347,9 @@ def question_of(instance: Instance) -> Question:
 
 def with_question(instance: Instance, question: Question) -> Instance:
     """Until it is posed, the source and the sink of its constraints are only the first of each."""
-    source, sink = (instance._source, instance._sink) if question.own else _first_ends(question)
+    source, sink = (instance._source, instance._sink) if question.own else question.first_ends
     kept = None if question.is_plain else question
     return replace(instance, _source=source, _sink=sink, _question=kept, _derived={})
-
-
-def _first_ends(question: Question) -> tuple[int, int]:
-    return question.sources[0], (question.sinks or question.sources)[0]
 
 
 def visit_rules_of(instance: Instance) -> VisitRules:

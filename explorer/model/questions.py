@@ -46,6 +46,11 @@ class Question(NamedTuple):
         return len(self.sources) == len(self.sinks) == 1 and not (self.round_trip or self.through_sink)
 
     @property
+    def first_ends(self) -> tuple[int, int]:
+        """What stands for the source and the sink until it is posed."""
+        return self.sources[0], (self.sinks or self.sources)[0]
+
+    @property
     def has_start(self) -> bool:
         """Whether posing it adds a start node."""
         return len(self.sources) > 1 or bool(self.stops)

@@ -20,8 +20,9 @@ _LOOK = 1.0
 
 def suggest_through_sink(instance: Instance, options: Options, result: Result) -> None:
     """If a short search that may pass the sink finds a better way to the stops, or to a minimum."""
-    own = unposed(instance)
-    if options.below is not None or not (options.via or constraints_of(own).at_least) or not _can_pass(own):
+    if options.below is not None or not (options.via or constraints_of(instance).at_least):
+        return
+    if not _can_pass(own := unposed(instance)):
         return
     seconds, cost = min(_LOOK + result.seconds, options.time_limit or math.inf), None
     # The same algorithm, since another would have to be compiled first.

@@ -64,32 +64,10 @@ CREATE OR REPLACE VIEW path_steps AS
 SELECT s.run, s.path, s.step, n.node, s.arc, s.resources
 FROM _own_steps s JOIN _run_nodes n ON n.run = s.run AND n.node_id = s.node_id;
 
-CREATE VIEW _posed_charges AS
-SELECT s.run, s.path, s.step, n.node, k.kind, p.text AS formula,
-       _formula(p.program, if(c.arc IS NULL, s.resources, b.resources), []::INTEGER[]) / 1e6 AS amount
-FROM _path_steps s
-JOIN _path_steps b ON b.run = s.run AND b.path = s.path AND b.step = s.step - 1
-JOIN _runs r ON r.run = s.run
-CROSS JOIN (VALUES ('arc'), ('node')) k(kind)
-JOIN _charges c ON c.instance_id = r.instance_id AND if(c.arc IS NULL, 'node', 'arc') = k.kind
-    AND coalesce(c.arc, c.node_id) = if(k.kind = 'arc', s.arc, s.node_id)
-JOIN _programs p ON p.instance_id = c.instance_id AND p.formula = c.formula
-JOIN _nodes n ON n.instance_id = r.instance_id AND n.node_id = s.node_id
-UNION ALL
-SELECT run, path, step, node, 'cut', name, times * price FROM (
-    SELECT s.run, s.path, s.step, v.node, v.name, v.price,
-           _times_paid(p.so_far[:s.step + 1], v.node_ids, v.weights, v.parts, v.memory)
-           - _times_paid(p.so_far[:s.step], v.node_ids, v.weights, v.parts, v.memory) AS times
-    FROM _path_steps s
-    JOIN _runs r ON r.run = s.run
-    JOIN (SELECT *, unnest(node_ids) AS node_id, unnest(nodes) AS node FROM _named_rules WHERE kind = 'cut') v
-        ON v.instance_id = r.instance_id AND v.node_id = s.node_id
-    JOIN (SELECT _path_steps.run, path, list(node_id ORDER BY step) AS so_far FROM _path_steps GROUP BY ALL) p
-        ON p.run = s.run AND p.path = s.path
-) AS _c WHERE times > 0;
+ALTER VIEW path_charges RENAME TO _posed_charges;
 
 -- What a link pays is the charge of the sink that it leaves.
-CREATE OR REPLACE VIEW path_charges AS
+CREATE VIEW path_charges AS
 SELECT c.run, c.path, s.step, s.node, if(s.posed_step = c.step, c.kind, 'node') AS kind, c.formula, c.amount
 FROM _posed_charges c
 ASOF JOIN (SELECT o.*, n.node FROM _own_steps o JOIN _run_nodes n USING (run, node_id)) s

@@ -33,7 +33,7 @@ def apply(
     if "max_res" not in settings and "limit" not in settings and not windowed:
         raise InputError("a graph with 'res_cost' needs its limits: pass max_res=[...], as to cspy")
     most, least = (_per_resource(settings, key, len(names)) for key in ("max_res", "min_res"))
-    ends = question.sources[0], (question.sinks or question.sources)[0]
+    ends = question.first_ends
     found.move_visits_to_arcs(question.sources)
     at_least = {}
     for r, name in enumerate(names):

@@ -47,8 +47,9 @@ class BoundedLabelling(Method):
 
     def mark(self, incumbent: float) -> None:
         state, beam, upper = self.labelling, self._beam, min(incumbent, self.best_cost())
-        if (guess := self._backward.guess) and not self._bounds and self.network.cost_of(guess) < upper:
-            self.joined, upper = guess, self.network.cost_of(guess)
+        guess = self._backward.guess
+        if guess and not self._bounds and (cost := self.network.cost_of(guess)) < upper:
+            self.joined, upper = guess, cost
         beam.cutoff = cutoff_below(upper, beam.gap)
         if not self._backward.possible:
             beam.width = _UNLIMITED

@@ -16,7 +16,7 @@ RAY_SIZE, RAY_MARGIN = 1e6, 0.1
 """What the limits are worth at a ray's prices, and the excess over that which is no rounding."""
 
 
-class Tours(NamedTuple):
+class TourTables(NamedTuple):
     """The `Tour` of each bound."""
 
     weights: Fixed
@@ -37,7 +37,7 @@ class Staircases(NamedTuple):
     """The best of the bounds at a node is never less."""
     resource: int
     is_ray: Flags
-    tours: Tours | None = None
+    tours: TourTables | None = None
 
 
 NO_STAIRCASES = Staircases(
@@ -77,7 +77,6 @@ def combine(bounds: list[Bound], room: Fixed) -> Staircases:
             )
         first[f] += used
         used += len(bound.node)
-    tours = [bound.tour for bound in bounds if bound.tour]
     return Staircases(
         np.array([bound.multipliers for bound in bounds]),
         first,
@@ -87,14 +86,16 @@ def combine(bounds: list[Bound], room: Fixed) -> Staircases:
         floor,
         max(bounds[0].resource, 0),
         np.array([bound.is_ray for bound in bounds]),
-        Tours(
-            tours[0].weights,
-            np.array([each.distance for each in tours]),
-            np.array([each.onward for each in tours]),
-        )
-        if len(tours) == len(bounds)
-        else None,
+        _tour_tables(bounds),
     )
+
+
+def _tour_tables(bounds: list[Bound]) -> TourTables | None:
+    tours = [bound.tour for bound in bounds if bound.tour]
+    if len(tours) < len(bounds):
+        return None
+    distance, onward = np.array([each.distance for each in tours]), np.array([each.onward for each in tours])
+    return TourTables(tours[0].weights, distance, onward)
 
 
 @step
@@ -111,7 +112,7 @@ def height(stairs: Staircases, f: int, node: int, held: int) -> float:
 
 
 @optional_step
-def _by_way_of_stops(tours: Tours | None, f: int, node: int, values: Fixed, direct: float) -> float:
+def _by_way_of_stops(tours: TourTables | None, f: int, node: int, values: Fixed, direct: float) -> float:
     if tours is None:
         return direct
     state, least = 0, np.inf

@@ -68,21 +68,19 @@ class Heuristic(_OnePass):
         super().__init__(options, self._pass)
 
     def mark(self, incumbent: float) -> None:
-        for tries, stretches in enumerate(_STRETCHES if self._minimum else _STRETCHES[:1]):
-            if tries:
-                iteration = self._pass.tally.iteration
-                self._pass = Pass(
-                    self.network, self.budget, self._pass.relaxation, backward=False, heuristic=True
-                )
-                self.labelling, self.cells, self._pass.tally.iteration = (
-                    self._pass,
-                    WholeWindows(self._pass),
-                    iteration,
-                )
+        for at, stretches in enumerate(_STRETCHES):
+            if at:
+                self._begin_again()
             self._pass.progress.spacing = -(-self._minimum // stretches)
             self._pass.run(None)
-            if self.best_label() >= 0:
+            if not self._minimum or self.best_label() >= 0:
                 break
+
+    def _begin_again(self) -> None:
+        fresh = Pass(self.network, self.budget, self._pass.relaxation, backward=False, heuristic=True)
+        fresh.tally.iteration = self._pass.tally.iteration
+        self._pass = self.labelling = fresh
+        self.cells = WholeWindows(fresh)
 
     def conclude(self, incumbent: float) -> None:
         self.ended = True

@@ -49,12 +49,12 @@ class Sparse:
 
     @classmethod
     def of(cls, network: CostedNetwork) -> "Sparse | None":
-        nodes, out = network.prepared.nodes, network.out
-        suits = (
-            network.instance.elementary and network.negative_cycle and not visit_rules_of(network.instance)
-        )
-        if not suits or nodes < _LEAST_NODES or len(out.arc) > _MOST_DEGREE * nodes:
+        instance, nodes = network.instance, network.prepared.nodes
+        if not (instance.elementary and network.negative_cycle) or visit_rules_of(instance):
             return None
+        if nodes < _LEAST_NODES or len(network.into.arc) > _MOST_DEGREE * nodes:
+            return None
+        out = network.out
         cost, paying = out.cost.copy(), np.empty(0, np.int64)
         for _ in range(_MOST_LOOKS):
             if not len(cycles := network.along(out._replace(cost=cost), network.net.source)[1]):

@@ -1,7 +1,7 @@
 """A prepared network with the costs of one search."""
 
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,18 @@ from explorer.solvers.resources.arrays import DEAD, MAPPED, UNREACHED, Arcs
 Found: TypeAlias = tuple[Floats, Floats] | None
 NOISE = 1e-12
 """The share of a cost that a lap of a zero-cost cycle may seem to gain by rounding."""
+_NO_NODES = np.empty(0, np.int32)
+
+
+class _Tree(NamedTuple):
+    """Of shortest paths. See `find_distances`."""
+
+    settled: bool
+    """False on a negative cycle."""
+    distance: Floats
+    total: Floats
+    parent: Ints
+    by_arc: Ints
 
 
 def _open(arcs: Arcs) -> Arcs:
@@ -124,29 +136,29 @@ class CostedNetwork:
         net = self.net
         if backward:
             found = self.distances_to(net.sink, multipliers, np.array([net.source], np.int32))
-        else:
-            # Grouping the arcs by tail as well would take longer than the distances do.
-            arcs, goal = self.into if net.acyclic else self.out, np.array([net.sink], np.int32)
-            found = self._distances(arcs, net.order, net.acyclic, multipliers, net.source, goal)
-        return found and (found[0], found[1][0])
+            return found and (found[0], found[1][0])
+        # Grouping the arcs by tail as well would take longer than the distances do.
+        arcs, goal = self.into if net.acyclic else self.out, np.array([net.sink], np.int32)
+        tree = self._grow(arcs, net.order, net.source, multipliers, goal, pull=net.acyclic)
+        return (tree.distance, tree.total[0]) if tree.settled else None
 
     def distances_to(self, node: int, multipliers: Floats, goals: Ints, costless: bool = False) -> Found:
         """The same, with the total uses from each of the `goals`."""
         arcs = self.into
         if costless:
             arcs = arcs._replace(cost=np.where(arcs.cost < np.inf, 0.0, np.inf))
-        return self._distances(arcs, self.net.order[::-1].copy(), False, multipliers, node, goals)
+        tree = self._grow(arcs, self.net.order[::-1].copy(), node, multipliers, goals)
+        return (tree.distance, tree.total) if tree.settled else None
 
     def way(self, tail: int, head: int, resource: int | None = None) -> list[int]:
         """The arcs of the way that is cheapest, or uses the least of the resource; none without a way."""
-        nodes, into = self.prepared.nodes, self.into
+        into = self.into
         if resource is not None:
             into = into._replace(cost=np.where(into.cost < np.inf, into.use[:, resource], np.inf))
-        room, arcs = (np.empty(nodes), np.empty((4, nodes), np.int32)), []
-        found = self._distances(into, self.net.order, False, np.zeros(self.width), head, into.arc[:0], room)
-        while found and room[1][0, tail] >= 0:
-            arcs.append(into.arc.item(room[1][1, tail]))
-            tail = room[1][0, tail]
+        tree, arcs = self._grow(into, self.net.order, head, np.zeros(self.width)), []
+        while tree.settled and tree.parent[tail] >= 0:
+            arcs.append(into.arc.item(tree.by_arc[tail]))
+            tail = tree.parent[tail]
         return arcs
 
     def cost_of(self, arcs: list[int]) -> float:
@@ -164,34 +176,30 @@ class CostedNetwork:
 
     def along(self, arcs: Arcs, origin: int) -> tuple[Floats, Ints]:
         """The distances by these arcs, and the positions of those on any negative cycles that it met."""
-        nodes, none = self.prepared.nodes, np.empty(0, np.int32)
-        links, distance = np.empty((4, nodes), np.int32), np.empty(nodes)
-        if self._distances(
-            arcs, self.net.order, False, np.zeros(self.width), origin, none, (distance, links)
-        ):
-            return distance, none
-        back = np.append(links[0], -1)  # Going back far enough ends on a cycle, or at -1.
-        for _ in range(nodes.bit_length()):
+        tree = self._grow(arcs, self.net.order, origin, np.zeros(self.width))
+        if tree.settled:
+            return tree.distance, _NO_NODES
+        back = np.append(tree.parent, -1)  # Going back far enough ends on a cycle, or at -1.
+        for _ in range(self.prepared.nodes.bit_length()):
             back = back[back]
-        return distance, links[1][np.unique(back[back >= 0])]
+        return tree.distance, tree.by_arc[np.unique(back[back >= 0])]
 
-    def _distances(
+    def _grow(
         self,
         arcs: Arcs,
         order: Ints,
-        pull: bool,
-        multipliers: Floats,
         origin: int,
-        goals: Ints,
-        room: tuple[Floats, Ints] | None = None,
-    ) -> Found:
+        multipliers: Floats,
+        goals: Ints = _NO_NODES,
+        pull: bool = False,
+    ) -> _Tree:
         nodes, agenda = self.prepared.nodes, agenda_for(order, not self.net.acyclic)
-        distance, links = room or (np.empty(nodes), np.empty((4, nodes), np.int32))
+        distance, links = np.empty(nodes), np.empty((4, nodes), np.int32)
         total = np.zeros((len(goals), self.width))
-        found = find_distances(
+        settled = find_distances(
             arcs, agenda, pull, self.usable, self.noise, multipliers, distance, links, total, origin, goals
         )
-        return (distance, total) if found else None
+        return _Tree(settled, distance, total, links[0], links[1])
 
     @cached_property
     def limits_laps(self) -> Flags:
